@@ -1,0 +1,73 @@
+// Products and element-wise work.
+import { operand, ours } from '../harness/matplan.js';
+import { peers } from '../harness/peers.js';
+import { numpy } from '../harness/python.js';
+
+/** Beyond this many multiplications, the peers in plain JavaScript take minutes. */
+const PLAIN_LOOP_LIMIT = 2 ** 30;
+
+function product(rows, depth, cols, dtype, targets) {
+  const shape = rows === depth && depth === cols ? `n = ${rows}` : `${rows}×${depth}×${cols}`;
+  const work = rows * depth * cols;
+  return {
+    name: `product, ${dtype}, ${shape}`,
+    tolerance: dtype === 'float32' ? 1e-4 : 1e-12,
+    targets,
+    contenders() {
+      const [A, B] = [operand(rows, depth, 1, dtype), operand(depth, cols, 2, dtype)];
+      return [
+        ours([A, B], (a, b) => a.matmul(b)),
+        ...peers([A, B], {
+          'numpy-ts': (np, a, b) => np.matmul(a, b),
+          'jax-js': (jax, a, b) => jax.numpy.matmul(a, b),
+          eigen: (_, a, b) => a.matMul(b),
+          ...(dtype === 'float32' && { tfjs: (tf, a, b) => tf.matMul(a, b) }),
+          ...(work <= PLAIN_LOOP_LIMIT && { 'ml-matrix': (_, a, b) => a.mmul(b) }),
+          ...(work <= PLAIN_LOOP_LIMIT / 8 && { mathjs: (math, a, b) => math.multiply(a, b) }),
+        }),
+        numpy({ A, B }, 'A @ B'),
+      ];
+    },
+  };
+}
+
+const neverBehind = [{ against: 'best JS', atLeast: 1 }];
+
+export default [
+  product(1024, 1024, 1024, 'float64', [{ against: 'best JS', atLeast: 3 }]),
+  product(1024, 1024, 1024, 'float32', [{ against: 'best JS', atLeast: 2 }]),
+  ...[16, 64, 256, 2048].map((n) => product(n, n, n, 'float64', neverBehind)),
+  ...[
+    [4096, 16, 16],
+    [16, 4096, 16],
+    [1024, 8, 1024],
+    [331, 517, 263],
+    [1024, 1024, 1],
+  ].map((shape) => product(...shape, 'float64', neverBehind)),
+  {
+    name: 'element-wise, A∘B + 2A − B, n = 1024',
+    targets: [{ against: 'best JS', atLeast: 10 }],
+    contenders() {
+      const [A, B] = [operand(1024, 1024, 1), operand(1024, 1024, 2)];
+      let jitted;
+      return [
+        ours([A, B], (a, b) => a.hadamard(b).add(a.scale(2)).sub(b)),
+        ...peers([A, B], {
+          'numpy-ts'(np, a, b) {
+            const parts = [np.multiply(a, b), np.multiply(a, 2)];
+            parts.push(np.add(parts[0], parts[1]));
+            const result = np.subtract(parts[2], b);
+            parts.forEach((part) => part.dispose());
+            return result;
+          },
+          'jax-js': (jax, a, b) =>
+            (jitted ??= jax.jit((x, y) => x.ref.mul(y.ref).add(x.mul(2)).sub(y)))(a, b),
+          'ml-matrix': (ml, a, b) => ml.Matrix.mul(a, b).add(ml.Matrix.mul(a, 2)).sub(b),
+          mathjs: (math, a, b) =>
+            math.subtract(math.add(math.dotMultiply(a, b), math.multiply(a, 2)), b),
+        }),
+        numpy({ A, B }, 'A * B + 2 * A - B'),
+      ];
+    },
+  },
+];

@@ -1,0 +1,121 @@
+// Checks each contender's result against the first one's, then times them in turns.
+//
+// A contender is { name, kind: 'ours' | 'js' | 'native', run, read }, with optional setUp, prepare
+// (untimed, before each repetition), dispose and tearDown. One that times itself has time(count),
+// which gives milliseconds for one repetition, and values(); one with neither read nor values is a
+// yardstick and is not checked.
+import { setTimeout as pause } from 'node:timers/promises';
+
+const ROUNDS = 7;
+const SHORTEST_SAMPLE_MS = 2;
+/** A contender this many times slower than the fastest JavaScript peer cannot be the one to beat. */
+const OUT_OF_THE_RACE = 3;
+
+async function sample(contender, count) {
+  if (contender.time) return contender.time(count);
+  contender.prepare?.();
+  let result;
+  const start = performance.now();
+  for (let i = 0; i < count; i++) {
+    if (i > 0) contender.dispose?.(result);
+    result = contender.run();
+    if (result instanceof Promise) result = await result;
+  }
+  const elapsed = performance.now() - start;
+  contender.dispose?.(result);
+  return elapsed / count;
+}
+
+async function firstRun(contender) {
+  await contender.setUp?.();
+  if (contender.time)
+    return { values: await contender.values?.(), milliseconds: await contender.time(1) };
+  contender.prepare?.();
+  const start = performance.now();
+  const result = await contender.run();
+  const milliseconds = performance.now() - start;
+  const values = contender.read && Float64Array.from(await contender.read(result));
+  contender.dispose?.(result);
+  return { values, milliseconds };
+}
+
+function requireAgreement(values, reference, tolerance) {
+  let error = values.length === reference.length ? 0 : Infinity;
+  let scale = 0;
+  reference.forEach((expected, i) => {
+    error = Math.max(error, Math.abs(values[i] - expected));
+    scale = Math.max(scale, Math.abs(expected));
+  });
+  if (!(error <= tolerance * scale))
+    throw new Error(`its result differs by ${(error / scale).toExponential(1)}`);
+}
+
+function summary(samples) {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const quantile = (share) => sorted[Math.round(share * (sorted.length - 1))];
+  return {
+    median: quantile(0.5),
+    spread: (quantile(0.75) - quantile(0.25)) / 2,
+    samples: sorted.length,
+  };
+}
+
+/** Takes samples for about `milliseconds`, in batches that are long enough for the clock. */
+async function takeTurn(entry, milliseconds) {
+  const samples = [];
+  const end = performance.now() + milliseconds;
+  do {
+    const batch = entry.contender.prepare
+      ? 1
+      : Math.ceil(SHORTEST_SAMPLE_MS / Math.max(entry.latest, 1e-4));
+    entry.latest = await sample(entry.contender, batch);
+    samples.push(entry.latest);
+  } while (performance.now() < end);
+  return samples;
+}
+
+/** `seconds` is about how long each contender runs. */
+export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
+  const entries = [];
+  const failures = [];
+  let reference;
+  for (const contender of contenders) {
+    try {
+      const { values, milliseconds } = await firstRun(contender);
+      if (values) requireAgreement(values, (reference ??= values), tolerance);
+      entries.push({ contender, latest: milliseconds, samples: [] });
+    } catch (error) {
+      if (contender.kind === 'ours') throw error;
+      failures.push({
+        name: contender.name,
+        kind: contender.kind,
+        failure: String(error.message ?? error),
+      });
+    }
+  }
+
+  const turn = (1000 * seconds) / ROUNDS;
+  const fastestPeer = () =>
+    Math.min(
+      ...entries.filter(({ contender }) => contender.kind === 'js').map(({ latest }) => latest),
+    );
+  const isOut = ({ contender, latest }) =>
+    contender.kind === 'js' && latest > Math.max(turn, OUT_OF_THE_RACE * fastestPeer());
+  for (const entry of entries) if (!isOut(entry)) await takeTurn(entry, turn);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const entry of entries) {
+      if (isOut(entry) || (entry.latest > 1000 * seconds && entry.samples.length >= 3)) continue;
+      globalThis.gc?.();
+      await pause(5);
+      entry.samples.push(...(await takeTurn(entry, turn)));
+    }
+  }
+
+  for (const { contender } of entries) await contender.tearDown?.();
+  const timed = entries.map(({ contender: { name, kind }, latest, samples }) => ({
+    name,
+    kind,
+    ...summary(samples.length > 0 ? samples : [latest]),
+  }));
+  return [...timed, ...failures];
+}

@@ -1,0 +1,72 @@
+// Compiles the AssemblyScript kernels and embeds the binary in a module.
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { unfusingEdits } from '../unfuse.js';
+
+const wasmFolder = fileURLToPath(new URL('../../src/backends/wasm/', import.meta.url));
+const sourceFolder = join(wasmFolder, 'assembly');
+const target = join(wasmFolder, 'binary.generated.ts');
+
+const sources = readdirSync(sourceFolder, { recursive: true })
+  .filter((name) => name.endsWith('.ts'))
+  .sort();
+const entries = sources.filter((name) => name.startsWith('exports'));
+const read = (name) => readFileSync(join(sourceFolder, name), 'utf8');
+
+async function compile() {
+  const { default: asc } = await import('assemblyscript/asc');
+  const flags = [
+    ['--baseDir', sourceFolder, '--outFile', 'kernels.wasm', '--runtime', 'stub'],
+    [
+      '--optimizeLevel',
+      '3',
+      '--noAssert',
+      '--use',
+      'abort=',
+      '--enable',
+      'simd,threads,relaxed-simd',
+    ],
+    ['--importMemory', '--sharedMemory', '--initialMemory', '2', '--maximumMemory', '65536'],
+    // The first kilobyte is the control block; data there would be reset by each new instance.
+    ['--memoryBase', '1024'],
+  ];
+  let binary;
+  const { error, stderr } = await asc.main([...entries, ...flags.flat()], {
+    writeFile: (_name, contents) => (binary = Buffer.from(contents)),
+  });
+  if (error) {
+    console.error(stderr.toString());
+    process.exit(1);
+  }
+  return binary;
+}
+
+/** The exported functions as TypeScript sees them, so that calls into wasm are type-checked. */
+function signatures() {
+  const declarations = entries.flatMap((name) => [
+    ...read(name).matchAll(/export function (\w+)\(([^)]*)\): (\w+)/g),
+  ]);
+  return declarations.map(([, name, parameters, result]) => {
+    const typed = parameters.replace(/: \w+/g, ': number').replace(/\s+/g, ' ');
+    return `  ${name}(${typed}): ${result === 'void' ? 'undefined' : 'number'};`;
+  });
+}
+
+const hash = createHash('sha256').update(readFileSync(fileURLToPath(import.meta.url)));
+for (const name of sources) hash.update(name).update(read(name));
+const header = `// Generated from assembly/ (${hash.digest('hex')}).`;
+
+if (!existsSync(target) || !readFileSync(target, 'utf8').startsWith(header)) {
+  const binary = await compile();
+  const lines = [
+    header,
+    `export const binary: string = '${binary.toString('base64')}';`,
+    `export const unfusingEdits: string = '${JSON.stringify(unfusingEdits(binary))}';`,
+    'export interface WasmExports {',
+    ...signatures(),
+    '}\n',
+  ];
+  writeFileSync(target, lines.join('\n'));
+}

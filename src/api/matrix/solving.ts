@@ -1,0 +1,19 @@
+import { apply, promoted, solve } from '../../graph/build.js';
+import type { DType, Promoted } from '../../storage/dtype.js';
+import { inField } from '../operands.js';
+import { nodeOf } from './core.js';
+import type { Matrix } from './matrix.js';
+import { MatrixScalars } from './scalars.js';
+
+/** Linear systems. A matrix keeps its factorisation until it is edited. */
+export abstract class MatrixSolving<D extends DType> extends MatrixScalars<D> {
+  /** The inverse. A product with it is planned as a solve. */
+  inverse(): Matrix<D> {
+    return this.derive(apply('inverse', [inField(this.share())], {}));
+  }
+
+  /** The X for which this matrix times X is B. */
+  solve<E extends DType>(rightSide: Matrix<E>): Matrix<Promoted<D, E>> {
+    return this.derive(solve(...promoted(inField(this.share()), nodeOf('solve', rightSide))));
+  }
+}

@@ -1,0 +1,49 @@
+// Turns the arguments of arithmetic into nodes of one type.
+import { ShapeError } from '../errors.js';
+import { apply, cast, promoted } from '../graph/build.js';
+import { describe } from '../graph/formula.js';
+import { leaf, type Node } from '../graph/node.js';
+import type { ElementType } from '../storage/element-type.js';
+import { fieldOf } from '../storage/promotion.js';
+import { diagonalOf, scalarDense, type Shape } from '../storage/storage.js';
+import { checkedElement } from './arguments.js';
+import { MatrixCore } from './matrix/core.js';
+
+export function isScalar({ rows, cols }: Shape): boolean {
+  return rows === 1 && cols === 1;
+}
+
+/** A plain value takes the matrix's type, so that doubling a float32 matrix keeps it float32. */
+export function operandPair(operation: string, a: Node, b: unknown): [Node, Node] {
+  if (b instanceof MatrixCore) return promoted(a, b.share());
+  return [a, leaf(scalarDense(a.type, checkedElement(operation, a.type, b)))];
+}
+
+export function scalarPair(operation: string, a: Node, b: unknown): [Node, Node] {
+  const pair = operandPair(operation, a, b);
+  if (isScalar(pair[1])) return pair;
+  throw new ShapeError(
+    `${operation} needs a scalar or a 1×1 matrix, but got ${describe(pair[1])}. Use hadamard() or matmul() for a matrix.`,
+  );
+}
+
+/** A scalar second operand is repeated to the first one's shape. */
+export function sameShapePair(operation: string, a: Node, b: unknown): [Node, Node] {
+  const [left, right] = operandPair(operation, a, b);
+  const { rows, cols } = left;
+  return [
+    left,
+    isScalar(right) && !isScalar(left) ? apply('broadcast', [right], { rows, cols }) : right,
+  ];
+}
+
+export function inField(node: Node): Node {
+  return cast(node, fieldOf(node.type));
+}
+
+export function identity(type: ElementType, { rows, cols }: Shape): Node {
+  const length = Math.min(rows, cols);
+  const values = type.allocate(length);
+  for (let i = 0; i < length; i++) type.write(values, i, type.one);
+  return leaf(diagonalOf({ type, rows, cols }, values));
+}

@@ -1,0 +1,70 @@
+import type { Facts } from '../graph/facts.js';
+import type { Node } from '../graph/node.js';
+import type { Op } from '../graph/operators/index.js';
+import type { Geometry } from '../storage/geometry.js';
+import type { Format } from '../storage/storage.js';
+import type { Task } from '../task.js';
+import type { Device, HostValue, RunContext, Session, Value } from './device.js';
+import type { Engine, Pace } from './profile.js';
+
+/**
+ * How a kernel wants an operand; the planner adds, and prices, any conversion. `strided` is any
+ * dense view, `dense` one row-major run (from its `offset`), and `any` whatever is there.
+ */
+export type Form = Format | 'strided' | 'any';
+
+/** A step that the planner needs a kernel for. */
+export interface Request<K extends Op = Op> {
+  readonly node: Node<K>;
+  /** How each operand is held at this point of the plan. */
+  readonly operands: readonly Geometry[];
+  readonly facts: Facts;
+}
+
+/** A kernel's own account of how it would do a step. The planner takes the cheapest. */
+export interface Offer {
+  readonly takes: readonly Form[];
+  /** The result must have exactly this format. The `kind` of factors is only what is expected. */
+  readonly gives: Format | { readonly kind: string; readonly bytes: number };
+  readonly flops: number;
+  /** Bytes read and written, where that may be what takes the time. */
+  readonly traffic: number;
+  readonly pace: Pace;
+  /** Whether more threads make it faster. */
+  readonly parallel?: boolean;
+  /** Replaces the kernel's name in the plan. */
+  readonly name?: string;
+  readonly reason?: string;
+  /** Whatever the kernel wants to be told again when it runs. */
+  readonly choice?: unknown;
+}
+
+export interface Call<K extends Op = Op> {
+  readonly node: Node<K>;
+  readonly choice: unknown;
+}
+
+interface KernelOf<K extends Op, Context, V> {
+  readonly name: string;
+  readonly op: K;
+  /** Undefined if the kernel cannot do this step. */
+  offer(request: Request<NoInfer<K>>): Offer | undefined;
+  /** Never writes to its inputs, which have the forms it asked for. The result may share buffers with them. */
+  run(call: Call<NoInfer<K>>, inputs: readonly V[], context: Context): V | Task<V>;
+}
+
+export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
+  readonly engine: Engine;
+  /** Where its operands and result live; undefined for the host's typed arrays. */
+  readonly device: Device | undefined;
+}
+
+/** A kernel in JavaScript, over the host's arrays. */
+export function hostKernel<K extends Op>(kernel: KernelOf<K, RunContext, HostValue>): Kernel {
+  return { ...kernel, engine: 'generic', device: undefined };
+}
+
+/** Makes the function that declares a back end's kernels, typed by its session. */
+export function kernelFactory<S extends Session>(engine: Engine, device: Device<S>) {
+  return <K extends Op>(kernel: KernelOf<K, S, Value>): Kernel => ({ ...kernel, engine, device });
+}

@@ -1,0 +1,77 @@
+import type { Op } from '../graph/operators/index.js';
+import { settings, type Settings } from '../settings.js';
+import { genericKernels } from './generic/index.js';
+import type { Kernel } from './kernel.js';
+import { defaultProfile, type Profile } from './profile.js';
+import { wasmKernels } from './wasm/index.js';
+import { hasWasm } from './wasm/module.js';
+import { whyNoWorkers } from './wasm/thread.js';
+
+/** All that the planner knows about where it runs. Tests make up their own. */
+export interface Machine {
+  readonly kernels: ReadonlyMap<Op, readonly Kernel[]>;
+  readonly profile: Profile;
+  readonly threads: number;
+  /** Why there is only one thread, if that is not the user's choice. */
+  readonly whySingleThread: string | undefined;
+  readonly memoryLimit: number;
+}
+
+/** Kernels that are added at run time: an opt-in back end's, or a user's. */
+export interface Extension {
+  readonly kernels: readonly Kernel[];
+  readonly engines?: Profile['engines'];
+  readonly transfers?: Profile['transfers'];
+}
+
+const extensions = new Set<Extension>();
+let baseProfile = defaultProfile;
+let cached: { settings: Settings; machine: Machine } | undefined;
+
+/** Returns the function that takes the extension out again. */
+export function extendMachine(extension: Extension): () => void {
+  extensions.add(extension);
+  cached = undefined;
+  return () => {
+    extensions.delete(extension);
+    cached = undefined;
+  };
+}
+
+export function setProfile(profile: Profile): void {
+  baseProfile = profile;
+  cached = undefined;
+}
+
+export function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
+  const table = new Map<Op, Kernel[]>();
+  for (const kernel of kernels) table.set(kernel.op, [...(table.get(kernel.op) ?? []), kernel]);
+  return table;
+}
+
+function describeMachine({ threads, memoryLimit, wasm }: Settings): Machine {
+  const usesWasm = wasm && hasWasm();
+  const kernels = [...genericKernels, ...(usesWasm ? wasmKernels : [])];
+  let { engines, transfers } = baseProfile;
+  for (const extension of extensions) {
+    kernels.push(...extension.kernels);
+    engines = { ...extension.engines, ...engines };
+    transfers = { ...extension.transfers, ...transfers };
+  }
+  const whySingleThread = threads > 1 ? whyNoWorkers() : undefined;
+  return {
+    kernels: byOperator(kernels),
+    profile: { ...baseProfile, engines, transfers },
+    threads: usesWasm && !whySingleThread ? threads : 1,
+    whySingleThread,
+    memoryLimit,
+  };
+}
+
+/** The same object until something about the machine changes, so it can key a cache. */
+export function currentMachine(): Machine {
+  const current = settings();
+  if (cached?.settings !== current)
+    cached = { settings: current, machine: describeMachine(current) };
+  return cached.machine;
+}

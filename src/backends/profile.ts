@@ -1,0 +1,49 @@
+/** What computes a step. */
+export type Engine = 'generic' | 'wasm' | 'blas' | 'webgpu';
+
+/**
+ * How fast a kernel's flops go: `tiled` in the tuned product, `blocked` in a factorisation on top of
+ * it, `vector` in plain SIMD loops, `scalar` in loops that branch or chase indices.
+ */
+export type Pace = 'tiled' | 'blocked' | 'vector' | 'scalar';
+
+export interface EngineRates {
+  /** The fixed cost of one step. */
+  readonly stepSeconds: number;
+  /** On one thread, in float64. */
+  readonly flopsPerSecond: Readonly<Record<Pace, number>>;
+  readonly bytesPerSecond: number;
+}
+
+export interface TransferRates {
+  readonly latencySeconds: number;
+  readonly bytesPerSecond: number;
+}
+
+/** The speeds that the planner prices steps with. */
+export interface Profile {
+  readonly engines: Readonly<Partial<Record<Engine, EngineRates>>>;
+  readonly transfers: Readonly<Partial<Record<'heap' | 'gpu', TransferRates>>>;
+  /** What it costs to bring the workers into a step. */
+  readonly wakeSeconds: number;
+  /** What each further thread adds, as a share of the first. */
+  readonly threadYield: number;
+}
+
+export const defaultProfile: Profile = {
+  engines: {
+    generic: {
+      stepSeconds: 2e-7,
+      flopsPerSecond: { tiled: 1.5e9, blocked: 1e9, vector: 5e8, scalar: 1e8 },
+      bytesPerSecond: 2e9,
+    },
+    wasm: {
+      stepSeconds: 2e-6,
+      flopsPerSecond: { tiled: 2.1e10, blocked: 1.4e10, vector: 6e9, scalar: 1.5e9 },
+      bytesPerSecond: 1.5e10,
+    },
+  },
+  transfers: { heap: { latencySeconds: 5e-7, bytesPerSecond: 8e9 } },
+  wakeSeconds: 3e-5,
+  threadYield: 0.85,
+};

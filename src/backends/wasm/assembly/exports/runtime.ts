@@ -1,0 +1,14 @@
+import { release, tryAllocate } from '../runtime/memory';
+import { helpWithNextBatch } from '../runtime/parallel';
+
+export function allocateBytes(bytes: f64): usize {
+  return tryAllocate(<u64>bytes);
+}
+
+export function releaseBytes(pointer: usize): void {
+  release(pointer);
+}
+
+export function help(): void {
+  helpWithNextBatch();
+}

@@ -1,0 +1,5 @@
+/** Throws in the host. */
+export declare function outOfMemory(bytes: f64): void;
+
+/** Called now and then while the leader waits for others; throws when they are taken for dead. */
+export declare function stalled(round: i32): void;

@@ -1,0 +1,38 @@
+// Addressing and vector arithmetic, generic over the element type.
+
+/** The `precision` argument of an export. */
+export const FLOAT64 = 0;
+export const FLOAT32 = 1;
+export const COMPLEX128 = 2;
+
+export function lanes<T>(): i32 {
+  return <i32>(16 / sizeof<T>());
+}
+
+export function at<T>(base: usize, index: i32): usize {
+  return base + <usize>index * sizeof<T>();
+}
+
+export function read<T>(base: usize, index: i32): T {
+  return load<T>(at<T>(base, index));
+}
+
+export function write<T>(base: usize, index: i32, value: T): void {
+  store<T>(at<T>(base, index), value);
+}
+
+export function divideUp(count: i32, size: i32): i32 {
+  return (count + size - 1) / size;
+}
+
+/** a·b + c, in one rounding where the host has relaxed SIMD. No other relaxed instruction may be used. */
+export function multiplyAdd<T>(a: v128, b: v128, c: v128): v128 {
+  return v128.relaxed_madd<T>(a, b, c);
+}
+
+export function sumLanes<T>(vector: v128): T {
+  if (sizeof<T>() == 8) return <T>(f64x2.extract_lane(vector, 0) + f64x2.extract_lane(vector, 1));
+  const low = f32x4.extract_lane(vector, 0) + f32x4.extract_lane(vector, 1);
+  const high = f32x4.extract_lane(vector, 2) + f32x4.extract_lane(vector, 3);
+  return <T>(low + high);
+}

@@ -1,0 +1,57 @@
+// Synchronous and asynchronous runs each have an instance of their own. So `eval()` never waits
+// for an `evalAsync()` in flight, and an aborted run can be stopped by ending its threads.
+import { settings } from '../../settings.js';
+import { wait, type Task } from '../../task.js';
+import type { Device, RunContext } from '../device.js';
+import { kernelFactory } from '../kernel.js';
+import { Heap } from './heap.js';
+import { Instance } from './instance.js';
+
+class Lane {
+  private instance: Instance | undefined;
+  private openRuns = 0;
+
+  open(run: RunContext, onClose?: () => void): Heap {
+    const { threads } = settings();
+    const isOutdated = this.openRuns === 0 && this.instance?.threads !== threads;
+    if (!this.instance || this.instance.hasFailed || isOutdated) {
+      this.instance?.discard();
+      this.instance = new Instance(threads);
+    }
+    // Synchronous runs nest when a callback evaluates something.
+    this.openRuns++;
+    return new Heap(this.instance, run, () => {
+      this.openRuns--;
+      onClose?.();
+    });
+  }
+}
+
+const syncLane = new Lane();
+const asyncLane = new Lane();
+let lastInQueue: Promise<unknown> = Promise.resolve();
+
+/** Asynchronous runs take turns: each already uses every thread. */
+function* openInTurn(run: RunContext): Task<Heap> {
+  const turn = lastInQueue;
+  let endTurn = (): void => undefined;
+  lastInQueue = Promise.all([turn, new Promise<void>((resolve) => (endTurn = resolve))]).then(
+    () => undefined,
+  );
+  try {
+    yield* wait(turn);
+    return asyncLane.open(run, endTurn);
+  } catch (error) {
+    endTurn();
+    throw error;
+  }
+}
+
+export const heapDevice: Device<Heap> = {
+  name: 'heap',
+  *open(run) {
+    return run.isAsync ? yield* openInTurn(run) : syncLane.open(run);
+  },
+};
+
+export const wasmKernel = kernelFactory('wasm', heapDevice);

@@ -1,0 +1,49 @@
+import type { Program } from '../planner/program.js';
+import { formatShape, withPrefix } from '../units.js';
+import type { Labels } from './labels.js';
+
+const MOST_STEPS_SHOWN = 200;
+const RIGHT_ALIGNED = ['#', 'flops'];
+
+function table(header: readonly string[], rows: readonly string[][]): string[] {
+  const widths = header.map((title, i) =>
+    Math.max(title.length, ...rows.map((row) => row[i].length)),
+  );
+  const pad = (cell: string, i: number): string =>
+    RIGHT_ALIGNED.includes(header[i]) ? cell.padStart(widths[i]) : cell.padEnd(widths[i]);
+  return [header, ...rows].map((row) => `  ${row.map(pad).join('  ')}`.trimEnd());
+}
+
+function totals({ flops, flopsAsWritten }: Program): string {
+  const saving =
+    flops > 0 && flopsAsWritten >= 1.1 * flops
+      ? ` (${(flopsAsWritten / flops).toFixed(1)}× less)`
+      : '';
+  return `${withPrefix(flopsAsWritten)}FLOP as written, ${withPrefix(flops)}FLOP planned${saving}`;
+}
+
+export function planText(program: Program, labels: Labels): string {
+  const lines = program.written.map(
+    (root) => `${labels.written(root)} → ${formatShape(root)} ${root.type.name}`,
+  );
+  if (program.steps.length === 0) return [...lines, 'nothing to compute'].join('\n');
+  if (lines.length === 1) lines[0] += `      ${totals(program)}`;
+  else lines.push(totals(program));
+  lines.push(`rewrites: ${program.rules.join(', ') || 'none'}`, '');
+
+  const rows = program.steps
+    .slice(0, MOST_STEPS_SHOWN)
+    .map((step, index) => [
+      String(index + 1),
+      labels.call(step),
+      formatShape(step.node),
+      typeof step.offer.gives === 'string' ? step.offer.gives : 'dense',
+      step.backend === 'workers' ? `workers×${step.threads}` : step.backend,
+      withPrefix(step.offer.flops).trimEnd(),
+      step.reasons.join('; '),
+    ]);
+  lines.push(...table(['#', 'step', 'shape', 'format', 'back end', 'flops', 'why'], rows));
+  const hidden = program.steps.length - rows.length;
+  if (hidden > 0) lines.push(`  … and ${hidden} more steps; plan() lists them all`);
+  return lines.join('\n');
+}

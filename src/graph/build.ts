@@ -1,0 +1,36 @@
+import type { ElementType } from '../storage/element-type.js';
+import { promote } from '../storage/promotion.js';
+import { Node } from './node.js';
+import { operators } from './operators/index.js';
+import type { Op, OpParams } from './operators/index.js';
+
+/** Builds a node, or throws the typed error that says why the operands do not fit. */
+export function apply<K extends Op>(op: K, inputs: readonly Node[], params: OpParams[K]): Node {
+  return new Node(op, inputs, params, operators[op].infer(inputs, params));
+}
+
+export function cast(node: Node, type: ElementType): Node {
+  return node.type === type ? node : apply('cast', [node], { type });
+}
+
+/** Both operands in their common type: kernels never see mixed types. */
+export function promoted(a: Node, b: Node): [Node, Node] {
+  const type = promote(a.type, b.type);
+  return [cast(a, type), cast(b, type)];
+}
+
+export function transpose(a: Node): Node {
+  return apply('transpose', [a], {});
+}
+
+export function matmul(a: Node, b: Node): Node {
+  return apply('matmul', [a, b], {});
+}
+
+export function solve(a: Node, b: Node): Node {
+  return apply('solve', [a, b], {});
+}
+
+export function slice(a: Node, row: number, col: number, rows: number, cols: number): Node {
+  return apply('slice', [a], { row, col, rows, cols });
+}

@@ -1,0 +1,97 @@
+import type { ElementType } from '../storage/element-type.js';
+import type { Format, Storage, Typed } from '../storage/storage.js';
+import type { Op, OpParams } from './operators/index.js';
+
+/**
+ * What a result means, whatever format a plan holds it in: outside a dense layout, absent entries
+ * are true zeros, which a NaN does not spoil.
+ */
+export type Layout = 'dense' | 'sparse' | 'diagonal' | 'factors';
+
+export interface Signature extends Typed {
+  readonly layout: Layout;
+}
+
+/** What `assume()` can promise about a matrix. */
+export type Assumption = 'spd' | 'symmetric' | 'lower' | 'upper' | 'diagonal' | 'orthogonal';
+
+/** Where a step can be told to run. */
+export type Placement = 'auto' | 'cpu' | 'workers' | 'webgpu';
+
+export interface Notes {
+  readonly name?: string;
+  readonly pin?: Placement;
+  readonly assumptions?: readonly Assumption[];
+}
+
+const NO_INPUTS: readonly Node[] = [];
+const NO_PARAMS = {};
+
+/** One operation in an expression. Its meaning never changes, though evaluation makes it a leaf. */
+export class Node<K extends Op = Op> implements Signature {
+  op: K;
+  inputs: readonly Node[];
+  params: OpParams[K];
+  readonly type: ElementType;
+  readonly rows: number;
+  readonly cols: number;
+  readonly layout: Layout;
+  value: Storage | undefined = undefined;
+  notes: Notes | undefined = undefined;
+  /** The work of all the runs, and of the last one, that went through this node without keeping it. */
+  rent = 0;
+  lastRent = 0;
+
+  constructor(op: K, inputs: readonly Node[], params: OpParams[K], signature: Signature) {
+    this.op = op;
+    this.inputs = inputs;
+    this.params = params;
+    this.type = signature.type;
+    this.rows = signature.rows;
+    this.cols = signature.cols;
+    this.layout = signature.layout;
+  }
+}
+
+export function is<K extends Op>(node: Node, op: K): node is Node<K> {
+  return node.op === op;
+}
+
+export function layoutOf(format: Format): Layout {
+  return format === 'dense' || format === 'diagonal' ? format : 'sparse';
+}
+
+export function leaf(value: Storage): Node {
+  const { type, rows, cols } = value;
+  const node = new Node('leaf', NO_INPUTS, NO_PARAMS, {
+    type,
+    rows,
+    cols,
+    layout: layoutOf(value.format),
+  });
+  node.value = value;
+  return node;
+}
+
+/** Records a result and drops the links to the inputs, so that they can be collected. */
+export function settle(node: Node, value: Storage): void {
+  if (node.value) return;
+  node.op = 'leaf';
+  node.inputs = NO_INPUTS;
+  node.params = NO_PARAMS;
+  node.value = value;
+}
+
+export function withInputs(node: Node, inputs: readonly Node[]): Node {
+  const copy = new Node(node.op, inputs, node.params, node);
+  copy.value = node.value;
+  copy.notes = node.notes;
+  return copy;
+}
+
+/** A copy, so that expressions already built keep the notes they saw. */
+export function withNotes(node: Node, notes: Notes): Node {
+  const copy = withInputs(node, node.inputs);
+  copy.notes = { ...node.notes, ...notes };
+  return copy;
+}

@@ -1,0 +1,84 @@
+import { strided, transposedGeometry, type Geometry } from '../../storage/geometry.js';
+import type { Shape } from '../../storage/storage.js';
+import type { Node } from '../node.js';
+import { signature, sizeOf, type NoParams, type OperatorTable } from '../operator.js';
+
+export interface ViewParams {
+  transpose: NoParams;
+  slice: { row: number; col: number; rows: number; cols: number };
+  /** The diagonal as a column. */
+  diagonal: NoParams;
+  /** The same shape, with only the diagonal. */
+  diagonalView: NoParams;
+  /** A 1×1 operand, repeated. */
+  broadcast: Shape;
+}
+
+/** What holds for every operation that only moves entries about. */
+export const movesEntries = {
+  flops: () => 0,
+  bound: (_: unknown, [bound]: readonly number[]) => bound,
+};
+
+function diagonalLength({ rows, cols }: Shape): number {
+  return Math.min(rows, cols);
+}
+
+function diagonalRun(geometry: Geometry): { offset: number; stride: number } | undefined {
+  if (geometry.format === 'diagonal') return geometry;
+  if (geometry.format !== 'dense') return undefined;
+  return { offset: geometry.offset, stride: geometry.rowStride + geometry.colStride };
+}
+
+function shareOfEntries(node: Pick<Node, 'rows' | 'cols' | 'inputs'>, entries: number): number {
+  return (entries * sizeOf(node)) / Math.max(1, sizeOf(node.inputs[0]));
+}
+
+export const viewOperators: OperatorTable<ViewParams> = {
+  transpose: {
+    ...movesEntries,
+    infer: ([a]) => signature(a, { rows: a.cols, cols: a.rows }),
+    entries: (_, [entries]) => entries,
+    view: (_, geometry) => transposedGeometry(geometry),
+    notation: { postfix: () => 'ᵀ' },
+  },
+  slice: {
+    ...movesEntries,
+    infer: ([a], shape) => signature(a, shape, a.layout === 'dense' ? 'dense' : 'sparse'),
+    entries: (node, [entries]) => shareOfEntries(node, entries),
+    view(node, geometry) {
+      if (geometry.format !== 'dense') return undefined;
+      const { offset, rowStride, colStride } = geometry;
+      const { row, col } = node.params;
+      return strided(node, offset + row * rowStride + col * colStride, rowStride, colStride);
+    },
+    notation: {
+      postfix: ({ row, col, rows, cols }) => `[${row}:${row + rows}, ${col}:${col + cols}]`,
+    },
+  },
+  diagonal: {
+    ...movesEntries,
+    infer: ([a]) => signature(a, { rows: diagonalLength(a), cols: 1 }, 'dense'),
+    view(node, geometry) {
+      const run = diagonalRun(geometry);
+      return run && strided(node, run.offset, run.stride, 1);
+    },
+  },
+  diagonalView: {
+    ...movesEntries,
+    infer: ([a]) => signature(a, a, 'diagonal'),
+    entries: diagonalLength,
+    view({ rows, cols }, geometry) {
+      const run = diagonalRun(geometry);
+      return run && { format: 'diagonal', rows, cols, offset: run.offset, stride: run.stride };
+    },
+  },
+  broadcast: {
+    ...movesEntries,
+    infer: ([a], shape) => signature(a, shape, 'dense'),
+    entries: (node, [entries]) => shareOfEntries(node, entries),
+    view: (node, geometry) =>
+      geometry.format === 'dense' ? strided(node, geometry.offset, 0, 0) : undefined,
+    notation: 'silent',
+  },
+};

@@ -1,0 +1,53 @@
+import { float32 } from '../../storage/builtin-types.js';
+import type { FloatArray } from '../../storage/element-type.js';
+import type { Storage } from '../../storage/storage.js';
+import { scanned, type Facts, type Property } from '../facts.js';
+import { is, type Node } from '../node.js';
+import { operatorOf } from '../operators/index.js';
+
+/** Bounds are rounded up to a power of this, so that similar data gives the same plan. */
+const COARSENESS = 2 ** 16;
+
+function largestMagnitude(storage: Storage): number {
+  if (storage.type.kind === 'integer') return 0;
+  if (storage.type.kind === 'custom') return Infinity;
+  const values = storage.values as FloatArray;
+  let largest = 1;
+  for (let i = 0; i < values.length; i++) {
+    const magnitude = Math.abs(values[i]);
+    if (!(magnitude <= largest)) {
+      if (Number.isNaN(magnitude)) return Infinity;
+      largest = magnitude;
+    }
+  }
+  // A complex modulus is at most twice the larger part.
+  return COARSENESS ** Math.ceil(Math.log(2 * largest) / Math.log(COARSENESS));
+}
+
+/** A bound on the magnitudes; Infinity if there may be a NaN or an Infinity among them. */
+export const BOUND: Property<number> = {
+  scan: largestMagnitude,
+  infer(node, inputs) {
+    if (node.op === 'cast' && node.inputs[0].type.kind === 'integer') return Infinity;
+    const bound = operatorOf(node).bound?.(node, inputs) ?? Infinity;
+    return bound < (node.type === float32 ? 2 ** 127 : 2 ** 1023) ? bound : Infinity;
+  },
+};
+
+export function isSurelyFinite(node: Node, facts: Facts): boolean {
+  return node.type.kind === 'integer' || facts.of(BOUND, node) < Infinity;
+}
+
+function canLeaveFiniteRange(node: Node): boolean {
+  if (is(node, 'unary')) return node.params.fn !== 'neg' && node.params.fn !== 'abs';
+  return node.op === 'div' || node.op === 'divideBy';
+}
+
+/**
+ * No NaN or Infinity, short of overflow. Algebraic identities fail on those values, so the rules
+ * that rest on one ask for this.
+ */
+export const FINITE: Property<boolean> = {
+  scan: (storage) => storage.type.kind === 'custom' || scanned(BOUND, storage) < Infinity,
+  infer: (node, inputs) => inputs.every(Boolean) && !canLeaveFiniteRange(node),
+};

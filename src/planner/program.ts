@@ -1,0 +1,59 @@
+// What the planner hands to both the scheduler and explain(). It holds no data, only slots.
+import type { Kernel, Offer } from '../backends/kernel.js';
+import type { Node, Placement } from '../graph/node.js';
+import type { Geometry } from '../storage/geometry.js';
+
+export interface PlanOptions {
+  readonly backend: Placement;
+  readonly optimize: boolean;
+  readonly isAsync: boolean;
+}
+
+/** A slot's value, seen through a view. */
+export interface Operand {
+  readonly node: Node;
+  readonly slot: number;
+  readonly geometry: Geometry;
+  /** Whether the view is all of the slot's buffers, in their order. */
+  readonly isWhole: boolean;
+}
+
+export interface Step {
+  readonly node: Node;
+  readonly kernel: Kernel;
+  readonly offer: Offer;
+  readonly operands: readonly Operand[];
+  readonly slot: number;
+  readonly backend: 'cpu' | 'workers' | 'webgpu' | 'blas';
+  readonly threads: number;
+  /** Estimated, without transfers. */
+  readonly seconds: number;
+  /** Of the result. */
+  readonly bytes: number;
+  readonly reasons: readonly string[];
+}
+
+/** A slot whose factors come from, or go to, the memory of the matrix in the `owner` slot. */
+export interface Memo {
+  readonly node: Node;
+  readonly slot: number;
+  readonly owner: number;
+  readonly key: string;
+}
+
+export interface Program {
+  /** The first slots hold the leaves, in this order. */
+  readonly inputs: readonly Node[];
+  readonly steps: readonly Step[];
+  /** For each step, the slots that nothing reads after it. */
+  readonly releases: readonly (readonly number[])[];
+  readonly results: readonly Operand[];
+  readonly recalled: readonly Memo[];
+  readonly remembered: readonly Memo[];
+  /** The expressions as they were written. */
+  readonly written: readonly Node[];
+  readonly rules: readonly string[];
+  readonly flops: number;
+  readonly flopsAsWritten: number;
+  readonly peakBytes: number;
+}

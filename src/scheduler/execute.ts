@@ -1,0 +1,62 @@
+import type { RunContext, Value } from '../backends/device.js';
+import { recall, remember } from '../graph/remembered.js';
+import type { Operand, Program, Step } from '../planner/program.js';
+import type { Factors, Storage } from '../storage/storage.js';
+import { isTask, type Task } from '../task.js';
+import { Slots } from './slots.js';
+
+/** Called after each step with its index. */
+export type StepListener = (index: number) => void;
+
+/** Factors keep their own kind: a Cholesky that failed has left an LU. */
+function seenAs<V extends Value>(value: V, { geometry }: Operand): V {
+  return geometry.format === 'factors' ? value : { ...value, ...geometry };
+}
+
+function* runStep(step: Step, slots: Slots, run: RunContext): Task<void> {
+  const { kernel, node, offer } = step;
+  const session = kernel.device && (yield* slots.session(kernel.device));
+  const inputs: Value[] = [];
+  for (const operand of step.operands) {
+    const value = session
+      ? yield* slots.onDevice(operand.slot, session)
+      : yield* slots.onHost(operand.slot);
+    inputs.push(seenAs(value, operand));
+  }
+  session?.beginStep(step);
+  const outcome = kernel.run({ node, choice: offer.choice }, inputs, session ?? run);
+  slots.putResult(step.slot, isTask(outcome) ? yield* outcome : outcome, session);
+}
+
+/** Runs a plan on the given leaves and returns its results. */
+export function* execute(
+  program: Program,
+  leaves: readonly Storage[],
+  run: RunContext,
+  onStep?: StepListener,
+): Task<Storage[]> {
+  const slots = new Slots(run);
+  leaves.forEach((leaf, slot) => slots.putLasting(slot, leaf));
+  for (const { slot, owner, key } of program.recalled)
+    slots.putLasting(slot, recall(leaves[owner], key) as Factors);
+  try {
+    for (const [index, step] of program.steps.entries()) {
+      yield* runStep(step, slots, run);
+      for (const slot of program.releases[index]) slots.free(slot);
+      onStep?.(index);
+      yield;
+    }
+
+    const results: Storage[] = [];
+    for (const result of program.results)
+      results.push(seenAs((yield* slots.onHost(result.slot)) as Storage, result));
+    for (const { slot, owner, key } of program.remembered) {
+      const matrix =
+        leaves[owner] ?? results[program.results.findIndex((result) => result.slot === owner)];
+      remember(matrix, key, (yield* slots.onHost(slot)) as Factors);
+    }
+    return results;
+  } finally {
+    slots.close();
+  }
+}

@@ -1,0 +1,113 @@
+// Where each value of a run is. Buffers are counted, because a result may share its operand's.
+import type {
+  Device,
+  DeviceValue,
+  HostValue,
+  RunContext,
+  Session,
+  Value,
+} from '../backends/device.js';
+import type { Values } from '../storage/element-type.js';
+import { borrowedArrays } from '../storage/storage.js';
+import type { Task } from '../task.js';
+
+function buffersOf(value: DeviceValue<object>): Readonly<Record<string, object>> {
+  if (value.format === 'factors') return value.parts;
+  if (value.format === 'dense' || value.format === 'diagonal') return { values: value.values };
+  return { starts: value.starts, indices: value.indices, values: value.values };
+}
+
+function* mapBuffers(value: Value, move: (buffer: object) => Task<object>): Task<Value> {
+  const moved: Record<string, object> = {};
+  for (const [name, buffer] of Object.entries(buffersOf(value))) {
+    moved[name] = yield* move(buffer);
+  }
+  return value.format === 'factors' ? { ...value, parts: moved } : { ...value, ...moved };
+}
+
+interface Slot {
+  host: HostValue | undefined;
+  readonly copies: Map<Session, DeviceValue<object>>;
+  /** Whether the host's value outlives the run. */
+  readonly isLasting: boolean;
+}
+
+export class Slots {
+  private readonly slots: (Slot | undefined)[] = [];
+  private readonly sessions = new Map<Device, Session>();
+  private readonly holders = new Map<object, number>();
+
+  constructor(private readonly run: RunContext) {}
+
+  *session(device: Device): Task<Session> {
+    const session = this.sessions.get(device) ?? (yield* device.open(this.run));
+    this.sessions.set(device, session);
+    return session;
+  }
+
+  putLasting(index: number, host: HostValue): void {
+    this.slots[index] = { host, copies: new Map(), isLasting: true };
+  }
+
+  /** Stores a step's result, and frees what else the step allocated. */
+  putResult(index: number, value: Value, session: Session | undefined): void {
+    const slot: Slot = {
+      host: session ? undefined : (value as HostValue),
+      copies: new Map(),
+      isLasting: false,
+    };
+    this.slots[index] = slot;
+    if (!session) return;
+    this.hold(slot, session, value);
+    for (const buffer of session.endStep()) {
+      if (!this.holders.has(buffer)) session.release(buffer);
+    }
+  }
+
+  *onHost(index: number): Task<HostValue> {
+    const slot = this.slots[index] as Slot;
+    if (!slot.host) {
+      const [[session, value]] = slot.copies;
+      slot.host = (yield* mapBuffers(value, (buffer) => session.download(buffer))) as HostValue;
+    }
+    return slot.host;
+  }
+
+  *onDevice(index: number, session: Session): Task<Value> {
+    const slot = this.slots[index] as Slot;
+    const known = slot.copies.get(session);
+    if (known) return known;
+    const copy = yield* mapBuffers(yield* this.onHost(index), (array) =>
+      session.upload(array as Values, slot.isLasting && !borrowedArrays.has(array as Values)),
+    );
+    this.hold(slot, session, copy);
+    return copy;
+  }
+
+  free(index: number): void {
+    for (const [session, value] of this.slots[index]?.copies ?? []) {
+      for (const buffer of Object.values(buffersOf(value))) {
+        const holders = (this.holders.get(buffer) ?? 0) - 1;
+        if (holders > 0) {
+          this.holders.set(buffer, holders);
+        } else {
+          this.holders.delete(buffer);
+          session.release(buffer);
+        }
+      }
+    }
+    this.slots[index] = undefined;
+  }
+
+  close(): void {
+    for (const session of this.sessions.values()) session.close();
+  }
+
+  private hold(slot: Slot, session: Session, value: Value): void {
+    const copy = value as DeviceValue<object>;
+    slot.copies.set(session, copy);
+    for (const buffer of Object.values(buffersOf(copy))) {
+      this.holders.set(buffer, (this.holders.get(buffer) ?? 0) + 1);
+    }
+  }
+}

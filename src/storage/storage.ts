@@ -1,0 +1,87 @@
+// Storage that the graph has seen is never written to again, so it can key caches and share buffers.
+// The formats are generic in their buffers: typed arrays on the host, handles on a device.
+import type { ElementType, Values } from './element-type.js';
+
+/** How a matrix is stored. */
+export type Format = 'dense' | 'diagonal' | 'csr' | 'csc';
+
+export const formats: readonly Format[] = ['dense', 'diagonal', 'csr', 'csc'];
+
+export interface Shape {
+  readonly rows: number;
+  readonly cols: number;
+}
+
+export interface Typed extends Shape {
+  readonly type: ElementType;
+}
+
+/** Results are contiguous and row-major; other strides occur only in the views that kernels read. */
+export interface Dense<Buffer = Values> extends Typed {
+  readonly format: 'dense';
+  readonly values: Buffer;
+  readonly offset: number;
+  readonly rowStride: number;
+  readonly colStride: number;
+}
+
+/** min(rows, cols) values. As with `Dense`, only views have an offset or a stride. */
+export interface Diagonal<Buffer = Values> extends Typed {
+  readonly format: 'diagonal';
+  readonly values: Buffer;
+  readonly offset: number;
+  readonly stride: number;
+}
+
+/**
+ * Line k (a row in CSR, a column in CSC) holds the entries from `starts[k]` to `starts[k + 1]`,
+ * with ascending indices and no repeats. A stored entry may be zero.
+ */
+export interface Compressed<Buffer = Values, Indices = Int32Array> extends Typed {
+  readonly format: 'csr' | 'csc';
+  readonly starts: Indices;
+  readonly indices: Indices;
+  readonly values: Buffer;
+}
+
+export type Storage = Dense | Diagonal | Compressed;
+
+/** A factorisation: a step's result that only the kernels that know its `kind` can read. */
+export interface Factors<Buffer = Values> extends Typed {
+  readonly format: 'factors';
+  readonly kind: string;
+  readonly parts: Readonly<Record<string, Buffer>>;
+  readonly info: Readonly<Record<string, number>>;
+}
+
+export function denseOf<Buffer>({ type, rows, cols }: Typed, values: Buffer): Dense<Buffer> {
+  return { format: 'dense', type, rows, cols, values, offset: 0, rowStride: cols, colStride: 1 };
+}
+
+export function diagonalOf<Buffer>({ type, rows, cols }: Typed, values: Buffer): Diagonal<Buffer> {
+  return { format: 'diagonal', type, rows, cols, values, offset: 0, stride: 1 };
+}
+
+export function zeroDense(typed: Typed): Dense {
+  return denseOf(typed, typed.type.allocate(typed.rows * typed.cols));
+}
+
+export function scalarDense(type: ElementType, value: unknown): Dense {
+  const scalar = zeroDense({ type, rows: 1, cols: 1 });
+  type.write(scalar.values, 0, value);
+  return scalar;
+}
+
+/** Arrays that came with `copy: false`. Their owner may change them, so nothing about them is cached. */
+export const borrowedArrays = new WeakSet<Values>();
+
+export function isBorrowed(storage: Storage): boolean {
+  return borrowedArrays.has(storage.values);
+}
+
+/** The bytes that a matrix with this many entries takes in a format. */
+export function bytesIn(format: Format, { type, rows, cols }: Typed, entries: number): number {
+  if (format === 'dense') return rows * cols * type.bytes;
+  if (format === 'diagonal') return Math.min(rows, cols) * type.bytes;
+  return entries * (type.bytes + 4) + 4 * ((format === 'csc' ? cols : rows) + 1);
+}

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { ones, vector } from 'matplan';
+import { readMatrix } from 'matplan/node';
+import { expect, it } from 'vitest';
+import { backwardError } from '../support/expect.js';
+import { dataPath, describeWithData } from '../support/needs.js';
+
+describeWithData('the public matrices', () => {
+  const path = (name) => dataPath(`matrices/${name}`);
+  const known = Object.entries(JSON.parse(readFileSync(path('expected.json'), 'utf8')));
+  const isReal = ([name]) => !/^.*complex/.test(readFileSync(path(name), 'utf8'));
+
+  it.each(known.filter(isReal))('%s has the values that SciPy gives', async (name, expected) => {
+    const A = await readMatrix(path(name));
+    const x = vector(Array.from({ length: A.cols }, (_, j) => 1 + (j % 7)));
+    expect([A.rows, A.cols, A.nnz()]).toEqual([expected.rows, expected.cols, expected.nonzeros]);
+    const norms = {
+      normOne: A.norm(1),
+      normInf: A.norm(Infinity),
+      normFro: A.norm('fro'),
+      normOfAx: A.matmul(x).norm('fro'),
+      normFroOfAtA: A.T.matmul(A).norm('fro'),
+    };
+    for (const [key, norm] of Object.entries(norms)) {
+      expect(Math.abs(norm / expected[key] - 1), key).toBeLessThan(1e-11);
+    }
+  });
+
+  it.each(['e20r0000.mtx', 'lnsp_131.mtx'])('%s solves', async (name) => {
+    const A = await readMatrix(path(name));
+    const b = ones(A.rows, 1);
+    expect(backwardError(A, A.solve(b), b)).toBeLessThan(1e-14);
+  });
+});
