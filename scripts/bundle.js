@@ -15,6 +15,6 @@ await build({
   format: 'esm',
   platform: 'neutral',
   target: 'es2022',
-  packages: 'external',
-  external: ['node:*'],
+  mainFields: ['browser', 'module', 'main'],
+  external: ['node:*', 'koffi', 'webgpu'],
 });

@@ -1,7 +1,10 @@
-export { eye, full, ones, zeros } from './api/builders/constants.js';
-export { diag, matrix, sparse, vector } from './api/builders/from-values.js';
-export { rand, randn } from './api/builders/random.js';
-export { evaluate, evaluateAsync, explain, plan } from './api/evaluate.js';
+export * from './api/exports/elements.js';
+export * from './api/exports/vocabulary.js';
+export * from './api/exports/solvers.js';
+export * from './api/exports/spectral.js';
+export * from './api/exports/sparse.js';
+export * from './api/exports/planner.js';
+export * from './api/exports/webgpu.js';
 export { parseMatrixMarket } from './api/files.js';
 export { Matrix } from './api/matrix/matrix.js';
 export * from './errors.js';

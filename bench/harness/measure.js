@@ -79,6 +79,7 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
   const entries = [];
   const failures = [];
   let reference;
+  globalThis.gc?.();
   for (const contender of contenders) {
     try {
       const { values, milliseconds } = await firstRun(contender);
@@ -105,7 +106,6 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
   for (let round = 0; round < ROUNDS; round++) {
     for (const entry of entries) {
       if (isOut(entry) || (entry.latest > 1000 * seconds && entry.samples.length >= 3)) continue;
-      globalThis.gc?.();
       await pause(5);
       entry.samples.push(...(await takeTurn(entry, turn)));
     }

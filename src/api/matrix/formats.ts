@@ -3,10 +3,10 @@ import type { DType } from '../../storage/dtype.js';
 import { formats, type Format } from '../../storage/storage.js';
 import { requireOneOf } from '../options.js';
 import type { Matrix } from './matrix.js';
-import { MatrixSolving } from './solving.js';
+import { MatrixSpectral } from './spectral.js';
 
 /** Storage formats. */
-export abstract class MatrixFormats<D extends DType> extends MatrixSolving<D> {
+export abstract class MatrixFormats<D extends DType> extends MatrixSpectral<D> {
   /** The same matrix, stored in another format. */
   toFormat(format: Format): Matrix<D> {
     requireOneOf('toFormat: the format', format, formats);

@@ -1,8 +1,8 @@
 import type { DType } from '../../storage/dtype.js';
-import { MatrixFormats } from './formats.js';
+import { MatrixPrinting } from './printing.js';
 
 /**
  * A matrix, or a formula for one that runs when it is read. Build one with `matrix()`, `sparse()`
  * and the other builders. A vector is an n×1 matrix.
  */
-export class Matrix<D extends DType = 'float64'> extends MatrixFormats<D> {}
+export class Matrix<D extends DType = 'float64'> extends MatrixPrinting<D> {}

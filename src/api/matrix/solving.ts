@@ -3,10 +3,10 @@ import type { DType, Promoted } from '../../storage/dtype.js';
 import { inField } from '../operands.js';
 import { nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
-import { MatrixScalars } from './scalars.js';
+import { MatrixEditing } from './editing.js';
 
 /** Linear systems. A matrix keeps its factorisation until it is edited. */
-export abstract class MatrixSolving<D extends DType> extends MatrixScalars<D> {
+export abstract class MatrixSolving<D extends DType> extends MatrixEditing<D> {
   /** The inverse. A product with it is planned as a solve. */
   inverse(): Matrix<D> {
     return this.derive(apply('inverse', [inField(this.share())], {}));

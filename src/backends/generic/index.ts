@@ -1,19 +1,19 @@
 // Kernels in JavaScript: for any element type, for tiny matrices, and for hosts without WebAssembly.
 import type { Kernel } from '../kernel.js';
-import { elementwiseKernels } from './elementwise.js';
-import { luKernels } from './lu.js';
-import { productKernels } from './product.js';
-import { reductionKernels } from './reductions.js';
-import { sparseElementwiseKernels } from './sparse-elementwise.js';
-import { sparseProductKernels } from './sparse-product.js';
-import { structureKernels } from './structure.js';
+import { kernels as elements } from './elements/index.js';
+import { kernels as fusion } from './fusion/index.js';
+import { kernels as solvers } from './solvers/index.js';
+import { kernels as sparse } from './sparse/index.js';
+import { kernels as sparseDirect } from './sparse-direct/index.js';
+import { kernels as spectral } from './spectral/index.js';
+import { kernels as vocabulary } from './vocabulary/index.js';
 
 export const genericKernels: readonly Kernel[] = [
-  ...structureKernels,
-  ...elementwiseKernels,
-  ...productKernels,
-  ...reductionKernels,
-  ...luKernels,
-  ...sparseElementwiseKernels,
-  ...sparseProductKernels,
+  ...elements,
+  ...vocabulary,
+  ...solvers,
+  ...spectral,
+  ...sparse,
+  ...sparseDirect,
+  ...fusion,
 ];

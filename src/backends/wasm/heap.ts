@@ -3,7 +3,7 @@ import { denseOf, type Dense, type Typed } from '../../storage/storage.js';
 import { wait, type Task } from '../../task.js';
 import { DeviceFault, type RunContext, type Session, type StepBudget } from '../device.js';
 import type { WasmExports } from './binary.generated.js';
-import { bytesOf, kindOf, type ArrayKind, type Block } from './block.js';
+import { bytesOf, copyOfArray, kindOf, type ArrayKind, type Block } from './block.js';
 import { kernelFault, outOfMemory } from './faults.js';
 import type { Instance } from './instance.js';
 
@@ -94,8 +94,8 @@ export class Heap implements Session<Block> {
 
   *download(block: Block): Task<Values> {
     const view = this.view(block);
-    // A slice's memory is not cleared first.
-    if (!this.run.isAsync || block.length <= COPY_CHUNK) return view.slice();
+
+    if (!this.run.isAsync || block.length <= COPY_CHUNK) return copyOfArray(view);
     const array = new block.Kind(block.length);
     yield* this.copy(array, view);
     return array;

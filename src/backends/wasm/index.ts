@@ -1,12 +1,20 @@
 import type { Kernel } from '../kernel.js';
-import { elementwiseKernels } from './kernels/elementwise.js';
-import { luKernels } from './kernels/lu.js';
+import { kernels as elements } from './kernels/elements/index.js';
+import { kernels as fusion } from './kernels/fusion/index.js';
+import { kernels as solvers } from './kernels/solvers/index.js';
+import { kernels as sparse } from './kernels/sparse/index.js';
+import { kernels as sparseDirect } from './kernels/sparse-direct/index.js';
+import { kernels as spectral } from './kernels/spectral/index.js';
+import { kernels as vocabulary } from './kernels/vocabulary/index.js';
 import { productKernels } from './kernels/product.js';
-import { sparseKernels } from './kernels/sparse.js';
 
 export const wasmKernels: readonly Kernel[] = [
   ...productKernels,
-  ...elementwiseKernels,
-  ...luKernels,
-  ...sparseKernels,
+  ...elements,
+  ...vocabulary,
+  ...solvers,
+  ...spectral,
+  ...sparse,
+  ...sparseDirect,
+  ...fusion,
 ];

@@ -1,11 +1,15 @@
 // The operator table. Each subject declares its operations' parameters and their entries.
 import type { Node } from '../node.js';
 import type { Operator, OperatorTable } from '../operator.js';
+import { assemblyOperators, type AssemblyParams } from './assembly.js';
 import { elementwiseOperators, type ElementwiseParams } from './elementwise.js';
+import { fusionOperators, type FusionParams } from './fusions.js';
 import { productOperators, type ProductParams } from './products.js';
 import { reductionOperators, type ReductionParams } from './reductions.js';
 import { solverOperators, type SolverParams } from './solvers.js';
 import { sourceOperators, type SourceParams } from './sources.js';
+import { sparseOperators, type SparseParams } from './sparse.js';
+import { spectralOperators, type SpectralParams } from './spectral.js';
 import { viewOperators, type ViewParams } from './views.js';
 
 export interface OpParams
@@ -15,7 +19,11 @@ export interface OpParams
     ElementwiseParams,
     ProductParams,
     SolverParams,
-    ReductionParams {}
+    ReductionParams,
+    AssemblyParams,
+    SpectralParams,
+    SparseParams,
+    FusionParams {}
 
 export type Op = keyof OpParams;
 
@@ -26,6 +34,10 @@ export const operators: OperatorTable<OpParams> = {
   ...productOperators,
   ...solverOperators,
   ...reductionOperators,
+  ...assemblyOperators,
+  ...spectralOperators,
+  ...sparseOperators,
+  ...fusionOperators,
 };
 
 export function operatorOf(node: Node): Operator<Node['params']> {

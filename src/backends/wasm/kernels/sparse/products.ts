@@ -1,10 +1,10 @@
-import type { Compressed } from '../../../storage/storage.js';
-import type { Form, Offer, Request } from '../../kernel.js';
-import { isFloat, sparseProductOffer } from '../../offers.js';
-import type { Block } from '../block.js';
-import { wasmKernel } from '../device.js';
-import type { Heap } from '../heap.js';
-import { addressOf, precisionOf, type HeapDense } from './operands.js';
+import type { Compressed } from '../../../../storage/storage.js';
+import type { Form, Offer, Request } from '../../../kernel.js';
+import { isFloat, sparseProductOffer } from '../../../offers.js';
+import type { Block } from '../../block.js';
+import { wasmKernel } from '../../device.js';
+import type { Heap } from '../../heap.js';
+import { addressOf, precisionOf, type HeapDense } from '../operands.js';
 
 type HeapCsr = Compressed<Block, Block>;
 

@@ -1,0 +1,1 @@
+export { evaluate, evaluateAsync, explain, plan } from '../evaluate.js';

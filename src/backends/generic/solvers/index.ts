@@ -1,0 +1,4 @@
+import type { Kernel } from '../../kernel.js';
+import { luKernels } from '../lu.js';
+
+export const kernels: readonly Kernel[] = [...luKernels];

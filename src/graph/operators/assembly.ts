@@ -1,0 +1,5 @@
+import type { NoParams, OperatorTable } from '../operator.js';
+
+export type AssemblyParams = NoParams;
+
+export const assemblyOperators: OperatorTable<AssemblyParams> = {};
