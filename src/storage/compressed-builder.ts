@@ -1,10 +1,13 @@
 import type { Values } from './element-type.js';
 import type { Compressed, Typed } from './storage.js';
 
-/** The first `count` elements, in a buffer of their own unless they fill this one. */
-function truncated(values: Values, capacity: number, count: number): Values {
-  if (count === capacity) return values;
-  return values.slice(0, count * (values.length / capacity));
+/** Without the room that its arrays have past the last entry. */
+export function trimmed(roomy: Compressed): Compressed {
+  const { starts, indices, values } = roomy;
+  const count = starts[starts.length - 1];
+  if (count === indices.length) return roomy;
+  const width = values.length / indices.length;
+  return { ...roomy, indices: indices.slice(0, count), values: values.slice(0, count * width) };
 }
 
 /** Builds CSR or CSC line by line from entries given in order. Zeros are left out. */
@@ -36,11 +39,8 @@ export class CompressedBuilder {
   }
 
   finish(): Compressed {
-    const { format, starts, count } = this;
+    const { format, starts, indices, values } = this;
     const { type, rows, cols } = this.typed;
-    const capacity = this.indices.length;
-    const indices = count === capacity ? this.indices : this.indices.slice(0, count);
-    const values = truncated(this.values, capacity, count);
-    return { format, type, rows, cols, starts, indices, values };
+    return trimmed({ format, type, rows, cols, starts, indices, values });
   }
 }

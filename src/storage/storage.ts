@@ -44,6 +44,37 @@ export interface Compressed<Buffer = Values, Indices = Int32Array> extends Typed
   readonly values: Buffer;
 }
 
+/**
+ * A square matrix of order n with its diagonal held apart. `values` starts with the n diagonal
+ * entries, where a zero is an absent entry. The rest is as in `Compressed`, entry k at `n + k`.
+ */
+export interface Modified<Buffer = Values, Indices = Int32Array> extends Typed {
+  readonly format: 'msr' | 'msc';
+  readonly starts: Indices;
+  readonly indices: Indices;
+  readonly values: Buffer;
+}
+
+/**
+ * Entries with their coordinates, row by row and without repeats. While it has `edits`, the arrays
+ * are in no order and have spare room: read them through `ordered()` in coo.ts.
+ */
+export interface Coo<Buffer = Values, Indices = Int32Array> extends Typed {
+  readonly format: 'coo';
+  rowIndices: Indices;
+  colIndices: Indices;
+  values: Buffer;
+  edits?: { count: number; table: Int32Array };
+}
+
+/** A matrix in any format, over any kind of buffer. */
+export type Stored<Buffer, Indices> =
+  | Dense<Buffer>
+  | Diagonal<Buffer>
+  | Coo<Buffer, Indices>
+  | Compressed<Buffer, Indices>
+  | Modified<Buffer, Indices>;
+
 export type Storage = Dense | Diagonal | Compressed;
 
 /** A factorisation: a step's result that only the kernels that know its `kind` can read. */
@@ -52,6 +83,11 @@ export interface Factors<Buffer = Values> extends Typed {
   readonly kind: string;
   readonly parts: Readonly<Record<string, Buffer>>;
   readonly info: Readonly<Record<string, number>>;
+}
+
+/** Whether a compressed format's lines are rows. */
+export function isByRows(format: string): boolean {
+  return format !== 'csc' && format !== 'msc';
 }
 
 export function denseOf<Buffer>({ type, rows, cols }: Typed, values: Buffer): Dense<Buffer> {

@@ -1,34 +1,100 @@
-import { CompressedBuilder } from './compressed-builder.js';
-import type { Values } from './element-type.js';
+import { CompressedBuilder, trimmed } from './compressed-builder.js';
+import type { FloatArray, Values } from './element-type.js';
 import type { Compressed, Typed } from './storage.js';
 
-/** A stable counting sort of positions by their keys. */
-function sortedByKey(positions: Int32Array, keys: ArrayLike<number>, keyCount: number): Int32Array {
-  const next = new Int32Array(keyCount + 1);
-  for (const position of positions) next[keys[position] + 1]++;
-  for (let key = 0; key < keyCount; key++) next[key + 1] += next[key];
-  const sorted = new Int32Array(positions.length);
-  for (const position of positions) sorted[next[keys[position]]++] = position;
+type Keys = ArrayLike<number>;
+
+const DIGIT_BITS = 16;
+
+/** Where each bucket starts, and the total. A key's bucket is `(key >> shift) & mask`. */
+function bucketStarts(keys: Keys, buckets: number, shift = 0, mask = -1): Int32Array {
+  const starts = new Int32Array(buckets + 1);
+  for (let i = 0; i < keys.length; i++) starts[((keys[i] >> shift) & mask) + 1]++;
+  for (let bucket = 0; bucket < buckets; bucket++) starts[bucket + 1] += starts[bucket];
+  return starts;
+}
+
+/** One stable counting sort. No `positions` stands for all of them in their given order. */
+function sortedByDigit(
+  positions: Int32Array | undefined,
+  keys: Keys,
+  buckets: number,
+  shift: number,
+  mask: number,
+): Int32Array {
+  const next = bucketStarts(keys, buckets, shift, mask);
+  const sorted = new Int32Array(keys.length);
+  for (let i = 0; i < sorted.length; i++) {
+    const position = positions ? positions[i] : i;
+    sorted[next[(keys[position] >> shift) & mask]++] = position;
+  }
   return sorted;
 }
 
-/** CSR from entries in any order, with indices already checked. Repeats are summed, zeros dropped. */
-export function csrFromTriplets(
-  typed: Typed,
-  rows: ArrayLike<number>,
-  cols: ArrayLike<number>,
-  values: Values,
+/** Few keys from a vast range are sorted in two digits, so that memory follows their number. */
+function sortedByKey(positions: Int32Array | undefined, keys: Keys, range: number): Int32Array {
+  const radix = 2 ** DIGIT_BITS;
+  if (range <= 2 * radix + 4 * keys.length) return sortedByDigit(positions, keys, range, 0, -1);
+  const byLowDigit = sortedByDigit(positions, keys, radix, 0, radix - 1);
+  return sortedByDigit(byLowDigit, keys, radix, DIGIT_BITS, -1);
+}
+
+/** True of entries that come row by row or column by column, as in most files. */
+function areRowsAscending(order: Int32Array, rows: Keys, cols: Keys): boolean {
+  for (let i = 1; i < order.length; i++) {
+    const before = order[i - 1];
+    if (cols[order[i]] < cols[before] && rows[order[i]] === rows[before]) return false;
+  }
+  return true;
+}
+
+/** The positions of the entries, row by row, in linear time. Repeats keep their order. */
+export function rowMajorOrder(shape: Typed, rows: Keys, cols: Keys): Int32Array {
+  const byRow = sortedByKey(undefined, rows, shape.rows);
+  if (areRowsAscending(byRow, rows, cols)) return byRow;
+  return sortedByKey(sortedByKey(undefined, cols, shape.cols), rows, shape.rows);
+}
+
+/** `starts` bounds each row's part of `order`, and is overwritten with the result's. */
+function sumFloats(
+  { type, rows, cols }: Typed,
+  starts: Int32Array,
+  order: Int32Array,
+  givenCols: Keys,
+  given: FloatArray,
 ): Compressed {
+  const indices = new Int32Array(order.length);
+  const values = type.allocate(order.length) as FloatArray;
+  let count = 0;
+  let next = 0;
+  for (let row = 0; row < rows; row++) {
+    const end = starts[row + 1];
+    while (next < end) {
+      const col = givenCols[order[next]];
+      values[count] = given[order[next++]];
+      while (next < end && givenCols[order[next]] === col) values[count] += given[order[next++]];
+      if (values[count] !== 0) indices[count++] = col;
+    }
+    starts[row + 1] = count;
+  }
+  return trimmed({ format: 'csr', type, rows, cols, starts, indices, values });
+}
+
+/** CSR from entries in any order, with indices already checked. Repeats are summed, zeros dropped. */
+export function csrFromTriplets(typed: Typed, rows: Keys, cols: Keys, values: Values): Compressed {
   const { type } = typed;
-  const given = new Int32Array(rows.length).map((_, position) => position);
-  const order = sortedByKey(sortedByKey(given, cols, typed.cols), rows, typed.rows);
+  const order = rowMajorOrder(typed, rows, cols);
+  const starts = bucketStarts(rows, typed.rows);
+  if (type.kind === 'float') return sumFloats(typed, starts, order, cols, values as FloatArray);
+
   const builder = new CompressedBuilder('csr', typed, order.length);
   let next = 0;
   for (let row = 0; row < typed.rows; row++) {
-    while (next < order.length && rows[order[next]] === row) {
+    const end = starts[row + 1];
+    while (next < end) {
       const col = cols[order[next]];
       let sum = type.read(values, order[next++]);
-      while (next < order.length && rows[order[next]] === row && cols[order[next]] === col) {
+      while (next < end && cols[order[next]] === col) {
         sum = type.add(sum, type.read(values, order[next++]));
       }
       builder.push(col, sum);

@@ -89,6 +89,22 @@ export const sparseElementwiseKernels = [
     },
   }),
   hostKernel({
+    name: 'sddmm',
+    op: 'sampledProduct',
+    offer(request) {
+      const offer = sparseOffer(request, ['csr', 'strided', 'strided']);
+      return { ...offer, flops: offer.flops * (2 * request.node.inputs[1].cols + 1) };
+    },
+    run: ({ node: { type } }, [pattern, u, v]: readonly [Compressed, Dense, Dense]) =>
+      mapEntries(pattern, (value, row, col) => {
+        let sum = type.zero;
+        for (let step = 0; step < u.cols; step++) {
+          sum = type.add(sum, type.mul(entryAt(u, row, step), entryAt(v, step, col)));
+        }
+        return type.mul(value, sum);
+      }),
+  }),
+  hostKernel({
     name: 'sparseMap',
     op: 'unary',
     offer: (request) => sparseOffer(request, ['csr']),

@@ -1,0 +1,13 @@
+import { ordered } from './coo.js';
+import type { Coo, Stored } from './storage.js';
+
+/** A matrix's buffers by their field names, as they go to a device or come back. */
+export function buffersOfMatrix(matrix: Stored<object, object>): Record<string, object> {
+  if (matrix.format === 'dense' || matrix.format === 'diagonal') return { values: matrix.values };
+  if (matrix.format !== 'coo') {
+    return { starts: matrix.starts, indices: matrix.indices, values: matrix.values };
+  }
+  // Only a matrix on the host can have edits.
+  const { rowIndices, colIndices, values } = ordered(matrix as Coo);
+  return { rowIndices, colIndices, values };
+}
