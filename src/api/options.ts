@@ -11,6 +11,11 @@ export interface Progress {
 export interface RunOptions {
   /** Forces a back end. Default: `'auto'`, which picks one for each step by cost. */
   backend?: Placement;
+  /**
+   * With `'float32'`, float64 steps may be rounded to float32 in order to run on WebGPU. Results
+   * keep their dtype. Default: `'full'`.
+   */
+  precision?: 'full' | 'float32';
   /** With `false`, the formula runs as it is written. */
   optimize?: boolean;
   /** With `false`, only a pivot that is exactly zero makes a matrix singular. */
@@ -22,6 +27,10 @@ export interface RunOptions {
 }
 
 export const placements: readonly Placement[] = ['auto', 'cpu', 'workers', 'webgpu'];
+
+export function precisionOf({ precision = 'full' }: RunOptions): 'full' | 'float32' {
+  return requireOneOf('precision', precision, ['full', 'float32'] as const);
+}
 
 export function requireOneOf<T>(what: string, value: T, allowed: readonly T[]): T {
   if (allowed.includes(value)) return value;

@@ -3,15 +3,22 @@ import type { Device } from '../backends/device.js';
 import type { Kernel, Offer, Request } from '../backends/kernel.js';
 import type { Machine } from '../backends/machine.js';
 import type { EngineRates } from '../backends/profile.js';
-import { BackendError } from '../errors.js';
-import type { Placement } from '../graph/node.js';
+import { MIXED_LU } from '../backends/webgpu/status.js';
+import type { Node, Placement } from '../graph/node.js';
+import { sizeOf } from '../graph/operator.js';
 import { PIN } from '../graph/properties/pin.js';
+import { GpuRules } from './gpu-rules.js';
 import type { Operand, PlanOptions, Step } from './program.js';
 
 /** A device keeps the operands that come back, so a leaf's upload is shared among runs. */
 const LEAF_UPLOAD_SHARE = 0.25;
 /** A step that is shorter than this is not worth a word on threads. */
 const NOTABLE_SECONDS = 1e-5;
+/** Nor is one shorter than this worth a word on the GPU. */
+const NOTABLE_FOR_GPU_SECONDS = 1e-3;
+const ROUND_TRIPS_OF_FACTORING = 7;
+/** About how often a float64 matrix's bytes are read to narrow it and to refine one solve. */
+const REFINING_PASSES = 12;
 
 export type Timing = Pick<Step, 'backend' | 'threads' | 'seconds' | 'reasons'>;
 
@@ -22,17 +29,26 @@ interface Residence {
   readonly devices: Set<Device | undefined>;
 }
 
+function workSeconds({ flops, pace, traffic }: Offer, rates: EngineRates, lanes: number): number {
+  return Math.max(flops / (rates.flopsPerSecond[pace] * lanes), traffic / rates.bytesPerSecond);
+}
+
+function kindOf({ gives }: Offer): string | undefined {
+  return typeof gives === 'string' ? undefined : gives.kind;
+}
+
 /** Follows where each slot's value is as the plan grows, and prices steps accordingly. */
 export class Placer {
   private readonly slots: Residence[] = [];
+  private readonly gpu: GpuRules;
 
   constructor(
     private readonly machine: Machine,
     private readonly options: PlanOptions,
+    roots: readonly Node[] = [],
   ) {
-    if (options.backend === 'webgpu' && !machine.profile.engines.webgpu) {
-      throw new BackendError("The 'webgpu' back end is off. Call await enableWebGPU() first.");
-    }
+    this.gpu = new GpuRules(machine, options, roots);
+    if (options.backend === 'webgpu') this.gpu.requireUsable();
   }
 
   /** Returns the new slot. */
@@ -47,25 +63,78 @@ export class Placer {
   /** The run's `backend` option, or else a pin on an operand. */
   wanted({ node, facts }: Request): Placement {
     if (this.options.backend !== 'auto') return this.options.backend;
-    return node.inputs.map((input) => facts.of(PIN, input)).find((pin) => pin !== 'auto') ?? 'auto';
+    const pin = node.inputs.map((input) => facts.of(PIN, input)).find((pin) => pin !== 'auto');
+    if (pin !== 'webgpu') return pin ?? 'auto';
+    // Reading a pinned matrix may take a copy, which is no work for a GPU.
+    if (node.op === 'toFormat' && !this.options.isAsync) return 'auto';
+    this.gpu.requireUsable();
+    return pin;
   }
 
   /** 0 for a kernel that is where the step is wanted, 1 for a stand-in, undefined if it may not run. */
-  rank(_kernel: Kernel, offer: Offer, wanted: Placement): number | undefined {
-    return wanted === 'workers' && !offer.parallel ? 1 : 0;
+  rank(kernel: Kernel, offer: Offer, wanted: Placement): number | undefined {
+    if (kernel.engine === 'webgpu') return wanted === 'auto' || wanted === 'webgpu' ? 0 : undefined;
+    return wanted === 'webgpu' || (wanted === 'workers' && !offer.parallel) ? 1 : 0;
   }
 
-  time({ node }: Request, kernel: Kernel, offer: Offer, wanted: Placement): Timing {
+  /** The last check on a choice, because it may have to read the data. */
+  admits(request: Request, kernel: Kernel, offer: Offer): boolean {
+    return (
+      kernel.engine !== 'webgpu' || this.gpu.admits(request, kindOf(offer), this.wanted(request))
+    );
+  }
+
+  /** Whether factors of this kind, kept from an earlier run, can stand for this factorisation. */
+  mayRecall(factors: Node, kind: string): boolean {
+    return kind !== MIXED_LU || this.gpu.mayRefine(factors);
+  }
+
+  time(request: Request, kernel: Kernel, offer: Offer, wanted: Placement): Timing {
+    if (kernel.engine === 'webgpu') return this.timeOnGpu(request, offer, wanted);
+    const timing = this.timeOnCpu(request, kernel, offer, wanted);
+    const why = this.whyNotOnGpu(request, timing.seconds, wanted);
+    return why ? { ...timing, reasons: [...timing.reasons, `not on WebGPU: ${why}`] } : timing;
+  }
+
+  private whyNotOnGpu(request: Request, seconds: number, wanted: Placement): string | undefined {
+    if (wanted === 'webgpu') return 'it has no kernel for this step';
+    const { profile, kernels } = this.machine;
+    if (wanted !== 'auto' || !profile.engines.webgpu || seconds < NOTABLE_FOR_GPU_SECONDS)
+      return undefined;
+    const isOffered = kernels
+      .get(request.node.op)
+      ?.some((kernel) => kernel.device?.name === 'gpu' && kernel.offer(request));
+    return isOffered ? (this.gpu.obstacle(request) ?? 'slower there, with transfers') : undefined;
+  }
+
+  private timeOnGpu({ node }: Request, offer: Offer, wanted: Placement): Timing {
+    const { engines, transfers } = this.machine.profile;
+    const rates = engines.webgpu as EngineRates;
+    let seconds = rates.stepSeconds + workSeconds(offer, rates, 1);
+    // A factorisation waits for the device at each solve of its condition estimate.
+    if (kindOf(offer)) seconds += ROUND_TRIPS_OF_FACTORING * (transfers.gpu?.latencySeconds ?? 0);
+    const reasons = [];
+    if (wanted === 'auto') reasons.push('fastest, transfers included');
+    else reasons.push(this.options.backend === 'auto' ? 'pinned' : 'forced');
+
+    if (kindOf(offer) === MIXED_LU) {
+      const bytes = sizeOf(node) * node.type.bytes;
+      seconds += bytes / (transfers.gpu?.bytesPerSecond ?? Infinity);
+      seconds += (REFINING_PASSES * bytes) / (engines.wasm?.bytesPerSecond ?? Infinity);
+    } else if (node.inputs.some(({ type }) => type.bytes > 4)) {
+      reasons.push('rounded to float32');
+    }
+    return { backend: 'webgpu', threads: 1, seconds, reasons };
+  }
+
+  private timeOnCpu({ node }: Request, kernel: Kernel, offer: Offer, wanted: Placement): Timing {
     const { profile, threads, whySingleThread } = this.machine;
     const rates = profile.engines[kernel.engine] as EngineRates;
     const lanes =
       kernel.engine !== 'generic' && offer.pace !== 'scalar' && node.type.bytes === 4 ? 2 : 1;
-    const work = Math.max(
-      offer.flops / (rates.flopsPerSecond[offer.pace] * lanes),
-      offer.traffic / rates.bytesPerSecond,
-    );
+    const work = workSeconds(offer, rates, lanes);
     const alone = rates.stepSeconds + work;
-    if (kernel.engine === 'blas' || kernel.engine === 'webgpu') {
+    if (kernel.engine === 'blas') {
       return { backend: kernel.engine, threads: 1, seconds: alone, reasons: [] };
     }
 
