@@ -1,3 +1,4 @@
+import { BackendError } from '../errors.js';
 import type { Facts } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import type { Op } from '../graph/operators/index.js';
@@ -58,6 +59,9 @@ export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
   /** Where its operands and result live; undefined for the host's typed arrays. */
   readonly device: Device | undefined;
 }
+
+/** Thrown by a kernel whose operand is not as the planner guessed. The run is planned again without guesses. */
+export class WrongGuess extends BackendError {}
 
 /** A kernel in JavaScript, over the host's arrays. */
 export function hostKernel<K extends Op>(kernel: KernelOf<K, RunContext, HostValue>): Kernel {

@@ -57,6 +57,10 @@ export function is<K extends Op>(node: Node, op: K): node is Node<K> {
   return node.op === op;
 }
 
+export function isAssumed(node: Node, assumption: Assumption): boolean {
+  return is(node, 'annotate') && node.params.assumptions?.includes(assumption) === true;
+}
+
 export function layoutOf(format: Format): Layout {
   return format === 'dense' || format === 'diagonal' ? format : 'sparse';
 }

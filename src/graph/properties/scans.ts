@@ -1,0 +1,103 @@
+// Reads of the data that look for structure. Each is quick on a matrix that has none.
+import type { FloatArray } from '../../storage/element-type.js';
+import { entryAt, everyStored, forEachStored } from '../../storage/entries.js';
+import type { Compressed, Dense, Storage } from '../../storage/storage.js';
+
+/** The side of the squares in which a dense matrix is compared with its transpose. */
+const TILE = 32;
+
+type Visit = (row: number, col: number) => void;
+
+/** The first index, going by `step` from `from`, that is not a zero; or else `end`. */
+function skipZeros({ type, values }: Dense, from: number, end: number, step: number): number {
+  let index = from;
+  if (type.kind === 'float') while (index !== end && values[index] === 0) index += step;
+  else while (index !== end && type.isZero(type.read(values, index))) index += step;
+  return index;
+}
+
+function visitRowEnds(a: Dense, visit: Visit): void {
+  for (let row = 0; row < a.rows; row++) {
+    const start = a.offset + row * a.rowStride;
+    const first = skipZeros(a, start, start + a.cols, 1);
+    if (first === start + a.cols) continue;
+    visit(row, first - start);
+    visit(row, skipZeros(a, start + a.cols - 1, first, -1) - start);
+  }
+}
+
+function visitLineEnds({ format, starts, indices }: Compressed, visit: Visit): void {
+  const visitEntry: Visit = format === 'csr' ? visit : (col, row) => visit(row, col);
+  for (let line = 0; line < starts.length - 1; line++) {
+    if (starts[line] === starts[line + 1]) continue;
+    visitEntry(line, indices[starts[line]]);
+    visitEntry(line, indices[starts[line + 1] - 1]);
+  }
+}
+
+function isCompressed(a: Storage): a is Compressed {
+  return a.format === 'csr' || a.format === 'csc';
+}
+
+/** Visits at least the outermost non-zeros of each row, or of each column. */
+export function visitOutline(a: Storage, visit: Visit): void {
+  if (a.format === 'dense') visitRowEnds(a, visit);
+  else if (isCompressed(a)) visitLineEnds(a, visit);
+  else forEachStored(a, visit);
+}
+
+function isTileMirrored(a: Dense, top: number, left: number): boolean {
+  const { offset, rowStride } = a;
+  const values = a.values as FloatArray;
+  for (let row = top; row < Math.min(top + TILE, a.rows); row++) {
+    const end = Math.min(left + TILE, row);
+    for (let col = left; col < end; col++) {
+      if (values[offset + row * rowStride + col] !== values[offset + col * rowStride + row])
+        return false;
+    }
+  }
+  return true;
+}
+
+function isDenseSymmetric(a: Dense): boolean {
+  for (let top = 0; top < a.rows; top += TILE) {
+    for (let left = 0; left <= top; left += TILE) if (!isTileMirrored(a, top, left)) return false;
+  }
+  return true;
+}
+
+/** The mirrors of a line's entries come up in order, so one cursor for each line finds them. */
+function isCompressedSymmetric({ starts, indices, values, rows }: Compressed): boolean {
+  const cursors = starts.slice();
+  for (let line = 0; line < rows; line++) {
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      if (values[entry] === 0) continue;
+      const other = indices[entry];
+      let mirror = cursors[other];
+      while (mirror < starts[other + 1] && indices[mirror] < line) mirror++;
+      cursors[other] = mirror;
+      const isThere = mirror < starts[other + 1] && indices[mirror] === line;
+      if (!isThere || values[mirror] !== values[entry]) return false;
+    }
+  }
+  return true;
+}
+
+export function isHermitian(a: Storage): boolean {
+  const { type } = a;
+  if (a.rows !== a.cols) return false;
+  if (type.kind === 'float' && a.format === 'dense') return isDenseSymmetric(a);
+  if (type.kind === 'float' && isCompressed(a)) return isCompressedSymmetric(a);
+  if (type.kind === 'custom') return false;
+  return everyStored(a, (row, col, value) => type.equals(type.conj(value), entryAt(a, col, row)));
+}
+
+/** Of the real parts. */
+export function hasPositiveDiagonal(a: Storage): boolean {
+  if (a.type.kind !== 'float' && a.type.kind !== 'complex') return false;
+  for (let i = 0; i < Math.min(a.rows, a.cols); i++) {
+    const entry = entryAt(a, i, i) as number | { re: number };
+    if (!((typeof entry === 'number' ? entry : entry.re) > 0)) return false;
+  }
+  return true;
+}
