@@ -1,12 +1,11 @@
 import { BackendError, type MatplanError } from '../errors.js';
 import type { Values } from '../storage/element-type.js';
-import type { Compressed, Dense, Diagonal, Factors, Storage } from '../storage/storage.js';
+import type { Factors, Storage, Stored } from '../storage/storage.js';
 import type { Task } from '../task.js';
 
 export type HostValue = Storage | Factors;
 
-export type DeviceValue<Buffer> =
-  Dense<Buffer> | Diagonal<Buffer> | Compressed<Buffer, Buffer> | Factors<Buffer>;
+export type DeviceValue<Buffer> = Stored<Buffer, Buffer> | Factors<Buffer>;
 
 export type Value = HostValue | DeviceValue<object>;
 

@@ -7,14 +7,13 @@ import type {
   Session,
   Value,
 } from '../backends/device.js';
+import { buffersOfMatrix } from '../storage/buffers.js';
 import type { Values } from '../storage/element-type.js';
 import { borrowedArrays } from '../storage/storage.js';
 import type { Task } from '../task.js';
 
 function buffersOf(value: DeviceValue<object>): Readonly<Record<string, object>> {
-  if (value.format === 'factors') return value.parts;
-  if (value.format === 'dense' || value.format === 'diagonal') return { values: value.values };
-  return { starts: value.starts, indices: value.indices, values: value.values };
+  return value.format === 'factors' ? value.parts : buffersOfMatrix(value);
 }
 
 function* mapBuffers(value: Value, move: (buffer: object) => Task<object>): Task<Value> {
@@ -36,6 +35,8 @@ export class Slots {
   private readonly slots: (Slot | undefined)[] = [];
   private readonly sessions = new Map<Device, Session>();
   private readonly holders = new Map<object, number>();
+  /** The array that each uploaded buffer came from. A result that shares one needs no copy back. */
+  private readonly originals = new Map<object, Values>();
 
   constructor(private readonly run: RunContext) {}
 
@@ -68,7 +69,9 @@ export class Slots {
     const slot = this.slots[index] as Slot;
     if (!slot.host) {
       const [[session, value]] = slot.copies;
-      slot.host = (yield* mapBuffers(value, (buffer) => session.download(buffer))) as HostValue;
+      slot.host = (yield* mapBuffers(value, (buffer) =>
+        this.download(buffer, session),
+      )) as HostValue;
     }
     return slot.host;
   }
@@ -78,7 +81,7 @@ export class Slots {
     const known = slot.copies.get(session);
     if (known) return known;
     const copy = yield* mapBuffers(yield* this.onHost(index), (array) =>
-      session.upload(array as Values, slot.isLasting && !borrowedArrays.has(array as Values)),
+      this.upload(array as Values, session, slot.isLasting),
     );
     this.hold(slot, session, copy);
     return copy;
@@ -92,6 +95,7 @@ export class Slots {
           this.holders.set(buffer, holders);
         } else {
           this.holders.delete(buffer);
+          this.originals.delete(buffer);
           session.release(buffer);
         }
       }
@@ -101,6 +105,17 @@ export class Slots {
 
   close(): void {
     for (const session of this.sessions.values()) session.close();
+  }
+
+  private *upload(array: Values, session: Session, isLasting: boolean): Task<object> {
+    const isOurs = !borrowedArrays.has(array);
+    const buffer = yield* session.upload(array, isLasting && isOurs);
+    if (isOurs) this.originals.set(buffer, array);
+    return buffer;
+  }
+
+  private *download(buffer: object, session: Session): Task<Values> {
+    return this.originals.get(buffer) ?? (yield* session.download(buffer));
   }
 
   private hold(slot: Slot, session: Session, value: Value): void {
