@@ -1,7 +1,8 @@
 import { ShapeError } from '../errors.js';
-import { forEachStored } from './entries.js';
-import { diagonalOf, zeroDense } from './storage.js';
-import type { Compressed, Dense, Diagonal, Format, Storage } from './storage.js';
+import { entryAt, forEachStored } from './entries.js';
+import type { Values } from './element-type.js';
+import { diagonalOf, isByRows, zeroDense } from './storage.js';
+import type { Compressed, Coo, Dense, Diagonal, Format, Modified, Storage } from './storage.js';
 
 export function toDense(storage: Storage): Dense {
   const { type, cols } = storage;
@@ -26,31 +27,62 @@ function toDiagonal(storage: Storage): Diagonal {
   return diagonalOf(storage, values);
 }
 
-export function toCompressed(storage: Storage, format: 'csr' | 'csc'): Compressed {
+/** Writes the diagonal to the start of `values`. */
+export function withDiagonal(storage: Storage, values: Values): Values {
+  const length = Math.min(storage.rows, storage.cols);
+  for (let i = 0; i < length; i++) storage.type.write(values, i, entryAt(storage, i, i));
+  return values;
+}
+
+/** A counting sort of the entries into lines. With `room`, the diagonal is held apart in it. */
+function inLines<F extends Format>(storage: Storage, format: F, room: number) {
   const { type, rows, cols } = storage;
-  const byRows = format === 'csr';
+  const byRows = isByRows(format);
+  const isIndexed = (row: number, col: number, value: unknown): boolean =>
+    !type.isZero(value) && (room === 0 || row !== col);
   const starts = new Int32Array((byRows ? rows : cols) + 1);
   forEachStored(storage, (row, col, value) => {
-    if (!type.isZero(value)) starts[(byRows ? row : col) + 1]++;
+    if (isIndexed(row, col, value)) starts[(byRows ? row : col) + 1]++;
   });
   for (let line = 1; line < starts.length; line++) starts[line] += starts[line - 1];
 
   const count = starts[starts.length - 1];
   const indices = new Int32Array(count);
-  const values = type.allocate(count);
+  const values = type.allocate(room + count);
   const next = starts.slice();
   forEachStored(storage, (row, col, value) => {
-    if (type.isZero(value)) return;
+    if (!isIndexed(row, col, value)) return;
     const entry = next[byRows ? row : col]++;
     indices[entry] = byRows ? col : row;
-    type.write(values, entry, value);
+    type.write(values, room + entry, value);
   });
   return { format, type, rows, cols, starts, indices, values };
 }
 
-/** A fresh copy of any storage or view in the given format. */
+export function toCompressed(storage: Storage, format: 'csr' | 'csc'): Compressed {
+  return inLines(storage, format, 0);
+}
+
+function toModified(storage: Storage, format: 'msr' | 'msc'): Modified {
+  const modified = inLines(storage, format, storage.rows);
+  withDiagonal(storage, modified.values);
+  return modified;
+}
+
+export function toCoo(storage: Storage): Coo {
+  const { type, rows, cols, starts, indices, values } = toCompressed(storage, 'csr');
+  const rowIndices = new Int32Array(indices.length);
+  for (let row = 0; row < rows; row++) {
+    for (let entry = starts[row]; entry < starts[row + 1]; entry++) rowIndices[entry] = row;
+  }
+  return { format: 'coo', type, rows, cols, rowIndices, colIndices: indices, values };
+}
+
+/** A fresh copy of any storage or view in the given format. It shares no buffer with its source. */
 export function convert(storage: Storage, format: Format): Storage {
   if (format === 'dense') return toDense(storage);
   if (format === 'diagonal') return toDiagonal(storage);
+  if (format === 'coo') return toCoo(storage);
+  if (format === 'msr' || format === 'msc') return toModified(storage, format);
   return toCompressed(storage, format);
 }

@@ -42,6 +42,10 @@ export function transposedGeometry(geometry: Geometry): Geometry | undefined {
       return { format: 'csc', ...shape };
     case 'csc':
       return { format: 'csr', ...shape };
+    case 'msr':
+      return { format: 'msc', ...shape };
+    case 'msc':
+      return { format: 'msr', ...shape };
     default:
       return undefined;
   }

@@ -3,9 +3,9 @@
 import type { ElementType, Values } from './element-type.js';
 
 /** How a matrix is stored. */
-export type Format = 'dense' | 'diagonal' | 'csr' | 'csc';
+export type Format = 'dense' | 'diagonal' | 'coo' | 'csr' | 'csc' | 'msr' | 'msc';
 
-export const formats: readonly Format[] = ['dense', 'diagonal', 'csr', 'csc'];
+export const formats: readonly Format[] = ['dense', 'diagonal', 'coo', 'csr', 'csc', 'msr', 'msc'];
 
 export interface Shape {
   readonly rows: number;
@@ -75,7 +75,7 @@ export type Stored<Buffer, Indices> =
   | Compressed<Buffer, Indices>
   | Modified<Buffer, Indices>;
 
-export type Storage = Dense | Diagonal | Compressed;
+export type Storage = Stored<Values, Int32Array>;
 
 /** A factorisation: a step's result that only the kernels that know its `kind` can read. */
 export interface Factors<Buffer = Values> extends Typed {
@@ -119,5 +119,6 @@ export function isBorrowed(storage: Storage): boolean {
 export function bytesIn(format: Format, { type, rows, cols }: Typed, entries: number): number {
   if (format === 'dense') return rows * cols * type.bytes;
   if (format === 'diagonal') return Math.min(rows, cols) * type.bytes;
+  if (format === 'coo') return entries * (type.bytes + 8);
   return entries * (type.bytes + 4) + 4 * ((format === 'csc' ? cols : rows) + 1);
 }

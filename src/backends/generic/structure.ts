@@ -2,9 +2,9 @@
 import { sizeOf } from '../../graph/operator.js';
 import { ENTRIES } from '../../graph/properties/entries.js';
 import { CompressedBuilder } from '../../storage/compressed-builder.js';
-import { convert } from '../../storage/convert.js';
+import { convert, withDiagonal } from '../../storage/convert.js';
 import type { Values } from '../../storage/element-type.js';
-import { entryAt, lowerBound } from '../../storage/entries.js';
+import { lowerBound } from '../../storage/entries.js';
 import { bytesIn, denseOf, diagonalOf } from '../../storage/storage.js';
 import type { Compressed, Format, Storage } from '../../storage/storage.js';
 import { hostKernel, type Offer, type Request } from '../kernel.js';
@@ -15,10 +15,7 @@ function rearrangement({ node, facts }: Request, takes: Offer['takes'], gives: F
 }
 
 function diagonalValues(a: Storage): Values {
-  const length = Math.min(a.rows, a.cols);
-  const values = a.type.allocate(length);
-  for (let i = 0; i < length; i++) a.type.write(values, i, entryAt(a, i, i));
-  return values;
+  return withDiagonal(a, a.type.allocate(Math.min(a.rows, a.cols)));
 }
 
 export const structureKernels = [

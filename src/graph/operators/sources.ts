@@ -1,4 +1,5 @@
 import type { Format } from '../../storage/storage.js';
+import { requireSquare } from '../checks.js';
 import { layoutOf, type Notes, type Signature } from '../node.js';
 import { signature, type NoParams, type OperatorTable } from '../operator.js';
 
@@ -24,7 +25,12 @@ export const sourceOperators: OperatorTable<SourceParams> = {
     notation: 'silent',
   },
   toFormat: {
-    infer: ([a], { format }) => signature(a, a, layoutOf(format)),
+    infer([a], { format }) {
+      if (format === 'msr' || format === 'msc') {
+        requireSquare(`The ${format} format`, a, "Use 'csr' or 'csc'.");
+      }
+      return signature(a, a, layoutOf(format));
+    },
     flops: () => 0,
     entries: (_, [entries]) => entries,
     bound: (_, [bound]) => bound,
