@@ -1,4 +1,4 @@
-import { apply, promoted, solve } from '../../graph/build.js';
+import { apply, promoted } from '../../graph/build.js';
 import type { DType, Promoted } from '../../storage/dtype.js';
 import { inField } from '../operands.js';
 import { nodeOf } from './core.js';
@@ -14,6 +14,7 @@ export abstract class MatrixSolving<D extends DType> extends MatrixEditing<D> {
 
   /** The X for which this matrix times X is B. */
   solve<E extends DType>(rightSide: Matrix<E>): Matrix<Promoted<D, E>> {
-    return this.derive(solve(...promoted(inField(this.share()), nodeOf('solve', rightSide))));
+    const operands = promoted(inField(this.share()), nodeOf('solve', rightSide));
+    return this.derive(apply(this.rows === this.cols ? 'solve' : 'leastSquares', operands, {}));
   }
 }
