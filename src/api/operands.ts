@@ -1,10 +1,10 @@
 // Turns the arguments of arithmetic into nodes of one type.
-import { ShapeError } from '../errors.js';
+import { DTypeError, ShapeError } from '../errors.js';
 import { apply, cast, promoted } from '../graph/build.js';
 import { describe } from '../graph/formula.js';
 import { leaf, type Node } from '../graph/node.js';
 import type { ElementType } from '../storage/element-type.js';
-import { fieldOf } from '../storage/promotion.js';
+import { fieldOf, promote } from '../storage/promotion.js';
 import { diagonalOf, scalarDense, type Shape } from '../storage/storage.js';
 import { checkedElement } from './arguments.js';
 import { MatrixCore } from './matrix/core.js';
@@ -16,6 +16,11 @@ export function isScalar({ rows, cols }: Shape): boolean {
 /** A plain value takes the matrix's type, so that doubling a float32 matrix keeps it float32. */
 export function operandPair(operation: string, a: Node, b: unknown): [Node, Node] {
   if (b instanceof MatrixCore) return promoted(a, b.share());
+  if (a.type.kind === 'integer' && typeof b === 'number' && !Number.isInteger(b)) {
+    throw new DTypeError(
+      `${operation}: ${b} is not a whole number, and ${describe(a)} holds ${a.type.name}. Convert it with astype('float64') first.`,
+    );
+  }
   return [a, leaf(scalarDense(a.type, checkedElement(operation, a.type, b)))];
 }
 
@@ -39,6 +44,17 @@ export function sameShapePair(operation: string, a: Node, b: unknown): [Node, No
 
 export function inField(node: Node): Node {
   return cast(node, fieldOf(node.type));
+}
+
+/** Integers are divided as float64, so nothing is truncated. */
+export function quotientPair(a: Node, b: unknown): [Node, Node] {
+  if (b instanceof MatrixCore) {
+    const divisor = b.share();
+    const type = fieldOf(promote(a.type, divisor.type));
+    return [cast(a, type), cast(divisor, type)];
+  }
+  const isIntegers = a.type.kind === 'integer' && typeof b === 'bigint';
+  return operandPair('div', inField(a), isIntegers ? Number(b) : b);
 }
 
 export function identity(type: ElementType, { rows, cols }: Shape): Node {

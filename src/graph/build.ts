@@ -23,6 +23,17 @@ export function transpose(a: Node): Node {
   return apply('transpose', [a], {});
 }
 
+/** A built-in type that is not complex is its own conjugate, and gets no node. */
+export function conj(a: Node): Node {
+  const { kind } = a.type;
+  return kind === 'float' || kind === 'integer' ? a : apply('unary', [a], { fn: 'conj' });
+}
+
+/** The conjugate transpose. */
+export function adjoint(a: Node): Node {
+  return transpose(conj(a));
+}
+
 export function matmul(a: Node, b: Node): Node {
   return apply('matmul', [a, b], {});
 }

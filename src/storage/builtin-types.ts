@@ -1,12 +1,67 @@
 import { DTypeError } from '../errors.js';
-import type { BuiltinDType, Complex, DType } from './dtype.js';
-import type { ElementType, FloatArray, TypedArray } from './element-type.js';
+import { complexFunctions, divideComplex, isNegative, modulus } from './complex-math.js';
+import type { BuiltinDType, Complex, DType, IntegerDType } from './dtype.js';
+import { missingOperation } from './element-type.js';
+import type {
+  ElementFunction,
+  ElementType,
+  FloatArray,
+  Operation,
+  TypedArray,
+} from './element-type.js';
 
 const laws = { semiring: true, commutative: true };
 
 interface ArrayKind {
   new (count: number): TypedArray;
   BYTES_PER_ELEMENT: number;
+}
+
+/** Arithmetic wraps around, as two's complement does. */
+export interface IntegerType<T = unknown> extends ElementType<T> {
+  /** Infinity for `bigint`. */
+  readonly bits: number;
+  readonly signed: boolean;
+  /** Truncates a finite value toward zero, and wraps it into the type's range. */
+  wrap(value: number | bigint): T;
+}
+
+export function isInteger(type: ElementType): type is IntegerType {
+  return type.kind === 'integer';
+}
+
+function roundHalfToEven(a: number): number {
+  const rounded = Math.round(a);
+  return rounded - a === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+export function realFunction(fn: ElementFunction): (a: number) => number {
+  return fn === 'round' ? roundHalfToEven : Math[fn];
+}
+
+function formatReal(a: number, precision: number): string {
+  // Whole numbers are shown in full while that is short.
+  if (Number.isInteger(a) && Math.abs(a) < 1e9) return String(a);
+  const rounded = Number(a.toPrecision(precision));
+  const size = Math.abs(rounded);
+  if (size === Infinity) return String(a);
+  return size < 1e-4 || size >= 10 ** precision ? rounded.toExponential() : String(rounded);
+}
+
+/** What the floats and the integers share. */
+function orderedType<T extends number | bigint>(name: BuiltinDType) {
+  return {
+    name,
+    dtype: name,
+    laws,
+    has: () => true,
+    equals: (a: T, b: T) => a === b,
+    compare: (a: T, b: T) => (a === b ? 0 : Number(a - b)),
+    conj: (a: T) => a,
+    magnitude: (a: T) => Math.abs(Number(a)),
+    toNumber: Number,
+    toBigInt: (a: T) => BigInt(typeof a === 'number' ? Math.trunc(a) : a),
+  };
 }
 
 function floatType(
@@ -16,12 +71,10 @@ function floatType(
   round: (a: number) => number,
 ): ElementType<number> {
   return {
-    name,
-    dtype: name,
+    ...orderedType<number>(name),
     kind: 'float',
     bytes: Kind.BYTES_PER_ELEMENT,
     epsilon,
-    laws,
     zero: 0,
     one: 1,
     allocate: (count) => new Kind(count),
@@ -29,31 +82,117 @@ function floatType(
     write: (values, index, value) => void (values[index] = value),
     accept: (input) => (typeof input === 'number' ? round(input) : undefined),
     isZero: (a) => a === 0,
-    equals: (a, b) => a === b,
     add: (a, b) => round(a + b),
     sub: (a, b) => round(a - b),
     mul: (a, b) => round(a * b),
     div: (a, b) => round(a / b),
     neg: (a) => -a,
-    conj: (a) => a,
     magnitude: Math.abs,
+    compute: (fn, a) => round(realFunction(fn)(a)),
+    format: formatReal,
   };
 }
 
 export const float64 = floatType('float64', Float64Array, 2 ** -52, (a) => a);
 export const float32 = floatType('float32', Float32Array, 2 ** -23, Math.fround);
 
-/** Smith's method, which does not overflow on the way. */
-function divideComplex(a: Complex, b: Complex): Complex {
-  if (b.im === 0) return { re: a.re / b.re, im: a.im / b.re };
-  if (Math.abs(b.re) >= Math.abs(b.im)) {
-    const ratio = b.im / b.re;
-    const scale = b.re + b.im * ratio;
-    return { re: (a.re + a.im * ratio) / scale, im: (a.im - a.re * ratio) / scale };
-  }
-  const ratio = b.re / b.im;
-  const scale = b.re * ratio + b.im;
-  return { re: (a.re * ratio + a.im) / scale, im: (a.im * ratio - a.re) / scale };
+/** What the integers share, whether their elements are numbers or bigints. */
+function integerType<T extends number | bigint>(
+  name: IntegerDType,
+  bits: number,
+  wrap: (value: number | bigint) => T,
+) {
+  const zero = wrap(0);
+  return {
+    ...orderedType<T>(name),
+    kind: 'integer' as const,
+    bits,
+    signed: !name.startsWith('u'),
+    epsilon: 0,
+    zero,
+    one: wrap(1),
+    wrap,
+    read: (values: unknown[], index: number) => values[index] as T,
+    write: (values: unknown[], index: number, value: T) => void (values[index] = value),
+    accept(input: unknown) {
+      if (typeof input !== 'bigint' && !Number.isFinite(input)) return undefined;
+      const whole = typeof input === 'bigint' ? input : Math.trunc(input as number);
+      const element = wrap(whole);
+      return element < whole || element > whole ? undefined : element;
+    },
+    isZero: (a: T) => a === zero,
+    neg: (a: T) => wrap(-a),
+    compute(fn: ElementFunction, a: T) {
+      if (fn === 'sign') return wrap(Math.sign(Number(a)));
+      // The rest round: the functions with fractional results are computed in float64.
+      return fn === 'abs' && a < 0 ? wrap(-a) : a;
+    },
+    format: (a: T) => String(a),
+  };
+}
+
+function smallInteger(
+  name: IntegerDType,
+  Kind: ArrayKind,
+  wrap: (a: number) => number,
+): IntegerType<number> {
+  const bytes = Kind.BYTES_PER_ELEMENT;
+  return {
+    ...integerType(name, 8 * bytes, (a) =>
+      wrap(typeof a === 'number' ? a : Number(BigInt.asIntN(32, a))),
+    ),
+    bytes,
+    allocate: (count) => new Kind(count),
+    add: (a, b) => wrap(a + b),
+    sub: (a, b) => wrap(a - b),
+    mul: (a, b) => wrap(Math.imul(a, b)),
+    div: (a, b) => wrap(a / b),
+  };
+}
+
+function largeInteger(
+  name: IntegerDType,
+  Kind: ArrayKind | undefined,
+  wrap: (a: bigint) => bigint,
+): IntegerType<bigint> {
+  return {
+    ...integerType(name, Kind ? 64 : Infinity, (a) =>
+      wrap(typeof a === 'bigint' ? a : BigInt(Math.trunc(a))),
+    ),
+    bytes: Kind ? 8 : 32,
+    allocate: (count) => (Kind ? new Kind(count) : new Array<bigint>(count).fill(0n)),
+    add: (a, b) => wrap(a + b),
+    sub: (a, b) => wrap(a - b),
+    mul: (a, b) => wrap(a * b),
+    div: (a, b) => wrap(a / b),
+  };
+}
+
+export const bigint = largeInteger('bigint', undefined, (a) => a);
+
+/** From the narrowest to the widest. */
+export const integerTypes: readonly IntegerType[] = [
+  smallInteger('int8', Int8Array, (a) => (a << 24) >> 24),
+  smallInteger('uint8', Uint8Array, (a) => a & 255),
+  smallInteger('int32', Int32Array, (a) => a | 0),
+  smallInteger('uint32', Uint32Array, (a) => a >>> 0),
+  largeInteger('int64', BigInt64Array, (a) => BigInt.asIntN(64, a)),
+  largeInteger('uint64', BigUint64Array, (a) => BigInt.asUintN(64, a)),
+  bigint,
+];
+
+const complexArithmetic: readonly Operation[] = [
+  'add',
+  'sub',
+  'mul',
+  'div',
+  'neg',
+  'equals',
+  'magnitude',
+];
+
+function notForComplex(operation: Operation): never {
+  throw missingOperation(complex128, operation);
 }
 
 export const complex128: ElementType<Complex> = {
@@ -76,6 +215,7 @@ export const complex128: ElementType<Complex> = {
     const { re, im } = (input ?? {}) as Partial<Complex>;
     return typeof re === 'number' && typeof im === 'number' ? { re, im } : undefined;
   },
+  has: (operation) => operation in complexFunctions || complexArithmetic.includes(operation),
   isZero: (a) => a.re === 0 && a.im === 0,
   equals: (a, b) => a.re === b.re && a.im === b.im,
   add: (a, b) => ({ re: a.re + b.re, im: a.im + b.im }),
@@ -84,14 +224,28 @@ export const complex128: ElementType<Complex> = {
   div: divideComplex,
   neg: (a) => ({ re: -a.re, im: -a.im }),
   conj: (a) => ({ re: a.re, im: -a.im }),
-  magnitude: (a) => Math.hypot(a.re, a.im),
+  magnitude: (a) => modulus(a.re, a.im),
+  compare: () => notForComplex('compare'),
+  compute: (fn, a) => complexFunctions[fn]?.(a) ?? notForComplex(fn),
+  toNumber: () => notForComplex('toNumber'),
+  toBigInt: () => notForComplex('toBigInt'),
+  format: ({ re, im }, precision) =>
+    `${formatReal(re, precision)}${isNegative(im) ? '-' : '+'}${formatReal(Math.abs(im), precision)}i`,
 };
 
-const builtinTypes: readonly ElementType[] = [float64, float32, complex128];
+const builtinTypes = new Map<unknown, ElementType>(
+  [float64, float32, complex128, ...integerTypes].map((type) => [type.name, type]),
+);
+
+/** The types that `defineElementType` made, by the dtype that it handed out. */
+export const customTypes = new WeakMap<object, ElementType>();
 
 export function elementTypeOf(dtype: DType): ElementType {
-  const type = builtinTypes.find(({ name }) => name === dtype);
+  const type = builtinTypes.get(dtype) ?? customTypes.get(dtype as object);
   if (type) return type;
-  const known = builtinTypes.map(({ name }) => name).join(', ');
-  throw new DTypeError(`There is no dtype "${String(dtype)}". Use one of ${known}.`);
+  const shown = typeof dtype === 'string' ? `"${dtype}"` : `that is a plain ${typeof dtype}`;
+  throw new DTypeError(
+    `There is no dtype ${shown}. Use one of ${[...builtinTypes.keys()].join(', ')}, ` +
+      'or pass the object itself for rational, doubleDouble or a result of defineElementType().',
+  );
 }

@@ -1,3 +1,4 @@
+import { DTypeError } from '../errors.js';
 import type { DType } from './dtype.js';
 
 export type FloatArray = Float64Array | Float32Array;
@@ -15,6 +16,45 @@ export interface Laws {
   /** a·b = b·a */
   readonly commutative: boolean;
 }
+
+/** The functions that a matrix applies to each entry. */
+export type ElementFunction =
+  | 'abs'
+  | 'sign'
+  | 'floor'
+  | 'ceil'
+  | 'round'
+  | 'trunc'
+  | 'sqrt'
+  | 'exp'
+  | 'expm1'
+  | 'log'
+  | 'log1p'
+  | 'log2'
+  | 'log10'
+  | 'sin'
+  | 'cos'
+  | 'tan'
+  | 'asin'
+  | 'acos'
+  | 'atan'
+  | 'sinh'
+  | 'cosh'
+  | 'tanh';
+
+/** What a type may lack. Calling one that it lacks throws a `DTypeError`. */
+export type Operation =
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'div'
+  | 'neg'
+  | 'equals'
+  | 'compare'
+  | 'magnitude'
+  | 'toNumber'
+  | 'toBigInt'
+  | ElementFunction;
 
 /** The engine's view of a dtype: how to store its elements and compute with them. */
 export interface ElementType<T = unknown> {
@@ -35,14 +75,49 @@ export interface ElementType<T = unknown> {
   write(values: Values, index: number, value: T): void;
   /** A caller's value as an element, or undefined if it is not one. */
   accept(input: unknown): T | undefined;
+  has(operation: Operation): boolean;
+  /** Never throws, even for a type without `equals`. */
   isZero(a: T): boolean;
   equals(a: T, b: T): boolean;
   add(a: T, b: T): T;
   sub(a: T, b: T): T;
   mul(a: T, b: T): T;
+  /** Integers truncate toward zero. */
   div(a: T, b: T): T;
   neg(a: T): T;
   conj(a: T): T;
   /** |a| as a float64. */
   magnitude(a: T): number;
+  /** Negative if a < b, positive if a > b, and NaN if either is NaN. */
+  compare(a: T, b: T): number;
+  compute(fn: ElementFunction, a: T): T;
+  /** The nearest float64. */
+  toNumber(a: T): number;
+  /** Truncated toward zero. The element must be finite. */
+  toBigInt(a: T): bigint;
+  /** `precision` counts significant digits; exact types ignore it. */
+  format(a: T, precision: number): string;
+}
+
+export function missingOperation(
+  { name, kind }: Pick<ElementType, 'name' | 'kind'>,
+  operation: Operation,
+  neededBy = 'This operation',
+): DTypeError {
+  const wayOut =
+    kind === 'custom'
+      ? `Give defineElementType() a "${operation}", or convert the matrix with astype().`
+      : 'Take real(), imag() or abs() first.';
+  return new DTypeError(`${neededBy} needs "${operation}", which ${name} does not have. ${wayOut}`);
+}
+
+/** For the call that builds a node, so that a missing operation is not found only when it runs. */
+export function requireOperations(
+  neededBy: string,
+  type: ElementType,
+  ...operations: Operation[]
+): void {
+  for (const operation of operations) {
+    if (!type.has(operation)) throw missingOperation(type, operation, neededBy);
+  }
 }

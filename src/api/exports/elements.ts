@@ -1,1 +1,15 @@
-export {};
+export { defineElementType, type ElementTypeDefinition } from '../../storage/custom-types.js';
+export type {
+  ArrayOf,
+  BuiltinDType,
+  Complex,
+  CustomDType,
+  DType,
+  ElementOf,
+  FieldOf,
+  InputOf,
+  IntegerDType,
+  Promoted,
+  RealOf,
+} from '../../storage/dtype.js';
+export type { ElementFunction, Laws } from '../../storage/element-type.js';

@@ -1,27 +1,29 @@
 import { DTypeError } from '../../errors.js';
 import { apply, cast, promoted } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
-import type { UnaryFunction } from '../../graph/operators/elementwise.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
-import type { DType, ElementOf, Promoted } from '../../storage/dtype.js';
+import type { DType, FieldOf, InputOf, Promoted } from '../../storage/dtype.js';
+import { requireOperations } from '../../storage/element-type.js';
 import { shown } from '../arguments.js';
 import {
   identity,
   inField,
   isScalar,
-  operandPair,
+  quotientPair,
   sameShapePair,
   scalarPair,
 } from '../operands.js';
 import { nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
-import { MatrixViews } from './views.js';
+import { MatrixFunctions } from './functions.js';
 
 /** Lazy arithmetic. Wherever a scalar is taken, a 1×1 matrix will do, pending or not. */
-export abstract class MatrixAlgebra<D extends DType> extends MatrixViews<D> {
+export abstract class MatrixAlgebra<D extends DType> extends MatrixFunctions<D> {
   /** The matrix product. */
   matmul<E extends DType>(other: Matrix<E>): Matrix<Promoted<D, E>> {
-    return this.derive(apply('matmul', promoted(this.share(), nodeOf('matmul', other)), {}));
+    const pair = promoted(this.share(), nodeOf('matmul', other));
+    requireOperations('matmul', pair[0].type, 'add', 'mul');
+    return this.derive(apply('matmul', pair, {}));
   }
 
   /** The entry-by-entry product. */
@@ -30,23 +32,23 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixViews<D> {
   }
 
   /** Adds a matrix, or a scalar to every entry. */
-  add<E extends DType = D>(other: Matrix<E> | ElementOf<D>): Matrix<Promoted<D, E>> {
+  add<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
     return this.derive(apply('add', sameShapePair('add', this.share(), other), {}));
   }
 
   /** Subtracts a matrix, or a scalar from every entry. */
-  sub<E extends DType = D>(other: Matrix<E> | ElementOf<D>): Matrix<Promoted<D, E>> {
+  sub<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
     return this.derive(apply('sub', sameShapePair('sub', this.share(), other), {}));
   }
 
-  /** Divides entry by entry, by a matrix or a scalar. */
-  div<E extends DType = D>(other: Matrix<E> | ElementOf<D>): Matrix<Promoted<D, E>> {
-    const pair = operandPair('div', this.share(), other);
+  /** Divides entry by entry, by a matrix or a scalar. Integers give float64. */
+  div<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<FieldOf<Promoted<D, E>>> {
+    const pair = quotientPair(this.share(), other);
     return this.derive(apply(isScalar(pair[1]) ? 'divideBy' : 'div', pair, {}));
   }
 
   /** Multiplies every entry by a scalar. */
-  scale<E extends DType = D>(factor: Matrix<E> | ElementOf<D>): Matrix<Promoted<D, E>> {
+  scale<E extends DType = D>(factor: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
     return this.derive(apply('scale', scalarPair('scale', this.share(), factor), {}));
   }
 
@@ -57,6 +59,7 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixViews<D> {
     const node = this.share();
     requireSquare('power', node);
     if (exponent === 0) return this.derive(identity(node.type, node));
+    requireOperations('power', node.type, 'add', 'mul');
     const base = exponent < 0 ? apply('inverse', [inField(node)], {}) : node;
     return this.derive(
       Math.abs(exponent) === 1 ? base : apply('power', [base], { exponent: Math.abs(exponent) }),
@@ -66,34 +69,5 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixViews<D> {
   /** The same values in another element type. */
   astype<E extends DType>(dtype: E): Matrix<E> {
     return this.derive(cast(this.share(), elementTypeOf(dtype)));
-  }
-
-  /** The negative. */
-  neg(): Matrix<D> {
-    return this.unary('neg');
-  }
-
-  /** The absolute value of each entry. */
-  abs(): Matrix<D> {
-    return this.unary('abs');
-  }
-
-  /** The square root of each entry. */
-  sqrt(): Matrix<D> {
-    return this.unary('sqrt');
-  }
-
-  /** e to the power of each entry. */
-  exp(): Matrix<D> {
-    return this.unary('exp');
-  }
-
-  /** The natural logarithm of each entry. */
-  log(): Matrix<D> {
-    return this.unary('log');
-  }
-
-  private unary(fn: UnaryFunction): Matrix<D> {
-    return this.derive(apply('unary', [this.share()], { fn }));
   }
 }

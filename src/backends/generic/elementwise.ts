@@ -1,6 +1,4 @@
-import { storedEntries } from '../../graph/properties/entries.js';
-import { storedCount } from '../../storage/entries.js';
-import { denseOf, zeroDense, type Compressed, type Dense } from '../../storage/storage.js';
+import { zeroDense, type Dense } from '../../storage/storage.js';
 import { hostKernel } from '../kernel.js';
 import { fusedOffer } from '../offers.js';
 import { elementFunction } from './functions.js';
@@ -34,23 +32,6 @@ export const elementwiseKernels = [
         if (cols > 64 || row % 64 === 63) yield;
       }
       return result;
-    },
-  }),
-  hostKernel({
-    name: 'cast',
-    op: 'cast',
-    offer({ node, facts }) {
-      const format = node.layout === 'dense' ? 'dense' : 'csr';
-      const traffic = 2 * storedEntries(node, facts) * node.type.bytes;
-      return { takes: [format], gives: format, flops: 0, traffic, pace: 'scalar' };
-    },
-    run({ node: { type } }, [a]: readonly (Dense | Compressed)[]) {
-      const count = storedCount(a);
-      const offset = a.format === 'dense' ? a.offset : 0;
-      const values = type.allocate(count);
-      for (let i = 0; i < count; i++)
-        type.write(values, i, type.accept(a.type.read(a.values, offset + i)));
-      return a.format === 'dense' ? denseOf({ ...a, type }, values) : { ...a, type, values };
     },
   }),
 ];

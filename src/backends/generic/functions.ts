@@ -1,20 +1,27 @@
 // The element-wise functions, for one element of any type.
-import { DTypeError } from '../../errors.js';
 import type { Instruction } from '../../graph/operators/elementwise.js';
 import type { ElementType } from '../../storage/element-type.js';
 
-export type ElementFunction = (a: unknown, b: unknown) => unknown;
-
-export function elementFunction(type: ElementType, fn: Instruction['fn']): ElementFunction {
+/** A unary function ignores its second argument. The result has the operands' type. */
+export function elementFunction(
+  type: ElementType,
+  fn: Instruction['fn'],
+): (a: unknown, b: unknown) => unknown {
   switch (fn) {
     case 'add':
     case 'sub':
     case 'mul':
     case 'div':
-    case 'neg':
       return (a, b) => type[fn](a, b);
+    case 'neg':
+    case 'conj':
+      return (a) => type[fn](a);
+    // The parts of a complex number change the type, and are taken by `complexPart` instead.
+    case 'real':
+      return (a) => a;
+    case 'imag':
+      return () => type.zero;
     default:
-      if (type.kind !== 'float') throw new DTypeError(`${fn} is not defined for ${type.name}.`);
-      return (a) => type.accept(Math[fn](a as number));
+      return (a) => type.compute(fn, a);
   }
 }
