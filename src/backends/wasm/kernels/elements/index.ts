@@ -1,3 +1,5 @@
 import type { Kernel } from '../../../kernel.js';
+import { castKernels } from './cast.js';
+import { complexProductKernel } from './complex-product.js';
 
-export const kernels: readonly Kernel[] = [];
+export const kernels: readonly Kernel[] = [complexProductKernel, ...castKernels];

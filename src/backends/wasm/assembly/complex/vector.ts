@@ -1,0 +1,73 @@
+// Complex arithmetic. One number is one vector, (re, im), so `at<v128>` addresses elements.
+import { at, multiplyAdd } from '../runtime/simd';
+
+export function complex(re: f64, im: f64): v128 {
+  return f64x2.replace_lane(f64x2.splat(re), 1, im);
+}
+
+export function realPart(z: v128): f64 {
+  return f64x2.extract_lane(z, 0);
+}
+
+export function imaginaryPart(z: v128): f64 {
+  return f64x2.extract_lane(z, 1);
+}
+
+export function conjugate(z: v128): v128 {
+  return v128.xor(z, f64x2(0.0, -0.0));
+}
+
+function swapParts(z: v128): v128 {
+  return f64x2.shuffle(z, z, 1, 0);
+}
+
+export function timesI(z: v128): v128 {
+  return swapParts(conjugate(z));
+}
+
+/** Without fused operations, so that it has the bits of the same product in JavaScript. */
+export function multiplyComplex(a: v128, b: v128): v128 {
+  const byReal = f64x2.mul(f64x2.shuffle(a, a, 0, 0), b);
+  return f64x2.add(byReal, f64x2.mul(f64x2.shuffle(a, a, 1, 1), timesI(b)));
+}
+
+/** Σ xᵢ·yᵢ, or Σ conj(xᵢ)·yᵢ, over contiguous runs. */
+export function complexDot(x: usize, y: usize, count: i32, conjugateX: bool): v128 {
+  let byReal = f64x2.splat(0);
+  let byImaginary = byReal;
+  let oddByReal = byReal;
+  let oddByImaginary = byReal;
+  const end = at<v128>(x, count & ~1);
+  for (; x != end; x += 32, y += 32) {
+    const even = v128.load(y);
+    const odd = v128.load(y, 16);
+    byReal = multiplyAdd<f64>(v128.load_splat<f64>(x), even, byReal);
+    byImaginary = multiplyAdd<f64>(v128.load_splat<f64>(x, 8), even, byImaginary);
+    oddByReal = multiplyAdd<f64>(v128.load_splat<f64>(x, 16), odd, oddByReal);
+    oddByImaginary = multiplyAdd<f64>(v128.load_splat<f64>(x, 24), odd, oddByImaginary);
+  }
+  if (count & 1) {
+    byReal = multiplyAdd<f64>(v128.load_splat<f64>(x), v128.load(y), byReal);
+    byImaginary = multiplyAdd<f64>(v128.load_splat<f64>(x, 8), v128.load(y), byImaginary);
+  }
+  const straight = f64x2.add(byReal, oddByReal);
+  const turned = timesI(f64x2.add(byImaginary, oddByImaginary));
+  return conjugateX ? f64x2.sub(straight, turned) : f64x2.add(straight, turned);
+}
+
+/** y += factor·x, or factor·conj(x), for a contiguous y. */
+export function addScaledComplex(
+  y: usize,
+  factor: v128,
+  x: usize,
+  xStride: i32,
+  count: i32,
+  conjugateX: bool,
+): void {
+  const turned = conjugateX ? f64x2.neg(timesI(factor)) : timesI(factor);
+  const end = at<v128>(y, count);
+  for (; y != end; y += 16, x = at<v128>(x, xStride)) {
+    const sum = multiplyAdd<f64>(v128.load_splat<f64>(x), factor, v128.load(y));
+    v128.store(y, multiplyAdd<f64>(v128.load_splat<f64>(x, 8), turned, sum));
+  }
+}

@@ -1,0 +1,30 @@
+import { complexGemm } from '../complex/gemm';
+import { convertRun } from '../functions/convert';
+
+export function complexProduct(
+  c: usize,
+  cStride: i32,
+  a: usize,
+  aRow: i32,
+  aCol: i32,
+  b: usize,
+  bRow: i32,
+  bCol: i32,
+  rows: i32,
+  cols: i32,
+  depth: i32,
+  alpha: f64,
+  flags: i32,
+): void {
+  complexGemm(c, cStride, a, aRow, aCol, b, bRow, bCol, rows, cols, depth, alpha, flags);
+}
+
+export function convertPrecision(
+  target: usize,
+  to: i32,
+  source: usize,
+  from: i32,
+  count: i32,
+): void {
+  convertRun(target, to, source, from, count);
+}

@@ -1,0 +1,107 @@
+// exp, log and their kin on two float64 lanes, without branches or tables.
+import { multiplyAdd } from '../runtime/simd';
+
+/** ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact. */
+const LN2_HIGH: f64 = 2977044471.0 / 4294967296.0;
+const LN2_LOW: f64 = 1.9082149292705877e-10;
+/** 1.5·2⁵²: a small integer added to it lands in the lowest bits. */
+const SHIFTER: f64 = 6755399441055744.0;
+const SMALLEST_NORMAL: f64 = 2.2250738585072014e-308;
+const TWO_TO_54: f64 = 18014398509481984.0;
+
+function plus(x: v128, constant: f64): v128 {
+  return f64x2.add(x, f64x2.splat(constant));
+}
+
+function times(x: v128, constant: f64): v128 {
+  return f64x2.mul(x, f64x2.splat(constant));
+}
+
+/** slope·x + intercept */
+function line(x: v128, slope: f64, intercept: f64): v128 {
+  return multiplyAdd<f64>(x, f64x2.splat(slope), f64x2.splat(intercept));
+}
+
+/** Keeps a NaN. */
+function clamp(x: v128, low: f64, high: f64): v128 {
+  return f64x2.pmin(f64x2.pmax(x, f64x2.splat(low)), f64x2.splat(high));
+}
+
+function withSignOf(x: v128, result: v128): v128 {
+  return v128.or(result, v128.and(x, f64x2.splat(-0.0)));
+}
+
+/** For a whole exponent in the normal range. */
+function powerOfTwo(exponent: v128): v128 {
+  return i64x2.shl(plus(exponent, SHIFTER + 1023), 52);
+}
+
+/** e^r − 1 for r = x − k·ln 2, by its Taylor series to the power 13. */
+function reducedExpm1(x: v128, k: v128): v128 {
+  const r = f64x2.sub(f64x2.sub(x, times(k, LN2_HIGH)), times(k, LN2_LOW));
+  const square = f64x2.mul(r, r);
+  let sum = line(r, 1.0 / 6227020800, 1.0 / 479001600);
+  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 39916800, 1.0 / 3628800));
+  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 362880, 1.0 / 40320));
+  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 5040, 1.0 / 720));
+  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 120, 1.0 / 24));
+  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 6, 1.0 / 2));
+  return multiplyAdd<f64>(sum, square, r);
+}
+
+export function exp(argument: v128): v128 {
+  const x = clamp(argument, -746, 710);
+  const k = f64x2.nearest(times(x, Math.LOG2E));
+  // 2^k in two factors reaches the subnormal numbers and Infinity.
+  const half = f64x2.floor(times(k, 0.5));
+  const scaled = f64x2.mul(plus(inline.always(reducedExpm1(x, k)), 1), powerOfTwo(half));
+  return f64x2.mul(scaled, powerOfTwo(f64x2.sub(k, half)));
+}
+
+export function expm1(argument: v128): v128 {
+  const x = clamp(argument, -40, 710);
+  const k = f64x2.nearest(times(x, Math.LOG2E));
+  // 2^1024 is no number, and halving a subnormal result would round it.
+  const excess = v128.and(f64x2.gt(k, f64x2.splat(1)), f64x2.splat(1));
+  const scale = powerOfTwo(f64x2.sub(k, excess));
+  const one = line(excess, -0.5, 1);
+  const result = multiplyAdd<f64>(scale, inline.always(reducedExpm1(x, k)), f64x2.sub(scale, one));
+  return withSignOf(argument, f64x2.mul(result, plus(excess, 1)));
+}
+
+export function tanh(x: v128): v128 {
+  const grown = expm1(times(clamp(f64x2.abs(x), 0, 20), 2));
+  return withSignOf(x, f64x2.div(grown, plus(grown, 2)));
+}
+
+/** With x = 2^k·(1 + f) and s = f / (2 + f), log(1 + f) is 2·atanh(s), a series in s². */
+export function log(x: v128): v128 {
+  const isSubnormal = f64x2.lt(x, f64x2.splat(SMALLEST_NORMAL));
+  const normal = v128.bitselect(times(x, TWO_TO_54), x, isSubnormal);
+  const exponentBits = v128.and(
+    i64x2.sub(normal, f64x2.splat(Math.SQRT1_2)),
+    i64x2.splat((<i64>-1) << 52),
+  );
+  const f = plus(i64x2.sub(normal, exponentBits), -1);
+  const biased = i64x2.shr_u(i64x2.add(exponentBits, f64x2.splat(1)), 52);
+  const shifted = plus(v128.or(biased, f64x2.splat(SHIFTER)), -SHIFTER - 1023);
+  const k = f64x2.sub(shifted, v128.and(isSubnormal, f64x2.splat(54)));
+
+  const s = f64x2.div(f, plus(f, 2));
+  const z = f64x2.mul(s, s);
+  const square = f64x2.mul(z, z);
+  let sum = line(z, 2.0 / 21, 2.0 / 19);
+  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 17, 2.0 / 15));
+  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 13, 2.0 / 11));
+  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 9, 2.0 / 7));
+  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 5, 2.0 / 3));
+  const correction = multiplyAdd<f64>(s, f64x2.sub(f64x2.mul(sum, z), f), times(k, LN2_LOW));
+  const result = f64x2.add(times(k, LN2_HIGH), f64x2.add(f, correction));
+
+  const zero = f64x2.splat(0);
+  const isOrdinary = v128.and(f64x2.gt(x, zero), f64x2.lt(x, f64x2.splat(Infinity)));
+  if (i64x2.all_true(isOrdinary)) return result;
+  // The square root is NaN where the logarithm is, and keeps Infinity.
+  const special = v128.bitselect(f64x2.splat(-Infinity), f64x2.sqrt(x), f64x2.eq(x, zero));
+  return v128.bitselect(result, special, isOrdinary);
+}
