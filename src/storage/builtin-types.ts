@@ -39,7 +39,11 @@ export function realFunction(fn: ElementFunction): (a: number) => number {
   return fn === 'round' ? roundHalfToEven : Math[fn];
 }
 
-function formatReal(a: number, precision: number): string {
+export function integerPart(a: number): bigint | undefined {
+  return Number.isFinite(a) ? BigInt(Math.trunc(a)) : undefined;
+}
+
+export function formatReal(a: number, precision: number): string {
   // Whole numbers are shown in full while that is short.
   if (Number.isInteger(a) && Math.abs(a) < 1e9) return String(a);
   const rounded = Number(a.toPrecision(precision));
@@ -60,7 +64,7 @@ function orderedType<T extends number | bigint>(name: BuiltinDType) {
     conj: (a: T) => a,
     magnitude: (a: T) => Math.abs(Number(a)),
     toNumber: Number,
-    toBigInt: (a: T) => BigInt(typeof a === 'number' ? Math.trunc(a) : a),
+    toBigInt: (a: T) => (typeof a === 'bigint' ? a : integerPart(a)),
   };
 }
 

@@ -10,17 +10,9 @@ export function castElement(from: ElementType, to: ElementType, value: unknown):
     const element = to.accept(value);
     if (element !== undefined) return element;
   }
-  if (!from.has('toNumber')) return undefined;
-  if (!isInteger(to)) return to.accept(from.toNumber(value));
-  if (from.kind === 'custom') {
-    const isFinite = from.epsilon === 0 && typeof value === 'object';
-    return isFinite || Number.isFinite(from.toNumber(value))
-      ? to.wrap(from.toBigInt(value))
-      : undefined;
-  }
-  return typeof value === 'bigint' || Number.isFinite(value)
-    ? to.wrap(value as number | bigint)
-    : undefined;
+  if (!isInteger(to)) return from.has('toNumber') ? to.accept(from.toNumber(value)) : undefined;
+  const whole = from.has('toBigInt') ? from.toBigInt(value) : undefined;
+  return whole === undefined ? undefined : to.wrap(whole);
 }
 
 export function badCast(from: ElementType, to: ElementType, value: unknown): DTypeError {

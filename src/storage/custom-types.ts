@@ -1,5 +1,5 @@
 import { DTypeError } from '../errors.js';
-import { customTypes } from './builtin-types.js';
+import { customTypes, formatReal, integerPart } from './builtin-types.js';
 import type { CustomDType } from './dtype.js';
 import { missingOperation } from './element-type.js';
 import type { ElementFunction, ElementType, Laws, Operation } from './element-type.js';
@@ -42,10 +42,14 @@ export interface ElementTypeDefinition<T, Input = T> {
   magnitude?: (a: T) => number;
   /** The nearest number, for `astype()`. */
   toNumber?: (a: T) => number;
-  /** The integer part, for `astype()` to an integer type. Default: from `toNumber`. */
-  toBigInt?: (a: T) => bigint;
-  /** The text to print, given a count of significant digits. Default: `String(a)`. */
+  /** The integer part, if there is one, for `astype()` to an integer type. Default: from `toNumber`. */
+  toBigInt?: (a: T) => bigint | undefined;
+  /** The text to print, given a count of significant digits. Default: the element as a string. */
   format?: (a: T, precision: number) => string;
+  /** The element as a JSON value, for saving a matrix. */
+  encode?: (a: T) => unknown;
+  /** The inverse of `encode`; undefined if the data is malformed. */
+  decode?: (json: unknown) => T | undefined;
   /** The entry-wise functions, such as `sqrt`. `abs` defaults to one made of `compare` and `neg`. */
   functions?: Partial<Record<ElementFunction, (a: T) => T>>;
 }
@@ -85,7 +89,7 @@ function completed<T>(given: ElementTypeDefinition<T, never>): ElementTypeDefini
   if (compare && negate) all.functions.abs ??= (a) => (compare(a, zero) < 0 ? negate(a) : a);
   if (toNumber) {
     all.magnitude ??= (a) => Math.abs(toNumber(a));
-    all.toBigInt ??= (a) => BigInt(Math.trunc(toNumber(a)));
+    all.toBigInt ??= (a) => integerPart(toNumber(a));
   }
   return all;
 }
@@ -142,7 +146,11 @@ function customType<T>(given: ElementTypeDefinition<T, never>, dtype: CustomDTyp
     compute: (fn, a) => (functions[fn] ?? lacks(fn))(a),
     toNumber: definition.toNumber ?? lacks('toNumber'),
     toBigInt: definition.toBigInt ?? lacks('toBigInt'),
-    format: definition.format ?? ((a) => String(a)),
+    format:
+      definition.format ??
+      ((a, precision) => (typeof a === 'number' ? formatReal(a, precision) : String(a))),
+    encode: definition.encode,
+    decode: definition.decode,
   };
 }
 

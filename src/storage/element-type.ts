@@ -93,10 +93,18 @@ export interface ElementType<T = unknown> {
   compute(fn: ElementFunction, a: T): T;
   /** The nearest float64. */
   toNumber(a: T): number;
-  /** Truncated toward zero. The element must be finite. */
-  toBigInt(a: T): bigint;
+  /** Truncated toward zero. Undefined if the element is not finite. */
+  toBigInt(a: T): bigint | undefined;
   /** `precision` counts significant digits; exact types ignore it. */
   format(a: T, precision: number): string;
+  /** A custom type's way to and from JSON. `decode` gives undefined for malformed data. */
+  encode?(a: T): unknown;
+  decode?(json: unknown): T | undefined;
+}
+
+/** Whether each element is one plain number in a typed array. */
+export function holdsNumbers(type: ElementType): boolean {
+  return type.kind !== 'custom' && typeof type.zero === 'number';
 }
 
 export function missingOperation(

@@ -13,3 +13,5 @@ export type {
   RealOf,
 } from '../../storage/dtype.js';
 export type { ElementFunction, Laws } from '../../storage/element-type.js';
+export { doubleDouble, type DoubleDouble } from '../../storage/numbers/double-double.js';
+export { rational, type Rational } from '../../storage/numbers/rational.js';

@@ -1,35 +1,57 @@
+import { sizeOf } from '../../graph/operator.js';
+import type { Instruction } from '../../graph/operators/elementwise.js';
+import { holdsNumbers } from '../../storage/element-type.js';
 import { zeroDense, type Dense } from '../../storage/storage.js';
 import { hostKernel } from '../kernel.js';
 import { fusedOffer } from '../offers.js';
+import { BLOCK, runNumberBlock } from './elements/number-program.js';
 import { elementFunction } from './functions.js';
+
+const BLOCKS_PER_TURN = 16;
+
+/** Like `runNumberBlock`, an element at a time, for any type. */
+function runAnyBlock(
+  { type, cols, values: target }: Dense,
+  program: readonly Instruction[],
+  inputs: readonly Dense[],
+  first: number,
+  count: number,
+): void {
+  const functions = program.map(({ fn }) => elementFunction(type, fn));
+  const registers: unknown[] = [];
+  for (let index = first; index < first + count; index++) {
+    const row = Math.floor(index / cols);
+    const col = index - row * cols;
+    let next = 0;
+    for (const { values, offset, rowStride, colStride } of inputs) {
+      registers[next++] = type.read(values, offset + row * rowStride + col * colStride);
+    }
+    for (let i = 0; i < program.length; i++) {
+      const { operands } = program[i];
+      registers[next++] = functions[i](
+        registers[operands[0]],
+        registers[operands[operands.length - 1]],
+      );
+    }
+    type.write(target, index, registers[next - 1]);
+  }
+}
 
 export const elementwiseKernels = [
   hostKernel({
     name: 'fused',
     op: 'fused',
-    offer: (request) => ({ ...fusedOffer(request), pace: 'scalar' }),
+    offer: (request) => ({
+      ...fusedOffer(request),
+      pace: holdsNumbers(request.node.type) ? 'vector' : 'scalar',
+    }),
     *run({ node }, inputs: readonly Dense[]) {
-      const { type, rows, cols } = node;
-      const { program } = node.params;
-      const functions = program.map(({ fn }) => elementFunction(type, fn));
       const result = zeroDense(node);
-      const registers: unknown[] = [];
-      for (let row = 0; row < rows; row++) {
-        for (let col = 0; col < cols; col++) {
-          let next = 0;
-          for (const { values, offset, rowStride, colStride } of inputs) {
-            registers[next++] = type.read(values, offset + row * rowStride + col * colStride);
-          }
-          for (let i = 0; i < program.length; i++) {
-            const { operands } = program[i];
-            registers[next++] = functions[i](
-              registers[operands[0]],
-              registers[operands[operands.length - 1]],
-            );
-          }
-          type.write(result.values, row * cols + col, registers[next - 1]);
-        }
-        if (cols > 64 || row % 64 === 63) yield;
+      const size = sizeOf(node);
+      const runBlock = holdsNumbers(node.type) ? runNumberBlock : runAnyBlock;
+      for (let first = 0; first < size; first += BLOCK) {
+        if (first > 0 && first % (BLOCK * BLOCKS_PER_TURN) === 0) yield;
+        runBlock(result, node.params.program, inputs, first, Math.min(BLOCK, size - first));
       }
       return result;
     },

@@ -2,7 +2,7 @@
 import { storedEntries } from '../../../graph/properties/entries.js';
 import { badCast, castElement } from '../../../storage/casting.js';
 import { modulus } from '../../../storage/complex-math.js';
-import type { ElementType, Values } from '../../../storage/element-type.js';
+import { holdsNumbers, type ElementType, type Values } from '../../../storage/element-type.js';
 import { storedCount } from '../../../storage/entries.js';
 import { denseOf, diagonalOf } from '../../../storage/storage.js';
 import type { Compressed, Dense, Diagonal } from '../../../storage/storage.js';
@@ -21,10 +21,6 @@ interface Run {
 }
 
 const ELEMENTS_PER_TURN = 2 ** 15;
-
-function holdsNumbers(type: ElementType): boolean {
-  return type.kind !== 'custom' && typeof type.zero === 'number';
-}
 
 function castConverter(from: ElementType, to: ElementType): Converter {
   if (!holdsNumbers(from) || !(holdsNumbers(to) || to.kind === 'complex')) {

@@ -31,6 +31,29 @@ export function multiplyComplex(a: v128, b: v128): v128 {
   return f64x2.add(byReal, f64x2.mul(f64x2.shuffle(a, a, 1, 1), timesI(b)));
 }
 
+/** Smith's method, step for step as in storage/complex-math.ts. */
+export function divideComplex(a: v128, b: v128): v128 {
+  const re = realPart(b);
+  const im = imaginaryPart(b);
+  if (im == 0) return f64x2.div(a, f64x2.splat(re));
+  if (abs(re) >= abs(im)) {
+    const ratio = im / re;
+    return f64x2.div(multiplyComplex(a, complex(1, -ratio)), f64x2.splat(re + im * ratio));
+  }
+  const ratio = re / im;
+  return f64x2.div(multiplyComplex(a, complex(ratio, -1)), f64x2.splat(re * ratio + im));
+}
+
+/** |re + i·im|, without overflow on the way. */
+export function modulus(re: f64, im: f64): f64 {
+  const square = re * re + im * im;
+  if (square > 1e-290 && square < Infinity) return sqrt(square);
+  if (abs(re) == Infinity || abs(im) == Infinity) return Infinity;
+  // 2⁻⁶⁰⁰ or 2⁶⁰⁰ brings the squares into range.
+  const scale = reinterpret<f64>((<i64>(square > 1 ? 1023 - 600 : 1023 + 600)) << 52);
+  return sqrt(re * scale * (re * scale) + im * scale * (im * scale)) / scale;
+}
+
 /** Σ xᵢ·yᵢ, or Σ conj(xᵢ)·yᵢ, over contiguous runs. */
 export function complexDot(x: usize, y: usize, count: i32, conjugateX: bool): v128 {
   let byReal = f64x2.splat(0);

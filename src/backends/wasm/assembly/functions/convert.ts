@@ -3,7 +3,7 @@ import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
 import { create, destroy } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { COMPLEX128, divideUp, FLOAT32, FLOAT64, read, write } from '../runtime/simd';
-import { complex } from '../complex/vector';
+import { complex, modulus } from '../complex/vector';
 
 @unmanaged
 class Conversion {
@@ -12,15 +12,6 @@ class Conversion {
   source: usize;
   from: i32;
   count: i32;
-}
-
-function modulus(re: f64, im: f64): f64 {
-  const square = re * re + im * im;
-  if (square > 1e-290 && square < Infinity) return sqrt(square);
-  if (abs(re) == Infinity || abs(im) == Infinity) return Infinity;
-  // 2⁻⁶⁰⁰ or 2⁶⁰⁰ brings the squares into range.
-  const scale = reinterpret<f64>((<i64>(square > 1 ? 1023 - 600 : 1023 + 600)) << 52);
-  return sqrt(re * scale * (re * scale) + im * scale * (im * scale)) / scale;
 }
 
 function convertPart(job: Conversion, task: i32): void {

@@ -1,6 +1,6 @@
 // The instructions of a fused program beyond real arithmetic.
 // ../../kernels/elements/function-codes.ts lists the same codes.
-import { complex, conjugate, imaginaryPart, multiplyComplex, realPart } from '../complex/vector';
+import { conjugate, divideComplex, multiplyComplex } from '../complex/vector';
 import { exp, expm1, log, tanh } from './transcendental';
 
 export const FIRST_FUNCTION_CODE = 64;
@@ -51,19 +51,6 @@ function sweepReal(code: i32, target: usize, source: usize, bytes: usize, isSing
     if (isSingle) v128.store64_lane(target + i, f32x4.demote_f64x2_zero(result), 0);
     else v128.store(target + i, result);
   }
-}
-
-/** Smith's method, step for step as in storage/complex-math.ts. */
-function divideComplex(a: v128, b: v128): v128 {
-  const re = realPart(b);
-  const im = imaginaryPart(b);
-  if (im == 0) return f64x2.div(a, f64x2.splat(re));
-  if (abs(re) >= abs(im)) {
-    const ratio = im / re;
-    return f64x2.div(multiplyComplex(a, complex(1, -ratio)), f64x2.splat(re + im * ratio));
-  }
-  const ratio = re / im;
-  return f64x2.div(multiplyComplex(a, complex(ratio, -1)), f64x2.splat(re * ratio + im));
 }
 
 function sweepComplex(code: i32, target: usize, left: usize, right: usize, bytes: usize): void {
