@@ -5,7 +5,7 @@ export * from './api/exports/spectral.js';
 export * from './api/exports/sparse.js';
 export * from './api/exports/planner.js';
 export * from './api/exports/webgpu.js';
-export { parseMatrixMarket } from './api/files.js';
+export * from './api/exports/files.js';
 export { Matrix } from './api/matrix/matrix.js';
 export * from './errors.js';
 export { configure } from './settings.js';

@@ -1,8 +1,7 @@
-import { readFile } from 'node:fs/promises';
-import { parseMatrixMarket } from './api/files.js';
-import type { Matrix } from './api/matrix/matrix.js';
-
-/** Reads a Matrix Market file. */
-export async function readMatrix(path: string): Promise<Matrix> {
-  return parseMatrixMarket(await readFile(path));
-}
+/**
+ * Reading and writing matrix files in Node, Bun and Deno.
+ *
+ * @module matplan/node
+ */
+export { readMatrix, writeMatrix } from './api/files/disk.js';
+export type { ReadMatrixOptions, WriteMatrixOptions } from './api/files/disk.js';

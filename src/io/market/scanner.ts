@@ -1,0 +1,154 @@
+import { ParseError } from '../../errors.js';
+import { NO_BYTES } from '../bytes/bytes.js';
+import { quoted, textOf } from '../bytes/encoding.js';
+import { nearestFloat } from '../decimal.js';
+import { parseReal } from '../numbers.js';
+
+const TAB = 9;
+export const LINE_FEED = 10;
+export const RETURN = 13;
+const SPACE = 32;
+const PERCENT = 37;
+const PLUS = 43;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
+const LOWER_E = 101;
+const LOWER_CASE_BIT = 32;
+
+function isDigit(byte: number): boolean {
+  return (byte - ZERO) >>> 0 <= 9;
+}
+
+function endsLine(byte: number): boolean {
+  return byte === LINE_FEED || byte === RETURN;
+}
+
+/** Spaces, tabs and line ends. */
+function endsWord(byte: number): boolean {
+  return byte === SPACE || (byte >= TAB && byte <= RETURN);
+}
+
+/** Reads words from a run of whole lines. The last line has its line end, so no read runs over. */
+export class Scanner {
+  line = 1;
+  private bytes: Uint8Array = NO_BYTES;
+  private position = 0;
+
+  load(lines: Uint8Array): void {
+    this.bytes = lines;
+    this.position = 0;
+  }
+
+  get hasLines(): boolean {
+    return this.position < this.bytes.length;
+  }
+
+  /** Moves to the next word and tells whether it is there, rather than a comment or the line's end. */
+  hasWord(): boolean {
+    const { bytes } = this;
+    let { position } = this;
+    while (endsWord(bytes[position]) && !endsLine(bytes[position])) position++;
+    this.position = position;
+    return !endsLine(bytes[position]) && bytes[position] !== PERCENT;
+  }
+
+  restOfLine(): string {
+    let end = this.position;
+    while (!endsLine(this.bytes[end])) end++;
+    return textOf(this.bytes.subarray(this.position, end)).trim();
+  }
+
+  nextLine(): void {
+    const { bytes } = this;
+    let { position } = this;
+    while (!endsLine(bytes[position])) position++;
+    const isPair =
+      bytes[position] === RETURN &&
+      position + 1 < bytes.length &&
+      bytes[position + 1] === LINE_FEED;
+    this.position = position + (isPair ? 2 : 1);
+    this.line++;
+  }
+
+  /** An index that the file counts from 1, counted from 0. */
+  index(axis: string, count: number): number {
+    if (!this.hasWord()) throw this.error(`the ${axis} index is missing.`);
+    const { bytes } = this;
+    let { position } = this;
+    let index = 0;
+    while (isDigit(bytes[position])) index = index * 10 + (bytes[position++] - ZERO);
+    if (endsWord(bytes[position]) && index >= 1 && index <= count) {
+      this.position = position;
+      return index - 1;
+    }
+    // MATLAB and NumPy write indices as floats when they save a table of triplets.
+    const word = this.word();
+    index = Number(parseReal(word));
+    if (Number.isInteger(index) && index >= 1 && index <= count) return index - 1;
+    throw this.error(`the ${axis} index ${quoted(word)} is not a whole number from 1 to ${count}.`);
+  }
+
+  value(): number | bigint {
+    if (!this.hasWord()) throw this.error('a value is missing.');
+    const quick = this.plainDecimal();
+    if (!Number.isNaN(quick)) return quick;
+    const word = this.word();
+    const value = parseReal(word);
+    if (value !== undefined) return value;
+    const hint = word.includes(',')
+      ? ' Matrix Market numbers have a decimal point and no commas.'
+      : '';
+    throw this.error(`${quoted(word)} is not a number.${hint}`);
+  }
+
+  error(message: string): ParseError {
+    return new ParseError(message, this.line);
+  }
+
+  private word(): string {
+    const start = this.position;
+    while (!endsWord(this.bytes[this.position])) this.position++;
+    return textOf(this.bytes.subarray(start, this.position));
+  }
+
+  /** The usual spellings, straight from the bytes. For any other it gives NaN and does not move. */
+  private plainDecimal(): number {
+    const { bytes } = this;
+    let { position } = this;
+    const isNegative = bytes[position] === MINUS;
+    if (isNegative || bytes[position] === PLUS) position++;
+
+    const start = position;
+    let point = -1;
+    let head = 0;
+    let tail = 0;
+    let tailDigits = 0;
+    for (let byte = bytes[position]; ; byte = bytes[++position]) {
+      if (!isDigit(byte)) {
+        if (byte !== POINT || point >= 0) break;
+        point = position;
+      } else if (head < 1e14) {
+        head = head * 10 + (byte - ZERO);
+      } else {
+        tail = tail * 10 + (byte - ZERO);
+        tailDigits++;
+      }
+    }
+    const hasDigits = position - start > (point < 0 ? 0 : 1);
+    if (!hasDigits || tailDigits > (point < 0 ? 0 : 9)) return NaN;
+
+    let exponent = point < 0 ? 0 : point + 1 - position;
+    if ((bytes[position] | LOWER_CASE_BIT) === LOWER_E) {
+      const sign = bytes[++position] === MINUS ? -1 : 1;
+      if (sign < 0 || bytes[position] === PLUS) position++;
+      if (!isDigit(bytes[position])) return NaN;
+      let written = 0;
+      while (isDigit(bytes[position])) written = written * 10 + (bytes[position++] - ZERO);
+      exponent += sign * written;
+    }
+    const value = endsWord(bytes[position]) ? nearestFloat(head, tail, tailDigits, exponent) : NaN;
+    if (!Number.isNaN(value)) this.position = position;
+    return isNegative ? -value : value;
+  }
+}

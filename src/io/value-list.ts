@@ -1,0 +1,85 @@
+import { complex128, elementTypeOf, float64 } from '../storage/builtin-types.js';
+import type { Complex } from '../storage/dtype.js';
+import type { ElementType, Values } from '../storage/element-type.js';
+
+const FIRST_CAPACITY = 2 ** 18;
+
+export type FileValue = number | bigint | Complex;
+
+/** A file's value as an element; undefined if that would change it by more than rounding. */
+export function elementFrom(type: ElementType, value: unknown): unknown {
+  if (typeof value === 'bigint' && (type.kind === 'float' || type.kind === 'complex'))
+    return type.accept(Number(value));
+  if (value === undefined || value === null) return undefined;
+  if (typeof value === 'object' && type.kind !== 'complex' && type.kind !== 'custom') {
+    const { re, im } = value as Complex;
+    return im === 0 ? elementFrom(type, re) : undefined;
+  }
+  const element = type.accept(value);
+  if (type.kind !== 'integer' || element === undefined) return element;
+  const isWhole = typeof value === 'bigint' || Number.isInteger(value);
+  return isWhole && BigInt(element as number | bigint) === BigInt(value as number | bigint)
+    ? element
+    : undefined;
+}
+
+/** Doubles a list, but not past the length that it is expected to reach. */
+export function grown<A extends Float64Array | Int32Array>(list: A, expected: number): A {
+  const doubled = Math.max(FIRST_CAPACITY, 2 * list.length);
+  const larger = new (list.constructor as new (length: number) => A)(
+    expected > list.length ? Math.min(expected, doubled) : doubled,
+  );
+  larger.set(list);
+  return larger;
+}
+
+/** The values of a text file, kept exactly until their type is known. It grows only as they come. */
+export class ValueList {
+  count = 0;
+  private parts = new Float64Array(0);
+  private readonly largeIntegers = new Map<number, bigint>();
+  private readonly width: number;
+
+  constructor(
+    isComplex: boolean,
+    private readonly expected: number,
+  ) {
+    this.width = isComplex ? 2 : 1;
+  }
+
+  push(re: number | bigint, im: number): void {
+    const position = this.count * this.width;
+    if (position === this.parts.length) this.parts = grown(this.parts, this.expected * this.width);
+    if (typeof re === 'bigint') this.largeIntegers.set(this.count, re);
+    this.parts[position] = Number(re);
+    if (this.width === 2) this.parts[position + 1] = im;
+    this.count++;
+  }
+
+  /** float64 or complex128, unless the values are integers and one of them needs more. */
+  naturalType(areIntegers: boolean): ElementType {
+    if (this.width === 2) return complex128;
+    if (!areIntegers || this.largeIntegers.size === 0) return float64;
+    const large = [...this.largeIntegers.values()];
+    if (large.every((value) => BigInt.asIntN(64, value) === value)) return elementTypeOf('int64');
+    const isUnsigned =
+      large.every((value) => BigInt.asUintN(64, value) === value) &&
+      !this.parts.some((value) => value < 0);
+    return elementTypeOf(isUnsigned ? 'uint64' : 'bigint');
+  }
+
+  /** Each value must fit the type. */
+  as(type: ElementType): Values {
+    const stored = this.width === 2 ? complex128 : float64;
+    const length = this.count * this.width;
+    if (type === stored)
+      return length === this.parts.length ? this.parts : this.parts.slice(0, length);
+    const values = type.allocate(this.count);
+    for (let i = 0; i < this.count; i++) {
+      const value =
+        (this.width === 1 ? this.largeIntegers.get(i) : undefined) ?? stored.read(this.parts, i);
+      type.write(values, i, elementFrom(type, value));
+    }
+    return values;
+  }
+}
