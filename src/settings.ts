@@ -4,36 +4,55 @@ import { OptionError } from './errors.js';
 export interface Settings {
   /** Threads for one evaluation, the calling one included. Default: the machine's cores. */
   threads: number;
-  /** Bytes of working memory that one evaluation may take. Default: 4 GiB, less 64 MiB. */
+  /**
+   * Bytes of operands and results that an evaluation keeps in WebAssembly memory. Larger products
+   * and element-wise steps run in tiles. Default: 3.75 GiB, as that memory ends at 4.
+   */
   memoryLimit: number;
+  /**
+   * Bytes of the largest matrix that may be built, read or computed; past it comes a `LimitError`.
+   * Default: half the machine's memory up to 16 GB, or 4 GiB where that is unknown.
+   */
+  sizeLimit: number;
   /** Whether to use the WebAssembly kernels where the host has them. Default: true. */
   wasm: boolean;
 }
 
 const MOST_THREADS = 256;
 
-function coreCount(): number {
+function defaults(): Settings {
   const os = globalThis.process?.getBuiltinModule?.('node:os');
-  return os?.availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
+  const cores = os?.availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
+  return {
+    threads: Math.min(cores, MOST_THREADS),
+    memoryLimit: 3.75 * 2 ** 30,
+    // Deno answers only with a permission.
+    sizeLimit: os && !('Deno' in globalThis) ? Math.min(16e9, os.totalmem() / 2) : 2 ** 32,
+    wasm: true,
+  };
 }
 
 let current: Readonly<Settings> | undefined;
 
 /** The same object until `configure()` is called, so it can key a cache. */
 export function settings(): Readonly<Settings> {
-  return (current ??= {
-    threads: Math.min(coreCount(), MOST_THREADS),
-    memoryLimit: 2 ** 32 - 2 ** 26,
-    wasm: true,
-  });
+  return (current ??= defaults());
 }
 
-const requirements: Record<keyof Settings, [string, (value: unknown) => boolean]> = {
+type Requirement = [string, (value: unknown) => boolean];
+
+const byteCount: Requirement = [
+  'a positive number of bytes',
+  (value) => typeof value === 'number' && value > 0,
+];
+
+const requirements: Record<keyof Settings, Requirement> = {
   threads: [
     `a whole number from 1 to ${MOST_THREADS}`,
     (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= MOST_THREADS,
   ],
-  memoryLimit: ['a positive number of bytes', (value) => typeof value === 'number' && value > 0],
+  memoryLimit: byteCount,
+  sizeLimit: byteCount,
   wasm: ['true or false', (value) => typeof value === 'boolean'],
 };
 

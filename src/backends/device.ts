@@ -13,6 +13,12 @@ export type Value = HostValue | DeviceValue<object>;
 export interface RunContext {
   readonly isAsync: boolean;
   readonly checkSingular: boolean;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: { fraction: number }) => void;
+  /** Set by the scheduler when progress is wanted. Long work that cannot yield calls it often. */
+  readonly tick?: () => void;
+  /** Set by the scheduler: lets a host kernel use a device until its step ends. */
+  readonly borrow?: <S extends Session>(device: Device<S>) => Task<S>;
 }
 
 /** What the planner decided for the step that is about to run. */
@@ -27,6 +33,8 @@ export interface StepBudget {
  */
 export interface Session<Buffer extends object = object> {
   readonly run: RunContext;
+  /** Bytes that the scheduler may still ask for before it moves idle values to the host. */
+  readonly room?: number;
   /** A device may keep its copy of a `lasting` array for later runs. */
   upload(values: Values, lasting: boolean): Task<Buffer>;
   download(buffer: Buffer): Task<Values>;

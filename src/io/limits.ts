@@ -8,11 +8,11 @@ const LARGEST_COUNT = 2 ** 31 - 2;
 const LARGEST_TEXT = 2 ** 28;
 
 export function requireBytes(what: string, bytes: number): void {
-  const { memoryLimit } = settings();
-  if (bytes <= memoryLimit) return;
+  const { sizeLimit } = settings();
+  if (bytes <= sizeLimit) return;
   throw new LimitError(
-    `${what} needs ${formatBytes(bytes)}, past the limit of ${formatBytes(memoryLimit)}. ` +
-      'If that is right, raise memoryLimit with configure().',
+    `${what} needs ${formatBytes(bytes)}, past the limit of ${formatBytes(sizeLimit)}. ` +
+      'If that is right, raise sizeLimit with configure().',
   );
 }
 

@@ -1,8 +1,10 @@
-import type { RunContext, Value } from '../backends/device.js';
+import type { Device, RunContext, Session, Value } from '../backends/device.js';
 import { recall, remember } from '../graph/remembered.js';
 import type { Operand, Program, Step } from '../planner/program.js';
 import type { Factors, Storage } from '../storage/storage.js';
 import { isTask, type Task } from '../task.js';
+import { footprint } from './limits.js';
+import { Reporter } from './progress.js';
 import { Slots } from './slots.js';
 
 /** Called after each step with its index. */
@@ -16,6 +18,9 @@ function seenAs<V extends Value>(value: V, { geometry }: Operand): V {
 function* runStep(step: Step, slots: Slots, run: RunContext): Task<void> {
   const { kernel, node, offer } = step;
   const session = kernel.device && (yield* slots.session(kernel.device));
+  if (session?.room !== undefined && session.room < footprint(step)) {
+    yield* slots.spill(step.operands.map(({ slot }) => slot));
+  }
   const inputs: Value[] = [];
   for (const operand of step.operands) {
     const value = session
@@ -28,20 +33,37 @@ function* runStep(step: Step, slots: Slots, run: RunContext): Task<void> {
   slots.putResult(step.slot, isTask(outcome) ? yield* outcome : outcome, session);
 }
 
+function* lend<S extends Session>(device: Device<S>, slots: Slots, step: Step): Task<S> {
+  const session = yield* slots.session(device);
+  yield* slots.spill([]);
+  session.beginStep(step);
+  return session;
+}
+
 /** Runs a plan on the given leaves and returns its results. */
 export function* execute(
   program: Program,
   leaves: readonly Storage[],
-  run: RunContext,
+  given: RunContext,
   onStep?: StepListener,
 ): Task<Storage[]> {
+  const reporter = given.onProgress && new Reporter(program.steps, given);
+  let current = program.steps[0];
+  const run: RunContext = {
+    isAsync: given.isAsync,
+    checkSingular: given.checkSingular,
+    tick: reporter?.tick,
+    borrow: (device) => lend(device, slots, current),
+  };
   const slots = new Slots(run);
   leaves.forEach((leaf, slot) => slots.putLasting(slot, leaf));
   for (const { slot, owner, key } of program.recalled)
     slots.putLasting(slot, recall(leaves[owner], key) as Factors);
   try {
     for (const [index, step] of program.steps.entries()) {
-      yield* runStep(step, slots, run);
+      current = step;
+      const task = runStep(step, slots, run);
+      yield* reporter ? reporter.watch(step, task) : task;
       for (const slot of program.releases[index]) slots.free(slot);
       onStep?.(index);
       yield;

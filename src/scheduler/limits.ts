@@ -1,14 +1,34 @@
 import { LimitError } from '../errors.js';
-import type { Program } from '../planner/program.js';
+import { sizeOf } from '../graph/operator.js';
+import type { Program, Step } from '../planner/program.js';
+import { settings } from '../settings.js';
 import { formatBytes, formatShape } from '../units.js';
+
+/** The bytes of a step's result and dense operands. A repeated scalar takes none. */
+export function footprint({ bytes, operands }: Step): number {
+  let total = bytes;
+  for (const { node, geometry } of operands) {
+    const isStored =
+      geometry.format === 'dense' && (geometry.rowStride !== 0 || geometry.colStride !== 0);
+    if (isStored) total += sizeOf(node) * node.type.bytes;
+  }
+  return total;
+}
+
+function tooLarge(step: Step, bytes: number, setting: 'sizeLimit' | 'memoryLimit'): LimitError {
+  return new LimitError(
+    `${step.offer.name ?? step.kernel.name} needs ${formatBytes(bytes)} for a ${formatShape(step.node)} result, ` +
+      `past the limit of ${formatBytes(settings()[setting])}. ` +
+      `Keep the matrix sparse, ask for a part of it, or raise ${setting} with configure().`,
+  );
+}
 
 /** Refuses a plan before any of it runs. */
 export function requireRoom({ steps }: Program, memoryLimit: number): void {
-  const step = steps.find(({ bytes }) => bytes > memoryLimit);
-  if (!step) return;
-  throw new LimitError(
-    `${step.offer.name ?? step.kernel.name} would make a ${formatShape(step.node)} result of ` +
-      `${formatBytes(step.bytes)}, past the limit of ${formatBytes(memoryLimit)}. ` +
-      'Keep the matrix sparse, ask for a part of it, or raise memoryLimit with configure().',
-  );
+  const { sizeLimit } = settings();
+  for (const step of steps) {
+    if (step.bytes > sizeLimit) throw tooLarge(step, step.bytes, 'sizeLimit');
+    if (step.kernel.device?.name === 'heap' && step.bytes > memoryLimit)
+      throw tooLarge(step, step.bytes, 'memoryLimit');
+  }
 }

@@ -40,10 +40,10 @@ export class Slots {
 
   constructor(private readonly run: RunContext) {}
 
-  *session(device: Device): Task<Session> {
+  *session<S extends Session>(device: Device<S>): Task<S> {
     const session = this.sessions.get(device) ?? (yield* device.open(this.run));
     this.sessions.set(device, session);
-    return session;
+    return session as S;
   }
 
   putLasting(index: number, host: HostValue): void {
@@ -88,19 +88,17 @@ export class Slots {
   }
 
   free(index: number): void {
-    for (const [session, value] of this.slots[index]?.copies ?? []) {
-      for (const buffer of Object.values(buffersOf(value))) {
-        const holders = (this.holders.get(buffer) ?? 0) - 1;
-        if (holders > 0) {
-          this.holders.set(buffer, holders);
-        } else {
-          this.holders.delete(buffer);
-          this.originals.delete(buffer);
-          session.release(buffer);
-        }
-      }
-    }
+    this.dropCopies(this.slots[index]);
     this.slots[index] = undefined;
+  }
+
+  /** Makes room on a device by moving every value but the spared ones to the host. */
+  *spill(spared: readonly number[]): Task<void> {
+    for (const [index, slot] of this.slots.entries()) {
+      if (!slot?.copies.size || spared.includes(index)) continue;
+      yield* this.onHost(index);
+      this.dropCopies(slot);
+    }
   }
 
   close(): void {
@@ -116,6 +114,22 @@ export class Slots {
 
   private *download(buffer: object, session: Session): Task<Values> {
     return this.originals.get(buffer) ?? (yield* session.download(buffer));
+  }
+
+  private dropCopies(slot: Slot | undefined): void {
+    for (const [session, value] of slot?.copies ?? []) {
+      for (const buffer of Object.values(buffersOf(value))) {
+        const holders = (this.holders.get(buffer) ?? 0) - 1;
+        if (holders > 0) {
+          this.holders.set(buffer, holders);
+        } else {
+          this.holders.delete(buffer);
+          this.originals.delete(buffer);
+          session.release(buffer);
+        }
+      }
+    }
+    slot?.copies.clear();
   }
 
   private hold(slot: Slot, session: Session, value: Value): void {

@@ -97,7 +97,7 @@ const foreign = [
   { ...toData(dense, 'ndarray'), data: dense.toArray().flat() },
 ];
 
-beforeAll(() => void configure({ memoryLimit: 2 ** 22 }));
+beforeAll(() => void configure({ sizeLimit: 2 ** 22 }));
 
 it.each([
   [

@@ -8,26 +8,30 @@ import { Heap } from './heap.js';
 import { Instance } from './instance.js';
 
 class Lane {
+  isBusy = false;
   private instance: Instance | undefined;
-  private openRuns = 0;
 
   open(run: RunContext, onClose?: () => void): Heap {
     const { threads } = settings();
-    const isOutdated = this.openRuns === 0 && this.instance?.threads !== threads;
-    if (!this.instance || this.instance.hasFailed || isOutdated) {
+    if (!this.instance || this.instance.hasFailed || this.instance.threads !== threads) {
       this.instance?.discard();
       this.instance = new Instance(threads);
     }
-    // Synchronous runs nest when a callback evaluates something.
-    this.openRuns++;
+    this.isBusy = true;
     return new Heap(this.instance, run, () => {
-      this.openRuns--;
+      this.isBusy = false;
       onClose?.();
     });
   }
 }
 
-const syncLane = new Lane();
+/** There is more than one only after a callback has evaluated something in the middle of a run. */
+const syncLanes: Lane[] = [];
+
+function idleSyncLane(): Lane {
+  return syncLanes.find(({ isBusy }) => !isBusy) ?? syncLanes[syncLanes.push(new Lane()) - 1];
+}
+
 const asyncLane = new Lane();
 let lastInQueue: Promise<unknown> = Promise.resolve();
 
@@ -50,7 +54,7 @@ function* openInTurn(run: RunContext): Task<Heap> {
 export const heapDevice: Device<Heap> = {
   name: 'heap',
   *open(run) {
-    return run.isAsync ? yield* openInTurn(run) : syncLane.open(run);
+    return run.isAsync ? yield* openInTurn(run) : idleSyncLane().open(run);
   },
 };
 

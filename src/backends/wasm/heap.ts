@@ -1,7 +1,8 @@
+import { settings } from '../../settings.js';
 import type { ElementType, TypedArray, Values } from '../../storage/element-type.js';
 import { denseOf, type Dense, type Typed } from '../../storage/storage.js';
 import { wait, type Task } from '../../task.js';
-import { DeviceFault, type RunContext, type Session, type StepBudget } from '../device.js';
+import type { RunContext, Session, StepBudget } from '../device.js';
 import type { WasmExports } from './binary.generated.js';
 import { bytesOf, copyOfArray, kindOf, type ArrayKind, type Block } from './block.js';
 import { kernelFault, outOfMemory } from './faults.js';
@@ -16,6 +17,7 @@ const SHORTEST_HANDED_OVER_SECONDS = 3e-4;
 /** One run's use of the wasm heap. */
 export class Heap implements Session<Block> {
   private readonly held = new Set<Block>();
+  private heldBytes = 0;
   private allocatedInStep: Block[] = [];
   private handsOver = false;
   private isCallUnfinished = false;
@@ -25,6 +27,10 @@ export class Heap implements Session<Block> {
     readonly run: RunContext,
     private readonly onClose: () => void,
   ) {}
+
+  get room(): number {
+    return settings().memoryLimit - this.heldBytes;
+  }
 
   /** Uninitialised. */
   allocateArray<A extends TypedArray>(Kind: ArrayKind<A>, length: number): Block<A> {
@@ -38,7 +44,7 @@ export class Heap implements Session<Block> {
     }
     if (pointer === 0) throw outOfMemory(bytes);
     const block = { pointer, length, Kind };
-    this.held.add(block);
+    this.hold(block);
     this.allocatedInStep.push(block);
     return block;
   }
@@ -83,7 +89,7 @@ export class Heap implements Session<Block> {
     const { cache } = this.instance;
     let block = cache.find(array);
     if (block) {
-      this.held.add(block);
+      this.hold(block);
       return block;
     }
     block = this.allocateArray(kindOf(array), array.length);
@@ -105,6 +111,7 @@ export class Heap implements Session<Block> {
     this.allocatedInStep = [];
     this.handsOver = this.run.isAsync && seconds > SHORTEST_HANDED_OVER_SECONDS;
     this.instance.useThreads(threads);
+    this.instance.useTicks(this.run.tick);
   }
 
   endStep(): readonly Block[] {
@@ -112,9 +119,9 @@ export class Heap implements Session<Block> {
   }
 
   release(block: Block): void {
-    if (this.held.delete(block) && !this.instance.cache.holds(block)) {
-      this.instance.exports.releaseBytes(block.pointer);
-    }
+    if (!this.held.delete(block)) return;
+    this.heldBytes -= bytesOf(block);
+    if (!this.instance.cache.holds(block)) this.instance.exports.releaseBytes(block.pointer);
   }
 
   close(): void {
@@ -122,16 +129,23 @@ export class Heap implements Session<Block> {
       this.instance.discard();
     } else {
       this.held.forEach((block) => this.release(block));
-      this.trimCache(CACHE_BYTES);
+      this.trimCache(Math.min(CACHE_BYTES, settings().memoryLimit / 4));
+      this.instance.useTicks(undefined);
     }
     this.onClose();
+  }
+
+  private hold(block: Block): void {
+    if (!this.held.has(block)) this.heldBytes += bytesOf(block);
+    this.held.add(block);
   }
 
   private callHere(name: keyof WasmExports, args: readonly number[]): number | undefined {
     try {
       return (this.instance.exports[name] as (...args: number[]) => number | undefined)(...args);
     } catch (error) {
-      throw error instanceof DeviceFault ? error : kernelFault(String(error));
+      // Anything but a trap was thrown by an import, on purpose.
+      throw error instanceof WebAssembly.RuntimeError ? kernelFault(String(error)) : error;
     }
   }
 

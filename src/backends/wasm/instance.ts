@@ -15,6 +15,7 @@ export class Instance {
   private knownBuffer = this.memory.buffer;
   private helpers: (Thread | undefined)[] | undefined;
   private startedLeader: Leader | undefined;
+  private onTick: (() => void) | undefined;
   private waitStart = 0;
   private callStart = 0;
 
@@ -23,6 +24,7 @@ export class Instance {
       outOfMemory: (bytes: number): never => {
         throw kernelFault('out of memory', bytes);
       },
+      tick: (): void => this.onTick?.(),
       stalled: (round: number): void => this.checkPatience(round),
     };
     const instance = new WebAssembly.Instance(kernelModule(), {
@@ -47,6 +49,12 @@ export class Instance {
       this.knownBuffer = this.memory.buffer;
     }
     return this.knownBuffer;
+  }
+
+  /** Sets what the calling thread does between its tasks. */
+  useTicks(onTick: (() => void) | undefined): void {
+    if (onTick !== this.onTick) this.exports.useTicks(Number(onTick !== undefined));
+    this.onTick = onTick;
   }
 
   /** Sets the threads for the next calls. Helpers start at the first call that wants them. */

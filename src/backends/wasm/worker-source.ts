@@ -7,9 +7,10 @@ import { FAILED, PATIENCE_MILLISECONDS } from './control.js';
 export const workerSource = `
 const port = globalThis.process?.getBuiltinModule?.('node:worker_threads').parentPort ?? self;
 let kernels;
-let callStart;
+let callStart = Infinity;
 let waitStart;
 const host = {
+  tick() {},
   outOfMemory(bytes) {
     throw { bytes };
   },

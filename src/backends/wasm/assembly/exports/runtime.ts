@@ -1,5 +1,5 @@
 import { release, tryAllocate } from '../runtime/memory';
-import { helpWithNextBatch } from '../runtime/parallel';
+import { helpWithNextBatch, setTicking } from '../runtime/parallel';
 
 export function allocateBytes(bytes: f64): usize {
   return tryAllocate(<u64>bytes);
@@ -11,4 +11,8 @@ export function releaseBytes(pointer: usize): void {
 
 export function help(): void {
   helpWithNextBatch();
+}
+
+export function useTicks(ticks: bool): void {
+  setTicking(ticks);
 }

@@ -1,6 +1,7 @@
 // A first-fit allocator over an address-ordered free list. Any thread may call it.
 import { FIRST_FREE_BLOCK, HEAP_LOCK, HEAP_PAGES, HEAP_TOP } from './control';
 import { outOfMemory } from './host';
+import { checkOnOthers, SPINS_PER_CHECK } from './waiting';
 
 /** Also the alignment: one cache line. */
 const HEADER: usize = 64;
@@ -20,8 +21,8 @@ function blockAt(address: usize): Block {
 }
 
 function lock(): void {
-  while (atomic.cmpxchg<i32>(HEAP_LOCK, 0, 1) != 0) {
-    // Held for a few instructions only.
+  for (let spin = 1; atomic.cmpxchg<i32>(HEAP_LOCK, 0, 1) != 0; spin++) {
+    if (spin % SPINS_PER_CHECK == 0) checkOnOthers(spin / SPINS_PER_CHECK - 1);
   }
 }
 

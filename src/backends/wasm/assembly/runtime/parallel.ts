@@ -1,7 +1,6 @@
 // The leader publishes a batch of tasks, and every thread, itself included, claims them from an
 // atomic counter. What a task computes must depend on its index alone, never on who runs it.
 import {
-  FAILED,
   SLEEPERS,
   TASK_COUNT,
   TASK_FUNCTION,
@@ -10,16 +9,21 @@ import {
   UNCLAIMED_TASKS,
   UNFINISHED_TASKS,
 } from './control';
-import { stalled } from './host';
+import { tick } from './host';
 import { refreshMemorySize } from './memory';
+import { checkOnOthers, SPINS_PER_CHECK } from './waiting';
 
 /** Bridges the serial gaps inside a factorisation; past it a worker sleeps and uses no CPU. */
 const SPINS_BEFORE_SLEEP = 400000;
-const SPINS_PER_STALL_CHECK = 1 << 22;
 /** Below this many flops, or bytes moved, handing out tasks costs more than it saves. */
 const SMALLEST_SHARED_WORK: f64 = 60000;
 
 let insideTask = false;
+let isTicking = false;
+
+export function setTicking(ticks: bool): void {
+  isTicking = ticks;
+}
 
 export function availableThreads(): i32 {
   return insideTask ? 1 : load<i32>(THREADS);
@@ -35,6 +39,7 @@ function runUnclaimedTasks(): void {
       refreshMemorySize();
       call_indirect<void>(load<u32>(TASK_FUNCTION), load<usize>(TASK_JOB), index);
       atomic.sub<i32>(UNFINISHED_TASKS, 1);
+      if (isTicking) tick();
     }
     unclaimed = atomic.load<i32>(UNCLAIMED_TASKS);
   }
@@ -42,7 +47,7 @@ function runUnclaimedTasks(): void {
 }
 
 function spinUntilFinished(): bool {
-  for (let spin = 0; spin < SPINS_PER_STALL_CHECK; spin++) {
+  for (let spin = 0; spin < SPINS_PER_CHECK; spin++) {
     if (atomic.load<i32>(UNFINISHED_TASKS) == 0) return true;
   }
   return false;
@@ -59,7 +64,10 @@ export function parallelFor<Job>(
   task: (job: Job, index: i32) => void,
 ): void {
   if (count < 2 || work < SMALLEST_SHARED_WORK || availableThreads() < 2) {
-    for (let index = 0; index < count; index++) task(job, index);
+    for (let index = 0; index < count; index++) {
+      task(job, index);
+      if (isTicking) tick();
+    }
     return;
   }
   store<u32>(TASK_FUNCTION, task.index);
@@ -70,10 +78,7 @@ export function parallelFor<Job>(
   if (atomic.load<i32>(SLEEPERS) > 0) atomic.notify(UNCLAIMED_TASKS, count - 1);
   runUnclaimedTasks();
   // A browser's main thread may not block, so the leader spins.
-  for (let round = 0; !spinUntilFinished(); round++) {
-    if (atomic.load<i32>(FAILED) != 0) unreachable();
-    stalled(round);
-  }
+  for (let round = 0; !spinUntilFinished(); round++) checkOnOthers(round);
   refreshMemorySize();
 }
 
