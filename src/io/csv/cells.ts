@@ -65,6 +65,15 @@ export function isWord(cell: string): boolean {
   return isDateOrTime || !/^[($€£+−-]*[.,]?\d[\d\s.,]*(?:[%$€£)]|e[+-]?)?$/i.test(cell);
 }
 
+function usualDecimal(delimiter: string): '.' | ',' {
+  return delimiter === ';' ? ',' : '.';
+}
+
+/** Whether the cell's mark may group thousands, going by this delimiter. */
+export function isDoubtful(cell: string, delimiter: string): boolean {
+  return EITHER_WAY.test(cell) && !cell.includes(usualDecimal(delimiter));
+}
+
 /** The decimal mark that the cells prove; failing that, the one that the delimiter suggests. */
 export function findNotation(rows: readonly Row[], firstCol: number, delimiter: string): Notation {
   let decimal: '.' | ',' | undefined;
@@ -75,8 +84,7 @@ export function findNotation(rows: readonly Row[], firstCol: number, delimiter: 
       const marks = cell.match(/[.,]/g) as ('.' | ',')[] | null;
       if (!marks) continue;
       if (EITHER_WAY.test(cell)) {
-        const isUsualMark = marks[0] === (delimiter === ';' ? ',' : '.');
-        if (!isUsualMark) doubtful ??= { line, cell };
+        if (isDoubtful(cell, delimiter)) doubtful ??= { line, cell };
       } else if (marks.length === 1 || /[ij]\)?$/.test(cell)) {
         decimal ??= marks[0];
       } else {
@@ -85,7 +93,7 @@ export function findNotation(rows: readonly Row[], firstCol: number, delimiter: 
       }
     }
   }
-  if (decimal || !doubtful) return { decimal: decimal ?? (delimiter === ';' ? ',' : '.'), groups };
+  if (decimal || !doubtful) return { decimal: decimal ?? usualDecimal(delimiter), groups };
   throw new ParseError(
     `${quoted(doubtful.cell)} may hold a decimal mark or a thousands mark. Pass { decimal: '.' } or { decimal: ',' }.`,
     doubtful.line,

@@ -5,6 +5,7 @@ import { entryAt } from '../../storage/entries.js';
 import type { Storage } from '../../storage/storage.js';
 import { formatShape } from '../../units.js';
 import { formatReal, requireBuiltin } from '../numbers.js';
+import { isDoubtful } from './cells.js';
 
 /** How a CSV file is written. */
 export interface CsvStyle {
@@ -47,10 +48,13 @@ export function* csvLines(
       throw new ShapeError(`The header has ${header.length} names for ${cols} columns.`);
     yield Papa.unparse([header.map(String)], { delimiter, escapeFormulae: /^\s*[=+\-@]|^[\t\r]/ });
   }
+  const spell = (value: unknown): string => {
+    const cell = formatValue(value).replaceAll('.', decimal);
+    return isDoubtful(cell, delimiter) ? `${cell}0` : cell;
+  };
   for (let row = 0; row < rows; row++) {
-    const line = Array.from({ length: cols }, (_, col) =>
-      formatValue(entryAt(storage, row, col)),
-    ).join(delimiter);
-    yield decimal === ',' ? line.replaceAll('.', ',') : line;
+    yield Array.from({ length: cols }, (_, col) => spell(entryAt(storage, row, col))).join(
+      delimiter,
+    );
   }
 }
