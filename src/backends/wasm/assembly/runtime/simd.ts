@@ -27,12 +27,12 @@ export function divideUp(count: i32, size: i32): i32 {
 
 /** a·b + c, in one rounding where the host has relaxed SIMD. No other relaxed instruction may be used. */
 export function multiplyAdd<T>(a: v128, b: v128, c: v128): v128 {
-  return v128.relaxed_madd<T>(a, b, c);
+  if (isInteger<T>()) return v128.add<T>(v128.mul<T>(a, b), c);
+  else return v128.relaxed_madd<T>(a, b, c);
 }
 
 export function sumLanes<T>(vector: v128): T {
-  if (sizeof<T>() == 8) return <T>(f64x2.extract_lane(vector, 0) + f64x2.extract_lane(vector, 1));
-  const low = f32x4.extract_lane(vector, 0) + f32x4.extract_lane(vector, 1);
-  const high = f32x4.extract_lane(vector, 2) + f32x4.extract_lane(vector, 3);
-  return <T>(low + high);
+  const low = v128.extract_lane<T>(vector, 0) + v128.extract_lane<T>(vector, 1);
+  if (sizeof<T>() == 8) return low;
+  else return low + (v128.extract_lane<T>(vector, 2) + v128.extract_lane<T>(vector, 3));
 }
