@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { measure } from './harness/measure.js';
 import { configure } from './harness/matplan.js';
 import { stopPython } from './harness/python.js';
-import { printRow, withTargets } from './harness/report.js';
+import { groupRows, printRow, withTargets } from './harness/report.js';
 
 const { values: flags, positionals: filters } = parseArgs({
   allowPositionals: true,
@@ -43,6 +43,10 @@ if (flags.list) {
       ({ name, kind }) => !peers || kind === 'ours' || peers.includes(name),
     );
     const row = withTargets(benchmark, await measure(benchmark, contenders, Number(flags.seconds)));
+    printRow(row);
+    rows.push(row);
+  }
+  for (const row of groupRows(rows)) {
     printRow(row);
     rows.push(row);
   }

@@ -2,6 +2,7 @@
 import { operand, ours } from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
+import { memoryBandwidth, simdCeiling } from '../harness/yardsticks.js';
 
 /** Beyond this many multiplications, the peers in plain JavaScript take minutes. */
 const PLAIN_LOOP_LIMIT = 2 ** 30;
@@ -26,6 +27,7 @@ function product(rows, depth, cols, dtype, targets) {
           ...(work <= PLAIN_LOOP_LIMIT / 8 && { mathjs: (math, a, b) => math.multiply(a, b) }),
         }),
         numpy({ A, B }, 'A @ B'),
+        ...(rows === cols && work >= 2 ** 24 ? [simdCeiling(2 * work, dtype)] : []),
       ];
     },
   };
@@ -34,7 +36,10 @@ function product(rows, depth, cols, dtype, targets) {
 const neverBehind = [{ against: 'best JS', atLeast: 1 }];
 
 export default [
-  product(1024, 1024, 1024, 'float64', [{ against: 'best JS', atLeast: 3 }]),
+  product(1024, 1024, 1024, 'float64', [
+    { against: 'best JS', atLeast: 3 },
+    { against: 'SIMD ceiling', atLeast: 0.8 },
+  ]),
   product(1024, 1024, 1024, 'float32', [{ against: 'best JS', atLeast: 2 }]),
   ...[16, 64, 256, 2048].map((n) => product(n, n, n, 'float64', neverBehind)),
   ...[
@@ -67,6 +72,7 @@ export default [
             math.subtract(math.add(math.dotMultiply(a, b), math.multiply(a, 2)), b),
         }),
         numpy({ A, B }, 'A * B + 2 * A - B'),
+        memoryBandwidth(3 * A.values.byteLength),
       ];
     },
   },

@@ -7,16 +7,39 @@ function rival(results, against) {
   return timed.filter(({ kind }) => kind === 'js').sort((a, b) => a.median - b.median)[0];
 }
 
-export function withTargets({ name, targets = [] }, results) {
+function ratiosOf(results, targets) {
   const [{ median }] = results;
-  const ratios = targets.flatMap(({ against, atLeast, slackMs = 0 }) => {
+  return targets.flatMap(({ against, atLeast, slackMs = 0 }) => {
     const other = rival(results, against);
     if (!other) return [];
     const ratio = other.median / median;
     const isMet = ratio >= atLeast || (slackMs > 0 && median - other.median <= slackMs);
     return [{ against, rival: other.name, ratio, atLeast, isMet }];
   });
-  return { name, results, ratios };
+}
+
+export function withTargets({ name, targets = [], group, groupTargets = [] }, results) {
+  const shares = results.filter(
+    ({ kind, name }) => kind === 'limit' && !targets.some(({ against }) => against === name),
+  );
+  const ratios = ratiosOf(results, [...targets, ...shares.map(({ name }) => ({ against: name }))]);
+  return { name, results, ratios, group, groupRatios: ratiosOf(results, groupTargets) };
+}
+
+/** Cases that share a `group` meet their `groupTargets` together, in the geometric mean. */
+export function groupRows(rows) {
+  const groups = new Set(rows.map(({ group }) => group).filter(Boolean));
+  return [...groups].map((group) => {
+    const all = rows.filter((row) => row.group === group).flatMap((row) => row.groupRatios);
+    const ratios = [...new Set(all.map(({ against }) => against))].map((against) => {
+      const members = all.filter((member) => member.against === against);
+      const logarithms = members.reduce((sum, { ratio }) => sum + Math.log(ratio), 0);
+      const ratio = Math.exp(logarithms / members.length);
+      return { ...members[0], ratio, isMet: ratio >= members[0].atLeast };
+    });
+    const size = rows.filter((row) => row.group === group).length;
+    return { name: `${group}, geometric mean of ${size}`, results: [], ratios };
+  });
 }
 
 export function formatTime(milliseconds) {
@@ -36,8 +59,8 @@ export function printRow({ name, results, ratios }) {
   }
   for (const { against, rival: rivalName, ratio, atLeast, isMet } of ratios) {
     const other = against === rivalName ? against : `${against} (${rivalName})`;
-    console.log(
-      `  ${isMet ? 'met   ' : 'MISSED'} ${ratio.toFixed(2)}× the speed of ${other}; target ${Number(atLeast.toFixed(2))}×`,
-    );
+    const verdict = atLeast === undefined ? '      ' : isMet ? 'met   ' : 'MISSED';
+    const target = atLeast === undefined ? '' : `; target ${Number(atLeast.toFixed(2))}×`;
+    console.log(`  ${verdict} ${ratio.toFixed(2)}× the speed of ${other}${target}`);
   }
 }
