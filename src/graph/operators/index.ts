@@ -27,19 +27,29 @@ export interface OpParams
 
 export type Op = keyof OpParams;
 
-export const operators: OperatorTable<OpParams> = {
-  ...sourceOperators,
-  ...viewOperators,
-  ...elementwiseOperators,
-  ...productOperators,
-  ...solverOperators,
-  ...reductionOperators,
-  ...assemblyOperators,
-  ...spectralOperators,
-  ...sparseOperators,
-  ...fusionOperators,
-};
+let table: OperatorTable<OpParams> | undefined;
+
+/** Assembled on first use: the subjects print formulas in their errors, which leads back here. */
+export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
+  table ??= {
+    ...sourceOperators,
+    ...viewOperators,
+    ...elementwiseOperators,
+    ...productOperators,
+    ...solverOperators,
+    ...reductionOperators,
+    ...assemblyOperators,
+    ...spectralOperators,
+    ...sparseOperators,
+    ...fusionOperators,
+  };
+  return table[op];
+}
+
+export const operators = new Proxy({} as OperatorTable<OpParams>, {
+  get: (_, op: Op) => operatorFor(op),
+});
 
 export function operatorOf(node: Node): Operator<Node['params']> {
-  return operators[node.op] as Operator<Node['params']>;
+  return operatorFor(node.op) as Operator<Node['params']>;
 }
