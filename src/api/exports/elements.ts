@@ -15,3 +15,10 @@ export type {
 export type { ElementFunction, Laws } from '../../storage/element-type.js';
 export { doubleDouble, type DoubleDouble } from '../../storage/numbers/double-double.js';
 export { rational, type Rational } from '../../storage/numbers/rational.js';
+export { help } from '../help/help.js';
+export {
+  configurePrinting,
+  type HeaderField,
+  type PrintOptions,
+  type SpyOptions,
+} from '../printing/options.js';
