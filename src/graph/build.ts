@@ -1,12 +1,12 @@
 import type { ElementType } from '../storage/element-type.js';
 import { promote } from '../storage/promotion.js';
 import { Node } from './node.js';
-import { operators } from './operators/index.js';
+import { operatorFor } from './operators/index.js';
 import type { Op, OpParams } from './operators/index.js';
 
 /** Builds a node, or throws the typed error that says why the operands do not fit. */
 export function apply<K extends Op>(op: K, inputs: readonly Node[], params: OpParams[K]): Node {
-  return new Node(op, inputs, params, operators[op].infer(inputs, params));
+  return new Node(op, inputs, params, operatorFor(op).infer(inputs, params));
 }
 
 export function cast(node: Node, type: ElementType): Node {

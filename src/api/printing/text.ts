@@ -85,7 +85,8 @@ function isCheap(node: Node): boolean {
 function formulaLine(root: Node): string {
   const text = formula(root, (node) => {
     const name = node === root ? undefined : node.notes?.name;
-    return name ?? (node.value && `[${formatShape(node)}]`);
+    const isData = node.value !== undefined || node.op === 'broadcast';
+    return name ?? (isData ? `[${formatShape(node)}]` : undefined);
   });
   return `= ${text}`;
 }

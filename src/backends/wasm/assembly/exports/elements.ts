@@ -1,4 +1,6 @@
 import { complexGemm } from '../complex/gemm';
+import { gemm } from '../dense/gemm';
+import { multiplyBytes } from '../functions/integer-product';
 import { convertRun } from '../functions/convert';
 
 export function complexProduct(
@@ -27,4 +29,23 @@ export function convertPrecision(
   count: i32,
 ): void {
   convertRun(target, to, source, from, count);
+}
+
+export function integerProduct(
+  elementBytes: i32,
+  c: usize,
+  a: usize,
+  aRow: i32,
+  aCol: i32,
+  b: usize,
+  bRow: i32,
+  bCol: i32,
+  rows: i32,
+  cols: i32,
+  depth: i32,
+): void {
+  if (elementBytes == 1) multiplyBytes(c, a, aRow, aCol, b, bRow, bCol, rows, cols, depth);
+  else if (elementBytes == 4)
+    gemm<i32>(c, cols, a, aRow, aCol, b, bRow, bCol, rows, cols, depth, 1, 0);
+  else gemm<i64>(c, cols, a, aRow, aCol, b, bRow, bCol, rows, cols, depth, 1, 0);
 }
