@@ -1,0 +1,97 @@
+// Costs of the sparse direct solvers. The true fill is known only after ordering, which is too
+// slow for planning, so it is taken to grow as it does on a mesh.
+import type { Facts } from '../../../graph/facts.js';
+import type { Node } from '../../../graph/node.js';
+import { ENTRIES } from '../../../graph/properties/entries.js';
+import { BANDS, LIKELY_DEFINITE } from '../../../graph/properties/structure.js';
+import type { Form, Offer, Request } from '../../kernel.js';
+import type { Structure } from './factor.js';
+import type { Kind } from './factorisation.js';
+
+/** Ordering and planning cost as much as moving this many bytes: once, for a row, for an entry. */
+const ANALYSIS_TRAFFIC = { fixed: 1e6, row: 8000, entry: 600 };
+/** The plan owns up to no more fill than this, so that a poor guess cannot have it refused. */
+const MOST_DECLARED_FILL = 4;
+
+const STEPS: Record<Structure, { kind: Kind; reason: string }> = {
+  lower: { kind: 'sparseTriangular', reason: 'lower triangular: only checked' },
+  upper: { kind: 'sparseTriangular', reason: 'upper triangular: only checked' },
+  definite: { kind: 'sparseCholesky', reason: 'likely positive definite; LU if it fails' },
+  general: { kind: 'sparseLu', reason: 'minimum-degree order, threshold pivoting' },
+};
+
+export function widthOf({ type }: Pick<Node, 'type'>): number {
+  return type.kind === 'complex' ? 2 : 1;
+}
+
+function isSupported({ type }: Node): boolean {
+  return type.kind === 'float' || type.kind === 'complex';
+}
+
+function structureOf(a: Node, facts: Facts): Structure {
+  const { lower, upper } = facts.of(BANDS, a);
+  // The real form of a complex triangle is not triangular.
+  if (widthOf(a) === 1 && Math.min(lower, upper) <= 0) return lower <= 0 ? 'upper' : 'lower';
+  return facts.of(LIKELY_DEFINITE, a) ? 'definite' : 'general';
+}
+
+/** The expected entries in a row of a triangular factor. */
+function rowLength(a: Node, facts: Facts): number {
+  const order = Math.min(a.rows, a.cols);
+  const { lower, upper } = facts.of(BANDS, a);
+  const perRow = facts.of(ENTRIES, a) / Math.max(1, order);
+  return Math.min(0.4 * perRow * order ** 0.25, lower + upper + 1, order / 2);
+}
+
+/** `weight` is the factorisation's work beside Cholesky's. */
+function factoringOffer(a: Node, facts: Facts, kind: Kind, form: Form, weight: number): Offer {
+  const order = Math.min(a.rows, a.cols);
+  const entries = facts.of(ENTRIES, a);
+  const length = rowLength(a, facts);
+  const { fixed, row, entry } = ANALYSIS_TRAFFIC;
+  const perRealForm = widthOf(a) ** 2;
+  const declared = Math.min(order * length, MOST_DECLARED_FILL * entries);
+  const analysis = weight === 0 ? 0.2 : 1;
+  return {
+    name: kind,
+    takes: [form],
+    gives: { kind, bytes: 8 * perRealForm * Math.max(entries, weight && declared) },
+    flops: weight * widthOf(a) ** 3 * Math.min(order ** 3 / 3, 4 * order * length ** 2),
+    traffic: fixed + analysis * perRealForm * (row * order + entry * entries),
+    pace: weight > 2 ? 'vector' : 'blocked',
+    parallel: weight > 0,
+  };
+}
+
+export function squareFactorOffer({ node, facts }: Request): Offer | undefined {
+  const [a] = node.inputs;
+  if (!isSupported(a) || a.layout === 'diagonal') return undefined;
+  const structure = structureOf(a, facts);
+  const { kind, reason } = STEPS[structure];
+  const weight = { lower: 0, upper: 0, definite: 1, general: 2 }[structure];
+  return { ...factoringOffer(a, facts, kind, 'csr', weight), reason, choice: structure };
+}
+
+/** Only for a matrix that the caller made sparse: its rank is decided differently from a dense one's. */
+export function qrOffer({ node, facts }: Request): Offer | undefined {
+  const [a] = node.inputs;
+  if (!isSupported(a) || a.layout === 'dense') return undefined;
+  return factoringOffer(a, facts, 'sparseQr', a.rows < a.cols ? 'csc' : 'csr', 4);
+}
+
+/** For any step that reads sparse factors. */
+export function readingOffer({ node, operands: [factors], facts }: Request): Offer | undefined {
+  if (factors.format !== 'factors' || !factors.kind.startsWith('sparse')) return undefined;
+  const [a] = node.inputs[0].inputs;
+  const isDeterminant = node.op === 'detFactored';
+  const filled = factors.kind === 'sparseTriangular' ? 0 : 2 * factors.cols * rowLength(a, facts);
+  const entries = isDeterminant ? a.rows : Math.max(filled, facts.of(ENTRIES, a));
+  return {
+    takes: ['any', 'dense'],
+    gives: 'dense',
+    flops: 2 * entries * node.cols * widthOf(a) ** 2,
+    traffic: (entries + node.rows * node.cols) * node.type.bytes,
+    pace: 'scalar',
+    parallel: node.cols > 1,
+  };
+}
