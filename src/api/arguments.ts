@@ -1,9 +1,11 @@
 // Checks on what callers pass in.
-import { DTypeError, IndexError, LimitError, ShapeError } from '../errors.js';
+import { DTypeError, IndexError, ShapeError } from '../errors.js';
 import type { ElementType } from '../storage/element-type.js';
+import { requireDimensions } from '../storage/room.js';
 import type { Shape } from '../storage/storage.js';
 
-const LARGEST_DIMENSION = 2 ** 31 - 2;
+/** A half-open range of rows or columns: `[start, end]` has `start` but not `end`. */
+export type IndexRange = readonly [start: number, end: number];
 
 /** A caller's value in an error message. */
 export function shown(value: unknown): string {
@@ -21,12 +23,8 @@ export function checkedShape(operation: string, rows: number, cols: number): Sha
         `${operation} needs sizes that are whole numbers from 0 up, but got ${shown(size)}.`,
       );
     }
-    if (size > LARGEST_DIMENSION) {
-      throw new LimitError(
-        `${operation}: a dimension of ${size} is past the limit of ${LARGEST_DIMENSION}.`,
-      );
-    }
   }
+  requireDimensions(operation, { rows, cols });
   return { rows, cols };
 }
 
@@ -42,11 +40,51 @@ export function checkedIndex(
   );
 }
 
+/** The row and column of a row-major index. A negative one counts from the end. */
+export function checkedPlace(
+  operation: string,
+  index: number,
+  { rows, cols }: Shape,
+): [row: number, col: number] {
+  const size = rows * cols;
+  if (!Number.isSafeInteger(index) || index < -size || index >= size) {
+    throw new IndexError(
+      `${operation}: there is no entry ${shown(index)} among ${size} entries. Indices start at 0, and -1 is the last.`,
+    );
+  }
+  // Counted from its own end, an index is exact even if the size is past 2^53.
+  const steps = index < 0 ? -1 - index : index;
+  const col = steps % cols;
+  const row = (steps - col) / cols;
+  return index < 0 ? [rows - 1 - row, cols - 1 - col] : [row, col];
+}
+
+export function checkedInteger(operation: string, what: string, value: number): number {
+  if (Number.isSafeInteger(value)) return value;
+  throw new IndexError(`${operation}: ${what} must be an integer, not ${shown(value)}.`);
+}
+
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}
+
+export function checkedList(operation: string, list: unknown, what: string): ArrayLike<unknown> {
+  if (isList(list)) return list;
+  throw new DTypeError(
+    `${operation}: ${what} must be an array or a typed array, but is ${shown(list)}.`,
+  );
+}
+
+export function requireFunction(operation: string, value: unknown): void {
+  if (typeof value === 'function') return;
+  throw new DTypeError(`${operation} needs a function, but got ${shown(value)}.`);
+}
+
 /** A half-open range, as its start and length. */
 export function checkedRange(
   operation: string,
   axis: 'row' | 'column',
-  range: readonly [number, number],
+  range: IndexRange,
   count: number,
 ): [start: number, length: number] {
   const [start, end] = range instanceof Array ? range : [NaN, NaN];
@@ -70,7 +108,7 @@ export function notAnElement(
   place = '',
 ): DTypeError {
   return new DTypeError(
-    `${operation}: ${shown(value)}${place} is not a ${type.name} value. Convert it first.`,
+    `${operation}: ${shown(value)}${place} is not a value that ${type.name} holds. Convert it first, or use another dtype.`,
   );
 }
 

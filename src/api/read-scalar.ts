@@ -1,28 +1,42 @@
 import { slice } from '../graph/build.js';
-import type { Node } from '../graph/node.js';
+import { is, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { entryAt } from '../storage/entries.js';
 import { evaluateNodes, valueOf } from './run.js';
 
 /** Reading entries one by one never evaluates a dense matrix with more than this many. */
 const LARGEST_READ_WHOLE = 2 ** 26;
+const DEEPEST_VIEW = 4;
 
 export function readScalar(node: Node): unknown {
   return entryAt(valueOf(node), 0, 0);
 }
 
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
-export function readReduction(node: Node): unknown {
-  const [operand] = node.inputs;
+export function readReduction(node: Node, operand: Node): unknown {
   if (operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power')
     evaluateNodes([node, operand]);
   return readScalar(node);
 }
 
+/** An entry of a view of an evaluated matrix needs no plan. Undefined for any other. */
+function readThroughViews(node: Node, row: number, col: number): unknown {
+  for (let depth = 0; !node.value; depth++, node = node.inputs[0]) {
+    if (depth === DEEPEST_VIEW) return undefined;
+    if (is(node, 'slice')) [row, col] = [row + node.params.row, col + node.params.col];
+    else if (node.op === 'transpose') [row, col] = [col, row];
+    else if (node.op === 'broadcast') [row, col] = [0, 0];
+    else return undefined;
+  }
+  return entryAt(node.value, row, col);
+}
+
 /** The first read of a pending matrix computes one entry; a second one computes them all. */
 export function readEntry(node: Node, row: number, col: number): unknown {
+  const entry = readThroughViews(node, row, col);
+  if (entry !== undefined) return entry;
   const isWorthEvaluating =
     node.rent > 0 && (node.layout !== 'dense' || sizeOf(node) <= LARGEST_READ_WHOLE);
-  if (node.value || isWorthEvaluating) return entryAt(valueOf(node), row, col);
+  if (isWorthEvaluating) return entryAt(valueOf(node), row, col);
   return readScalar(slice(node, row, col, 1, 1));
 }

@@ -1,10 +1,16 @@
-import { apply } from '../../graph/build.js';
-import { leaf } from '../../graph/node.js';
-import type { DType, ElementOf } from '../../storage/dtype.js';
-import { scalarDense } from '../../storage/storage.js';
-import { checkedElement, checkedShape } from '../arguments.js';
+import { leaf, type Node } from '../../graph/node.js';
+import type { DType, InputOf } from '../../storage/dtype.js';
+import { requireOperations, type ElementType } from '../../storage/element-type.js';
+import { withRoom } from '../../storage/room.js';
+import { allocateDense, fillRun } from '../../storage/runs.js';
+import { diagonalOf, type Typed } from '../../storage/storage.js';
+import { csrFromTriplets } from '../../storage/triplets.js';
+import { float64 } from '../../storage/builtin-types.js';
+import { checkedElement, checkedIndex, checkedShape } from '../arguments.js';
+import { broadcast, elementFrom, emptySparse, scalarNode, type ScalarInput } from '../blocks.js';
 import type { Matrix } from '../matrix/matrix.js';
-import { identity } from '../operands.js';
+import { readScalar } from '../read-scalar.js';
+import { columnFromList } from '../values.js';
 import { built, typeFrom, type BuildOptions } from './options.js';
 
 function constant<D extends DType>(
@@ -15,21 +21,39 @@ function constant<D extends DType>(
   options: BuildOptions<D>,
 ): Matrix<D> {
   const type = typeFrom(options);
-  const scalar = leaf(scalarDense(type, checkedElement(operation, type, value)));
-  return built(apply('broadcast', [scalar], checkedShape(operation, rows, cols)), options);
+  const shape = checkedShape(operation, rows, cols);
+  const scalar = scalarNode(operation, type, value);
+  const { format = 'dense' } = options;
+  if (format !== 'dense' && type.isZero(readScalar(scalar))) {
+    return built(leaf(emptySparse(operation, { type, ...shape }, format)), options);
+  }
+  return built(broadcast(scalar, shape), options);
 }
 
-/** A matrix with one value everywhere. It takes no storage until it is read. */
+function constantDiagonal(operation: string, typed: Typed, element: unknown): Node {
+  const { type } = typed;
+  const length = Math.min(typed.rows, typed.cols);
+  const values = withRoom(operation, typed, length * type.bytes, () => type.allocate(length));
+  fillRun(type, values, 0, length, element);
+  return leaf(diagonalOf(typed, values));
+}
+
+/** A matrix with one value everywhere. It takes no storage until it is read whole or edited. */
 export function full<D extends DType = 'float64'>(
   rows: number,
   cols: number,
-  value: ElementOf<NoInfer<D>>,
+  value: ScalarInput<NoInfer<D>>,
   options: BuildOptions<D> = {},
 ): Matrix<D> {
   return constant('full', rows, cols, value, options);
 }
 
-/** A matrix of zeros. */
+/**
+ * A matrix of zeros.
+ *
+ * @example
+ * zeros(1e6, 1e6, { format: 'coo' }).set(5, 7, 1); // sparse, and ready to be filled
+ */
 export function zeros<D extends DType = 'float64'>(
   rows: number,
   cols: number,
@@ -49,9 +73,96 @@ export function ones<D extends DType = 'float64'>(
 
 /** The identity, stored as its diagonal. */
 export function eye<D extends DType = 'float64'>(
+  order: number,
+  options?: BuildOptions<D>,
+): Matrix<D>;
+/** Ones on the diagonal of a matrix that need not be square. */
+export function eye<D extends DType = 'float64'>(
   rows: number,
-  cols: number = rows,
+  cols?: number,
+  options?: BuildOptions<D>,
+): Matrix<D>;
+export function eye<D extends DType>(
+  rows: number,
+  cols: number | BuildOptions<D> = rows,
   options: BuildOptions<D> = {},
 ): Matrix<D> {
-  return built(identity(typeFrom(options), checkedShape('eye', rows, cols)), options);
+  if (typeof cols === 'object' && cols !== null) return eye(rows, rows, cols);
+  const type = typeFrom(options);
+  const typed = { type, ...checkedShape('eye', rows, cols) };
+  return built(constantDiagonal('eye', typed, type.one), options);
+}
+
+/** A value times the identity, stored as its diagonal. */
+export function scalarMatrix<D extends DType = 'float64'>(
+  order: number,
+  value: ScalarInput<NoInfer<D>>,
+  options: BuildOptions<D> = {},
+): Matrix<D> {
+  const type = typeFrom(options);
+  const typed = { type, ...checkedShape('scalarMatrix', order, order) };
+  const element = elementFrom('scalarMatrix', type, value);
+  return built(constantDiagonal('scalarMatrix', typed, element), options);
+}
+
+/** A sparse matrix with a single 1, at (row, col). With one column it is a basis vector. */
+export function unitMatrix<D extends DType = 'float64'>(
+  rows: number,
+  cols: number,
+  row: number,
+  col: number,
+  options: BuildOptions<D> = {},
+): Matrix<D> {
+  const type = typeFrom(options);
+  const typed = { type, ...checkedShape('unitMatrix', rows, cols) };
+  checkedIndex('unitMatrix', 'row', row, rows);
+  checkedIndex('unitMatrix', 'column', col, cols);
+  const { values } = columnFromList('unitMatrix', type, [type.one]);
+  const unit = withRoom('unitMatrix', typed, 8 * rows, () =>
+    csrFromTriplets(typed, [row], [col], values),
+  );
+  return built(leaf(unit), options);
+}
+
+/** Point i of `steps`, counted from the nearer end, so that both ends are exact. */
+function interpolation(
+  type: ElementType,
+  start: unknown,
+  end: unknown,
+  steps: number,
+): (i: number) => unknown {
+  requireOperations('linspace', type, 'add', 'sub', 'mul', 'div');
+  const whole = (count: number): unknown => checkedElement('linspace', type, count);
+  const span = type.sub(end, start);
+  const share = (count: number): unknown => type.div(type.mul(span, whole(count)), whole(steps));
+  return (i) => {
+    if (i === 0 || i === steps) return i === 0 ? start : end;
+    return 2 * i <= steps ? type.add(start, share(i)) : type.sub(end, share(steps - i));
+  };
+}
+
+/**
+ * A column of evenly spaced values, with both ends.
+ *
+ * @example
+ * linspace(0, 1, 5); // 0, 0.25, 0.5, 0.75, 1
+ */
+export function linspace<D extends DType = 'float64'>(
+  start: InputOf<NoInfer<D>>,
+  end: InputOf<NoInfer<D>>,
+  count: number,
+  options: BuildOptions<D> = {},
+): Matrix<D> {
+  const type = typeFrom(options);
+  const field = type.kind === 'float' || type.kind === 'integer' ? float64 : type;
+  const [first, last] = [start, end].map((value: unknown) => {
+    const element = checkedElement('linspace', type, value);
+    return field === float64 ? Number(value) : element;
+  });
+  const column = allocateDense('linspace', { type, ...checkedShape('linspace', count, 1) });
+  const point = interpolation(field, first, last, count - 1);
+  for (let i = 0; i < count; i++) {
+    type.write(column.values, i, checkedElement('linspace', type, point(i)));
+  }
+  return built(leaf(column), options);
 }

@@ -1,18 +1,32 @@
-import { DTypeError, ShapeError } from '../../errors.js';
+import { ShapeError } from '../../errors.js';
+import { apply } from '../../graph/build.js';
 import { leaf } from '../../graph/node.js';
-import type { DType, ElementOf } from '../../storage/dtype.js';
-import type { ElementType, Values } from '../../storage/element-type.js';
-import { borrowedArrays, denseOf, diagonalOf, type Dense } from '../../storage/storage.js';
+import type { DType, InputOf } from '../../storage/dtype.js';
+import type { ElementType } from '../../storage/element-type.js';
+import { withRoom } from '../../storage/room.js';
+import { allocateDense } from '../../storage/runs.js';
+import {
+  borrowedArrays,
+  bytesIn,
+  denseOf,
+  diagonalOf,
+  scalarDense,
+} from '../../storage/storage.js';
+import type { Dense } from '../../storage/storage.js';
 import { csrFromTriplets } from '../../storage/triplets.js';
-import { checkedIndex, checkedShape, notAnElement, shown } from '../arguments.js';
+import { checkedIndex, checkedList, checkedShape, isList } from '../arguments.js';
+import { notAnElement, requireFunction } from '../arguments.js';
+import { lineNode } from '../blocks.js';
+import { MatrixCore } from '../matrix/core.js';
 import type { Matrix } from '../matrix/matrix.js';
+import { columnFromList, denseFromRows, isNative } from '../values.js';
 import { built, typeFrom, type BuildOptions } from './options.js';
 
 /** Options of `matrix()` for a flat array. */
 export interface FlatOptions<D extends DType> extends BuildOptions<D> {
   /** `[rows, cols]` */
   shape: readonly [number, number];
-  /** With `false`, a typed array of the right kind is used as it is, and later writes to it show. */
+  /** With `false`, a typed array of the right kind is used as it is, and later writes to it show until an edit. */
   copy?: boolean;
 }
 
@@ -28,89 +42,41 @@ export interface Triplets<T> {
   values: ArrayLike<T>;
 }
 
-function checkedList(operation: string, list: unknown, what: string): ArrayLike<unknown> {
-  if (Array.isArray(list) || (ArrayBuffer.isView(list) && 'length' in list))
-    return list as ArrayLike<unknown>;
-  throw new DTypeError(
-    `${operation}: ${what} must be an array or a typed array, but is ${shown(list)}.`,
+function fromFlat(type: ElementType, given: unknown, { shape, copy }: FlatOptions<DType>): Dense {
+  const list = checkedList('matrix', given, 'the values');
+  const typed = { type, ...checkedShape('matrix', shape?.[0], shape?.[1]) };
+  const size = typed.rows * typed.cols;
+  if (isNative(type, list) && list.length === size * (type.kind === 'complex' ? 2 : 1)) {
+    if (copy !== false) return denseOf(typed, list.slice());
+    borrowedArrays.add(list);
+    return denseOf(typed, list);
+  }
+  if (list.length === size) return denseOf(typed, columnFromList('matrix', type, list).values);
+  throw new ShapeError(
+    `matrix: a ${typed.rows}×${typed.cols} matrix needs ${size} values, but got ${list.length}.`,
   );
 }
 
-function isNative(type: ElementType, list: ArrayLike<unknown>): list is Values {
-  return type.kind === 'float' && list.constructor === type.allocate(0).constructor;
-}
-
-function copyInto(
-  operation: string,
-  type: ElementType,
-  values: Values,
-  offset: number,
-  list: ArrayLike<unknown>,
-  place: (i: number) => string,
-): void {
-  for (let i = 0; i < list.length; i++) {
-    const element = type.accept(list[i]);
-    if (element === undefined) throw notAnElement(operation, type, list[i], place(i));
-    type.write(values, offset + i, element);
-  }
-}
-
-function flatValues(operation: string, type: ElementType, given: unknown): Values {
-  const list = checkedList(operation, given, 'the values');
-  if (isNative(type, list)) return list.slice();
-  const values = type.allocate(list.length);
-  copyInto(operation, type, values, 0, list, (i) => ` at index ${i}`);
-  return values;
-}
-
-function fromRows(type: ElementType, given: ArrayLike<unknown>): Dense {
-  const lists = Array.from(given, (row, i) =>
-    checkedList('matrix', row, `row ${i} (pass { shape } with a flat array)`),
-  );
-  const cols = lists[0]?.length ?? 0;
-  const ragged = lists.findIndex(({ length }) => length !== cols);
-  if (ragged >= 0) {
-    throw new ShapeError(
-      `matrix: row ${ragged} has ${lists[ragged].length} values, but row 0 has ${cols}. All rows need the same length.`,
-    );
-  }
-  const values = type.allocate(lists.length * cols);
-  lists.forEach((list, row) =>
-    copyInto('matrix', type, values, row * cols, list, (col) => ` at (${row}, ${col})`),
-  );
-  return denseOf({ type, rows: lists.length, cols }, values);
-}
-
-function fromFlat(
-  type: ElementType,
-  list: ArrayLike<unknown>,
-  { shape, copy }: FlatOptions<DType>,
-): Dense {
-  const { rows, cols } = checkedShape('matrix', shape[0], shape[1]);
-  if (list.length !== rows * cols) {
-    throw new ShapeError(
-      `matrix: a ${rows}×${cols} matrix needs ${rows * cols} values, but got ${list.length}.`,
-    );
-  }
-  if (copy !== false || !isNative(type, list))
-    return denseOf({ type, rows, cols }, flatValues('matrix', type, list));
-  borrowedArrays.add(list);
-  return denseOf({ type, rows, cols }, list);
+function fromScalar(type: ElementType, given: unknown): Dense {
+  const element = type.accept(given);
+  if (element === undefined) throw notAnElement('matrix', type, given);
+  return scalarDense(type, element);
 }
 
 /**
- * A matrix from its rows.
+ * A matrix from its rows. `matrix([])` is 0×0, and one value makes a 1×1 matrix.
  *
  * @example
  * matrix([[1, 2], [3, 4]]);
+ * matrix([1, 2, 3, 4, 5, 6], { shape: [2, 3], dtype: 'int32' });
  */
 export function matrix<D extends DType = 'float64'>(
-  rows: ArrayLike<ArrayLike<ElementOf<NoInfer<D>>>>,
+  rows: ArrayLike<ArrayLike<InputOf<NoInfer<D>>>> | InputOf<NoInfer<D>>,
   options?: BuildOptions<D>,
 ): Matrix<D>;
-/** A matrix from a flat, row-major array and a shape. */
+/** A matrix from a flat, row-major array and a shape. A Float64Array may interleave complex parts. */
 export function matrix<D extends DType = 'float64'>(
-  values: ArrayLike<ElementOf<NoInfer<D>>>,
+  values: ArrayLike<InputOf<NoInfer<D>>>,
   options: FlatOptions<D>,
 ): Matrix<D>;
 export function matrix<D extends DType>(
@@ -118,34 +84,71 @@ export function matrix<D extends DType>(
   options: BuildOptions<D> | FlatOptions<D> = {},
 ): Matrix<D> {
   const type = typeFrom(options);
-  const list = checkedList('matrix', given, 'the first argument');
-  return built(
-    leaf('shape' in options ? fromFlat(type, list, options) : fromRows(type, list)),
-    options,
-  );
+  if ('shape' in options) return built(leaf(fromFlat(type, given, options)), options);
+  const dense = isList(given) ? denseFromRows('matrix', type, given) : fromScalar(type, given);
+  return built(leaf(dense), options);
 }
 
-/** An n×1 matrix. */
+/**
+ * An n×1 matrix.
+ *
+ * @example
+ * vector([1, 2, 3]);
+ */
 export function vector<D extends DType = 'float64'>(
-  values: ArrayLike<ElementOf<NoInfer<D>>>,
+  values: ArrayLike<InputOf<NoInfer<D>>>,
   options: BuildOptions<D> = {},
 ): Matrix<D> {
-  const type = typeFrom(options);
-  const stored = flatValues('vector', type, values);
-  return built(leaf(denseOf({ type, rows: values.length, cols: 1 }, stored)), options);
+  return built(leaf(columnFromList('vector', typeFrom(options), values)), options);
 }
 
-/** A square matrix with these values on its diagonal. */
+/**
+ * A square matrix with these values on its diagonal: a list, or a row or column, which may be pending.
+ *
+ * @example
+ * diag([1, 2, 3]);
+ */
 export function diag<D extends DType = 'float64'>(
-  values: ArrayLike<ElementOf<NoInfer<D>>>,
+  values: ArrayLike<InputOf<NoInfer<D>>> | Matrix<D>,
+  options: BuildOptions<D> = {},
+): Matrix<D> {
+  const type = typeFrom(
+    values instanceof MatrixCore ? { dtype: values.dtype, ...options } : options,
+  );
+  const column = lineNode('diag', type, values, 'cols');
+  const { rows, value } = column;
+  if (value?.format !== 'dense') return built(apply('diag', [column], {}), options);
+  return built(leaf(diagonalOf({ type, rows, cols: rows }, value.values)), options);
+}
+
+/**
+ * A matrix whose entries a function gives. It is called at once, row by row.
+ *
+ * @example
+ * fromFunction(3, 3, (row, col) => 1 / (row + col + 1)); // Hilbert's matrix
+ */
+export function fromFunction<D extends DType = 'float64'>(
+  rows: number,
+  cols: number,
+  entry: (row: number, col: number) => InputOf<NoInfer<D>>,
   options: BuildOptions<D> = {},
 ): Matrix<D> {
   const type = typeFrom(options);
-  const stored = flatValues('diag', type, values);
-  return built(
-    leaf(diagonalOf({ type, rows: values.length, cols: values.length }, stored)),
-    options,
-  );
+  requireFunction('fromFunction', entry);
+  const dense = allocateDense('fromFunction', {
+    type,
+    ...checkedShape('fromFunction', rows, cols),
+  });
+  for (let row = 0; row < rows; row++) {
+    for (let col = 0; col < cols; col++) {
+      const value = entry(row, col);
+      const element = type.accept(value);
+      if (element === undefined)
+        throw notAnElement('fromFunction', type, value, ` for (${row}, ${col})`);
+      type.write(dense.values, row * cols + col, element);
+    }
+  }
+  return built(leaf(dense), options);
 }
 
 /**
@@ -155,12 +158,12 @@ export function diag<D extends DType = 'float64'>(
  * sparse({ shape: [2, 3], rows: [0, 1], cols: [1, 2], values: [3, 2] });
  */
 export function sparse<D extends DType = 'float64'>(
-  triplets: Triplets<ElementOf<NoInfer<D>>>,
+  triplets: Triplets<InputOf<NoInfer<D>>>,
   options: BuildOptions<D> = {},
 ): Matrix<D> {
   const type = typeFrom(options);
   const shape = checkedShape('sparse', triplets?.shape?.[0], triplets?.shape?.[1]);
-  const values = flatValues('sparse', type, triplets.values);
+  const { values } = columnFromList('sparse', type, triplets.values);
   const { rows, cols } = triplets;
   const counts = [
     checkedList('sparse', rows, 'rows').length,
@@ -176,5 +179,9 @@ export function sparse<D extends DType = 'float64'>(
     checkedIndex('sparse', 'row', rows[i], shape.rows);
     checkedIndex('sparse', 'column', cols[i], shape.cols);
   }
-  return built(leaf(csrFromTriplets({ type, ...shape }, rows, cols, values)), options);
+  const typed = { type, ...shape };
+  const csr = withRoom('sparse', typed, bytesIn('csr', typed, rows.length), () =>
+    csrFromTriplets(typed, rows, cols, values),
+  );
+  return built(leaf(csr), options);
 }

@@ -20,6 +20,7 @@ export function typeFrom({ dtype }: BuildOptions<DType>): ElementType {
   return elementTypeOf(dtype ?? 'float64');
 }
 
+/** Constants stay pending if they are to be dense; anything else is converted at once. */
 export function built<D extends DType>(node: Node, { format }: BuildOptions<D>): Matrix<D> {
   if (format === undefined || format === node.value?.format) return new Matrix(node);
   requireOneOf('format', format, formats);

@@ -1,6 +1,7 @@
 // `Matrix` is built up in layers, one subject to a file; this is the first, and matrix.ts the last.
 import { DTypeError } from '../../errors.js';
-import { withNotes, type Assumption, type Node, type Placement } from '../../graph/node.js';
+import { leaf, withNotes, type Assumption, type Node, type Placement } from '../../graph/node.js';
+import type { Draft } from '../../storage/drafts/draft.js';
 import type { DType } from '../../storage/dtype.js';
 import type { Format } from '../../storage/storage.js';
 import { requireSquare } from '../../graph/checks.js';
@@ -19,22 +20,30 @@ const assumptions: readonly Assumption[] = [
 
 /** What a matrix knows at once, and its annotations. */
 export abstract class MatrixCore<D extends DType> {
-  /** @internal */
-  declare node: Node;
+  /** @internal While there is a draft, this has only the type and the notes. */
+  declare protected held: Node;
+  /** @internal The entries, from the first edit until `share()` hands them to the graph. */
+  declare protected draft: Draft | undefined;
 
   /** @internal */
   constructor(node: Node) {
-    this.node = node;
+    this.held = node;
+    this.draft = undefined;
+  }
+
+  /** @internal The same as `share()`. */
+  get node(): Node {
+    return this.share();
   }
 
   /** The number of rows. */
   get rows(): number {
-    return this.node.rows;
+    return this.draft ? this.draft.rows : this.held.rows;
   }
 
   /** The number of columns. */
   get cols(): number {
-    return this.node.cols;
+    return this.draft ? this.draft.cols : this.held.cols;
   }
 
   /** `[rows, cols]` */
@@ -49,41 +58,47 @@ export abstract class MatrixCore<D extends DType> {
 
   /** The element type. */
   get dtype(): D {
-    return this.node.type.dtype as D;
+    return this.held.type.dtype as D;
   }
 
   /** How the matrix is stored, or `'pending'` until it is evaluated. */
   get format(): Format | 'pending' {
-    return this.node.value?.format ?? 'pending';
+    return (this.draft ?? this.held.value)?.format ?? 'pending';
   }
 
   /** Gives the matrix a name for plans and error messages. */
   named(name: string): this {
-    this.node = withNotes(this.node, { name: String(name) });
+    this.held = withNotes(this.held, { name: String(name) });
     return this;
   }
 
   /** Pins every step that reads this matrix to a back end; `'auto'` takes the pin away. */
   on(backend: Placement): this {
-    this.node = withNotes(this.node, {
+    this.held = withNotes(this.held, {
       pin: requireOneOf('on: the back end', backend, placements),
     });
     return this;
   }
 
-  /** Promises that the matrix has a structure, which the planner then need not look for. */
+  /** Promises that the matrix has a structure, which the planner need not look for. An edit ends it. */
   assume(assumption: Assumption): this {
     requireOneOf('assume: the structure', assumption, assumptions);
     if (assumption === 'spd' || assumption === 'symmetric') requireSquare('assume', this.node);
-    this.node = withNotes(this.node, {
-      assumptions: [...(this.node.notes?.assumptions ?? []), assumption],
+    this.held = withNotes(this.share(), {
+      assumptions: [...(this.held.notes?.assumptions ?? []), assumption],
     });
     return this;
   }
 
-  /** @internal The node, for an expression to build on. Use this, not `node`, for an operand. */
+  /** @internal The node, for an expression to build on. The next edit will work on a copy. */
   share(): Node {
-    return this.node;
+    if (this.draft) {
+      const { notes } = this.held;
+      this.held = leaf(this.draft.seal());
+      this.held.notes = notes;
+      this.draft = undefined;
+    }
+    return this.held;
   }
 
   /** @internal */

@@ -1,30 +1,166 @@
-import { apply } from '../../graph/build.js';
-import type { DType, ElementOf } from '../../storage/dtype.js';
-import { checkedIndex } from '../arguments.js';
-import { requireOneOf } from '../options.js';
-import { readEntry, readReduction } from '../read-scalar.js';
+import { LimitError } from '../../errors.js';
+import { apply, conj, promoted, transpose } from '../../graph/build.js';
+import { requireSameShape } from '../../graph/checks.js';
+import { describe } from '../../graph/formula.js';
+import type { Node } from '../../graph/node.js';
+import { sizeOf } from '../../graph/operator.js';
+import type { OpParams } from '../../graph/operators/index.js';
+import { reducedCount } from '../../graph/operators/reductions.js';
+import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
+import { checkedIndex, checkedPlace } from '../arguments.js';
+import { scalarNode } from '../blocks.js';
+import { inField } from '../operands.js';
+import { readEntry, readReduction, readScalar } from '../read-scalar.js';
+import { checkedAxis, differenceOf, normOf, reduced, widened } from '../reductions.js';
+import type { AxisOptions, LazyOptions, NormKind, NormOf } from '../reductions.js';
+import type { Reduced, ReduceOptions, SumOf } from '../reductions.js';
 import { MatrixAlgebra } from './algebra.js';
+import { nodeOf } from './core.js';
+import type { Matrix } from './matrix.js';
 
 /** Single values. Each is planned together with the graph beneath it. */
 export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
-  /** One entry. */
-  get(row: number, col: number): ElementOf<D> {
+  /**
+   * One entry.
+   *
+   * @example
+   * matrix([[1, 2], [3, 4]]).get(1, 0); // 3
+   */
+  get(row: number, col: number, options?: { lazy?: false }): ElementOf<D>;
+  /** One entry, as a pending 1×1 matrix. */
+  get(row: number, col: number, options: { lazy: true }): Matrix<D>;
+  get(row: number, col: number, options?: LazyOptions): unknown {
     checkedIndex('get', 'row', row, this.rows);
     checkedIndex('get', 'column', col, this.cols);
-    return readEntry(this.node, row, col) as ElementOf<D>;
+    if (options?.lazy) return this.derive(this.part({ row, col, rows: 1, cols: 1 }));
+    return this.draft ? this.draft.get(row, col) : readEntry(this.held, row, col);
   }
 
-  /** The Frobenius norm, the largest column sum (1) or the largest row sum (Infinity). */
-  norm(kind: 'fro' | number = 'fro'): number {
-    requireOneOf('norm: the kind', kind, ['fro', 1, Infinity]);
-    const lines = kind === 1 ? 'columns' : 'rows';
-    return readReduction(
-      apply('norm', [this.share()], { kind: kind === 'fro' ? kind : lines }),
-    ) as number;
+  /** One entry, by its row-major index. A negative index counts from the end. */
+  at(index: number): ElementOf<D> {
+    return this.get(...checkedPlace('at', index, this));
+  }
+
+  /**
+   * The sum of the entries, taken pairwise. Integers of up to 32 bits are summed as float64.
+   *
+   * @example
+   * const A = matrix([[1, 2], [3, 4]]);
+   * A.sum(); // 10
+   * A.sum({ axis: 0 }); // [[4, 6]]
+   * A.div(A.sum({ lazy: true })); // one plan
+   */
+  sum<const O extends ReduceOptions = object>(options?: O): Reduced<SumOf<D>, O> {
+    return this.result(reduced('sum', widened(this.share()), options), options);
+  }
+
+  /** The mean of the entries. */
+  mean<const O extends ReduceOptions = object>(options?: O): Reduced<FieldOf<D>, O> {
+    const node = this.share();
+    const sum = reduced('sum', inField(node), options, 'mean');
+    const count = scalarNode('mean', sum.type, reducedCount(node, options?.axis));
+    return this.result(apply('divideBy', [sum, count], {}), options);
+  }
+
+  /** The smallest entry, or NaN if there is one. Absent entries count as zeros. */
+  min<const O extends ReduceOptions = object>(options?: O): Reduced<D, O> {
+    return this.result(reduced('min', this.share(), options), options, this.held);
+  }
+
+  /** The largest entry, or NaN if there is one. Absent entries count as zeros. */
+  max<const O extends ReduceOptions = object>(options?: O): Reduced<D, O> {
+    return this.result(reduced('max', this.share(), options), options, this.held);
+  }
+
+  /** The row-major index of the first smallest entry; with an axis, its row or column. */
+  argmin<const O extends ReduceOptions = object>(options?: O): Reduced<'float64', O> {
+    return this.result(this.located('min', options), options, this.held);
+  }
+
+  /**
+   * The row-major index of the first largest entry; with an axis, its row or column.
+   *
+   * @example
+   * vector([1, -5, 3]).argmax({ abs: true }); // 1
+   */
+  argmax<const O extends ReduceOptions = object>(options?: O): Reduced<'float64', O> {
+    return this.result(this.located('max', options), options, this.held);
+  }
+
+  /** The sum of the diagonal. */
+  trace<const O extends LazyOptions = object>(options?: O): Reduced<SumOf<D>, O> {
+    const diagonal = widened(this.diagonal().share());
+    return this.result(apply('reduce', [diagonal], { fn: 'sum' }), options);
+  }
+
+  /**
+   * The inner product: the sum of conj(a)·b over all entries. A row and a column of one length also fit.
+   *
+   * @example
+   * vector([1, 2]).dot(vector([3, 4])); // 11
+   */
+  dot<E extends DType, const O extends AxisOptions = object>(
+    other: Matrix<E>,
+    options?: O,
+  ): Reduced<SumOf<Promoted<D, E>>, O> {
+    const [a, b] = this.aligned('dot', other).map(widened);
+    const products = apply('hadamard', [conj(a), b], {});
+    const axis = checkedAxis('dot', options);
+    return this.result(reduced('sum', products, { axis }), options);
+  }
+
+  /**
+   * The Frobenius norm, the largest column sum (1), the largest singular value (2) or the largest
+   * row sum (Infinity). With an axis, the vector norm of each column or row.
+   *
+   * @example
+   * vector([3, 4]).norm(); // 5
+   */
+  norm<const O extends AxisOptions = object>(
+    kind: NormKind = 'fro',
+    options?: O,
+  ): Reduced<NormOf<D>, O> {
+    return this.result(normOf('norm', this.share(), kind, options), options, this.held);
+  }
+
+  /** The norm of the difference. A row and a column of one length also fit. */
+  distance<E extends DType, const O extends AxisOptions = object>(
+    other: Matrix<E>,
+    kind: NormKind = 'fro',
+    options?: O,
+  ): Reduced<NormOf<Promoted<D, E>>, O> {
+    const difference = differenceOf(...this.aligned('distance', other));
+    return this.result(normOf('distance', difference, kind, options), options);
   }
 
   /** How many entries are not zero. */
-  nnz(): number {
-    return readReduction(apply('nnz', [this.share()], {})) as number;
+  nnz<const O extends AxisOptions = object>(options?: O): Reduced<'float64', O> {
+    const axis = checkedAxis('nnz', options);
+    return this.result(reduced('nnz', this.share(), { axis }), options, this.held);
+  }
+
+  /** `readWhole` is an operand of which the result needs every entry. */
+  private result<R>(node: Node, options: AxisOptions | undefined, readWhole?: Node): R {
+    if (options?.lazy || options?.axis !== undefined) return this.derive(node) as R;
+    return (readWhole ? readReduction(node, readWhole) : readScalar(node)) as R;
+  }
+
+  private located(fn: 'min' | 'max', options: ReduceOptions | undefined): Node {
+    const extreme = reduced(fn, this.share(), options, `arg${fn}`) as Node<'reduce'>;
+    const [operand] = extreme.inputs;
+    if (options?.axis === undefined && sizeOf(operand) > Number.MAX_SAFE_INTEGER) {
+      throw new LimitError(
+        `arg${fn} cannot number the entries of ${describe(operand)}: over 2^53. Give an axis.`,
+      );
+    }
+    return apply('locate', [operand, extreme], extreme.params as OpParams['locate']);
+  }
+
+  private aligned(operation: string, other: unknown): [Node, Node] {
+    const [a, b] = promoted(this.share(), nodeOf(operation, other));
+    const isTurned = a.rows === b.cols && a.cols === b.rows && Math.min(a.rows, a.cols) <= 1;
+    if (isTurned && a.rows !== a.cols) return [a, transpose(b)];
+    requireSameShape(operation, a, b);
+    return [a, b];
   }
 }

@@ -1,9 +1,9 @@
 import { ShapeError } from '../../errors.js';
 import { float64 } from '../../storage/builtin-types.js';
-import type { ElementType } from '../../storage/element-type.js';
+import { requireOperations, type ElementType } from '../../storage/element-type.js';
 import { describe } from '../formula.js';
 import type { Node, Signature } from '../node.js';
-import { signature, sizeOf, type NoParams, type OperatorTable } from '../operator.js';
+import { signature, sizeOf, type OperatorTable } from '../operator.js';
 
 /** 0 reduces each column, to one row; 1 reduces each row, to one column. */
 export type Axis = 0 | 1;
@@ -18,8 +18,6 @@ export interface ReductionParams {
   reduce: { fn: Reduction; axis?: Axis };
   /** Where the first operand first has the second, which is its reduction with these parameters. */
   locate: { fn: Extreme; axis?: Axis };
-  norm: { kind: 'fro' | 'columns' | 'rows' };
-  nnz: NoParams;
 }
 
 export function isExtreme(fn: Reduction): fn is Extreme {
@@ -42,6 +40,8 @@ function reducedType({ type }: Node, fn: Reduction): ElementType {
 }
 
 function inferReduction([a]: readonly Node[], { fn, axis }: ReductionParams['reduce']): Signature {
+  if (fn === 'sum') requireOperations(fn, a.type, 'add');
+  else if (fn !== 'nnz') requireOperations(fn, a.type, isSigned(fn) ? 'compare' : 'magnitude');
   if (isExtreme(fn) && reducedCount(a, axis) === 0) {
     throw new ShapeError(
       `There is no smallest or largest entry in ${describe(a)}. Check isEmpty() first.`,
@@ -54,8 +54,6 @@ function inferReduction([a]: readonly Node[], { fn, axis }: ReductionParams['red
     layout: 'dense',
   };
 }
-
-const realScalar: Signature = { type: float64, rows: 1, cols: 1, layout: 'dense' };
 
 export const reductionOperators: OperatorTable<ReductionParams> = {
   reduce: {
@@ -71,6 +69,4 @@ export const reductionOperators: OperatorTable<ReductionParams> = {
     infer: ([, extreme]) => ({ ...signature(extreme, extreme), type: float64 }),
     bound: ({ inputs }) => sizeOf(inputs[0]),
   },
-  norm: { infer: () => realScalar },
-  nnz: { infer: () => realScalar },
 };

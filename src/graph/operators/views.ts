@@ -1,4 +1,9 @@
-import { strided, transposedGeometry, type Geometry } from '../../storage/geometry.js';
+import {
+  isContiguous,
+  strided,
+  transposedGeometry,
+  type Geometry,
+} from '../../storage/geometry.js';
 import type { Shape } from '../../storage/storage.js';
 import type { Node } from '../node.js';
 import { signature, sizeOf, type NoParams, type OperatorTable } from '../operator.js';
@@ -12,6 +17,10 @@ export interface ViewParams {
   diagonalView: NoParams;
   /** A 1×1 operand, repeated. */
   broadcast: Shape;
+  /** The same entries in the same row-major order. */
+  reshape: Shape;
+  /** A square matrix with a column on its diagonal. */
+  diag: NoParams;
 }
 
 /** What holds for every operation that only moves entries about. */
@@ -80,5 +89,24 @@ export const viewOperators: OperatorTable<ViewParams> = {
     view: (node, geometry) =>
       geometry.format === 'dense' ? strided(node, geometry.offset, 0, 0) : undefined,
     notation: 'silent',
+  },
+  reshape: {
+    ...movesEntries,
+    infer: ([a], shape) => signature(a, shape, a.layout === 'dense' ? 'dense' : 'sparse'),
+    entries: (_, [entries]) => entries,
+    view(node, geometry) {
+      if (geometry.format !== 'dense' || !isContiguous(geometry)) return undefined;
+      return strided(node, geometry.offset, node.cols, 1);
+    },
+  },
+  diag: {
+    ...movesEntries,
+    infer: ([a]) => signature(a, { rows: a.rows, cols: a.rows }, 'diagonal'),
+    entries: (_, [entries]) => entries,
+    view({ rows, cols }, geometry) {
+      if (geometry.format !== 'dense') return undefined;
+      const { offset, rowStride } = geometry;
+      return { format: 'diagonal', rows, cols, offset, stride: rowStride };
+    },
   },
 };

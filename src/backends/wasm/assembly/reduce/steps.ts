@@ -1,0 +1,169 @@
+// The inner loops of the reductions. All of them work in float64, two lanes at a time.
+import { at, multiplyAdd, read } from '../runtime/simd';
+
+/** In the order of `codes` in kernels/vocabulary/reductions.ts. */
+export const SUM = 0;
+export const ABS_SUM = 1;
+export const SQUARES = 2;
+export const COUNT = 3;
+export const MIN = 4;
+export const ABS_MIN = 5;
+export const MAX = 6;
+export const ABS_MAX = 7;
+
+export function neutral(fn: i32): f64 {
+  if (fn < MIN) return 0;
+  return fn < MAX ? Infinity : -Infinity;
+}
+
+/** Joins two partial results. */
+export function combine(fn: i32, a: f64, b: f64): f64 {
+  if (fn < MIN) return a + b;
+  return fn < MAX ? min(a, b) : max(a, b);
+}
+
+/** The reduction that joins partial results. */
+export function combining(fn: i32): i32 {
+  if (fn < MIN) return SUM;
+  return fn < MAX ? MIN : MAX;
+}
+
+// The quick pmin and pmax keep a NaN on their left and drop one on their right; all bits set is a NaN.
+function keepingNaN(extreme: v128, x: v128): v128 {
+  return v128.or(extreme, f64x2.ne(x, x));
+}
+
+// Each step is a class, so that a loop that is generic in it compiles to a loop of its own.
+@unmanaged
+class Sum {
+  @inline
+  step(partial: v128, x: v128): v128 {
+    return f64x2.add(partial, x);
+  }
+}
+
+@unmanaged
+class Squares {
+  @inline
+  step(partial: v128, x: v128): v128 {
+    return inline.always(multiplyAdd<f64>(x, x, partial));
+  }
+}
+
+@unmanaged
+class Count {
+  @inline
+  step(partial: v128, x: v128): v128 {
+    return f64x2.add(partial, v128.and(f64x2.ne(x, f64x2.splat(0)), f64x2.splat(1)));
+  }
+}
+
+@unmanaged
+class Min {
+  @inline
+  step(partial: v128, x: v128): v128 {
+    return inline.always(keepingNaN(f64x2.pmin(partial, x), x));
+  }
+}
+
+@unmanaged
+class Max {
+  @inline
+  step(partial: v128, x: v128): v128 {
+    return inline.always(keepingNaN(f64x2.pmax(partial, x), x));
+  }
+}
+
+/** The bits of each entry that a reduction reads: all, or all but the sign. */
+function maskFor(fn: i32): v128 {
+  const isAbsolute = fn == ABS_SUM || fn == ABS_MIN || fn == ABS_MAX;
+  return i64x2.splat(isAbsolute ? i64.MAX_VALUE : -1);
+}
+
+function loadPair<T>(address: usize, mask: v128): v128 {
+  if (sizeof<T>() == 8) return v128.and(v128.load(address), mask);
+  return v128.and(f64x2.promote_low_f32x4(v128.load64_zero(address)), mask);
+}
+
+function foldWith<T, Step>(fn: i32, x: usize, stride: i32, count: i32): f64 {
+  const rule = changetype<Step>(0);
+  const mask = maskFor(fn);
+  let a = f64x2.splat(neutral(fn));
+  let result = neutral(fn);
+  let i = 0;
+  if (stride == 1 && count >= 8) {
+    let b = a;
+    let c = a;
+    let d = a;
+    for (; i + 8 <= count; i += 8) {
+      const next = at<T>(x, i);
+      a = rule.step(a, inline.always(loadPair<T>(next, mask)));
+      b = rule.step(b, inline.always(loadPair<T>(at<T>(next, 2), mask)));
+      c = rule.step(c, inline.always(loadPair<T>(at<T>(next, 4), mask)));
+      d = rule.step(d, inline.always(loadPair<T>(at<T>(next, 6), mask)));
+    }
+    result = combineLanes(fn, f64x2.extract_lane(a, 1), b, c, d);
+  }
+  for (; i < count; i++) a = rule.step(a, v128.and(f64x2.splat(<f64>read<T>(x, i * stride)), mask));
+  return combine(fn, f64x2.extract_lane(a, 0), result);
+}
+
+function combineLanes(fn: i32, first: f64, a: v128, b: v128, c: v128): f64 {
+  let joined = f64x2.add(f64x2.add(a, b), c);
+  if (fn >= MAX) joined = f64x2.max(f64x2.max(a, b), c);
+  else if (fn >= MIN) joined = f64x2.min(f64x2.min(a, b), c);
+  const rest = combine(fn, f64x2.extract_lane(joined, 0), f64x2.extract_lane(joined, 1));
+  return combine(fn, first, rest);
+}
+
+/** Reduces a short run. */
+export function foldBlock<T>(fn: i32, x: usize, stride: i32, count: i32): f64 {
+  if (fn < SQUARES) return foldWith<T, Sum>(fn, x, stride, count);
+  if (fn == SQUARES) return foldWith<T, Squares>(fn, x, stride, count);
+  if (fn == COUNT) return foldWith<T, Count>(fn, x, stride, count);
+  if (fn < MAX) return foldWith<T, Min>(fn, x, stride, count);
+  return foldWith<T, Max>(fn, x, stride, count);
+}
+
+function accumulateWith<T, Step>(
+  fn: i32,
+  partials: usize,
+  x: usize,
+  rowStride: i32,
+  rows: i32,
+  cols: i32,
+): void {
+  const rule = changetype<Step>(0);
+  const mask = maskFor(fn);
+  for (let row = 0; row < rows; row += 2) {
+    const upper = at<T>(x, row * rowStride);
+    const lower = at<T>(upper, rowStride);
+    const hasLower = row + 1 < rows;
+    for (let col = 0; col < cols; col += 2) {
+      const target = at<f64>(partials, col);
+      let partial = rule.step(
+        v128.load(target),
+        inline.always(loadPair<T>(at<T>(upper, col), mask)),
+      );
+      if (hasLower)
+        partial = rule.step(partial, inline.always(loadPair<T>(at<T>(lower, col), mask)));
+      v128.store(target, partial);
+    }
+  }
+}
+
+/** Takes contiguous rows into one partial result for each column. `cols` is even. */
+export function accumulateRows<T>(
+  fn: i32,
+  partials: usize,
+  x: usize,
+  rowStride: i32,
+  rows: i32,
+  cols: i32,
+): void {
+  if (fn < SQUARES) accumulateWith<T, Sum>(fn, partials, x, rowStride, rows, cols);
+  else if (fn == SQUARES) accumulateWith<T, Squares>(fn, partials, x, rowStride, rows, cols);
+  else if (fn == COUNT) accumulateWith<T, Count>(fn, partials, x, rowStride, rows, cols);
+  else if (fn < MAX) accumulateWith<T, Min>(fn, partials, x, rowStride, rows, cols);
+  else accumulateWith<T, Max>(fn, partials, x, rowStride, rows, cols);
+}

@@ -1,0 +1,104 @@
+import type { ElementType, Values } from '../element-type.js';
+import { forEachStored } from '../entries.js';
+import { fits } from '../room.js';
+import { allocateDense, blockOf, copyBlock, copyOfDense, fillRun, moveRun } from '../runs.js';
+import type { Dense, Shape, Storage } from '../storage.js';
+import { shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
+
+/** Room at least doubles when it runs out, so that appending is linear in all. */
+function grown(room: number, needed: number): number {
+  return needed > room ? Math.max(needed, 2 * room) : Math.min(room, 2 * needed);
+}
+
+/** The top left corner of a larger array, whose spare rows and columns hold anything. */
+export class DenseDraft implements Draft {
+  readonly format = 'dense';
+  readonly type: ElementType;
+  rows: number;
+  cols: number;
+  private room: Dense;
+  /** Those of `room`, at hand for `get` and `set`. */
+  private values: Values;
+  private stride: number;
+
+  /** Takes `owned` over: nothing else may hold its array. */
+  constructor(owned: Dense) {
+    this.type = owned.type;
+    this.rows = owned.rows;
+    this.cols = owned.cols;
+    this.room = owned;
+    this.values = owned.values;
+    this.stride = owned.cols;
+  }
+
+  get bytes(): number {
+    return this.room.rows * this.room.cols * this.type.bytes;
+  }
+
+  get(row: number, col: number): unknown {
+    return this.type.read(this.values, row * this.stride + col);
+  }
+
+  set(row: number, col: number, element: unknown): void {
+    this.type.write(this.values, row * this.stride + col, element);
+  }
+
+  read(region: Region): Dense {
+    return copyOfDense('slice', blockOf(this.room, region.row, region.col, region));
+  }
+
+  write(row: number, col: number, block: Storage): void {
+    if (block.format === 'dense') return copyBlock(blockOf(this.room, row, col, block), block);
+    const { type, values, stride } = this;
+    for (let i = row; i < row + block.rows; i++) {
+      fillRun(type, values, i * stride + col, block.cols, type.zero);
+    }
+    forEachStored(block, (i, j, element) => this.set(row + i, col + j, element));
+  }
+
+  splice(lines: Lines, at: number, removed: number, inserted: number): void {
+    const shape = shapeAfterSplice(this, lines, inserted - removed);
+    if (shape.rows > this.room.rows || shape.cols > this.room.cols) this.makeRoom(shape);
+    const { type, values, stride } = this;
+    const following = this[lines] - at - removed;
+    const spliceRun = (start: number, unit: number): void => {
+      const first = start + at * unit;
+      moveRun(type, values, first + inserted * unit, first + removed * unit, following * unit);
+      fillRun(type, values, first, inserted * unit, type.zero);
+    };
+    if (lines === 'rows') spliceRun(0, stride);
+    else for (let row = 0; row < this.rows; row++) spliceRun(row * stride, 1);
+    this.rows = shape.rows;
+    this.cols = shape.cols;
+  }
+
+  resize(shape: Shape): void {
+    if (shape.rows > this.room.rows || shape.cols > this.room.cols) this.makeRoom(shape);
+    this.rows = Math.min(this.rows, shape.rows);
+    this.cols = Math.min(this.cols, shape.cols);
+    if (shape.cols > this.cols) this.splice('cols', this.cols, 0, shape.cols - this.cols);
+    this.splice('rows', this.rows, 0, shape.rows - this.rows);
+  }
+
+  seal(): Dense {
+    const { room, rows, cols } = this;
+    return rows === room.rows && cols === room.cols
+      ? room
+      : this.read({ row: 0, col: 0, rows, cols });
+  }
+
+  private makeRoom(needed: Shape): void {
+    const { type } = this;
+    const ample = {
+      rows: grown(this.room.rows, needed.rows),
+      cols: grown(this.room.cols, needed.cols),
+    };
+    const shape = fits(ample.rows * ample.cols * type.bytes) ? ample : needed;
+    const room = allocateDense('Growing', { type, ...shape });
+    const kept = { rows: Math.min(this.rows, needed.rows), cols: Math.min(this.cols, needed.cols) };
+    copyBlock(blockOf(room, 0, 0, kept), blockOf(this.room, 0, 0, kept));
+    this.room = room;
+    this.values = room.values;
+    this.stride = room.cols;
+  }
+}

@@ -1,0 +1,221 @@
+import { CompressedBuilder } from '../compressed-builder.js';
+import { convert } from '../convert.js';
+import type { ElementType } from '../element-type.js';
+import { entryAt, forEachStored, lowerBound, storedCount } from '../entries.js';
+import { withRoom } from '../room.js';
+import { copyRun } from '../runs.js';
+import { bytesIn, type Compressed, type Format, type Shape, type Storage } from '../storage.js';
+import { shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
+
+type Visit = (col: number, element: unknown) => void;
+
+/**
+ * Changes laid over a CSR matrix, which is shared and never written to. An edit takes time for the
+ * entries it touches; only removing or inserting lines in the middle rebuilds the matrix.
+ */
+export class SparseDraft implements Draft {
+  format: Format;
+  readonly type: ElementType;
+  rows: number;
+  cols: number;
+  private base: Compressed;
+  /** The rows of `base` from this one on have been removed. */
+  private baseRows: number;
+  /** By row and column. A zero hides an entry of `base`. */
+  private readonly changes = new Map<number, Map<number, unknown>>();
+  private changeCount = 0;
+
+  constructor(storage: Storage) {
+    this.format = storage.format;
+    this.type = storage.type;
+    this.rows = this.baseRows = storage.rows;
+    this.cols = storage.cols;
+    this.base = withRoom('Editing', storage, bytesIn('csr', storage, storedCount(storage)), () =>
+      storage.format === 'csr' ? storage : (convert(storage, 'csr') as Compressed),
+    );
+  }
+
+  get bytes(): number {
+    return bytesIn('csr', this, this.mostEntries);
+  }
+
+  get(row: number, col: number): unknown {
+    return this.changes.get(row)?.get(col) ?? this.baseEntry(row, col);
+  }
+
+  set(row: number, col: number, element: unknown): void {
+    const { type, changes } = this;
+    let changed = changes.get(row);
+    if (type.isZero(element) && type.isZero(this.baseEntry(row, col))) {
+      if (changed?.delete(col)) this.changeCount--;
+      return;
+    }
+    if (!changed) changes.set(row, (changed = new Map<number, unknown>()));
+    if (!changed.has(col)) this.changeCount++;
+    changed.set(col, element);
+    if (row !== col) this.leaveDiagonal();
+  }
+
+  read({ row, col, rows, cols }: Region): Compressed {
+    let count = 0;
+    for (let i = row; i < row + rows; i++) this.visitRow(i, col, col + cols, () => count++);
+    const builder = new CompressedBuilder('csr', { type: this.type, rows, cols }, count);
+    const push: Visit = (j, element) => builder.push(j - col, element);
+    for (let i = row; i < row + rows; i++) {
+      this.visitRow(i, col, col + cols, push);
+      builder.endLine();
+    }
+    return builder.finish();
+  }
+
+  write(row: number, col: number, block: Storage): void {
+    const { zero } = this.type;
+    for (let i = row; i < row + block.rows; i++) {
+      this.visitRow(i, col, col + block.cols, (j) => this.set(i, j, zero));
+    }
+    forEachStored(block, (i, j, element) => this.set(row + i, col + j, element));
+  }
+
+  splice(lines: Lines, at: number, removed: number, inserted: number): void {
+    const shape = shapeAfterSplice(this, lines, inserted - removed);
+    const isAtEnd = at + removed === this[lines];
+    withRoom('Growing', shape, bytesIn('csr', { type: this.type, ...shape }, 0), () => {
+      if (isAtEnd && lines === 'rows') this.dropRowsFrom(at);
+      else if (!isAtEnd || removed > 0) this.rebuild(shape, lines, at, removed, inserted);
+    });
+    if (!isAtEnd) this.leaveDiagonal();
+    if (shape.rows !== shape.cols) this.leaveSquare();
+    this.rows = shape.rows;
+    this.cols = shape.cols;
+  }
+
+  resize(shape: Shape): void {
+    const { format } = this;
+    for (const lines of ['rows', 'cols'] as const) {
+      const kept = Math.min(this[lines], shape[lines]);
+      this.splice(lines, kept, this[lines] - kept, shape[lines] - kept);
+    }
+    if (shape.rows === shape.cols) this.format = format;
+  }
+
+  seal(): Storage {
+    const merged = this.merged();
+    return this.format === 'csr' ? merged : convert(merged, this.format);
+  }
+
+  private get mostEntries(): number {
+    return this.baseStart(this.baseRows) + this.changeCount;
+  }
+
+  private leaveDiagonal(): void {
+    if (this.format === 'diagonal') this.format = 'csr';
+  }
+
+  private leaveSquare(): void {
+    if (this.format === 'msr') this.format = 'csr';
+    if (this.format === 'msc') this.format = 'csc';
+  }
+
+  private baseStart(row: number): number {
+    return this.base.starts[Math.min(row, this.baseRows)];
+  }
+
+  private baseEntry(row: number, col: number): unknown {
+    return row < this.baseRows ? entryAt(this.base, row, col) : this.type.zero;
+  }
+
+  /** Visits a row's entries from column `from` up to `to`, in order. `visit` may edit the row. */
+  private visitRow(row: number, from: number, to: number, visit: Visit): void {
+    const { type, base } = this;
+    const isInBase = row < this.baseRows;
+    let entry = isInBase ? lowerBound(base, row, from) : 0;
+    const end = isInBase ? lowerBound(base, row, to) : 0;
+    const visitBaseBefore = (col: number): void => {
+      for (; entry < end && base.indices[entry] < col; entry++) {
+        visit(base.indices[entry], type.read(base.values, entry));
+      }
+    };
+    for (const col of this.changedColumns(row, from, to)) {
+      visitBaseBefore(col);
+      if (entry < end && base.indices[entry] === col) entry++;
+      const element = this.get(row, col);
+      if (!type.isZero(element)) visit(col, element);
+    }
+    visitBaseBefore(to);
+  }
+
+  private changedColumns(row: number, from: number, to: number): number[] {
+    const changed = this.changes.get(row);
+    const cols: number[] = [];
+    if (!changed) return cols;
+    if (to - from <= changed.size) {
+      for (let col = from; col < to; col++) if (changed.has(col)) cols.push(col);
+      return cols;
+    }
+    for (const col of changed.keys()) if (col >= from && col < to) cols.push(col);
+    return cols.sort((a, b) => a - b);
+  }
+
+  private dropRowsFrom(first: number): void {
+    for (let row = first; row < this.rows; row++) {
+      this.changeCount -= this.changes.get(row)?.size ?? 0;
+      this.changes.delete(row);
+    }
+    this.baseRows = Math.min(this.baseRows, first);
+  }
+
+  private rebuild(shape: Shape, lines: Lines, at: number, removed: number, inserted: number): void {
+    const builder = new CompressedBuilder('csr', { type: this.type, ...shape }, this.mostEntries);
+    const growth = inserted - removed;
+    const push: Visit = (col, element) => builder.push(col, element);
+    const pushMoved: Visit = (col, element) => builder.push(col + growth, element);
+    for (let row = 0; row < shape.rows; row++) {
+      if (lines === 'cols') {
+        this.visitRow(row, 0, at, push);
+        this.visitRow(row, at + removed, this.cols, pushMoved);
+      } else if (row < at || row >= at + inserted) {
+        this.visitRow(row < at ? row : row - growth, 0, this.cols, push);
+      }
+      builder.endLine();
+    }
+    this.base = builder.finish();
+    this.baseRows = shape.rows;
+    this.changes.clear();
+    this.changeCount = 0;
+  }
+
+  /** Stretches of unchanged rows are copied in bulk. */
+  private merged(): Compressed {
+    const { type, rows, cols, base } = this;
+    const changedRows = Int32Array.from(this.changes.keys()).sort();
+    let total = this.baseStart(rows);
+    for (const row of changedRows) {
+      total -= this.baseStart(row + 1) - this.baseStart(row);
+      this.visitRow(row, 0, cols, () => total++);
+    }
+    const starts = new Int32Array(rows + 1);
+    const indices = new Int32Array(total);
+    const values = type.allocate(total);
+    let count = 0;
+    let next = 0;
+    const copyRowsBefore = (end: number): void => {
+      if (next === end) return;
+      const from = this.baseStart(next);
+      const length = this.baseStart(end) - from;
+      indices.set(base.indices.subarray(from, from + length), count);
+      copyRun(type, values, count, base.values, from, length);
+      while (next < end) starts[++next] = count + this.baseStart(next) - from;
+      count += length;
+    };
+    for (const row of changedRows) {
+      copyRowsBefore(row);
+      this.visitRow(row, 0, cols, (col, element) => {
+        indices[count] = col;
+        type.write(values, count++, element);
+      });
+      starts[++next] = count;
+    }
+    copyRowsBefore(rows);
+    return { format: 'csr', type, rows, cols, starts, indices, values };
+  }
+}
