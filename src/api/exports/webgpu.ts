@@ -1,1 +1,1 @@
-export {};
+export { enableWebGPU, type WebGPUAdapter, type WebGPUOptions } from '../webgpu.js';

@@ -1,0 +1,110 @@
+// Finds a device and adds the kernels to the machine. `enableWebGPU()` loads this on demand.
+import { extendMachine } from '../machine.js';
+import { Connection } from './connection.js';
+import { connected } from './device.js';
+import { gpuKernels } from './kernels/index.js';
+import { discrete, integrated, onlyOnRequest, type AdapterRates } from './rates.js';
+import { gpuStatus } from './status.js';
+
+const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
+const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|\bwarp\b|basic render|software/i;
+const RAISED_LIMITS = [
+  'maxBufferSize',
+  'maxStorageBufferBindingSize',
+  'maxStorageBuffersPerShaderStage',
+] as const;
+
+export interface Sources {
+  readonly gpu?: GPU;
+  readonly device?: GPUDevice;
+  readonly cacheBytes?: number;
+}
+
+export interface Adapter {
+  readonly name: string;
+  readonly isSoftware: boolean;
+}
+
+/** Kept for good: Dawn's devices do not outlive the object that they came from. */
+let dawn: GPU | undefined;
+let link: { readonly adapter: Adapter; readonly end: () => void } | undefined;
+
+async function hostGpu(): Promise<GPU> {
+  const gpu = globalThis.navigator?.gpu as GPU | undefined;
+  if (gpu) return gpu;
+  if (!globalThis.process?.versions?.node) {
+    throw new Error(
+      'this page has no navigator.gpu. It needs a browser with WebGPU, and HTTPS or localhost',
+    );
+  }
+  try {
+    // Computed, so that bundlers leave it alone: the package is optional, and only for Node.
+    const specifier = ['web', 'gpu'].join('');
+    const module = (await import(/* @vite-ignore */ /* webpackIgnore: true */ specifier)) as {
+      create(options: string[]): GPU;
+    };
+    return (dawn ??= module.create([]));
+  } catch (cause) {
+    const [reason] = String(cause).split('\n');
+    throw new Error(`Node needs the package for it. Run npm install webgpu (${reason})`, { cause });
+  }
+}
+
+async function requestDevice(given: GPU | undefined): Promise<[GPUDevice, GPUAdapterInfo]> {
+  const gpu = given ?? (await hostGpu());
+  const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
+  if (!adapter) throw new Error('no adapter was found. Check the graphics driver');
+  const requiredLimits = Object.fromEntries(
+    RAISED_LIMITS.map((name) => [name, adapter.limits[name]]),
+  );
+  return [await adapter.requestDevice({ requiredLimits }), adapter.info];
+}
+
+function describeAdapter(info: GPUAdapterInfo | undefined): Adapter {
+  const parts = [info?.vendor, info?.architecture, info?.description];
+  const name = parts.filter(Boolean).join(' ') || 'unknown';
+  return { name, isSoftware: info?.isFallbackAdapter === true || SOFTWARE.test(name) };
+}
+
+function ratesOf(info: GPUAdapterInfo | undefined, { isSoftware }: Adapter): AdapterRates {
+  if (!info) return onlyOnRequest('the device does not say what its adapter is');
+  if (isSoftware) return onlyOnRequest('the adapter is software');
+  // Other vendors make both kinds, and WebGPU does not say which this is.
+  return info.vendor === 'nvidia' ? discrete : integrated;
+}
+
+function attach(device: GPUDevice, info: GPUAdapterInfo | undefined, sources: Sources): Adapter {
+  const adapter = describeAdapter(info);
+  const { cacheBytes = DEFAULT_CACHE_BYTES } = sources;
+  const connection = new Connection(device, adapter.isSoftware, cacheBytes);
+  const retract = extendMachine({ kernels: gpuKernels, ...ratesOf(info, adapter) });
+  const end = (): void => {
+    retract();
+    connected.current = undefined;
+    link = undefined;
+    connection.pool.retire();
+  };
+  connected.current = connection;
+  link = { adapter, end };
+  void device.lost.then(({ message }) => {
+    if (connected.current !== connection) return;
+    end();
+    gpuStatus.whyOff = `the device was lost (${message.trim()}). Call await enableWebGPU() to connect again`;
+  });
+  return adapter;
+}
+
+/** Without sources, a connection that is there stays. */
+export async function connect(sources: Sources): Promise<Adapter | undefined> {
+  if (link && Object.values(sources).every((source) => source === undefined)) return link.adapter;
+  link?.end();
+  try {
+    const [device, info] = sources.device
+      ? [sources.device, sources.device.adapterInfo]
+      : await requestDevice(sources.gpu);
+    return attach(device, info, sources);
+  } catch (error) {
+    gpuStatus.whyOff = error instanceof Error ? error.message : String(error);
+    return undefined;
+  }
+}

@@ -1,0 +1,107 @@
+// Reductions. Threads take interleaved parts of a line, and a further pass folds the parts, so there
+// are no barriers and the order of the terms is fixed.
+import type { Task } from '../../../task.js';
+import { scalarOf, type GpuArray, type HostKind } from '../buffers.js';
+import { launch, type Launch, type View, type Views } from '../launch.js';
+import type { GpuSession } from '../session.js';
+import { UNIT_SCALE } from './map.js';
+
+const THREADS = 64;
+/** A line is cut into parts of no fewer terms than this. */
+const SHORTEST_PART = 32;
+/** No part has more terms than this, which keeps the rounding error of a long sum small. */
+const LONGEST_PART = 1024;
+/** This many neighbouring threads read a whole cache line together. */
+const COALESCED_THREADS = 16;
+/** With fewer threads than this a GPU is not busy. */
+const BUSY_THREADS = 2 ** 15;
+
+/** WGSL for `combine(x, y)`, and for the value that it leaves alone. */
+export interface Monoid {
+  readonly identity: string;
+  readonly combine: string;
+}
+
+export const SUM: Monoid = { identity: 'T(0)', combine: 'x + y' };
+
+/**
+ * Gives `out` a result for each position on the first two axes: `loop` combines the terms of `i` and
+ * `j` into `value`. Neighbouring threads differ in `j`, or in `i` if `box.args.x` is 1.
+ */
+export function foldLaunch(
+  out: View,
+  monoid: Monoid,
+  loop: string,
+): Omit<Launch, 'size' | 'reads'> {
+  return {
+    body: `${UNIT_SCALE}
+alias T = ${scalarOf(out.array)};
+fn isNan(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) > 0x7f800000u; }
+fn fromBits(bits: u32) -> f32 { return bitcast<f32>(bits); }
+fn combine(x: T, y: T) -> T { return ${monoid.combine}; }
+fn run(group: u32, thread: u32) {
+  let index = group * ${THREADS}u + thread;
+  if (index >= box.size.x * box.size.y) { return; }
+  let i = select(index / box.size.y, index % box.size.x, box.args.x == 1u);
+  let j = select(index % box.size.y, index / box.size.x, box.args.x == 1u);
+  var value = ${monoid.identity};
+  ${loop}
+  let at = outAt(i, j, 0u);
+  // Pieces along the folded axes add up.
+  if (any(box.origin.zw > vec2u(0u))) { value = combine(out[at], value); }
+  out[at] = value;
+}`,
+    threads: THREADS,
+    groups: ([rows, cols]) => Math.ceil((rows * cols) / THREADS),
+    writes: { out },
+  };
+}
+
+/** For each i on the first axis, combines `term` over k on the third. */
+export interface Fold {
+  readonly Kind: HostKind;
+  readonly count: number;
+  readonly depth: number;
+  /** The first one decides how threads are laid out. */
+  readonly reads: Views;
+  /** WGSL, in which the element of a view named a is `aValue`. */
+  readonly term: string;
+  readonly monoid: Monoid;
+}
+
+function partsOf({ count, depth }: Fold, runsAlongLines: boolean, isSoftware: boolean): number {
+  const forSpeed = Math.max(BUSY_THREADS / count, runsAlongLines ? COALESCED_THREADS : 1);
+  const wanted = Math.max(depth / LONGEST_PART, isSoftware ? 1 : forSpeed);
+  return Math.max(1, Math.floor(Math.min(wanted, depth / SHORTEST_PART)));
+}
+
+function loopOf({ reads, term }: Fold): string {
+  const each = (line: (name: string) => string): string => Object.keys(reads).map(line).join('\n');
+  return `
+  let parts = box.args.y;
+  let part = box.origin.y + j;
+  let terms = (box.size.z + parts - 1u - part) / parts;
+  ${each((name) => `let ${name}First = ${name}At(i, 0u, part);`)}
+  ${each((name) => `let ${name}Step = ${name}At(i, 0u, part + parts) - ${name}First;`)}
+  for (var k = 0u; k < terms; k++) {
+    ${each((name) => `let ${name}Value = ${name}[${name}First + k * ${name}Step];`)}
+    value = combine(value, ${term});
+  }`;
+}
+
+export function* fold(session: GpuSession, work: Fold): Task<GpuArray> {
+  const { Kind, count, depth, reads, monoid } = work;
+  const [{ strides }] = Object.values(reads);
+  const runsAlongLines = count === 1 || strides[2] < strides[0];
+  const parts = partsOf(work, runsAlongLines, session.isSoftware);
+  const array = session.allocate(Kind, count * parts);
+  yield* launch(session, {
+    ...foldLaunch({ array, offset: 0, strides: [1, count] }, monoid, loopOf(work)),
+    size: [count, parts, depth],
+    reads,
+    args: [Number(!runsAlongLines), parts],
+  });
+  if (parts === 1) return array;
+  const a = { array, offset: 0, strides: [1, 0, count] };
+  return yield* fold(session, { ...work, depth: parts, reads: { a }, term: 'aValue' });
+}

@@ -1,0 +1,36 @@
+// Chromium serves twice: as a browser, and as the source of a software adapter for Node.
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+const LIBRARY_FOLDERS = ['/usr/lib/chromium', '/usr/lib64/chromium-browser', '/opt/google/chrome'];
+const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
+
+export const chromiumPath =
+  process.env.CHROMIUM ??
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => PROGRAMS.map((program) => join(folder, program)))
+    .find((path) => existsSync(path));
+
+export async function launchChromium() {
+  const { chromium } = await import('playwright-core');
+  const args = [
+    '--enable-unsafe-webgpu',
+    '--disable-quic',
+    '--no-first-run',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  return chromium.launch({ executablePath: chromiumPath, args });
+}
+
+/** Points Dawn at SwiftShader, in this process, unless the environment already names a driver. */
+export async function offerSoftwareAdapter() {
+  const folder = LIBRARY_FOLDERS.find((path) => existsSync(join(path, 'vk_swiftshader_icd.json')));
+  if (!folder) return;
+  process.env.VK_ICD_FILENAMES ??= join(folder, 'vk_swiftshader_icd.json');
+  // Once it is in the process, Dawn finds Chromium's Vulkan loader by name.
+  const loader = join(folder, 'libvulkan.so.1');
+  if (existsSync(loader)) globalThis.vulkanLoader = (await import('koffi')).default.load(loader);
+}
