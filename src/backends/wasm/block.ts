@@ -20,8 +20,3 @@ export function kindOf<A extends TypedArray>(array: A): ArrayKind<A> {
 export function bytesOf({ length, Kind }: Pick<Block, 'length' | 'Kind'>): number {
   return length * Kind.BYTES_PER_ELEMENT;
 }
-
-/** Unlike slice(), the constructor does not clear the memory first. */
-export function copyOfArray<A extends TypedArray>(array: A): A {
-  return new (array.constructor as new (source: A) => A)(array);
-}

@@ -4,7 +4,8 @@ import { denseOf, type Dense, type Typed } from '../../storage/storage.js';
 import { wait, type Task } from '../../task.js';
 import type { RunContext, Session, StepBudget } from '../device.js';
 import type { WasmExports } from './binary.generated.js';
-import { bytesOf, copyOfArray, kindOf, type ArrayKind, type Block } from './block.js';
+import { bytesOf, kindOf, type ArrayKind, type Block } from './block.js';
+import { copyOut } from './copy-out.js';
 import { kernelFault, outOfMemory } from './faults.js';
 import type { Instance } from './instance.js';
 
@@ -101,7 +102,7 @@ export class Heap implements Session<Block> {
   *download(block: Block): Task<Values> {
     const view = this.view(block);
 
-    if (!this.run.isAsync || block.length <= COPY_CHUNK) return copyOfArray(view);
+    if (!this.run.isAsync || block.length <= COPY_CHUNK) return copyOut(view);
     const array = new block.Kind(block.length);
     yield* this.copy(array, view);
     return array;
