@@ -7,15 +7,20 @@ import { footprint } from './limits.js';
 import { Reporter } from './progress.js';
 import { Slots } from './slots.js';
 
-/** Called after each step with its index. */
-export type StepListener = (index: number) => void;
+/** Called after each step, with the time that its kernel took once the operands were in place. */
+export type StepListener = (index: number, kernelSeconds: number) => void;
 
 /** Factors keep their own kind: a Cholesky that failed has left an LU. */
 function seenAs<V extends Value>(value: V, { geometry }: Operand): V {
   return geometry.format === 'factors' ? value : { ...value, ...geometry };
 }
 
-function* runStep(step: Step, slots: Slots, run: RunContext): Task<void> {
+function* runStep(
+  step: Step,
+  slots: Slots,
+  run: RunContext,
+  onTimed?: (seconds: number) => void,
+): Task<void> {
   const { kernel, node, offer } = step;
   const session = kernel.device && (yield* slots.session(kernel.device));
   if (session?.room !== undefined && session.room < footprint(step)) {
@@ -29,8 +34,10 @@ function* runStep(step: Step, slots: Slots, run: RunContext): Task<void> {
     inputs.push(seenAs(value, operand));
   }
   session?.beginStep(step);
+  const start = onTimed ? performance.now() : 0;
   const outcome = kernel.run({ node, choice: offer.choice }, inputs, session ?? run);
   slots.putResult(step.slot, isTask(outcome) ? yield* outcome : outcome, session);
+  onTimed?.((performance.now() - start) / 1000);
 }
 
 function* lend<S extends Session>(device: Device<S>, slots: Slots, step: Step): Task<S> {
@@ -62,20 +69,23 @@ export function* execute(
   try {
     for (const [index, step] of program.steps.entries()) {
       current = step;
-      const task = runStep(step, slots, run);
+      const task = runStep(step, slots, run, onStep?.bind(undefined, index));
       yield* reporter ? reporter.watch(step, task) : task;
       for (const slot of program.releases[index]) slots.free(slot);
-      onStep?.(index);
       yield;
     }
 
     const results: Storage[] = [];
     for (const result of program.results)
       results.push(seenAs((yield* slots.onHost(result.slot)) as Storage, result));
-    for (const { slot, owner, key } of program.remembered) {
-      const matrix =
-        leaves[owner] ?? results[program.results.findIndex((result) => result.slot === owner)];
-      remember(matrix, key, (yield* slots.onHost(slot)) as Factors);
+    for (const memo of program.remembered) {
+      const { slot, owner, key, result } = memo as typeof memo & { result?: number };
+      const matrix = results[result ?? program.results.findIndex((found) => found.slot === owner)];
+      remember(
+        result === undefined ? (leaves[owner] ?? matrix) : matrix,
+        key,
+        (yield* slots.onHost(slot)) as Factors,
+      );
     }
     return results;
   } finally {
