@@ -1,1 +1,8 @@
-export {};
+export type {
+  EigenDecomposition,
+  QrDecomposition,
+  QrOptions,
+  RankOptions,
+  SingularValueDecomposition,
+  SvdOptions,
+} from '../decompositions.js';

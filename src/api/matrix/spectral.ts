@@ -1,5 +1,173 @@
-import type { DType } from '../../storage/dtype.js';
+import { OptionError } from '../../errors.js';
+import { adjoint, apply, cast, matmul, slice } from '../../graph/build.js';
+import type { Node } from '../../graph/node.js';
+import { rankTolerance, requireFloating, singularValues } from '../../graph/operators/spectral.js';
+import type { SpectralPart } from '../../graph/operators/spectral.js';
+import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
+import { shown } from '../arguments.js';
+import type { EigenDecomposition, QrDecomposition, QrOptions } from '../decompositions.js';
+import type { RankOptions, SingularValueDecomposition, SvdOptions } from '../decompositions.js';
+import { identity, inField } from '../operands.js';
+import { requireOneOf } from '../options.js';
+import { readScalar } from '../read-scalar.js';
+import type { LazyOptions, Reduced } from '../reductions.js';
+import { evaluateNodes } from '../run.js';
+import type { Matrix } from './matrix.js';
 import { MatrixSolving } from './solving.js';
 
-/** Orthogonal factorisations. */
-export abstract class MatrixSpectral<D extends DType> extends MatrixSolving<D> {}
+function part(factors: Node, name: SpectralPart): Node {
+  return apply('spectralPart', [factors], { part: name });
+}
+
+function checkedFlag(what: string, flag = false): boolean {
+  return requireOneOf(what, flag, [true, false]);
+}
+
+function cutoff(operation: string, a: Node, options: RankOptions = {}): { tolerance: number } {
+  const { tolerance = rankTolerance(a) } = options;
+  if (typeof tolerance === 'number' && tolerance >= 0) return { tolerance };
+  throw new OptionError(
+    `${operation}: the tolerance must be a number from 0 up, not ${shown(tolerance)}.`,
+  );
+}
+
+/** Orthogonal factorisations. They are lazy, and a matrix keeps them until it is edited. */
+export abstract class MatrixSpectral<D extends DType> extends MatrixSolving<D> {
+  /**
+   * The QR factorisation A·P = Q·R, by Householder reflections. Q is formed only if it is used.
+   *
+   * @example
+   * const { Q, R } = matrix([[3, 0], [4, 5]]).qr();
+   * R.toArray(); // [[5, 4], [0, 3]]
+   */
+  qr(options: QrOptions = {}): QrDecomposition<FieldOf<D>> {
+    const a = this.floating('qr');
+    const pivoting = checkedFlag('qr: pivoting', options.pivoting);
+    const full = checkedFlag('qr: full', options.full);
+    const factors = apply('qr', [a], { pivoting });
+    const order = { rows: a.cols, cols: a.cols };
+    return {
+      Q: this.derive(apply('qrQ', [factors], { full })),
+      R: this.derive(apply('qrR', [factors], { full })),
+      P: this.derive(pivoting ? apply('qrP', [factors], {}) : identity(a.type, order)),
+    };
+  }
+
+  /**
+   * The singular value decomposition A = U·S·Vᴴ.
+   *
+   * @example
+   * const { U, S, V } = randn(5, 3).svd();
+   * U.matmul(S).matmul(V.H); // the matrix again
+   */
+  svd(options: SvdOptions = {}): SingularValueDecomposition<FieldOf<D>> {
+    const vectors = checkedFlag('svd: full', options.full) ? 'full' : 'thin';
+    const factors = apply('svd', [this.floating('svd')], { vectors });
+    return {
+      U: this.derive(part(factors, 'U')),
+      S: this.derive(part(factors, 'S')),
+      V: this.derive(part(factors, 'V')),
+    };
+  }
+
+  /** The singular values alone, as a column in descending order. It costs less than `svd()`. */
+  svdvals(): Matrix<RealOf<FieldOf<D>>> {
+    return this.derive(singularValues(this.floating('svdvals'), apply));
+  }
+
+  /**
+   * The real eigenvalues and orthonormal eigenvectors of a symmetric or Hermitian matrix.
+   * Evaluation throws a `ShapeError` if the matrix is further from that than rounding explains.
+   *
+   * @example
+   * matrix([[2, 1], [1, 2]]).eigh().values.toArray(); // [[1], [3]]
+   */
+  eigh(): EigenDecomposition<RealOf<FieldOf<D>>, FieldOf<D>> {
+    const factors = apply('eigh', [this.floating('eigh')], { vectors: true });
+    return {
+      values: this.derive(part(factors, 'values')),
+      vectors: this.derive(part(factors, 'eigenvectors')),
+    };
+  }
+
+  /** The values of `eigh()` alone, which cost less. */
+  eigvalsh(): Matrix<RealOf<FieldOf<D>>> {
+    const factors = apply('eigh', [this.floating('eigvalsh')], { vectors: false });
+    return this.derive(part(factors, 'values'));
+  }
+
+  /**
+   * The eigenvalues and right eigenvectors of any real square matrix. Both are complex.
+   *
+   * @example
+   * matrix([[0, -1], [1, 0]]).eig().values.get(1, 0); // { re: 0, im: 1 }
+   */
+  eig(): EigenDecomposition<'complex128'> {
+    const factors = apply('eig', [this.floating('eig')], { vectors: true });
+    return {
+      values: this.derive(part(factors, 'values')),
+      vectors: this.derive(part(factors, 'generalEigenvectors')),
+    };
+  }
+
+  /** The values of `eig()` alone, which cost less. */
+  eigvals(): Matrix<'complex128'> {
+    const factors = apply('eig', [this.floating('eigvals')], { vectors: false });
+    return this.derive(part(factors, 'values'));
+  }
+
+  /**
+   * The Moore-Penrose pseudo-inverse. A product with it is planned without forming it.
+   *
+   * @example
+   * matrix([[1, 1], [1, 1]]).pinv().toArray(); // 0.25 throughout
+   */
+  pinv(options?: RankOptions): Matrix<FieldOf<D>> {
+    const a = this.floating('pinv');
+    const factors = apply('svd', [a], { vectors: 'thin' });
+    const inverted = apply('invertSpectrum', [part(factors, 'values')], cutoff('pinv', a, options));
+    const scaled = matmul(part(factors, 'V'), cast(inverted, a.type));
+    return this.derive(matmul(scaled, adjoint(part(factors, 'U'))));
+  }
+
+  /**
+   * How many singular values are above the tolerance.
+   *
+   * @example
+   * matrix([[1, 2], [2, 4]]).rank(); // 1
+   */
+  rank<const O extends RankOptions & LazyOptions = object>(options?: O): Reduced<'float64', O> {
+    const a = this.floating('rank');
+    const rank = apply('rank', [singularValues(a, apply)], cutoff('rank', a, options));
+    return this.scalar(rank, options);
+  }
+
+  /** The condition number in the 2-norm: the largest singular value over the smallest. */
+  cond<const O extends LazyOptions = object>(options?: O): Reduced<'float64', O> {
+    return this.scalar(apply('cond', [singularValues(this.floating('cond'), apply)], {}), options);
+  }
+
+  /**
+   * Orthonormal columns that span the vectors which this matrix maps to zero. The result's shape
+   * depends on the rank, so the call itself runs the SVD.
+   */
+  nullSpace(options?: RankOptions): Matrix<FieldOf<D>> {
+    const a = this.floating('nullSpace');
+    const factors = apply('svd', [a], { vectors: a.rows < a.cols ? 'full' : 'thin' });
+    const rankNode = apply('rank', [part(factors, 'values')], cutoff('nullSpace', a, options));
+    const v = part(factors, 'V');
+    evaluateNodes([rankNode, v]);
+    const rank = readScalar(rankNode) as number;
+    return this.derive(slice(v, 0, rank, a.cols, a.cols - rank));
+  }
+
+  private floating(operation: string): Node {
+    const a = inField(this.share());
+    requireFloating(operation, a);
+    return a;
+  }
+
+  private scalar<R>(node: Node, options: LazyOptions | undefined): R {
+    return (options?.lazy ? this.derive(node) : readScalar(node)) as R;
+  }
+}

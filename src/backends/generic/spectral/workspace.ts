@@ -1,0 +1,59 @@
+import { complex128 } from '../../../storage/builtin-types.js';
+import type { FloatArray } from '../../../storage/element-type.js';
+import { iterateBand } from '../../spectral/band.js';
+import { addMultiple, column, entry, entryOf, inner, setEntry } from '../../spectral/columns.js';
+import type { Workspace } from '../../spectral/workspace.js';
+import { factor, reflect, sweep, toBidiagonal, toHessenberg } from './reflectors.js';
+
+/** Lines that are copied side by side, so that a transposing copy uses whole cache lines. */
+const COPY_BAND = 16;
+
+export const hostWorkspace: Workspace = {
+  allocate: (Kind, length) => new Kind(length),
+  arrayOf: (buffer) => buffer as FloatArray,
+  bufferOf: (array) => array,
+
+  *copy(target, stride, { values, lineStride, entryStride }, lines, length, width) {
+    for (let first = 0; first < lines; first += COPY_BAND) {
+      const end = Math.min(lines, first + COPY_BAND);
+      for (let i = 0; i < length; i++) {
+        for (let line = first; line < end; line++) {
+          const from = (line * lineStride + i * entryStride) * width;
+          target[line * stride + i * width] = values[from];
+          if (width === 2) target[line * stride + 2 * i + 1] = values[from + 1];
+        }
+      }
+      if (end % 256 === 0 || length > 4096) yield;
+    }
+  },
+  *multiply(c, a, b) {
+    for (let col = 0; col < c.cols; col++) {
+      column(b, col).forEach((weight, i) => {
+        if (weight !== 0) addMultiple(column(c, col), column(a, i), weight);
+      });
+      yield;
+    }
+  },
+  *substitute(r, b, isAdjoint) {
+    const { cols: order, width } = r;
+    for (let col = 0; col < b.cols; col++) {
+      const x = column(b, col);
+      for (let step = 0; step < order; step++) {
+        const i = isAdjoint ? step : order - 1 - step;
+        const [above, pivot] = [column(r, i, 0, i), entry(r, i, i)];
+        let value = entryOf(x, i, width);
+        if (isAdjoint) value = complex128.sub(value, inner(above, x, width));
+        value = complex128.div(value, isAdjoint ? complex128.conj(pivot) : pivot);
+        setEntry(x, i, width, value);
+        if (!isAdjoint) addMultiple(x, above, -value.re, width === 2 ? -value.im : 0);
+      }
+      yield;
+    }
+  },
+  diagonalize: iterateBand,
+  factor,
+  reflect,
+  toHessenberg,
+  toBidiagonal,
+  sweep,
+};

@@ -1,0 +1,124 @@
+// The working form of the orthogonal factorisations: float64, column by column.
+import type { Complex } from '../../storage/dtype.js';
+import type { FloatArray } from '../../storage/element-type.js';
+import type { Shape } from '../../storage/storage.js';
+
+export interface Columns extends Shape {
+  readonly values: Float64Array;
+  /** Numbers in an entry: 1, or 2 if it is complex. */
+  readonly width: number;
+  /** Numbers from one column to the next. */
+  readonly stride: number;
+}
+
+/** A stride at which the entries of a row do not all fall into the same cache set. */
+export function strideFor(rows: number, width: number): number {
+  const length = rows * width;
+  return length % 64 === 0 ? length + 8 : length;
+}
+
+/** Part of a column, sharing the matrix's memory. */
+export function column(a: Columns, col: number, from = 0, to = a.rows): Float64Array {
+  return a.values.subarray(col * a.stride + from * a.width, col * a.stride + to * a.width);
+}
+
+/** The matrix without its first rows. */
+export function below(a: Columns, skipped: number): Columns {
+  return { ...a, rows: a.rows - skipped, values: a.values.subarray(skipped * a.width) };
+}
+
+export function entryOf(x: Float64Array, index: number, width: number): Complex {
+  return { re: x[index * width], im: width === 2 ? x[2 * index + 1] : 0 };
+}
+
+export function setEntry(x: Float64Array, index: number, width: number, value: Complex): void {
+  x[index * width] = value.re;
+  if (width === 2) x[2 * index + 1] = value.im;
+}
+
+export function entry(a: Columns, row: number, col: number): Complex {
+  return entryOf(column(a, col), row, a.width);
+}
+
+/** z / |z|, and 1 for zero. */
+export function phaseOf({ re, im }: Complex): Complex {
+  // Dividing by the larger part first keeps subnormal numbers accurate.
+  const larger = Math.max(Math.abs(re), Math.abs(im));
+  if (larger === 0) return { re: 1, im: 0 };
+  const length = Math.hypot(re / larger, im / larger);
+  return { re: re / larger / length, im: im / larger / length };
+}
+
+/** NaN if any number is. */
+export function largestOf(x: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < x.length; i++) {
+    const size = Math.abs(x[i]);
+    if (size > largest) largest = size;
+    else if (size !== size) return NaN;
+  }
+  return largest;
+}
+
+/** The power of two that brings a magnitude near to 1. */
+export function unitScale(magnitude: number): number {
+  if (magnitude === 0) return 1;
+  return 2 ** -Math.max(-1000, Math.min(1000, Math.floor(Math.log2(magnitude))));
+}
+
+/** The 2-norm, free of overflow and underflow on the way. */
+export function normOf(x: Float64Array): number {
+  const { re: squares } = inner(x, x, 1);
+  if (squares > 1e-200 && squares < Infinity) return Math.sqrt(squares);
+  const factor = unitScale(largestOf(x));
+  return Math.sqrt(x.reduce((sum, value) => sum + (value * factor) ** 2, 0)) / factor;
+}
+
+/** xᴴ·y, over the length of x. */
+export function inner(x: Float64Array, y: Float64Array, width: number): Complex {
+  let re = 0;
+  let im = 0;
+  for (let i = 0; i < x.length; i++) re += x[i] * y[i];
+  if (width === 2) for (let i = 0; i < x.length; i += 2) im += x[i] * y[i + 1] - x[i + 1] * y[i];
+  return { re, im };
+}
+
+/** y += (re + i·im)·x, over the length of x. Real vectors must come with `im` zero. */
+export function addMultiple(y: Float64Array, x: Float64Array, re: number, im = 0): void {
+  for (let i = 0; i < x.length; i++) y[i] += re * x[i];
+  for (let i = 0; im && i < x.length; i += 2) {
+    y[i] -= im * x[i + 1];
+    y[i + 1] += im * x[i];
+  }
+}
+
+/** x *= re + i·im. A real vector must come with `im` zero. */
+export function scale(x: FloatArray, re: number, im = 0): void {
+  if (im === 0) {
+    if (re !== 1) for (let i = 0; i < x.length; i++) x[i] *= re;
+    return;
+  }
+  for (let i = 0; i < x.length; i += 2) {
+    const held = x[i];
+    x[i] = re * held - im * x[i + 1];
+    x[i + 1] = re * x[i + 1] + im * held;
+  }
+}
+
+export function conjugate({ values, width }: Columns): void {
+  if (width === 2) for (let i = 1; i < values.length; i += 2) values[i] = -values[i];
+}
+
+/** A plane rotation of two columns. */
+export function rotate(a: Columns, col: number, cosine: number, sine: number): void {
+  const { values, stride } = a;
+  for (let i = col * stride, end = i + a.rows; i < end; i++) {
+    const held = values[i];
+    values[i] = cosine * held + sine * values[i + stride];
+    values[i + stride] = cosine * values[i + stride] - sine * held;
+  }
+}
+
+export function indices(count: number): number[] {
+  return Array.from({ length: count }, (_, i) => i);
+}

@@ -1,0 +1,146 @@
+// Making working matrices, and moving operands and results in and out of them.
+import { ConvergenceError, NonFiniteError } from '../../errors.js';
+import { describe } from '../../graph/formula.js';
+import type { Node } from '../../graph/node.js';
+import type { ElementType, FloatArray } from '../../storage/element-type.js';
+import type { Dense, Factors, Typed } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import { column, conjugate, largestOf, scale, strideFor, unitScale } from './columns.js';
+import type { Columns } from './columns.js';
+import type { Reflectors, Workspace } from './workspace.js';
+
+/** A matrix is scaled so that its largest entry lies between these, where squares are safe. */
+const SMALLEST_UNSCALED = 2 ** -100;
+const LARGEST_UNSCALED = 2 ** 400;
+
+export type Operand = Dense<object>;
+
+export function widthOf({ kind }: ElementType): number {
+  return kind === 'complex' ? 2 : 1;
+}
+
+export function numbers(space: Workspace, length: number): Float64Array {
+  return space.allocate(Float64Array, length) as Float64Array;
+}
+
+/** Zeros in a result's own type. */
+export function elements(space: Workspace, type: ElementType, count: number): FloatArray {
+  return space.allocate(type.bytes === 4 ? Float32Array : Float64Array, count * widthOf(type));
+}
+
+export function zeros(space: Workspace, rows: number, cols: number, width = 1): Columns {
+  const stride = strideFor(rows, width);
+  return { rows, cols, width, stride, values: numbers(space, stride * cols) };
+}
+
+export function identity(space: Workspace, order: number): Columns {
+  const a = zeros(space, order, order);
+  for (let i = 0; i < order; i++) a.values[i * (a.stride + 1)] = 1;
+  return a;
+}
+
+export function withHeads(space: Workspace, a: Columns, count: number): Reflectors {
+  return { ...a, heads: numbers(space, Math.max(0, count) * a.width) };
+}
+
+/** A copy of an operand, or of its conjugate transpose. */
+export function* load(space: Workspace, a: Operand, isAdjoint = false): Task<Columns> {
+  const width = widthOf(a.type);
+  const [rows, cols, entryStride, lineStride] = isAdjoint
+    ? [a.cols, a.rows, a.colStride, a.rowStride]
+    : [a.rows, a.cols, a.rowStride, a.colStride];
+  const copy = zeros(space, rows, cols, width);
+  const values = space.arrayOf(a.values).subarray(a.offset * width);
+  yield* space.copy(
+    copy.values,
+    copy.stride,
+    { values, lineStride, entryStride },
+    cols,
+    rows,
+    width,
+  );
+  if (isAdjoint) conjugate(copy);
+  return copy;
+}
+
+/** Row by row, in a result's own type. Rows past the matrix's are zero. */
+export function* unload(
+  space: Workspace,
+  { values, rows, cols, width, stride }: Columns,
+  type: ElementType,
+  allRows = rows,
+): Task<FloatArray> {
+  const result = elements(space, type, allRows * cols);
+  const source = { values, lineStride: 1, entryStride: stride / width };
+  yield* space.copy(result, cols * width, source, rows, cols, width);
+  return result;
+}
+
+/** The largest real or imaginary part. Throws unless all are finite. */
+export function* checkedLargest(a: Columns, step: Node): Task<number> {
+  let largest = 0;
+  for (let col = 0; col < a.cols && largest < Infinity; col++) {
+    largest = Math.max(largest, largestOf(column(a, col)));
+    if (col % 64 === 63) yield;
+  }
+  return requireFinite(largest, step);
+}
+
+function purposeOf({ op, inputs }: Node): string {
+  const purposes: Partial<Record<Node['op'], string>> = {
+    qr: 'the QR factorisation of',
+    eig: 'the eigenvalues of',
+    eigh: 'the eigenvalues of',
+    leastSquaresFactor: 'a least-squares solution for',
+  };
+  return `${purposes[op] ?? 'the singular values of'} ${describe(inputs[0])}`;
+}
+
+export function requireFinite(magnitude: number, step: Node): number {
+  if (Number.isFinite(magnitude)) return magnitude;
+  throw new NonFiniteError(
+    `Cannot find ${purposeOf(step)}: it holds NaN or Infinity. Replace those entries first.`,
+  );
+}
+
+export function notConverged(step: Node): ConvergenceError {
+  return new ConvergenceError(
+    `The iteration for ${purposeOf(step)} did not converge. Rescaling its rows and columns may help.`,
+  );
+}
+
+/** Checks a matrix and scales it into the safe range, without rounding. Returns the factor. */
+export function* bringIntoRange(a: Columns, step: Node): Task<number> {
+  const largest = yield* checkedLargest(a, step);
+  let factor = 1;
+  if (largest < SMALLEST_UNSCALED) factor = unitScale(largest);
+  else if (largest > LARGEST_UNSCALED) factor = unitScale(largest / LARGEST_UNSCALED);
+  scale(a.values, factor);
+  return factor;
+}
+
+export function factorsOf(
+  space: Workspace,
+  { type, rows, cols }: Typed,
+  kind: string,
+  arrays: Record<string, FloatArray | undefined>,
+  info: Record<string, number> = {},
+): Factors<object> {
+  const parts: Record<string, object> = {};
+  for (const [name, array] of Object.entries(arrays)) {
+    if (array) parts[name] = space.bufferOf(array);
+  }
+  return { format: 'factors', kind, type, rows, cols, parts, info };
+}
+
+/** Reflectors that were stored as two parts of some factors. */
+export function reflectorsIn(
+  space: Workspace,
+  { type, rows, cols }: Typed,
+  packed: object,
+  heads: object,
+): Reflectors {
+  const width = widthOf(type);
+  const [values, headValues] = [packed, heads].map((part) => space.arrayOf(part) as Float64Array);
+  return { rows, cols, width, stride: strideFor(rows, width), values, heads: headValues };
+}
