@@ -2,8 +2,9 @@ import { Labels } from '../explain/labels.js';
 import { planData, type Plan } from '../explain/plan.js';
 import { planText } from '../explain/text.js';
 import type { Node } from '../graph/node.js';
+import { wantsGpu } from '../planner/gpu-rules.js';
 import type { RunOptions } from './options.js';
-import { prepare } from './prepare.js';
+import { prepare, programOf } from './prepare.js';
 
 /** Options of `plan()`. */
 export interface PlanOptions extends RunOptions {
@@ -15,11 +16,9 @@ export interface PlanOptions extends RunOptions {
 export type ExplainOptions = PlanOptions;
 
 function inspect(nodes: readonly Node[], options: PlanOptions) {
-  const { program, snapshot } = prepare(
-    nodes,
-    options,
-    options.async ?? options.backend === 'webgpu',
-  );
+  const prepared = prepare(nodes, options, options.async ?? wantsGpu(nodes, options.backend));
+  const { snapshot } = prepared;
+  const program = programOf(prepared);
   return [program, new Labels(program, snapshot.leaves)] as const;
 }
 

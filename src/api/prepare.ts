@@ -1,28 +1,82 @@
 // From a user's nodes to a plan. Both running and explaining start here, so they cannot differ.
 import { currentMachine } from '../backends/machine.js';
+import { askStorage, type Ask } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
+import { PlanCache } from '../planner/cache.js';
 import { nodesToKeep } from '../planner/keeping.js';
-import { planProgram } from '../planner/planner.js';
 import type { PlanOptions, Program } from '../planner/program.js';
-import { takeSnapshot, type Snapshot } from '../planner/snapshot.js';
-import { placements, requireOneOf, type RunOptions } from './options.js';
+import { takeSnapshot, type Snapshot, type Wanted } from '../planner/snapshot.js';
+import { isBorrowed } from '../storage/storage.js';
+import type { Task } from '../task.js';
+import { placements, precisionOf, requireOneOf, type RunOptions } from './options.js';
+import { applyUserRules } from './registry.js';
 
-export interface Prepared {
-  /** The nodes that the program's results belong to: those asked for, then those worth keeping. */
-  readonly roots: readonly Node[];
+const CACHED_NODES = 20000;
+/** How long an asynchronous run scans its operands before the event loop gets a turn. */
+const SCAN_MILLISECONDS = 5;
+
+const sharedCache = new PlanCache(CACHED_NODES);
+
+/** What is needed to plan a graph, and to plan it again. */
+export interface Job {
   readonly snapshot: Snapshot;
   readonly planOptions: PlanOptions;
-  readonly program: Program;
+  readonly cache: PlanCache;
+}
+
+export interface Prepared extends Job {
+  /** The nodes that the program's results belong to: those asked for, then those worth keeping. */
+  readonly owners: readonly Node[];
+}
+
+export function planOptionsOf(options: RunOptions, isAsync: boolean): PlanOptions {
+  return {
+    backend: requireOneOf('backend', options.backend ?? 'auto', placements),
+    optimize: options.optimize ?? true,
+    precision: precisionOf(options),
+    isAsync,
+    guesses: true,
+  };
+}
+
+export function wantedOf(asked: readonly Node[], { optimize }: PlanOptions): Wanted {
+  return optimize ? applyUserRules(asked) : { roots: asked, written: asked, rules: [] };
 }
 
 export function prepare(asked: readonly Node[], options: RunOptions, isAsync: boolean): Prepared {
-  const backend = requireOneOf('backend', options.backend ?? 'auto', placements);
-  const planOptions = { backend, optimize: options.optimize ?? true, isAsync };
-  const machine = currentMachine();
-  const kept = nodesToKeep(asked, (node) =>
-    planProgram(takeSnapshot([node]), machine, planOptions),
-  );
-  const roots = [...asked, ...kept];
-  const snapshot = takeSnapshot(roots);
-  return { roots, snapshot, planOptions, program: planProgram(snapshot, machine, planOptions) };
+  const planOptions = planOptionsOf(options, isAsync);
+  const wanted = wantedOf(asked, planOptions);
+  const kept = nodesToKeep(wanted.roots, (node) => {
+    const snapshot = takeSnapshot({ roots: [node], written: [], rules: [] });
+    return programOf({ snapshot, planOptions, cache: sharedCache });
+  });
+  const snapshot = takeSnapshot({ ...wanted, roots: [...wanted.roots, ...kept] });
+  return { owners: [...asked, ...kept], snapshot, planOptions, cache: sharedCache };
+}
+
+export function programOf({ snapshot, planOptions, cache }: Job, ask: Ask = askStorage): Program {
+  return cache.programFor(snapshot, currentMachine(), planOptions, ask);
+}
+
+class Pause extends Error {}
+
+/** Scans are cached, so planning can stop after a long one and start again at little cost. */
+export function* programInTurns(job: Job): Task<Program> {
+  for (;;) {
+    let scanning = 0;
+    try {
+      return programOf(job, (question, storage) => {
+        const start = performance.now();
+        const answer = askStorage(question, storage);
+        const elapsed = performance.now() - start;
+        // A look-up in the cache must not count, or planning might never get to its end.
+        if (elapsed > SCAN_MILLISECONDS / 50 && !isBorrowed(storage)) scanning += elapsed;
+        if (scanning > SCAN_MILLISECONDS) throw new Pause();
+        return answer;
+      });
+    } catch (error) {
+      if (!(error instanceof Pause)) throw error;
+      yield;
+    }
+  }
 }

@@ -1,15 +1,27 @@
 import { DeviceFault } from '../backends/device.js';
+import { computeTiny } from '../backends/generic/fusion/tiny.js';
+import { WrongGuess } from '../backends/kernel.js';
 import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
+import { optionsAfterFault } from '../planner/gpu-rules.js';
 import { chargeRent, workOf } from '../planner/keeping.js';
-import { planProgram } from '../planner/planner.js';
 import type { Program } from '../planner/program.js';
+import { isTiny } from '../planner/tiny.js';
 import { execute, type StepListener } from '../scheduler/execute.js';
 import { requireRoom } from '../scheduler/limits.js';
 import type { Storage } from '../storage/storage.js';
 import { runAsync, runSync, type Task } from '../task.js';
 import type { RunOptions } from './options.js';
-import { prepare, type Prepared } from './prepare.js';
+import { prepare, programInTurns, programOf, type Job, type Prepared } from './prepare.js';
+import { isRegistryEmpty } from './registry.js';
+
+const NO_PARAMETERS: readonly Storage[] = [];
+
+export interface Outcome {
+  /** The one that ran to its end. */
+  readonly program: Program;
+  readonly results: readonly Storage[];
+}
 
 function progressListener(
   { steps }: Program,
@@ -21,32 +33,48 @@ function progressListener(
   return (index) => onProgress({ fraction: (done += steps[index].seconds) / total });
 }
 
-/** After a device's fault, the run gets one more try, on the calling thread's kernels alone. */
-function* executeOrRetry(
-  { program, snapshot, planOptions }: Prepared,
-  options: RunOptions,
-): Task<Storage[]> {
-  const run = { isAsync: planOptions.isAsync, checkSingular: options.checkSingular ?? true };
-  for (let attempt = program; ;) {
+/** A wrong guess, and a device's fault, each get one more try with a plan that avoids them. */
+export function* runJob(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
+  const { isAsync } = job.planOptions;
+  const run = { isAsync, checkSingular: options.checkSingular ?? true };
+  let hasFaulted = false;
+  for (let attempt = job; ;) {
+    const { snapshot, planOptions } = attempt;
+    const program = isAsync ? yield* programInTurns(attempt) : programOf(attempt);
     try {
-      requireRoom(attempt, currentMachine().memoryLimit);
-      return yield* execute(attempt, snapshot.leaves, run, progressListener(attempt, options));
+      requireRoom(program, currentMachine().memoryLimit);
+      const listener = onStep ?? progressListener(program, options);
+      return { program, results: yield* execute(program, snapshot.leaves, run, listener) };
     } catch (error) {
+      if (error instanceof WrongGuess && planOptions.guesses) {
+        attempt = { ...job, planOptions: { ...planOptions, guesses: false } };
+        continue;
+      }
       if (!(error instanceof DeviceFault)) throw error;
-      if (attempt !== program || planOptions.backend === 'webgpu') throw error.final;
-      attempt = planProgram(snapshot, currentMachine(), { ...planOptions, backend: 'cpu' });
+      const safer = hasFaulted ? undefined : optionsAfterFault(program, planOptions);
+      if (!safer) throw error.final;
+      hasFaulted = true;
+      attempt = { ...job, planOptions: safer };
     }
   }
+}
+
+/** Runs a user's graph, and leaves the results with its nodes. */
+export function* runPrepared(
+  prepared: Prepared,
+  options: RunOptions,
+  onStep?: StepListener,
+): Task<Program> {
+  const { program, results } = yield* runJob(prepared, options, onStep);
+  chargeRent(prepared.owners, workOf(program));
+  prepared.owners.forEach((owner, i) => settle(owner, results[i]));
+  return program;
 }
 
 function* evaluation(nodes: readonly Node[], options: RunOptions, isAsync: boolean): Task<void> {
   options.signal?.throwIfAborted();
   const pending = nodes.filter(({ value }) => !value);
-  if (pending.length === 0) return;
-  const prepared = prepare(pending, options, isAsync);
-  const results = yield* executeOrRetry(prepared, options);
-  chargeRent(prepared.roots, workOf(prepared.program));
-  prepared.roots.forEach((root, i) => settle(root, results[i]));
+  if (pending.length > 0) yield* runPrepared(prepare(pending, options, isAsync), options);
 }
 
 export function evaluateNodes(nodes: readonly Node[], options: RunOptions = {}): void {
@@ -61,6 +89,9 @@ export function evaluateNodesAsync(
 }
 
 export function valueOf(node: Node): Storage {
-  if (!node.value) evaluateNodes([node]);
+  if (!node.value) {
+    if (isTiny(node, false) && isRegistryEmpty()) settle(node, computeTiny(node, NO_PARAMETERS));
+    else evaluateNodes([node]);
+  }
   return node.value as Storage;
 }

@@ -20,6 +20,8 @@ export interface Request<K extends Op = Op> {
   /** How each operand is held at this point of the plan. */
   readonly operands: readonly Geometry[];
   readonly facts: Facts;
+  /** With `optimize: false`: a product may not skip work on account of the data. */
+  readonly asWritten?: boolean;
 }
 
 /** A kernel's own account of how it would do a step. The planner takes the cheapest. */
@@ -36,6 +38,8 @@ export interface Offer {
   /** Replaces the kernel's name in the plan. */
   readonly name?: string;
   readonly reason?: string;
+  /** The name under which the plan lists this choice among its rewrites. */
+  readonly rule?: string;
   /** Whatever the kernel wants to be told again when it runs. */
   readonly choice?: unknown;
 }
@@ -58,6 +62,8 @@ export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
   readonly engine: Engine;
   /** Where its operands and result live; undefined for the host's typed arrays. */
   readonly device: Device | undefined;
+  /** A user's kernel: it is taken wherever it makes an offer. */
+  readonly overrides?: boolean;
 }
 
 /** Thrown by a kernel whose operand is not as the planner guessed. The run is planned again without guesses. */

@@ -42,10 +42,18 @@ export function formula(root: Node, nameOf: (node: Node) => string | undefined):
   return term(root).text;
 }
 
+/** The node as the user wrote it, so that a message is the same whichever plan runs. */
+function asWritten(node: Node): Node {
+  let written = node;
+  while (written.origin || written.layout === 'factors')
+    written = written.origin ?? written.inputs[0];
+  return written;
+}
+
 /** An operand in an error message, such as "Xᵀ·X (3×3)" or "a 3×3 matrix". */
 export function describe(node: Node): string {
   let isNamed = true;
-  const text = formula(node, ({ notes, inputs }) => {
+  const text = formula(asWritten(node), ({ notes, inputs }) => {
     if (notes?.name !== undefined || inputs.length > 0) return notes?.name;
     isNamed = false;
     return '';

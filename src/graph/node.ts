@@ -41,6 +41,10 @@ export class Node<K extends Op = Op> implements Signature {
   /** The work of all the runs, and of the last one, that went through this node without keeping it. */
   rent = 0;
   lastRent = 0;
+  /** In a plan: the earlier form that this node was rewritten from, which has the same value. */
+  origin: Node | undefined = undefined;
+  /** The last traversal that came by. */
+  visitor: object | undefined = undefined;
 
   constructor(op: K, inputs: readonly Node[], params: OpParams[K], signature: Signature) {
     this.op = op;

@@ -1,14 +1,17 @@
 import type { Node } from './node.js';
 
-/** Each node once, after its inputs, left to right. Nodes that `isDone` accepts are not entered. */
+/**
+ * Each node once, after its inputs, left to right. Nodes that `isDone` accepts are not entered;
+ * it must not start another traversal.
+ */
 export function postOrder(roots: readonly Node[], isDone?: (node: Node) => boolean): Node[] {
   const order: Node[] = [];
-  const seen = new Set<Node>();
+  const visitor = {};
   const path: Node[] = [];
   const nextInput: number[] = [];
   const enter = (node: Node): void => {
-    if (seen.has(node) || isDone?.(node)) return;
-    seen.add(node);
+    if (node.visitor === visitor || isDone?.(node)) return;
+    node.visitor = visitor;
     path.push(node);
     nextInput.push(0);
   };
@@ -29,12 +32,14 @@ export function postOrder(roots: readonly Node[], isDone?: (node: Node) => boole
   return order;
 }
 
-/** How often each node of `order` is read; being a root counts as once. */
-export function useCounts(order: readonly Node[], roots: readonly Node[]): Map<Node, number> {
+/** How many nodes read each node of `order`; being a root counts as one. */
+export function readerCounts(order: readonly Node[], roots: readonly Node[]): Map<Node, number> {
   const counts = new Map<Node, number>();
   const count = (node: Node): void => void counts.set(node, (counts.get(node) ?? 0) + 1);
   roots.forEach(count);
-  for (const node of order) node.inputs.forEach(count);
+  for (const { inputs } of order) {
+    inputs.forEach((input, i) => (i === 0 || input !== inputs[0]) && count(input));
+  }
   return counts;
 }
 

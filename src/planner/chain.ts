@@ -5,7 +5,7 @@ import type { Node } from '../graph/node.js';
 import { productEntries, productFlops } from '../graph/operators/products.js';
 import { FINITE } from '../graph/properties/bound.js';
 import { flopsAsWritten, storedEntries } from '../graph/properties/entries.js';
-import { postOrder, useCounts } from '../graph/traverse.js';
+import { postOrder, readerCounts } from '../graph/traverse.js';
 import type { Rewriter } from './rewrite.js';
 
 /** The search is cubic, so a longer chain stays as it is written. */
@@ -54,7 +54,7 @@ function cheapestBracketing(factors: readonly Node[], facts: Facts): Bracketing 
 export function reorderChains(roots: readonly Node[], rewriter: Rewriter): Node[] {
   const { facts } = rewriter;
   const order = postOrder(roots);
-  const uses = useCounts(order, roots);
+  const uses = readerCounts(order, roots);
   const products = order.filter(({ op }) => op === 'matmul');
   const links = new Set(
     products

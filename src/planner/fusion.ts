@@ -3,7 +3,7 @@ import { apply } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import type { BinaryFunction, Instruction } from '../graph/operators/elementwise.js';
 import type { Op } from '../graph/operators/index.js';
-import { lookUp, postOrder, useCounts } from '../graph/traverse.js';
+import { lookUp, postOrder, readerCounts } from '../graph/traverse.js';
 import type { Rewriter } from './rewrite.js';
 
 /** Keeps a program's working blocks within the L1 cache. */
@@ -26,7 +26,7 @@ function functionOf(node: Node): Instruction['fn'] | undefined {
 /** The nodes that are computed inside their only reader's program. */
 function absorbedNodes(roots: readonly Node[]): Set<Node> {
   const order = postOrder(roots);
-  const uses = useCounts(order, roots);
+  const uses = readerCounts(order, roots);
   const lengths = new Map<Node, number>();
   const absorbed = new Set<Node>();
   for (const node of order.filter(functionOf)) {

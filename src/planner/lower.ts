@@ -67,7 +67,7 @@ export class Lowering {
     machine: Machine,
     options: PlanOptions,
   ) {
-    this.placer = new Placer(machine, options);
+    this.placer = new Placer(machine, options, roots);
     this.selector = new Selector(machine, facts, this.placer, options.optimize);
     this.isRoot = new Set(roots);
   }
@@ -125,7 +125,7 @@ export class Lowering {
     while (matrix.op === 'annotate') matrix = matrix.inputs[0];
     const key = memoryKey(node);
     const kind = is(matrix, 'input') ? this.facts.rememberedKind(matrix, key) : undefined;
-    if (kind !== undefined) {
+    if (kind !== undefined && this.placer.mayRecall(node, kind)) {
       const slot = this.placer.addSlot(sizeOf(node) * node.type.bytes, undefined, true);
       this.recalled.push({ node, slot, owner: operand.slot, key });
       return {

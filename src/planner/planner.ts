@@ -1,6 +1,6 @@
 import type { Machine } from '../backends/machine.js';
 import { apply } from '../graph/build.js';
-import { Facts } from '../graph/facts.js';
+import type { Facts } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { flopsAsWritten } from '../graph/properties/entries.js';
@@ -44,11 +44,11 @@ const literalPasses: readonly Pass[] = [
 
 /** A pure function of the graph, what scans of the data say, and the machine. */
 export function planProgram(
-  { roots, inputs, leaves }: Snapshot,
+  { roots, written, rules, inputs }: Snapshot,
+  facts: Facts,
   machine: Machine,
   options: PlanOptions,
 ): Program {
-  const facts = new Facts(leaves);
   const rewriter = new Rewriter(facts, options.optimize);
   const passes = options.optimize ? optimizingPasses : literalPasses;
   const rewritten = passes.reduce((graph: readonly Node[], pass) => pass(graph, rewriter), roots);
@@ -57,9 +57,9 @@ export function planProgram(
     ...lowered,
     ...lifetimes(lowered),
     inputs,
-    written: roots,
-    rules: [...rewriter.fired],
+    written,
+    rules: [...rules, ...rewriter.fired],
     flops: lowered.steps.reduce((sum, { offer }) => sum + offer.flops, 0),
-    flopsAsWritten: postOrder(roots).reduce((sum, node) => sum + flopsAsWritten(node, facts), 0),
+    flopsAsWritten: postOrder(written).reduce((sum, node) => sum + flopsAsWritten(node, facts), 0),
   };
 }

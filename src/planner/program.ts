@@ -7,6 +7,9 @@ export interface PlanOptions {
   readonly backend: Placement;
   readonly optimize: boolean;
   readonly isAsync: boolean;
+  readonly precision: 'full' | 'float32';
+  /** Whether the plan may rest on guesses that it checks as it runs, throwing `WrongGuess`. */
+  readonly guesses: boolean;
 }
 
 /** A slot's value, seen through a view. */
@@ -38,6 +41,8 @@ export interface Memo {
   readonly node: Node;
   readonly slot: number;
   readonly owner: number;
+  /** Set if that matrix is not a leaf but this one of the results. */
+  readonly result?: number;
   readonly key: string;
 }
 

@@ -25,13 +25,13 @@ export function rule<K extends Op>(
 export class Rewriter {
   /** Names of the rewrites that fired, in order. */
   readonly fired = new Set<string>();
-  private readonly interner: Interner | undefined;
+  private readonly interner: Interner;
 
   constructor(
     readonly facts: Facts,
     sharesDuplicates: boolean,
   ) {
-    this.interner = sharesDuplicates ? new Interner() : undefined;
+    this.interner = new Interner(sharesDuplicates);
   }
 
   /**
@@ -89,6 +89,6 @@ export class Rewriter {
     const rebuilt = inputs.every((input, i) => input === node.inputs[i])
       ? node
       : withInputs(node, inputs);
-    return this.interner?.intern(rebuilt) ?? rebuilt;
+    return this.interner.intern(rebuilt);
   }
 }

@@ -50,7 +50,10 @@ export class Selector {
       .flatMap((kernel) => this.price(kernel, request, operands, isResult) ?? [])
       .sort((a, b) => a.rank - b.rank || a.totalSeconds - b.totalSeconds);
     // Checked last, because it may have to read the data.
-    return choices.find(({ offer }) => this.keepsMeaning(request, offer));
+    return choices.find(
+      ({ kernel, offer }) =>
+        this.keepsMeaning(request, offer) && this.placer.admits(request, kernel, offer),
+    );
   }
 
   private price(

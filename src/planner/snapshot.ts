@@ -1,14 +1,33 @@
+import { OptionError } from '../errors.js';
 import { apply } from '../graph/build.js';
-import { withInputs, type Node } from '../graph/node.js';
+import { is, layoutOf, withInputs, type Node } from '../graph/node.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
-import { isBorrowed, type Storage } from '../storage/storage.js';
+import { isBorrowed, type Format, type Storage, type Typed } from '../storage/storage.js';
 import { paramsKey } from './interner.js';
 
-/** A copy of a user's graph with the data taken out, which later evaluations cannot change. */
-export interface Snapshot {
+/** A user's graph: what to compute, and how the plan is to describe it. */
+export interface Wanted {
   readonly roots: readonly Node[];
+  /** What was asked for, before the user's own rules and without the operands that are kept. */
+  readonly written: readonly Node[];
+  /** The user's rules that turned the one into the other. */
+  readonly rules: readonly string[];
+}
+
+/** A copy of a user's graph with the data taken out, which later evaluations cannot change. */
+export interface Snapshot extends Wanted {
   readonly inputs: readonly Node[];
   readonly leaves: readonly Storage[];
+  /** Equal for graphs that differ only in their data. */
+  readonly key: string;
+  readonly size: number;
+}
+
+/** Stands for the matrix in a slot. */
+export function inputNode(slot: number, stored: Typed & { readonly format: Format }): Node {
+  const { type, rows, cols, format } = stored;
+  const signature = { type, rows, cols, layout: layoutOf(format) };
+  return apply('input', [], { slot, format, signature });
 }
 
 /** Equal scalars are one leaf, so that 2A + 2A has a common subexpression. */
@@ -18,38 +37,70 @@ function leafKey(value: Storage): Storage | string {
   return value.type.name + paramsKey(value.values[0]);
 }
 
-export function takeSnapshot(roots: readonly Node[]): Snapshot {
-  const inputs: Node[] = [];
-  const leaves: Storage[] = [];
+/** `parameters` fills the first slots, for the input nodes that `compile()` puts in a graph. */
+export function takeSnapshot(wanted: Wanted, parameters: readonly Storage[] = []): Snapshot {
+  const leaves = [...parameters];
+  const inputs = parameters.map((value, slot) => inputNode(slot, value));
   const slots = new Map<Storage | string, number>();
-  const copies = new Map<Node, Node>();
+  const positions = new Map<Node, number>();
+  const copies: Node[] = [];
+  const copyOf = (node: Node): Node => copies[lookUp(positions, node)];
+  const keys: string[] = [];
 
-  function inputFor({ type, rows, cols, layout, notes }: Node, value: Storage): Node {
+  function slotOf(node: Node, value: Storage): number {
     const key = leafKey(value);
-    const known = slots.get(key);
-    if (known !== undefined) return inputs[known];
-    const slot = leaves.push(value) - 1;
-    const input = apply('input', [], {
-      slot,
-      format: value.format,
-      signature: { type, rows, cols, layout },
-    });
-    input.notes = notes;
-    slots.set(key, slot);
-    inputs.push(input);
-    return input;
+    let slot = slots.get(key);
+    if (slot === undefined) {
+      slots.set(key, (slot = leaves.push(value) - 1));
+      inputs.push(inputNode(slot, value));
+      inputs[slot].notes = node.notes;
+    }
+    return slot;
   }
 
-  for (const node of postOrder(roots)) {
-    let copy = node.value
-      ? inputFor(node, node.value)
-      : withInputs(
-          node,
-          node.inputs.map((input) => lookUp(copies, input)),
-        );
-    const { pin, assumptions } = node.notes ?? {};
-    if (pin || assumptions) copy = apply('annotate', [copy], { pin, assumptions });
-    copies.set(node, copy);
+  function copyLeaf(node: Node): Node {
+    const slot = is(node, 'input') ? node.params.slot : slotOf(node, node.value as Storage);
+    if (!node.value && slot >= parameters.length) {
+      throw new OptionError(
+        'The body of compile() cannot read its arguments, or what depends on them: it runs once, ' +
+          'to record a formula. Keep scalars pending with { lazy: true }, and read the results outside.',
+      );
+    }
+    const { type, rows, cols, format } = leaves[slot];
+    keys.push(`${slot}${format}${rows}x${cols}${paramsKey(type)}`);
+    return inputs[slot];
   }
-  return { roots: roots.map((root) => lookUp(copies, root)), inputs, leaves };
+
+  const tops = [...wanted.roots, ...wanted.written];
+  for (const node of postOrder(tops)) {
+    let copy;
+    if (node.value || node.op === 'input') {
+      copy = copyLeaf(node);
+    } else {
+      const operands = node.inputs.map((input) => lookUp(positions, input));
+      copy = withInputs(
+        node,
+        operands.map((position) => copies[position]),
+      );
+      keys.push(`${node.op}(${operands.join()})${paramsKey(node.params)}`);
+    }
+    if (node.notes) {
+      const { pin, assumptions } = node.notes;
+      if (pin || assumptions) copy = apply('annotate', [copy], { pin, assumptions });
+      keys.push(paramsKey(node.notes));
+    }
+    positions.set(node, copies.push(copy) - 1);
+  }
+  const { roots, written, rules } = wanted;
+  keys.push(paramsKey([roots.length, tops.map((top) => positions.get(top)), rules]));
+  const key = keys.join(';');
+  return {
+    roots: roots.map(copyOf),
+    written: written.map(copyOf),
+    rules,
+    inputs,
+    leaves,
+    key,
+    size: copies.length,
+  };
 }

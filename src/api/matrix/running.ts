@@ -12,7 +12,8 @@ import { MatrixCore } from './core.js';
 export abstract class MatrixRunning<D extends DType> extends MatrixCore<D> {
   /** Computes the matrix now, and returns it. */
   eval(options?: RunOptions): this {
-    evaluateNodes([this.node], options);
+    if (options === undefined) valueOf(this.node);
+    else evaluateNodes([this.node], options);
     return this;
   }
 

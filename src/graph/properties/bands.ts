@@ -3,7 +3,7 @@ import type { Shape, Storage } from '../../storage/storage.js';
 import type { Facts, Property } from '../facts.js';
 import { is, isAssumed, type Node } from '../node.js';
 import { FINITE } from './bound.js';
-import { visitOutline } from './scans.js';
+import { hasNoStructure, visitOutline } from './scans.js';
 
 /** Entry (i, j) is zero unless −lower ≤ j − i ≤ upper. Neither is negative. */
 export interface Bands {
@@ -19,6 +19,7 @@ function within({ rows, cols }: Shape, lower = Infinity, upper = Infinity): Band
 }
 
 function scanBands(storage: Storage): Bands {
+  if (hasNoStructure(storage)) return within(storage);
   let lower = 0;
   let upper = 0;
   visitOutline(storage, (row, col) => {
@@ -84,6 +85,7 @@ function oneBlock({ rows }: Shape): number[] {
 
 function scanBlocks(storage: Storage): number[] {
   if (storage.rows !== storage.cols || storage.rows === 0) return oneBlock(storage);
+  if (hasNoStructure(storage)) return oneBlock(storage);
   const reaches = new Int32Array(storage.rows);
   visitOutline(storage, (row, col) => {
     const first = Math.min(row, col);

@@ -39,6 +39,25 @@ function isCompressed(a: Storage): a is Compressed {
   return a.format === 'csr' || a.format === 'csc';
 }
 
+/** The quick answer for most dense data: it is a vector, or its far corners are filled. */
+export function hasNoStructure(a: Storage): boolean {
+  const { format, type, rows, cols } = a;
+  if (format !== 'dense') return false;
+  if (Math.min(rows, cols) <= 1) return true;
+  return !type.isZero(entryAt(a, rows - 1, 0)) && !type.isZero(entryAt(a, 0, cols - 1));
+}
+
+/** The non-zeros of a dense matrix; undefined as soon as they pass this share of what was read. */
+export function countNonZeros(a: Dense, fullShare: number): number | undefined {
+  const headStart = Math.min(a.cols, 256);
+  const end = a.offset + a.rows * a.cols;
+  let count = 0;
+  for (let i = skipZeros(a, a.offset, end, 1); i < end; i = skipZeros(a, i + 1, end, 1)) {
+    if (++count > headStart + (i - a.offset) * fullShare) return undefined;
+  }
+  return count;
+}
+
 /** Visits at least the outermost non-zeros of each row, or of each column. */
 export function visitOutline(a: Storage, visit: Visit): void {
   if (a.format === 'dense') visitRowEnds(a, visit);

@@ -12,7 +12,7 @@ interface Factor {
 }
 
 function isConjugate(node: Node): boolean {
-  return is(node, 'unary') && (node.params.fn as string) === 'conj';
+  return is(node, 'unary') && node.params.fn === 'conj';
 }
 
 /** The factors of a product from left to right, with transposes and conjugates moved onto them. */
@@ -92,6 +92,9 @@ export const SYMMETRIC: Property<boolean> = { scan: isHermitian, infer: inferSym
 function inferDefinite(node: Node, inputs: readonly boolean[], facts: Facts): boolean {
   if (isAssumed(node, 'spd')) return true;
   if (node.rows !== node.cols) return false;
+  // Computed weights are mostly positive, and a wrong guess costs little.
+  if (node.layout === 'diagonal' && node.inputs[0]?.layout === 'dense')
+    return facts.of(SYMMETRIC, node);
   let isLikely =
     ['add', 'hadamard', 'scale', 'divideBy'].includes(node.op) && !inputs.includes(false);
   if (keepsSpectrumSigns(node) || node.op === 'diagonalView') isLikely = inputs[0];

@@ -1,0 +1,46 @@
+// The rules and kernels that the user has registered.
+import { withInputs, type Node } from '../graph/node.js';
+import { lookUp, postOrder } from '../graph/traverse.js';
+import type { Wanted } from '../planner/snapshot.js';
+
+export interface UserRule {
+  readonly name: string;
+  rewrite(node: Node): Node | undefined;
+}
+
+export const registry = { rules: new Set<UserRule>(), kernelCount: 0 };
+
+export function isRegistryEmpty(): boolean {
+  return registry.kernelCount === 0 && registry.rules.size === 0;
+}
+
+let isRewriting = false;
+
+function rewritten(node: Node, fired: Set<string>): Node {
+  for (const rule of registry.rules) {
+    const replacement = rule.rewrite(node);
+    if (!replacement) continue;
+    fired.add(rule.name);
+    return replacement;
+  }
+  return node;
+}
+
+/** Each operation is offered once, after its operands. What a rule itself evaluates is left alone. */
+export function applyUserRules(written: readonly Node[]): Wanted {
+  if (registry.rules.size === 0 || isRewriting) return { roots: written, written, rules: [] };
+  const fired = new Set<string>();
+  const done = new Map<Node, Node>();
+  isRewriting = true;
+  try {
+    for (const node of postOrder(written)) {
+      const inputs = node.inputs.map((input) => lookUp(done, input));
+      const isSame = inputs.every((input, i) => input === node.inputs[i]);
+      const rebuilt = isSame ? node : withInputs(node, inputs);
+      done.set(node, inputs.length === 0 ? node : rewritten(rebuilt, fired));
+    }
+  } finally {
+    isRewriting = false;
+  }
+  return { roots: written.map((root) => lookUp(done, root)), written, rules: [...fired] };
+}

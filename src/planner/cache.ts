@@ -1,0 +1,100 @@
+// Plans by the structure of their graph. Each is guarded by all that its planning asked of the data.
+import type { Machine } from '../backends/machine.js';
+import { Facts, type Ask, type Guard } from '../graph/facts.js';
+import type { Storage } from '../storage/storage.js';
+import { HOLDS_DATA, paramsKey } from './interner.js';
+import { planProgram } from './planner.js';
+import type { PlanOptions, Program } from './program.js';
+import type { Snapshot } from './snapshot.js';
+
+/** Plans kept for one structure, which differ in options or in what the data was like. */
+const MOST_VARIANTS = 8;
+const LONGEST_PLAIN_ANSWER = 64;
+
+interface Entry {
+  readonly machine: Machine;
+  readonly options: PlanOptions;
+  readonly guards: readonly Guard[];
+  readonly program: Program;
+}
+
+/** An entry that holds a large answer about a leaf lives only as long as that leaf. */
+type Variant = (leaves: readonly Storage[]) => Entry | undefined;
+
+function isPrimitive(value: unknown): boolean {
+  return typeof value !== 'object' || value === null;
+}
+
+function isPlain(answer: unknown): boolean {
+  if (isPrimitive(answer)) return true;
+  if (Array.isArray(answer))
+    return answer.length <= LONGEST_PLAIN_ANSWER && answer.every(isPrimitive);
+  const isRecord = Object.getPrototypeOf(answer) === Object.prototype;
+  return isRecord && Object.values(answer as object).every(isPrimitive);
+}
+
+function isSameAnswer(a: unknown, b: unknown): boolean {
+  return Object.is(a, b) || (isPlain(a) && isPlain(b) && paramsKey(a) === paramsKey(b));
+}
+
+function isSameOptions(a: PlanOptions, b: PlanOptions): boolean {
+  for (const name in a)
+    if (a[name as keyof PlanOptions] !== b[name as keyof PlanOptions]) return false;
+  return true;
+}
+
+function lasting(entry: Entry): Variant {
+  return () => entry;
+}
+
+function tiedTo(slot: number, entries: WeakMap<Storage, Entry>): Variant {
+  return (leaves) => entries.get(leaves[slot]);
+}
+
+function variantOf(entry: Entry, leaves: readonly Storage[]): Variant {
+  const owner = entry.guards.find(({ answer }) => !isPlain(answer));
+  return owner ? tiedTo(owner.slot, new WeakMap([[leaves[owner.slot], entry]])) : lasting(entry);
+}
+
+export class PlanCache {
+  /** Oldest first. */
+  private readonly structures = new Map<string, { size: number; variants: Variant[] }>();
+  private size = 0;
+
+  /** `capacity` counts nodes. */
+  constructor(private readonly capacity: number) {}
+
+  /** The same plan that planning afresh would give. */
+  programFor(snapshot: Snapshot, machine: Machine, options: PlanOptions, ask: Ask): Program {
+    const { key, leaves } = snapshot;
+    const holds = ({ slot, question, answer }: Guard): boolean =>
+      isSameAnswer(ask(question, leaves[slot]), answer);
+    for (const variant of this.structures.get(key)?.variants ?? []) {
+      const entry = variant(leaves);
+      if (entry?.machine !== machine || !isSameOptions(entry.options, options)) continue;
+      if (entry.guards.every(holds)) return entry.program;
+    }
+    const facts = new Facts(leaves, ask);
+    const program = planProgram(snapshot, facts, machine, options);
+    this.add(snapshot, { machine, options, guards: facts.guards, program });
+    return program;
+  }
+
+  private add({ key, leaves, size: nodes }: Snapshot, entry: Entry): void {
+    const structure = this.structures.get(key) ?? { size: 0, variants: [] };
+    const size = nodes + entry.program.steps.length;
+    if (size > this.capacity / MOST_VARIANTS || key.includes(HOLDS_DATA)) return;
+    this.structures.set(key, structure);
+    if (structure.variants.unshift(variantOf(entry, leaves)) > MOST_VARIANTS) {
+      structure.variants.pop();
+    } else {
+      structure.size += size;
+      this.size += size;
+    }
+    for (const [oldKey, old] of this.structures) {
+      if (this.size <= this.capacity) break;
+      this.structures.delete(oldKey);
+      this.size -= old.size;
+    }
+  }
+}
