@@ -23,28 +23,18 @@ export interface Outcome {
   readonly results: readonly Storage[];
 }
 
-function progressListener(
-  { steps }: Program,
-  { onProgress }: RunOptions,
-): StepListener | undefined {
-  if (!onProgress) return undefined;
-  const total = steps.reduce((sum, { seconds }) => sum + seconds, 0);
-  let done = 0;
-  return (index) => onProgress({ fraction: (done += steps[index].seconds) / total });
-}
-
 /** A wrong guess, and a device's fault, each get one more try with a plan that avoids them. */
 export function* runJob(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
   const { isAsync } = job.planOptions;
-  const run = { isAsync, checkSingular: options.checkSingular ?? true };
+  const { signal, onProgress, checkSingular = true } = options;
+  const run = { isAsync, checkSingular, signal, onProgress };
   let hasFaulted = false;
   for (let attempt = job; ;) {
     const { snapshot, planOptions } = attempt;
     const program = isAsync ? yield* programInTurns(attempt) : programOf(attempt);
     try {
       requireRoom(program, currentMachine().memoryLimit);
-      const listener = onStep ?? progressListener(program, options);
-      return { program, results: yield* execute(program, snapshot.leaves, run, listener) };
+      return { program, results: yield* execute(program, snapshot.leaves, run, onStep) };
     } catch (error) {
       if (error instanceof WrongGuess && planOptions.guesses) {
         attempt = { ...job, planOptions: { ...planOptions, guesses: false } };
