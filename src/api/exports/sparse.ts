@@ -1,1 +1,25 @@
-export {};
+export { fromCompressedArrays } from '../compressed-arrays.js';
+export {
+  bicgstab,
+  bicgstabAsync,
+  cg,
+  cgAsync,
+  gmres,
+  gmresAsync,
+  lsqr,
+  lsqrAsync,
+} from '../iterative/solvers.js';
+export type {
+  AsyncIterativeSolver,
+  IterativeSolver,
+  GmresOptions,
+  IterativeOptions,
+  IterativeSolution,
+} from '../iterative/solvers.js';
+export type { IterationOptions, IterationProgress } from '../iterative/session.js';
+export type {
+  CompressedArrays,
+  CompressedFormat,
+  SparseValues,
+  TripletArrays,
+} from '../matrix/formats.js';

@@ -1,53 +1,74 @@
 // Element-wise operations whose result is sparse. Those with a dense result are fused instead.
-import { ENTRIES } from '../../graph/properties/entries.js';
 import { CompressedBuilder } from '../../storage/compressed-builder.js';
 import { entryAt } from '../../storage/entries.js';
 import type { Compressed, Dense } from '../../storage/storage.js';
-import { hostKernel, type Form, type Kernel, type Offer, type Request } from '../kernel.js';
+import type { Task } from '../../task.js';
+import { hostKernel, type Kernel } from '../kernel.js';
+import { mergeOffer, patternSide, revalueOffer, sampledOffer } from '../sparse-offers.js';
 import { elementFunction } from './functions.js';
 
-function sparseOffer({ node, facts }: Request, takes: readonly Form[]): Offer {
-  return { takes, gives: 'csr', flops: facts.of(ENTRIES, node), traffic: 0, pace: 'scalar' };
+/** A few milliseconds' worth. */
+const ENTRIES_PER_TURN = 2 ** 16;
+
+/** Calls `visit` for each line, and offers the event loop a turn now and then. */
+export function* forEachLine(
+  { starts }: Pick<Compressed, 'starts'>,
+  visit: (line: number) => void,
+  weight = 1,
+): Task<void> {
+  let work = 0;
+  for (let line = 0; line < starts.length - 1; line++) {
+    visit(line);
+    work += (1 + starts[line + 1] - starts[line]) * weight;
+    if (work < ENTRIES_PER_TURN) continue;
+    work = 0;
+    yield;
+  }
 }
 
-function mapEntries(
+export function* mapEntries(
   a: Compressed,
   map: (value: unknown, row: number, col: number) => unknown,
-): Compressed {
-  const builder = new CompressedBuilder('csr', a, a.indices.length);
-  for (let row = 0; row < a.rows; row++) {
-    for (let entry = a.starts[row]; entry < a.starts[row + 1]; entry++) {
-      builder.push(a.indices[entry], map(a.type.read(a.values, entry), row, a.indices[entry]));
+  weight?: number,
+): Task<Compressed> {
+  const { format, type, starts, indices, values } = a;
+  const builder = new CompressedBuilder(format, a, indices.length);
+  const mapLine = (line: number): void => {
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      const index = indices[entry];
+      const value = type.read(values, entry);
+      builder.push(index, format === 'csr' ? map(value, line, index) : map(value, index, line));
     }
     builder.endLine();
-  }
+  };
+  yield* forEachLine(a, mapLine, weight);
   return builder.finish();
 }
 
 /** A sum takes the union of the two patterns, a product their intersection. */
-function merge(a: Compressed, b: Compressed, fn: 'add' | 'sub' | 'mul'): Compressed {
+function* merge(a: Compressed, b: Compressed, fn: 'add' | 'sub' | 'mul'): Task<Compressed> {
   const { type } = a;
-  const builder = new CompressedBuilder('csr', a, a.indices.length + b.indices.length);
-  for (let row = 0; row < a.rows; row++) {
-    let i = a.starts[row];
-    let j = b.starts[row];
-    while (i < a.starts[row + 1] || j < b.starts[row + 1]) {
-      const colA = i < a.starts[row + 1] ? a.indices[i] : a.cols;
-      const colB = j < b.starts[row + 1] ? b.indices[j] : b.cols;
-      const left = colA <= colB ? type.read(a.values, i++) : type.zero;
-      const right = colB <= colA ? type.read(b.values, j++) : type.zero;
-      if (fn !== 'mul' || colA === colB) builder.push(Math.min(colA, colB), type[fn](left, right));
+  const builder = new CompressedBuilder(a.format, a, a.indices.length + b.indices.length);
+  yield* forEachLine(a, (line) => {
+    let i = a.starts[line];
+    let j = b.starts[line];
+    while (i < a.starts[line + 1] || j < b.starts[line + 1]) {
+      const inA = i < a.starts[line + 1] ? a.indices[i] : Infinity;
+      const inB = j < b.starts[line + 1] ? b.indices[j] : Infinity;
+      const left = inA <= inB ? type.read(a.values, i++) : type.zero;
+      const right = inB <= inA ? type.read(b.values, j++) : type.zero;
+      if (fn !== 'mul' || inA === inB) builder.push(Math.min(inA, inB), type[fn](left, right));
     }
     builder.endLine();
-  }
+  });
   return builder.finish();
 }
 
-function sumKernel(op: 'add' | 'sub'): Kernel {
+function sumKernel(op: 'add' | 'sub', name: string): Kernel {
   return hostKernel({
-    name: `sparse${op === 'add' ? 'Add' : 'Sub'}`,
+    name,
     op,
-    offer: (request) => sparseOffer(request, ['csr', 'csr']),
+    offer: mergeOffer,
     run: (_, [a, b]: readonly Compressed[]) => merge(a, b, op),
   });
 }
@@ -56,7 +77,7 @@ function scalingKernel(op: 'scale' | 'divideBy', fn: 'mul' | 'div'): Kernel {
   return hostKernel({
     name: 'sparseScale',
     op,
-    offer: (request) => sparseOffer(request, ['csr', 'strided']),
+    offer: (request) => revalueOffer(request, 0),
     run(_, [a, scalar]: readonly [Compressed, Dense]) {
       const factor = entryAt(scalar, 0, 0);
       return mapEntries(a, (value) => a.type[fn](value, factor));
@@ -65,18 +86,17 @@ function scalingKernel(op: 'scale' | 'divideBy', fn: 'mul' | 'div'): Kernel {
 }
 
 export const sparseElementwiseKernels = [
-  sumKernel('add'),
-  sumKernel('sub'),
+  sumKernel('add', 'sparseAdd'),
+  sumKernel('sub', 'sparseSub'),
   scalingKernel('scale', 'mul'),
   scalingKernel('divideBy', 'div'),
   hostKernel({
     name: 'sparseHadamard',
     op: 'hadamard',
-    offer: (request) =>
-      sparseOffer(
-        request,
-        request.node.inputs.map(({ layout }) => (layout === 'dense' ? 'strided' : 'csr')),
-      ),
+    offer(request) {
+      const side = patternSide(request.node);
+      return side === undefined ? mergeOffer(request) : revalueOffer(request, side);
+    },
     run({ node: { type } }, [a, b]: readonly (Compressed | Dense)[]) {
       if (a.format === 'dense') {
         return mapEntries(b as Compressed, (value, row, col) =>
@@ -91,23 +111,22 @@ export const sparseElementwiseKernels = [
   hostKernel({
     name: 'sddmm',
     op: 'sampledProduct',
-    offer(request) {
-      const offer = sparseOffer(request, ['csr', 'strided', 'strided']);
-      return { ...offer, flops: offer.flops * (2 * request.node.inputs[1].cols + 1) };
-    },
-    run: ({ node: { type } }, [pattern, u, v]: readonly [Compressed, Dense, Dense]) =>
-      mapEntries(pattern, (value, row, col) => {
+    offer: sampledOffer,
+    run({ node: { type } }, [pattern, u, v]: readonly [Compressed, Dense, Dense]) {
+      const sample = (value: unknown, row: number, col: number): unknown => {
         let sum = type.zero;
         for (let step = 0; step < u.cols; step++) {
           sum = type.add(sum, type.mul(entryAt(u, row, step), entryAt(v, step, col)));
         }
         return type.mul(value, sum);
-      }),
+      };
+      return mapEntries(pattern, sample, 1 + u.cols);
+    },
   }),
   hostKernel({
     name: 'sparseMap',
     op: 'unary',
-    offer: (request) => sparseOffer(request, ['csr']),
+    offer: (request) => revalueOffer(request, 0),
     run({ node }, [a]: readonly Compressed[]) {
       const map = elementFunction(node.type, node.params.fn);
       return mapEntries(a, (value) => map(value, value));

@@ -1,86 +1,159 @@
 import { CompressedBuilder } from '../../storage/compressed-builder.js';
-import { entryAt, forEachStored } from '../../storage/entries.js';
-import { zeroDense, type Compressed, type Dense } from '../../storage/storage.js';
-import { hostKernel } from '../kernel.js';
-import { sparseProductOffer } from '../offers.js';
+import { diagonalRoom, entryAt } from '../../storage/entries.js';
+import { isByRows, zeroDense } from '../../storage/storage.js';
+import type { Compressed, Dense, Diagonal, Modified, Typed } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import { hostKernel, type Kernel } from '../kernel.js';
+import {
+  diagonalProductOffer,
+  requireRoomFor,
+  timesDenseOffer,
+  timesSparseOffer,
+} from '../sparse-offers.js';
+import { forEachLine, mapEntries } from './sparse-elementwise.js';
 
-function accumulate({ type, values, cols }: Dense, row: number, col: number, term: unknown): void {
-  type.write(values, row * cols + col, type.add(type.read(values, row * cols + col), term));
+/** A product of `dense` and `sparse`, which is the operand at `side`. */
+export function* timesDense(
+  result: Dense,
+  sparse: Compressed | Modified,
+  dense: Dense,
+  side: number,
+): Task<Dense> {
+  const { type, values, cols } = result;
+  const width = side === 0 ? cols : result.rows;
+  const addTerms = (row: number, col: number, value: unknown): void => {
+    for (let k = 0; k < width; k++) {
+      const place = side === 0 ? row * cols + k : k * cols + col;
+      const term =
+        side === 0
+          ? type.mul(value, entryAt(dense, col, k))
+          : type.mul(entryAt(dense, k, row), value);
+      type.write(values, place, type.add(type.read(values, place), term));
+    }
+  };
+  const { starts, indices } = sparse;
+  const room = diagonalRoom(sparse);
+  const byRows = isByRows(sparse.format);
+  const addLine = (line: number): void => {
+    const onDiagonal = room > 0 ? type.read(sparse.values, line) : type.zero;
+    if (room > 0 && !type.isZero(onDiagonal)) addTerms(line, line, onDiagonal);
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      const value = type.read(sparse.values, room + entry);
+      addTerms(byRows ? line : indices[entry], byRows ? indices[entry] : line, value);
+    }
+  };
+  yield* forEachLine(sparse, addLine, width);
+  return result;
 }
 
-/** Calls `visit` for each term of one row of a·b, saying whether it is its column's first. */
+/** Calls `visit` for each term of one line of the product, saying whether it is its index's first. */
 function forEachTerm(
-  a: Compressed,
-  b: Compressed,
-  row: number,
-  lastRow: Int32Array,
-  visit: (left: number, right: number, isFirst: boolean) => void,
+  outer: Compressed,
+  inner: Compressed,
+  line: number,
+  lastLine: Int32Array,
+  visit: (outerEntry: number, innerEntry: number, isFirst: boolean) => void,
 ): void {
-  for (let left = a.starts[row]; left < a.starts[row + 1]; left++) {
-    const step = a.indices[left];
-    for (let right = b.starts[step]; right < b.starts[step + 1]; right++) {
-      visit(left, right, lastRow[b.indices[right]] !== row);
-      lastRow[b.indices[right]] = row;
+  for (let entry = outer.starts[line]; entry < outer.starts[line + 1]; entry++) {
+    const step = outer.indices[entry];
+    for (let other = inner.starts[step]; other < inner.starts[step + 1]; other++) {
+      visit(entry, other, lastLine[inner.indices[other]] !== line);
+      lastLine[inner.indices[other]] = line;
     }
   }
 }
 
+/** A line of the product is at least as long as each inner line that goes into it. */
+function fewestEntries({ starts, indices }: Compressed, inner: Compressed): number {
+  let total = 0;
+  for (let line = 0; line < starts.length - 1; line++) {
+    let longest = 0;
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      longest = Math.max(longest, inner.starts[indices[entry] + 1] - inner.starts[indices[entry]]);
+    }
+    total += longest;
+  }
+  return total;
+}
+
+function* timesSparse(typed: Typed, a: Compressed, b: Compressed): Task<Compressed> {
+  const { type, format } = a;
+  const byRows = format === 'csr';
+  const [outer, inner] = byRows ? [a, b] : [b, a];
+  requireRoomFor(typed, format, fewestEntries(outer, inner));
+  const weight = 1 + inner.indices.length / inner.starts.length;
+  const lastLine = new Int32Array(byRows ? typed.cols : typed.rows).fill(-1);
+  let count = 0;
+  const countLine = (line: number): void => {
+    forEachTerm(
+      outer,
+      inner,
+      line,
+      lastLine,
+      (_entry, _other, isFirst) => (count += Number(isFirst)),
+    );
+    requireRoomFor(typed, format, count);
+  };
+  yield* forEachLine(outer, countLine, weight);
+
+  const builder = new CompressedBuilder(format, typed, count);
+  const sums = type.allocate(lastLine.length);
+  const fillLine = (line: number): void => {
+    const met: number[] = [];
+    forEachTerm(outer, inner, line, lastLine, (entry, other, isFirst) => {
+      const index = inner.indices[other];
+      const term = type.mul(
+        type.read(a.values, byRows ? entry : other),
+        type.read(b.values, byRows ? other : entry),
+      );
+      if (isFirst) met.push(index);
+      type.write(sums, index, isFirst ? term : type.add(type.read(sums, index), term));
+    });
+    for (const index of met.sort((x, y) => x - y)) builder.push(index, type.read(sums, index));
+    builder.endLine();
+  };
+  lastLine.fill(-1);
+  yield* forEachLine(outer, fillLine, weight);
+  return builder.finish();
+}
+
+function timesDenseKernel(side: number): Kernel {
+  return hostKernel({
+    name: 'spmm',
+    op: 'matmul',
+    offer: (request) => timesDenseOffer(request, side),
+    run: ({ node }, inputs: readonly (Compressed | Modified | Dense)[]) =>
+      timesDense(
+        zeroDense(node),
+        inputs[side] as Compressed | Modified,
+        inputs[1 - side] as Dense,
+        side,
+      ),
+  });
+}
+
+function diagonalKernel(side: number): Kernel {
+  return hostKernel({
+    name: 'sparseScale',
+    op: 'matmul',
+    offer: (request) => diagonalProductOffer(request, side),
+    run: ({ node: { type } }, inputs: readonly (Compressed | Diagonal)[]) =>
+      mapEntries(inputs[1 - side] as Compressed, (value, row, col) => {
+        const step = side === 0 ? row : col;
+        const factor = entryAt(inputs[side], step, step);
+        if (type.isZero(factor)) return factor;
+        return side === 0 ? type.mul(factor, value) : type.mul(value, factor);
+      }),
+  });
+}
+
 export const sparseProductKernels = [
-  hostKernel({
-    name: 'spmm',
-    op: 'matmul',
-    offer: (request) => ({ ...sparseProductOffer(request, ['csr', 'strided']), pace: 'scalar' }),
-    run({ node }, [a, b]: readonly [Compressed, Dense]) {
-      const result = zeroDense(node);
-      forEachStored(a, (row, step, value) => {
-        for (let col = 0; col < node.cols; col++) {
-          accumulate(result, row, col, node.type.mul(value, entryAt(b, step, col)));
-        }
-      });
-      return result;
-    },
-  }),
-  hostKernel({
-    name: 'spmm',
-    op: 'matmul',
-    offer: (request) => sparseProductOffer(request, ['strided', 'csr']),
-    run({ node }, [a, b]: readonly [Dense, Compressed]) {
-      const result = zeroDense(node);
-      forEachStored(b, (step, col, value) => {
-        for (let row = 0; row < node.rows; row++) {
-          accumulate(result, row, col, node.type.mul(entryAt(a, row, step), value));
-        }
-      });
-      return result;
-    },
-  }),
+  ...[0, 1].map(timesDenseKernel),
+  ...[0, 1].map(diagonalKernel),
   hostKernel({
     name: 'spgemm',
     op: 'matmul',
-    offer: (request) => sparseProductOffer(request, ['csr', 'csr']),
-    run({ node }, [a, b]: readonly Compressed[]) {
-      const { type } = node;
-      const lastRow = new Int32Array(node.cols).fill(-1);
-      let count = 0;
-      for (let row = 0; row < node.rows; row++) {
-        forEachTerm(a, b, row, lastRow, (_left, _right, isFirst) => (count += Number(isFirst)));
-      }
-
-      const builder = new CompressedBuilder('csr', node, count);
-      const sums = type.allocate(node.cols);
-      lastRow.fill(-1);
-      for (let row = 0; row < node.rows; row++) {
-        const cols: number[] = [];
-        forEachTerm(a, b, row, lastRow, (left, right, isFirst) => {
-          const col = b.indices[right];
-          const term = type.mul(type.read(a.values, left), type.read(b.values, right));
-          if (isFirst) cols.push(col);
-          type.write(sums, col, isFirst ? term : type.add(type.read(sums, col), term));
-        });
-        for (const col of cols.sort((x, y) => x - y)) builder.push(col, type.read(sums, col));
-        builder.endLine();
-      }
-      return builder.finish();
-    },
+    offer: timesSparseOffer,
+    run: ({ node }, [a, b]: readonly Compressed[]) => timesSparse(node, a, b),
   }),
 ];

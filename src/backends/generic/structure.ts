@@ -8,6 +8,7 @@ import { lowerBound } from '../../storage/entries.js';
 import { bytesIn, denseOf, diagonalOf } from '../../storage/storage.js';
 import type { Compressed, Format, Storage } from '../../storage/storage.js';
 import { hostKernel, type Offer, type Request } from '../kernel.js';
+import { BYTES_PER, sliceOffer } from '../sparse-offers.js';
 
 function rearrangement({ node, facts }: Request, takes: Offer['takes'], gives: Format): Offer {
   const traffic = 2 * bytesIn(gives, node, facts.of(ENTRIES, node));
@@ -26,7 +27,7 @@ export const structureKernels = [
       const { node, operands, facts } = request;
       const offer = rearrangement(request, ['any'], node.params.format);
       const read = operands[0].format === 'dense' ? sizeOf(node) : facts.of(ENTRIES, node);
-      return { ...offer, traffic: offer.traffic + 4 * read * node.type.bytes };
+      return { ...offer, traffic: offer.traffic + read * BYTES_PER.revaluedEntry };
     },
     run: ({ node }, [a]: readonly Storage[]) => convert(a, node.params.format),
   }),
@@ -45,10 +46,7 @@ export const structureKernels = [
   hostKernel({
     name: 'slice',
     op: 'slice',
-    offer(request) {
-      const format = request.operands[0].format === 'csc' ? 'csc' : 'csr';
-      return rearrangement(request, [format], format);
-    },
+    offer: sliceOffer,
     run({ node }, [a]: readonly Compressed[]) {
       const { row, col, rows, cols } = node.params;
       const [firstLine, lines, first, count] =

@@ -1,31 +1,69 @@
-// A `Csr` argument points to four words: rows, starts, indices, values.
-import { FLOAT64 } from '../runtime/simd';
+// A `Job` argument points to the record of sparse/sweep.ts. Functions that may leave zeros among
+// their result's values tell whether they did.
+import { FLOAT32, FLOAT64 } from '../runtime/simd';
+import { assemble } from '../sparse/assemble';
 import { Csr } from '../sparse/csr';
-import { denseTimesSparse, sparseTimesDense } from '../sparse/times-dense';
+import { combine, solveIncomplete } from '../sparse/krylov';
+import { compressRows, expandStarts, intoDense, transpose } from '../sparse/rearrange';
+import { revalue } from '../sparse/revalue';
+import { Job } from '../sparse/sweep';
+import { timesDense } from '../sparse/times-dense';
 import { countProduct, fillProduct } from '../sparse/times-sparse';
 
-export function csrTimesDense(precision: i32, result: usize, a: Csr, b: usize, cols: i32): void {
-  if (precision == FLOAT64) sparseTimesDense<f64>(result, a, b, cols);
-  else sparseTimesDense<f32>(result, a, b, cols);
+export function csrTimesDense(precision: i32, job: Job): void {
+  if (precision == FLOAT64) timesDense<f64>(job);
+  else if (precision == FLOAT32) timesDense<f32>(job);
+  else timesDense<v128>(job);
 }
 
-export function denseTimesCsr(
-  precision: i32,
-  result: usize,
-  a: usize,
-  b: Csr,
-  rows: i32,
-  cols: i32,
-): void {
-  if (precision == FLOAT64) denseTimesSparse<f64>(result, a, b, rows, cols);
-  else denseTimesSparse<f32>(result, a, b, rows, cols);
+export function csrProductCount(job: Job): f64 {
+  return countProduct(job);
 }
 
-export function csrProductCount(result: Csr, a: Csr, b: Csr, cols: i32): f64 {
-  return countProduct(result, a, b, cols);
+export function csrProductFill(precision: i32, job: Job): i32 {
+  if (precision == FLOAT64) fillProduct<f64>(job);
+  else if (precision == FLOAT32) fillProduct<f32>(job);
+  else fillProduct<v128>(job);
+  return job.hasZero;
 }
 
-export function csrProductFill(precision: i32, result: Csr, a: Csr, b: Csr, cols: i32): void {
-  if (precision == FLOAT64) fillProduct<f64>(result, a, b, cols);
-  else fillProduct<f32>(result, a, b, cols);
+export function csrAssemble(precision: i32, job: Job): f64 {
+  if (precision == FLOAT64) return assemble<f64>(job);
+  return precision == FLOAT32 ? assemble<f32>(job) : assemble<v128>(job);
+}
+
+export function csrRevalue(precision: i32, job: Job): i32 {
+  if (precision == FLOAT64) revalue<f64>(job);
+  else if (precision == FLOAT32) revalue<f32>(job);
+  else revalue<v128>(job);
+  return job.hasZero;
+}
+
+export function csrTranspose(precision: i32, job: Job): void {
+  if (precision == FLOAT64) transpose<f64>(job);
+  else if (precision == FLOAT32) transpose<f32>(job);
+  else transpose<v128>(job);
+}
+
+export function csrIntoDense(precision: i32, job: Job): void {
+  if (precision == FLOAT64) intoDense<f64>(job);
+  else if (precision == FLOAT32) intoDense<f32>(job);
+  else intoDense<v128>(job);
+}
+
+export function csrExpandStarts(job: Job): void {
+  expandStarts(job);
+}
+
+export function csrCompressRows(job: Job): void {
+  compressRows(job);
+}
+
+export function combineVectors(target: usize, a: f64, x: usize, b: f64, y: usize, count: i32): f64 {
+  return combine(target, a, x, b, y, count);
+}
+
+export function incompleteSolve(precision: i32, factors: Csr, y: usize, x: usize): void {
+  if (precision == FLOAT64) solveIncomplete<f64>(factors, y, x);
+  else solveIncomplete<v128>(factors, y, x);
 }

@@ -1,88 +1,201 @@
-// Products of a CSR matrix and a contiguous dense one, from either side.
-import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
-import { addScaled, clear } from '../dense/vector';
-import { create, destroy } from '../runtime/memory';
+// y = a·x or aᵀ·x for compressed rows `a` and dense views of `high` columns. A product from the
+// other side is the transpose of one of these.
+import { copyMatrix } from '../dense/copy';
+import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
-import { at, read, write } from '../runtime/simd';
-import { Csr } from './csr';
+import { at, divideUp, lanes, read, write } from '../runtime/simd';
+import { Csr, View } from './csr';
+import { isZero, plus, scaledSum, times, zero } from './element';
+import { forColumnRanges, forRows, Job } from './sweep';
 
-@unmanaged
-class Product {
-  result: usize;
-  sparse: Csr;
-  dense: usize;
-  cols: i32;
-  parts: i32;
+/** The columns whose sums stay in four registers. */
+function blockWidth<T>(): i32 {
+  return 4 * lanes<T>();
 }
 
-function timesVector<T>(result: usize, a: Csr, x: usize, firstRow: i32, endRow: i32): void {
+/** y += factor·x */
+function addRun<T>(y: usize, factor: T, x: usize, count: i32): void {
+  let i = 0;
+  for (; i + lanes<T>() <= count; i += lanes<T>()) {
+    v128.store(at<T>(y, i), scaledSum<T>(factor, v128.load(at<T>(x, i)), v128.load(at<T>(y, i))));
+  }
+  for (; i < count; i++) write<T>(y, i, plus<T>(read<T>(y, i), times<T>(factor, read<T>(x, i))));
+}
+
+function rowOf<T>(view: View, row: i32): usize {
+  return at<T>(view.address, row * view.rowStride);
+}
+
+function addDiagonal<T>(job: Job, first: i32, end: i32): void {
+  const diagonal = job.a.diagonal;
+  for (let row = first; diagonal && row < end; row++) {
+    const factor = read<T>(diagonal, row);
+    if (!isZero<T>(factor)) addRun<T>(rowOf<T>(job.y, row), factor, rowOf<T>(job.x, row), job.high);
+  }
+}
+
+function timesVector<T>(y: usize, a: Csr, x: usize, first: i32, end: i32): void {
+  const starts = a.starts;
   const indices = a.indices;
   const values = a.values;
-  let entry = a.start(firstRow);
-  for (let row = firstRow; row < endRow; row++) {
-    let sum: T = 0;
-    for (const end = a.start(row + 1); entry < end; entry++) {
-      sum += read<T>(values, entry) * read<T>(x, read<i32>(indices, entry));
+  const diagonal = a.diagonal;
+  let entry = a.start(first);
+  for (let row = first; row < end; row++) {
+    let sum = zero<T>();
+    if (diagonal && !isZero<T>(read<T>(diagonal, row))) {
+      sum = times<T>(read<T>(diagonal, row), read<T>(x, row));
     }
-    write<T>(result, row, sum);
+    const stop = read<i32>(starts, row + 1);
+    for (; entry + 1 < stop; entry += 2) {
+      const index = at<i32>(indices, entry);
+      const value = at<T>(values, entry);
+      const even = times<T>(load<T>(value), read<T>(x, load<i32>(index)));
+      const odd = times<T>(load<T>(value, sizeof<T>()), read<T>(x, load<i32>(index, 4)));
+      sum = plus<T>(sum, plus<T>(even, odd));
+    }
+    if (entry < stop) {
+      sum = plus<T>(sum, times<T>(read<T>(values, entry), read<T>(x, read<i32>(indices, entry))));
+      entry++;
+    }
+    write<T>(y, row, sum);
   }
 }
 
-function sparseRowsTimesDense<T>(job: Product, part: i32): void {
-  const a = job.sparse;
-  const firstRow = a.firstRowOfPart(part, job.parts);
-  const endRow = a.firstRowOfPart(part + 1, job.parts);
-  if (job.cols == 1) {
-    timesVector<T>(job.result, a, job.dense, firstRow, endRow);
-    return;
+function gatherRow<T>(job: Job, row: i32): void {
+  const indices = job.a.indices;
+  const values = job.a.values;
+  const first = job.a.start(row);
+  const stop = job.a.start(row + 1);
+  const stride = job.x.rowStride;
+  const width = job.high;
+  const y = rowOf<T>(job.y, row);
+  let col = 0;
+  for (; col + blockWidth<T>() <= width; col += blockWidth<T>()) {
+    const x = at<T>(job.x.address, col);
+    let sum0 = f64x2.splat(0);
+    let sum1 = sum0;
+    let sum2 = sum0;
+    let sum3 = sum0;
+    for (let entry = first; entry < stop; entry++) {
+      const factor = read<T>(values, entry);
+      const source = at<T>(x, read<i32>(indices, entry) * stride);
+      sum0 = scaledSum<T>(factor, v128.load(source), sum0);
+      sum1 = scaledSum<T>(factor, v128.load(source, 16), sum1);
+      sum2 = scaledSum<T>(factor, v128.load(source, 32), sum2);
+      sum3 = scaledSum<T>(factor, v128.load(source, 48), sum3);
+    }
+    v128.store(at<T>(y, col), sum0);
+    v128.store(at<T>(y, col), sum1, 16);
+    v128.store(at<T>(y, col), sum2, 32);
+    v128.store(at<T>(y, col), sum3, 48);
   }
-  for (let row = firstRow; row < endRow; row++) {
-    const target = at<T>(job.result, row * job.cols);
-    clear<T>(target, job.cols);
-    for (let entry = a.start(row); entry < a.start(row + 1); entry++) {
-      const source = at<T>(job.dense, a.index(entry) * job.cols);
-      addScaled<T>(target, read<T>(a.values, entry), source, job.cols);
+  for (; col < width; col++) {
+    const x = at<T>(job.x.address, col);
+    let sum = zero<T>();
+    for (let entry = first; entry < stop; entry++) {
+      const source = read<T>(x, read<i32>(indices, entry) * stride);
+      sum = plus<T>(sum, times<T>(read<T>(values, entry), source));
+    }
+    write<T>(y, col, sum);
+  }
+}
+
+function isVectorJob(job: Job): bool {
+  return job.high == 1 && job.x.rowStride == 1;
+}
+
+function gatherRows<T>(job: Job, first: i32, end: i32): void {
+  if (isVectorJob(job)) {
+    timesVector<T>(job.y.address, job.a, job.x.address, first, end);
+  } else {
+    for (let row = first; row < end; row++) gatherRow<T>(job, row);
+    addDiagonal<T>(job, first, end);
+  }
+}
+
+function scatterRows<T>(job: Job, first: i32, end: i32, low: i32, high: i32): void {
+  const a = job.a;
+  const indices = a.indices;
+  const values = a.values;
+  const y = job.y.address;
+  const width = job.high;
+  for (let row = first; row < end; row++) {
+    const x = rowOf<T>(job.x, row);
+    const factor = load<T>(x);
+    const stop = a.start(row + 1);
+    for (let entry = low ? a.firstEntryFrom(row, low) : a.start(row); entry < stop; entry++) {
+      const col = read<i32>(indices, entry);
+      if (col >= high) break;
+      const value = read<T>(values, entry);
+      if (width == 1) write<T>(y, col, plus<T>(read<T>(y, col), times<T>(value, factor)));
+      else addRun<T>(at<T>(y, col * width), value, x, width);
     }
   }
 }
 
-function denseRowTimesSparse<T>(job: Product, row: i32): void {
-  const b = job.sparse;
-  const target = at<T>(job.result, row * job.cols);
-  clear<T>(target, job.cols);
-  for (let step = 0; step < b.rows; step++) {
-    const factor = read<T>(job.dense, row * b.rows + step);
-    for (let entry = b.start(step), end = b.start(step + 1); entry < end; entry++) {
-      const col = b.index(entry);
-      write<T>(target, col, read<T>(target, col) + factor * read<T>(b.values, entry));
-    }
+/** For a contiguous y, and an x whose rows are runs. */
+function multiplyRuns<T>(job: Job): void {
+  const a = job.a;
+  if (job.option) {
+    memory.fill(job.y.address, 0, <usize>a.cols * <usize>job.high * sizeof<T>());
+    addDiagonal<T>(job, 0, a.rows);
+    forColumnRanges(job, a, job.high, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
+      scatterRows<T>(job, first, end, low, high),
+    );
+  } else {
+    forRows(job, a, job.high, (job: Job, first: i32, end: i32): void =>
+      gatherRows<T>(job, first, end),
+    );
   }
 }
 
-function createProduct(result: usize, sparse: Csr, dense: usize, cols: i32): Product {
-  const job = create<Product>();
-  job.result = result;
-  job.sparse = sparse;
-  job.dense = dense;
-  job.cols = cols;
-  return job;
+function createPanel<T>(rows: i32, width: i32): View {
+  const panel = create<View>();
+  panel.address = allocate<T>(rows, width);
+  panel.rowStride = width;
+  return panel;
 }
 
-export function sparseTimesDense<T>(result: usize, a: Csr, b: usize, cols: i32): void {
-  const job = createProduct(result, a, b, cols);
-  const work = (<f64>a.start(a.rows) + a.rows) * cols;
-  job.parts = <i32>min<f64>(a.rows, ceil(work / STREAM_TASK_ELEMENTS));
-  parallelFor<Product>(job.parts, work, job, (job: Product, part: i32): void =>
-    sparseRowsTimesDense<T>(job, part),
-  );
+function destroyPanel(panel: View): void {
+  release(panel.address);
+  destroy(panel);
+}
+
+/** A few columns of views that are laid out the other way, turned into runs and back. */
+function multiplyPanel<T>(whole: Job, index: i32): void {
+  const a = whole.a;
+  const x = whole.x;
+  const y = whole.y;
+  const col = index * blockWidth<T>();
+  const width = min(blockWidth<T>(), whole.high - col);
+  const depth = whole.option ? a.rows : a.cols;
+  const rows = whole.option ? a.cols : a.rows;
+  const job = create<Job>();
+  job.a = a;
+  job.option = whole.option;
+  job.high = width;
+  job.x = createPanel<T>(depth, width);
+  job.y = createPanel<T>(rows, width);
+  const source = at<T>(x.address, col * x.colStride);
+  copyMatrix<T>(job.x.address, width, source, x.rowStride, x.colStride, depth, width);
+  multiplyRuns<T>(job);
+  const target = at<T>(y.address, col * y.colStride);
+  if (y.colStride == 1) copyMatrix<T>(target, y.rowStride, job.y.address, width, 1, rows, width);
+  else copyMatrix<T>(target, y.colStride, job.y.address, 1, width, width, rows);
+  destroyPanel(job.y);
+  destroyPanel(job.x);
   destroy(job);
 }
 
-export function denseTimesSparse<T>(result: usize, a: usize, b: Csr, rows: i32, cols: i32): void {
-  const job = createProduct(result, b, a, cols);
-  const work = (<f64>b.start(b.rows) + b.rows) * rows;
-  parallelFor<Product>(rows, work, job, (job: Product, row: i32): void =>
-    denseRowTimesSparse<T>(job, row),
-  );
-  destroy(job);
+/** `option` asks for aᵀ. y is contiguous, by rows or by columns. */
+export function timesDense<T>(job: Job): void {
+  const width = job.high;
+  if (width == 1 || (job.x.colStride == 1 && job.y.colStride == 1 && job.y.rowStride == width)) {
+    multiplyRuns<T>(job);
+  } else {
+    const work = <f64>job.a.loadBefore(job.a.rows) * width;
+    parallelFor<Job>(divideUp(width, blockWidth<T>()), work, job, (job: Job, index: i32): void =>
+      multiplyPanel<T>(job, index),
+    );
+  }
 }

@@ -1,4 +1,10 @@
 import type { Kernel } from '../../../kernel.js';
-import { sparseKernels } from './products.js';
+import { elementwiseKernels } from './elementwise.js';
+import { productKernels } from './products.js';
+import { structureKernels } from './structure.js';
 
-export const kernels: readonly Kernel[] = [...sparseKernels];
+export const kernels: readonly Kernel[] = [
+  ...structureKernels,
+  ...elementwiseKernels,
+  ...productKernels,
+];

@@ -1,91 +1,108 @@
-import type { Compressed } from '../../../../storage/storage.js';
-import type { Form, Offer, Request } from '../../../kernel.js';
-import { isFloat, sparseProductOffer } from '../../../offers.js';
+import { isByRows, type Diagonal } from '../../../../storage/storage.js';
+import type { Task } from '../../../../task.js';
+import type { Kernel } from '../../../kernel.js';
+import {
+  diagonalProductOffer,
+  mostEntries,
+  scatters,
+  timesDenseOffer,
+  timesSparseOffer,
+} from '../../../sparse-offers.js';
 import type { Block } from '../../block.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
 import { addressOf, precisionOf, type HeapDense } from '../operands.js';
+import { REVALUE, revalued } from './elementwise.js';
+import {
+  allocateLines,
+  allocateStarts,
+  bareLines,
+  compacted,
+  inWasm,
+  jobAt,
+  linesOf,
+  viewOf,
+} from './job.js';
+import type { HeapCompressed, HeapLines, Job } from './job.js';
 
-type HeapCsr = Compressed<Block, Block>;
-
-function csrRecord(heap: Heap, { rows, starts, indices, values }: HeapCsr): number {
-  return heap.words([rows, starts.pointer, indices.pointer, values.pointer]);
+/** The job for result = sparse·dense, or dense·sparse if the sparse operand's `side` is 1. */
+export function timesDenseJob(
+  result: HeapDense,
+  sparse: HeapLines,
+  dense: HeapDense,
+  side: number,
+): Job {
+  return {
+    a: linesOf(sparse),
+    x: viewOf(dense, side === 1),
+    y: viewOf(result, side === 1),
+    high: side === 0 ? result.cols : result.rows,
+    option: Number(scatters(sparse.format, side)),
+  };
 }
 
-function offerFor(
-  name: string,
-  request: Request<'matmul'>,
-  takes: readonly [Form, Form],
-): Offer | undefined {
-  return isFloat(request.node)
-    ? { ...sparseProductOffer(request, takes), name, parallel: true }
-    : undefined;
+function timesDenseKernel(side: number): Kernel {
+  return wasmKernel({
+    name: 'spmm',
+    op: 'matmul',
+    offer: (request) => inWasm(request, timesDenseOffer(request, side)),
+    *run({ node }, inputs: readonly (HeapLines | HeapDense)[], heap) {
+      const result = heap.allocateDense(node);
+      const job = timesDenseJob(
+        result,
+        inputs[side] as HeapLines,
+        inputs[1 - side] as HeapDense,
+        side,
+      );
+      yield* heap.call('csrTimesDense', precisionOf(node), jobAt(heap, job));
+      return result;
+    },
+  });
 }
 
-export const sparseKernels = [
-  wasmKernel({
-    name: 'spmm',
+function diagonalKernel(side: number): Kernel {
+  return wasmKernel({
+    name: 'sparseScale',
     op: 'matmul',
-    offer: (request) =>
-      offerFor(request.node.cols === 1 ? 'spmv' : 'spmm', request, ['csr', 'dense']),
-    *run({ node }, [a, b]: readonly [HeapCsr, HeapDense], heap) {
-      const result = heap.allocateDense(node);
-      yield* heap.call(
-        'csrTimesDense',
-        precisionOf(node),
-        addressOf(result),
-        csrRecord(heap, a),
-        addressOf(b),
-        node.cols,
-      );
-      return result;
+    offer: (request) => inWasm(request, diagonalProductOffer(request, side)),
+    run(_, inputs: readonly (HeapCompressed | Diagonal<Block>)[], heap) {
+      const diagonal = inputs[side] as Diagonal<Block>;
+      const sparse = inputs[1 - side] as HeapCompressed;
+      const [address, stride] = [addressOf(diagonal), diagonal.stride];
+      const x: Job['x'] = scatters(sparse.format, side)
+        ? [address, 0, stride]
+        : [address, stride, 0];
+      return revalued(heap, sparse, { x, option: REVALUE.multiplySparse });
     },
-  }),
-  wasmKernel({
-    name: 'spmm',
-    op: 'matmul',
-    offer: (request) => offerFor('spmm', request, ['dense', 'csr']),
-    *run({ node }, [a, b]: readonly [HeapDense, HeapCsr], heap) {
-      const result = heap.allocateDense(node);
-      yield* heap.call(
-        'denseTimesCsr',
-        precisionOf(node),
-        addressOf(result),
-        addressOf(a),
-        csrRecord(heap, b),
-        node.rows,
-        node.cols,
-      );
-      return result;
-    },
-  }),
+  });
+}
+
+function* timesSparse(heap: Heap, left: HeapCompressed, right: HeapCompressed): Task<HeapLines> {
+  const { format, type } = left;
+  const typed = { type, rows: left.rows, cols: right.cols };
+  // By columns, it is the product of the transposes in the other order.
+  const [a, b] = (isByRows(format) ? [left, right] : [right, left]).map(linesOf);
+  const starts = allocateStarts(heap, typed, format);
+  const counting = {
+    result: bareLines(typed, format, starts.pointer),
+    a,
+    b,
+    high: mostEntries(typed),
+  };
+  const count = yield* heap.call('csrProductCount', jobAt(heap, counting));
+  const result = allocateLines(heap, typed, format, count, starts);
+  const filling = jobAt(heap, { result: linesOf(result), a, b });
+  const hasZero = yield* heap.call('csrProductFill', precisionOf(typed), filling);
+  return hasZero ? yield* compacted(heap, result) : result;
+}
+
+export const productKernels = [
+  ...[0, 1].map(timesDenseKernel),
+  ...[0, 1].map(diagonalKernel),
   wasmKernel({
     name: 'spgemm',
     op: 'matmul',
-    offer: (request) => offerFor('spgemm', request, ['csr', 'csr']),
-    *run({ node }, inputs: readonly HeapCsr[], heap) {
-      const { type, rows, cols } = node;
-      const [a, b] = inputs.map((input) => csrRecord(heap, input));
-      const starts = heap.allocateArray(Int32Array, rows + 1);
-      const count = yield* heap.call(
-        'csrProductCount',
-        heap.words([rows, starts.pointer, 0, 0]),
-        a,
-        b,
-        cols,
-      );
-      const indices = heap.allocateArray(Int32Array, count);
-      const result: HeapCsr = {
-        format: 'csr',
-        type,
-        rows,
-        cols,
-        starts,
-        indices,
-        values: heap.allocate(type, count),
-      };
-      yield* heap.call('csrProductFill', precisionOf(node), csrRecord(heap, result), a, b, cols);
-      return result;
-    },
+    offer: (request) => inWasm(request, timesSparseOffer(request)),
+    run: (_, [a, b]: readonly HeapCompressed[], heap) => timesSparse(heap, a, b),
   }),
 ];

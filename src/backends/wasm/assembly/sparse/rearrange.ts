@@ -1,0 +1,99 @@
+// Conversions that know their result's size beforehand.
+import { at, read, write } from '../runtime/simd';
+import { negated, plus } from './element';
+import { accumulateStarts, forColumnRanges, forRows, Job } from './sweep';
+
+/** The values of `option` in `intoDense`; with 0, the entries replace y's. */
+const SUBTRACT = 2;
+
+function countColumns(job: Job, first: i32, end: i32, low: i32, high: i32): void {
+  const counts = at<i32>(job.result.starts, 1);
+  const indices = job.a.indices;
+  for (let entry = job.a.start(first), stop = job.a.start(end); entry < stop; entry++) {
+    const col = read<i32>(indices, entry);
+    if (<u32>(col - low) < <u32>(high - low)) write<i32>(counts, col, read<i32>(counts, col) + 1);
+  }
+}
+
+/** Moves each column's start along as it fills, so that it ends as the next one's. */
+function moveEntries<T>(job: Job, first: i32, end: i32, low: i32, high: i32): void {
+  const a = job.a;
+  const result = job.result;
+  for (let row = first; row < end; row++) {
+    const stop = a.start(row + 1);
+    for (let entry = a.firstEntryFrom(row, low); entry < stop; entry++) {
+      const col = a.index(entry);
+      if (col >= high) break;
+      const position = result.start(col);
+      write<i32>(result.starts, col, position + 1);
+      write<i32>(result.indices, position, row);
+      write<T>(result.values, position, read<T>(a.values, entry));
+    }
+  }
+}
+
+/** result = aᵀ, by a counting sort. */
+export function transpose<T>(job: Job): void {
+  const starts = job.result.starts;
+  const bytes = <usize>job.result.rows * sizeof<i32>();
+  memory.fill(at<i32>(starts, 1), 0, bytes);
+  forColumnRanges(job, job.a, 1, countColumns);
+  accumulateStarts(job.result);
+  forColumnRanges(job, job.a, 1, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
+    moveEntries<T>(job, first, end, low, high),
+  );
+  memory.copy(at<i32>(starts, 1), starts, bytes);
+  write<i32>(starts, 0, 0);
+}
+
+function rowsIntoDense<T>(job: Job, first: i32, end: i32): void {
+  const a = job.a;
+  for (let row = first; row < end; row++) {
+    const y = at<T>(job.y.address, row * job.y.rowStride);
+    for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
+      const place = a.index(entry) * job.y.colStride;
+      let value = read<T>(a.values, entry);
+      if (job.option == SUBTRACT) value = negated<T>(value);
+      write<T>(y, place, job.option ? plus<T>(read<T>(y, place), value) : value);
+    }
+  }
+}
+
+/** Adds `a` to the dense y or subtracts it; with option 0, y becomes `a`. y is contiguous. */
+export function intoDense<T>(job: Job): void {
+  const bytes = <usize>job.a.rows * <usize>job.a.cols * sizeof<T>();
+  if (!job.option) memory.fill(job.y.address, 0, bytes);
+  forRows(job, job.a, 4, (job: Job, first: i32, end: i32): void =>
+    rowsIntoDense<T>(job, first, end),
+  );
+}
+
+/** Writes the row of each entry of `a` to the result's indices. */
+export function expandStarts(job: Job): void {
+  forRows(job, job.a, 1, (job: Job, first: i32, end: i32): void => {
+    const rows = job.result.indices;
+    for (let row = first; row < end; row++) {
+      for (let entry = job.a.start(row), stop = job.a.start(row + 1); entry < stop; entry++) {
+        write<i32>(rows, entry, row);
+      }
+    }
+  });
+}
+
+/** The reverse: the result's starts, from the `high` ascending rows in the indices of `a`. */
+export function compressRows(job: Job): void {
+  forRows(job, job.a, 8, (job: Job, first: i32, end: i32): void => {
+    const rows = job.a.indices;
+    let entry = 0;
+    for (let high = job.high; entry < high;) {
+      const middle = (entry + high) >>> 1;
+      if (read<i32>(rows, middle) < first) entry = middle + 1;
+      else high = middle;
+    }
+    for (let row = first; row < end; row++) {
+      write<i32>(job.result.starts, row, entry);
+      while (entry < job.high && read<i32>(rows, entry) == row) entry++;
+    }
+  });
+  write<i32>(job.result.starts, job.a.rows, job.high);
+}

@@ -1,0 +1,52 @@
+// Kernels that keep the pattern of `a` and write new values for it into the result.
+import { dot } from '../dense/vector';
+import { at, read, write } from '../runtime/simd';
+import { isZero, plus, times, zero } from './element';
+import { forRows, Job } from './sweep';
+
+/** The values of `option`; with 0, each value is multiplied by x's at the same place. */
+const DIVIDE = 1;
+/** A zero in x is an absent entry, which a NaN does not spoil. */
+const MULTIPLY_SPARSE = 2;
+/** The factor is the product of x's row and y's row, both runs of `high` elements. */
+const SAMPLE = 3;
+
+function dotOf<T>(x: usize, y: usize, count: i32): T {
+  if (isVector<T>()) {
+    let sum = zero<T>();
+    for (let i = 0; i < count; i++) sum = plus<T>(sum, times<T>(read<T>(x, i), read<T>(y, i)));
+    return sum;
+  } else {
+    return dot<T>(x, y, count);
+  }
+}
+
+function revalueRows<T>(job: Job, first: i32, end: i32): void {
+  const a = job.a;
+  const option = job.option;
+  const target = job.result.values;
+  const stride = job.x.colStride;
+  for (let row = first; row < end; row++) {
+    const x = at<T>(job.x.address, row * job.x.rowStride);
+    for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
+      const col = a.index(entry);
+      const factor =
+        option == SAMPLE
+          ? dotOf<T>(x, at<T>(job.y.address, col * job.y.rowStride), job.high)
+          : read<T>(x, col * stride);
+      let value = times<T>(read<T>(a.values, entry), factor);
+      if (!isVector<T>()) {
+        if (option == DIVIDE) value = read<T>(a.values, entry) / factor;
+      }
+      if (option == MULTIPLY_SPARSE && isZero<T>(factor)) value = factor;
+      if (isZero<T>(value) && !job.hasZero) job.hasZero = 1;
+      write<T>(target, entry, value);
+    }
+  }
+}
+
+export function revalue<T>(job: Job): void {
+  forRows(job, job.a, 2 + job.high, (job: Job, first: i32, end: i32): void =>
+    revalueRows<T>(job, first, end),
+  );
+}

@@ -1,0 +1,118 @@
+// The two ways to share a sparse matrix among threads, both by its entries.
+import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
+import { allocate, create, destroy, release } from '../runtime/memory';
+import { availableThreads, parallelFor } from '../runtime/parallel';
+import { read, write } from '../runtime/simd';
+import { Csr, View } from './csr';
+import { sortIndices } from './sort';
+
+const SAMPLED_INDICES = 255;
+const ROWS_PER_CALL = 2048;
+
+/** What a kernel's tasks work on. Each kernel says which fields it uses. */
+@unmanaged
+export class Job {
+  result: Csr;
+  a: Csr;
+  b: Csr;
+  x: View;
+  y: View;
+  low: i32;
+  high: i32;
+  option: i32;
+  /** Set by any task that leaves a zero among the result's values. */
+  hasZero: i32;
+}
+
+@unmanaged
+class Sweep {
+  job: Job;
+  lines: Csr;
+  parts: i32;
+  body: u32;
+  bounds: usize;
+}
+
+function createSweep(job: Job, lines: Csr, parts: i32, body: u32): Sweep {
+  const sweep = create<Sweep>();
+  sweep.job = job;
+  sweep.lines = lines;
+  sweep.parts = parts;
+  sweep.body = body;
+  return sweep;
+}
+
+/** Calls `body` on runs of rows. An entry costs about as much as `weight` elements of a stream. */
+export function forRows(
+  job: Job,
+  lines: Csr,
+  weight: i32,
+  body: (job: Job, first: i32, end: i32) => void,
+): void {
+  const work = <f64>lines.loadBefore(lines.rows) * max(1, weight);
+  const parts = <i32>min<f64>(lines.rows, ceil(work / STREAM_TASK_ELEMENTS));
+  const sweep = createSweep(job, lines, parts, body.index);
+  parallelFor<Sweep>(parts, 2 * work, sweep, (sweep: Sweep, part: i32): void => {
+    const first = sweep.lines.firstRowOfPart(part, sweep.parts);
+    const end = sweep.lines.firstRowOfPart(part + 1, sweep.parts);
+    call_indirect<void>(sweep.body, sweep.job, first, end);
+  });
+  destroy(sweep);
+}
+
+/** Bounds of `parts` ranges of columns that hold about as many entries each, judged by a sample. */
+function columnBounds(lines: Csr, parts: i32): usize {
+  const bounds = allocate<i32>(parts + 1);
+  write<i32>(bounds, 0, 0);
+  write<i32>(bounds, parts, lines.cols);
+  if (parts == 1) return bounds;
+  const sample = allocate<i32>(SAMPLED_INDICES);
+  const count = <i64>lines.start(lines.rows);
+  for (let i = 0; i < SAMPLED_INDICES; i++) {
+    write<i32>(sample, i, lines.index(<i32>((count * i) / SAMPLED_INDICES)));
+  }
+  sortIndices(sample, SAMPLED_INDICES);
+  for (let part = 1; part < parts; part++) {
+    write<i32>(bounds, part, read<i32>(sample, (part * SAMPLED_INDICES) / parts));
+  }
+  release(sample);
+  return bounds;
+}
+
+/**
+ * For kernels that write by column. Each thread takes a range of columns, from `low` to `high`,
+ * through all the rows in order, so a column's terms meet in one order however many threads there are.
+ */
+export function forColumnRanges(
+  job: Job,
+  lines: Csr,
+  weight: i32,
+  body: (job: Job, first: i32, end: i32, low: i32, high: i32) => void,
+): void {
+  const work = <f64>lines.start(lines.rows) * weight;
+  const parts = work > STREAM_TASK_ELEMENTS ? availableThreads() : 1;
+  const sweep = createSweep(job, lines, parts, body.index);
+  sweep.bounds = columnBounds(lines, parts);
+  parallelFor<Sweep>(parts, 2 * work, sweep, (sweep: Sweep, part: i32): void => {
+    const low = read<i32>(sweep.bounds, part);
+    const high = read<i32>(sweep.bounds, part + 1);
+    for (let first = 0, rows = sweep.lines.rows; first < rows;) {
+      const end = first + min(ROWS_PER_CALL, rows - first);
+      call_indirect<void>(sweep.body, sweep.job, first, end, low, high);
+      first = end;
+    }
+  });
+  release(sweep.bounds);
+  destroy(sweep);
+}
+
+/** Turns the lengths in `starts[1..]` into starts. Returns their sum, which may be too large for them. */
+export function accumulateStarts(lines: Csr): f64 {
+  let total: i64 = 0;
+  write<i32>(lines.starts, 0, 0);
+  for (let row = 1; row <= lines.rows; row++) {
+    total += lines.start(row);
+    write<i32>(lines.starts, row, <i32>total);
+  }
+  return <f64>total;
+}
