@@ -4,6 +4,7 @@
 import { copyMatrix } from '../dense/copy';
 import { ACCUMULATE, C_LOWER, C_UPPER, gemm } from '../dense/gemm';
 import { SLAB_DEPTH, SLAB_EXTENT } from '../dense/tuning';
+import { copyScaled, copyStrided } from '../dense/vector';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
@@ -18,6 +19,7 @@ export const CONJUGATE_B = 1 << 17;
 const PANEL_DEPTH = SLAB_DEPTH / 2;
 const PANEL_COLS = SLAB_EXTENT / 2;
 const TASK_STEPS = 8;
+const FEW_ROWS = 128;
 /** Order at which a triangle of C stops splitting, and is computed as a square. */
 const TRIANGLE_BLOCK = 32;
 
@@ -39,6 +41,10 @@ class Product {
   panelDepth: i32;
   panelCols: i32;
   expanded: usize;
+}
+
+function put(job: Product, row: usize, col: i32, term: v128): void {
+  write<v128>(row, col, job.flags & ACCUMULATE ? f64x2.add(read<v128>(row, col), term) : term);
 }
 
 /** Odd, so that the expanded rows do not all fall into the same cache sets. */
@@ -116,6 +122,52 @@ function multiplyBlock(
   if (!isInterleaved) release(copyOfA);
 }
 
+/**
+ * With few rows, expanding B would be most of the work. So the real and the imaginary rows of A each
+ * multiply B as it lies, and are joined afterwards.
+ */
+function multiplyFewRows(job: Product, rows: i32, cols: i32): void {
+  const depth = job.depth;
+  // A·conj(B) is conj(conj(A)·B).
+  const conjugatesResult = (job.flags & CONJUGATE_B) != 0;
+  const sign = conjugatesResult != ((job.flags & CONJUGATE_A) != 0) ? -1.0 : 1.0;
+  const parts = allocate<f64>(2 * rows, depth);
+  for (let row = 0; row < rows; row++) {
+    const source = at<v128>(job.a, row * job.aRowStride);
+    const re = at<f64>(parts, 2 * row * depth);
+    const im = at<f64>(re, depth);
+    copyStrided<f64>(re, 1, source, 2 * job.aColStride, depth);
+    copyStrided<f64>(im, 1, source + 8, 2 * job.aColStride, depth);
+    copyScaled<f64>(im, sign, im, depth);
+  }
+  const products = allocate<v128>(2 * rows, cols);
+  gemm<f64>(
+    products,
+    2 * cols,
+    parts,
+    depth,
+    1,
+    job.b,
+    2 * job.bRowStride,
+    1,
+    2 * rows,
+    2 * cols,
+    depth,
+    job.alpha,
+    0,
+  );
+  for (let row = 0; row < rows; row++) {
+    const target = at<v128>(job.c, row * job.cStride);
+    const byReal = at<v128>(products, 2 * row * cols);
+    for (let col = 0; col < cols; col++) {
+      const sum = f64x2.add(read<v128>(byReal, col), timesI(read<v128>(byReal, cols + col)));
+      put(job, target, col, conjugatesResult ? conjugate(sum) : sum);
+    }
+  }
+  release(products);
+  release(parts);
+}
+
 function multiplyInPlace(job: Product, row: i32, col: i32, rows: i32, cols: i32): void {
   if (rows == 0 || cols == 0) return;
   const c = at<v128>(job.c, row * job.cStride + col);
@@ -129,12 +181,7 @@ function multiplyDiagonalBlock(job: Product, first: i32, order: i32): void {
     const target = at<v128>(job.c, (first + row) * job.cStride + first);
     const end = job.flags & C_LOWER ? row + 1 : order;
     for (let col = job.flags & C_UPPER ? row : 0; col < end; col++) {
-      const term = read<v128>(square, row * order + col);
-      write<v128>(
-        target,
-        col,
-        job.flags & ACCUMULATE ? f64x2.add(read<v128>(target, col), term) : term,
-      );
+      put(job, target, col, read<v128>(square, row * order + col));
     }
   }
   release(square);
@@ -227,6 +274,8 @@ export function complexGemm(
   job.alpha = alpha;
   job.flags = flags;
   if (isTriangle) multiplyTriangle(job, 0, rows, cols);
+  else if (bColStride == 1 && rows <= FEW_ROWS && 2 * rows <= depth)
+    multiplyFewRows(job, rows, cols);
   else multiplyInPlace(job, 0, 0, rows, cols);
   destroy(job);
 }

@@ -1,0 +1,68 @@
+// Compiled, not run, by inference.test.ts.
+import { defineElementType, matrix, ones, rational, vector } from 'matplan';
+import type { Complex, DType, ElementOf, Matrix, Rational } from 'matplan';
+
+export type Same<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+
+/** `typeOf(value).is<T>(true)` compiles only if the value's type is exactly T. */
+declare function typeOf<Actual>(value: Actual): {
+  is<Expected>(same: Same<Actual, Expected>): void;
+};
+
+const real = matrix([[1, 2]]);
+const single = ones(1, 2, { dtype: 'float32' });
+const bytes = vector([1], { dtype: 'int8' });
+const long = vector([1n, 2], { dtype: 'int64' });
+const complex = vector([1, { re: 0, im: 1 }], { dtype: 'complex128' });
+const exact = vector(['1/3', 2, 3n], { dtype: rational });
+
+typeOf(real).is<Matrix<'float64'>>(true);
+typeOf(single.scale(2).add(1)).is<Matrix<'float32'>>(true);
+typeOf(single.matmul(bytes)).is<Matrix<'float32'>>(true);
+typeOf(long.hadamard(bytes)).is<Matrix<'int64'>>(true);
+typeOf(real.sub(complex)).is<Matrix<'complex128'>>(true);
+typeOf(real.astype('uint8')).is<Matrix<'uint8'>>(true);
+typeOf(real.add(exact)).is<Matrix<typeof rational>>(true);
+
+typeOf(bytes.div(2)).is<Matrix<'float64'>>(true);
+typeOf(bytes.div(single)).is<Matrix<'float32'>>(true);
+typeOf(long.sqrt()).is<Matrix<'float64'>>(true);
+typeOf(long.abs()).is<Matrix<'int64'>>(true);
+typeOf(long.inverse()).is<Matrix<'float64'>>(true);
+typeOf(exact.inverse()).is<Matrix<typeof rational>>(true);
+typeOf(complex.H).is<Matrix<'complex128'>>(true);
+typeOf(complex.abs()).is<Matrix<'float64'>>(true);
+typeOf(complex.imag()).is<Matrix<'float64'>>(true);
+typeOf(single.real()).is<Matrix<'float32'>>(true);
+
+typeOf(bytes.get(0, 0)).is<number>(true);
+typeOf(long.get(0, 0)).is<bigint>(true);
+typeOf(complex.toArray()).is<Complex[][]>(true);
+typeOf(exact.get(0, 0)).is<Rational>(true);
+typeOf(bytes.toTypedArray()).is<Int8Array>(true);
+typeOf(exact.toTypedArray()).is<Rational[]>(true);
+
+const logical = defineElementType({
+  name: 'logical',
+  zero: false,
+  one: true,
+  add: (a, b) => a || b,
+});
+typeOf(vector([true], { dtype: logical }).get(0, 0)).is<boolean>(true);
+
+// Code can be generic in the dtype, or take any matrix.
+function corner<D extends DType>(A: Matrix<D>): ElementOf<D> {
+  return A.T.get(0, 0);
+}
+typeOf(corner(long)).is<bigint>(true);
+export const mixed: Matrix<DType>[] = [real, long, complex, exact];
+
+// @ts-expect-error A float64 matrix takes no bigint.
+real.scale(2n);
+// @ts-expect-error Nor a text.
+matrix([['1/3']]);
+// @ts-expect-error There is no such dtype.
+real.astype('int16');
+// @ts-expect-error Matrices of different dtypes are different types.
+export const wrong: Matrix<'float64'> = long;
