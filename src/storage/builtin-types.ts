@@ -48,8 +48,8 @@ export function formatReal(a: number, precision: number): string {
   if (Number.isInteger(a) && Math.abs(a) < 1e9) return String(a);
   const rounded = Number(a.toPrecision(precision));
   const size = Math.abs(rounded);
-  if (size === Infinity) return String(a);
-  return size < 1e-4 || size >= 10 ** precision ? rounded.toExponential() : String(rounded);
+  if (size >= 1e-4 && size < 10 ** precision) return String(rounded);
+  return a.toExponential(Math.min(precision, 17) - 1).replace(/\.?0*e/, 'e');
 }
 
 /** What the floats and the integers share. */

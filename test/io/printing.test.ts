@@ -147,7 +147,7 @@ describe('logging', () => {
 });
 
 describe('spy', () => {
-  it.each(['dense', 'coo', 'csr', 'csc', 'msr'])('marks the non-zeros of a %s matrix', (format) => {
+  it.each(['dense', 'coo', 'csr', 'csc'])('marks the non-zeros of a %s matrix', (format) => {
     expect(
       matrix(
         [

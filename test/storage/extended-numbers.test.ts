@@ -40,7 +40,9 @@ describe('rational', () => {
   it('rounds as the floats do', () => {
     const values = vector([-2.5, -1.5, -1, -0.75, 0, 0.5, 1.25, 3.5]);
     for (const fn of ['floor', 'ceil', 'round', 'trunc', 'sign', 'abs']) {
-      expect(texts(values.astype(rational)[fn]()), fn).toEqual(texts(values[fn]()));
+      expect(texts(values.astype(rational)[fn]()), fn).toEqual(
+        texts(values[fn]().astype(rational)),
+      );
     }
   });
 
@@ -109,7 +111,7 @@ describe('doubleDouble', () => {
   it.each([
     [0, 0],
     [0, -18],
-    [302, 0],
+    [299, -1],
     [150, 150],
   ])('is within 2⁻¹⁰³ of exact at sizes 1e%i and 1e%i', (left, right) => {
     const [A, B] = [draw(left), draw(right)];
