@@ -27,6 +27,8 @@ function tooLarge(step: Step, bytes: number, setting: 'sizeLimit' | 'memoryLimit
 export function requireRoom({ steps }: Program, memoryLimit: number): void {
   const { sizeLimit } = settings();
   for (const step of steps) {
+    // A sparse product's size is only a guess; its kernel counts the entries before it allocates.
+    if (step.node.op === 'matmul' && step.offer.gives !== 'dense') continue;
     if (step.bytes > sizeLimit) throw tooLarge(step, step.bytes, 'sizeLimit');
     if (step.kernel.device?.name === 'heap' && step.bytes > memoryLimit)
       throw tooLarge(step, step.bytes, 'memoryLimit');

@@ -7,8 +7,9 @@ import { kernels as sparseDirect } from './kernels/sparse-direct/index.js';
 import { kernels as spectral } from './kernels/spectral/index.js';
 import { kernels as vocabulary } from './kernels/vocabulary/index.js';
 import { productKernels } from './kernels/product.js';
+import { withinMemory } from './kernels/tiled.js';
 
-export const wasmKernels: readonly Kernel[] = [
+export const wasmKernels: readonly Kernel[] = withinMemory([
   ...productKernels,
   ...elements,
   ...vocabulary,
@@ -17,4 +18,4 @@ export const wasmKernels: readonly Kernel[] = [
   ...sparse,
   ...sparseDirect,
   ...fusion,
-];
+]);
