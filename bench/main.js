@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { measure } from './harness/measure.js';
 import { configure } from './harness/matplan.js';
 import { stopPython } from './harness/python.js';
-import { groupRows, printRow, withTargets } from './harness/report.js';
+import { groupRows, printRow, withLimit, withTargets } from './harness/report.js';
 
 const { values: flags, positionals: filters } = parseArgs({
   allowPositionals: true,
@@ -27,6 +27,14 @@ const cases = modules
   .flatMap((module) => module.default)
   .filter(({ name }) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
 
+async function race(benchmark) {
+  const peers = flags.peers?.split(',');
+  const contenders = (await benchmark.contenders()).filter(
+    ({ name, kind }) => !peers || kind === 'ours' || peers.includes(name),
+  );
+  return withTargets(benchmark, await measure(benchmark, contenders, Number(flags.seconds)));
+}
+
 if (flags.list) {
   console.log(cases.map(({ name }) => name).join('\n'));
 } else {
@@ -36,13 +44,11 @@ if (flags.list) {
     `${host.cpu}, ${threads} threads, Node ${host.node}. Medians ± half the interquartile range.`,
   );
 
-  const peers = flags.peers?.split(',');
   const rows = [];
   for (const benchmark of cases) {
-    const contenders = (await benchmark.contenders()).filter(
-      ({ name, kind }) => !peers || kind === 'ours' || peers.includes(name),
-    );
-    const row = withTargets(benchmark, await measure(benchmark, contenders, Number(flags.seconds)));
+    const row = benchmark.figure
+      ? withLimit(benchmark, await benchmark.figure())
+      : await race(benchmark);
     printRow(row);
     rows.push(row);
   }

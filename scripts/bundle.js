@@ -1,13 +1,23 @@
-// A few files load much faster than one for each module.
-import { rmSync } from 'node:fs';
+// A few files load much faster than one for each module. The dependencies are bundled too, so that
+// a page can import dist/ as it stands.
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const root = new URL('..', import.meta.url);
-rmSync(new URL('dist/chunks', root), { recursive: true, force: true });
-await build({
-  absWorkingDir: fileURLToPath(root),
-  entryPoints: ['src/index.ts', 'src/node.ts'],
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+rmSync(join(root, 'dist/chunks'), { recursive: true, force: true });
+const { metafile } = await build({
+  absWorkingDir: root,
+  entryPoints: {
+    index: 'src/index.ts',
+    node: 'src/node.ts',
+    blas: 'src/blas.ts',
+    // Never imported. Naming it keeps the file readers, and their dependencies, out of the chunk
+    // that holds Matrix, so that a user's bundler can drop them.
+    'chunks/core': 'src/api/matrix/matrix.ts',
+  },
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
@@ -17,4 +27,15 @@ await build({
   target: 'es2022',
   mainFields: ['browser', 'module', 'main'],
   external: ['node:*', 'koffi', 'webgpu'],
+  metafile: true,
 });
+
+const bundled = Object.keys(metafile.inputs).flatMap(
+  (path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? [],
+);
+const notices = [...new Set(bundled)].sort().map((name) => {
+  const folder = join(root, 'node_modules', name);
+  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+  return `${name}\n\n${readFileSync(join(folder, licence), 'utf8')}`;
+});
+writeFileSync(join(root, 'dist/THIRD_PARTY_LICENSES'), notices.join('\n\n'));

@@ -26,6 +26,20 @@ export function withTargets({ name, targets = [], group, groupTargets = [] }, re
   return { name, results, ratios, group, groupRatios: ratiosOf(results, groupTargets) };
 }
 
+/** A case with `figure()` in place of contenders gives one number, in `unit`, to hold against `atMost`. */
+export function withLimit({ name, unit, atMost }, value) {
+  return { name, results: [], ratios: [], figure: { value, unit, atMost, isMet: value <= atMost } };
+}
+
+export function formatFigure({ value, unit }) {
+  return `${Number(value.toPrecision(3))}${/^[a-zµ]/i.test(unit) ? ' ' : ''}${unit}`;
+}
+
+function verdict(target, isMet) {
+  if (target === undefined) return '      ';
+  return isMet ? 'met   ' : 'MISSED';
+}
+
 /** Cases that share a `group` meet their `groupTargets` together, in the geometric mean. */
 export function groupRows(rows) {
   const groups = new Set(rows.map(({ group }) => group).filter(Boolean));
@@ -47,20 +61,24 @@ export function formatTime(milliseconds) {
   return `${Number(value.toPrecision(3))} ${unit}`;
 }
 
-export function printRow({ name, results, ratios }) {
+export function printRow({ name, results, ratios, figure }) {
   console.log(`\n${name}`);
+  if (figure) {
+    const { atMost, isMet, unit } = figure;
+    const target = atMost === undefined ? '' : `; at most ${formatFigure({ value: atMost, unit })}`;
+    console.log(`  ${verdict(atMost, isMet)} ${formatFigure(figure)}${target}`);
+  }
   for (const { name: contender, median, spread, samples, failure } of results) {
     const precision =
       samples === 1 ? '(one reading)' : `± ${((100 * spread) / median).toFixed(0)}%`;
-    const figure = failure
+    const time = failure
       ? `cannot: ${failure.slice(0, 80)}`
       : `${formatTime(median).padStart(10)} ${precision}`;
-    console.log(`  ${contender.padEnd(24)}${figure}`);
+    console.log(`  ${contender.padEnd(24)}${time}`);
   }
   for (const { against, rival: rivalName, ratio, atLeast, isMet } of ratios) {
     const other = against === rivalName ? against : `${against} (${rivalName})`;
-    const verdict = atLeast === undefined ? '      ' : isMet ? 'met   ' : 'MISSED';
     const target = atLeast === undefined ? '' : `; target ${Number(atLeast.toFixed(2))}×`;
-    console.log(`  ${verdict} ${ratio.toFixed(2)}× the speed of ${other}${target}`);
+    console.log(`  ${verdict(atLeast, isMet)} ${ratio.toFixed(2)}× the speed of ${other}${target}`);
   }
 }
