@@ -25,6 +25,12 @@ export function unscalingExponent(scales: Iterable<number>): number {
   return exponent;
 }
 
+/** Whether arithmetic rounds, and elements can be measured and multiplied by powers of two. */
+export function isScalable(type: ElementType): boolean {
+  if (type.kind !== 'custom') return type.epsilon > 0;
+  return type.epsilon > 0 && type.has('toNumber') && type.accept(0.5) !== undefined;
+}
+
 /** value·2^exponent, in steps, since the power alone may be out of range. */
 function shifted(type: ElementType, value: unknown, exponent: number): unknown {
   for (let left = Math.max(-2200, Math.min(2200, exponent)); left !== 0;) {
@@ -38,7 +44,7 @@ function shifted(type: ElementType, value: unknown, exponent: number): unknown {
 /** The result of the node. No partial product overflows, so the logarithm is right at any size. */
 export function determinantFrom(node: Node<'detFactored'>, pivots: Pivots): unknown {
   const { type } = node.inputs[0];
-  const isRounded = type.epsilon > 0;
+  const isRounded = isScalable(type);
   let { exponent } = pivots;
   const normalised = (value: unknown): unknown => {
     const shift = isRounded ? Math.round(Math.log2(type.magnitude(value))) : 0;
@@ -55,5 +61,7 @@ export function determinantFrom(node: Node<'detFactored'>, pivots: Pivots): unkn
   if (part === 'log') return Math.log(type.magnitude(product)) + exponent * Math.LN2;
   if (type.isZero(product)) return type.zero;
   if (part === 'value') return shifted(type, product, exponent);
+  if (type.kind === 'custom')
+    return type.compare(product, type.zero) < 0 ? type.neg(type.one) : type.one;
   return type.div(product, type.accept(type.magnitude(product)));
 }

@@ -76,29 +76,42 @@ export function fusedOffer({ node }: Request<'fused'>): Offer {
   };
 }
 
-export function luOffer({ node }: Request<'factor'>): Offer {
+/** A factorisation of a dense matrix that takes this share of LU's flops. */
+export function denseFactorOffer(node: Node, kind: string, share: number): Offer {
   return {
     takes: ['strided'],
-    gives: { kind: 'lu', bytes: sizeOf(node) * node.type.bytes },
-    flops: (2 * node.rows ** 3) / 3,
-    // Scaling and the condition estimate make about a dozen passes.
-    traffic: 6 * denseTraffic(node),
+    gives: { kind, bytes: sizeOf(node) * node.type.bytes },
+    flops: (share * 2 * node.rows ** 3) / 3,
+    // Scaling and the condition estimate make a few passes each.
+    traffic: (2 + 2 * share) * denseTraffic(node),
     pace: 'blocked',
   };
 }
 
-/** For a solve with, or the inverse from, LU factors. */
-export function luSolveOffer({
-  node,
-  operands,
-}: Request<'solveFactored' | 'invertFactored'>): Offer | undefined {
-  const [factors] = operands;
-  if (factors.format !== 'factors' || factors.kind !== 'lu') return undefined;
+export function luOffer({ node }: Request<'factor'>): Offer {
+  return denseFactorOffer(node, 'lu', 1);
+}
+
+/** The kind of factors that a step's first operand is planned to have. */
+export function plannedKind({ operands: [factors] }: Request): string | undefined {
+  return factors.format === 'factors' ? factors.kind : undefined;
+}
+
+/** A solve with factors that hold this many entries; an inverse skips a third of that work. */
+export function substitutionOffer(node: Node, entries: number): Offer {
   return {
     takes: ['any', 'strided'],
     gives: 'dense',
-    flops: 2 * node.rows ** 2 * node.cols,
-    traffic: denseTraffic(node),
+    flops: 2 * entries * node.cols * (node.op === 'invertFactored' ? 2 / 3 : 1),
+    traffic: (entries + 2 * sizeOf(node)) * node.type.bytes,
     pace: node.cols === 1 ? 'vector' : 'blocked',
   };
+}
+
+/** For a solve with, or the inverse from, LU factors. */
+export function luSolveOffer(
+  request: Request<'solveFactored' | 'invertFactored'>,
+): Offer | undefined {
+  const { node } = request;
+  return plannedKind(request) === 'lu' ? substitutionOffer(node, node.rows ** 2) : undefined;
 }

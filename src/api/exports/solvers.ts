@@ -1,1 +1,6 @@
-export {};
+export type {
+  DeterminantOf,
+  LdlDecomposition,
+  LuDecomposition,
+  RrefOptions,
+} from '../linear-systems.js';

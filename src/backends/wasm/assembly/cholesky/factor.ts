@@ -1,44 +1,49 @@
-// A = Uᵀ·U on the upper triangle of a row-major matrix, which is L·Lᵀ on a column-major one.
-import { ACCUMULATE, C_UPPER, gemm } from '../dense/gemm';
-import { LOWER, trsm } from '../dense/trsm';
-import { addScaled, divide } from '../dense/vector';
+// A = Uᴴ·U on the upper triangle of a row-major matrix, which is L·Lᵀ on a real column-major one.
+import { CONJUGATE_A } from '../complex/gemm';
+import { complex } from '../complex/vector';
+import { C_UPPER } from '../dense/gemm';
+import { CONJUGATED, LOWER, trsm } from '../dense/trsm';
 import { at, divideUp, read } from '../runtime/simd';
+import { conjugatedIf, divideRun, subtractMultiple, subtractProduct } from '../solvers/arithmetic';
+import { CHOLESKY_ORDER } from '../solvers/tuning';
 
-const UNBLOCKED_ORDER = 16;
+/** Replaces a pivot by its square root, unless it is not positive. */
+function takeRoot<T>(pivot: usize): bool {
+  const square = sizeof<T>() == 4 ? <f64>load<f32>(pivot) : load<f64>(pivot);
+  if (!(square > 0)) return false;
+  if (isVector<T>()) v128.store(pivot, complex(sqrt(square), 0));
+  else store<T>(pivot, <T>sqrt(square));
+  return true;
+}
 
 function factorUnblocked<T>(a: usize, stride: i32, order: i32): i32 {
   for (let step = 0; step < order; step++) {
     const line = at<T>(a, step * stride + step);
-    if (!(load<T>(line) > 0)) return step;
-    const root = sqrt<T>(load<T>(line));
-    store<T>(line, root);
-    divide<T>(at<T>(line, 1), root, order - step - 1);
-    for (let k = 1; k < order - step; k++) {
-      addScaled<T>(
-        at<T>(line, k * stride + k),
-        -read<T>(line, k),
-        at<T>(line, k),
-        order - step - k,
-      );
+    const length = order - step;
+    if (!takeRoot<T>(line)) return step;
+    divideRun<T>(at<T>(line, 1), load<T>(line), length - 1);
+    for (let k = 1; k < length; k++) {
+      const factor = conjugatedIf<T>(true, read<T>(line, k));
+      subtractMultiple<T>(at<T>(line, k * stride + k), factor, at<T>(line, k), length - k);
     }
   }
   return order;
 }
 
 /**
- * Overwrites the upper triangle with U, and never touches the lower one. Returns how many pivots
+ * Overwrites the upper triangle with U, and never writes to the lower one. Returns how many pivots
  * were positive before the first that was not: `order` if A is positive definite.
  */
 export function factorCholesky<T>(a: usize, stride: i32, order: i32): i32 {
-  if (order <= UNBLOCKED_ORDER) return factorUnblocked<T>(a, stride, order);
-  const half = divideUp(order / 2, UNBLOCKED_ORDER) * UNBLOCKED_ORDER;
+  if (order <= CHOLESKY_ORDER) return factorUnblocked<T>(a, stride, order);
+  const half = divideUp(order / 2, CHOLESKY_ORDER) * CHOLESKY_ORDER;
   const rest = order - half;
   const positive = factorCholesky<T>(a, stride, half);
   if (positive < half) return positive;
   const right = at<T>(a, half);
   const corner = at<T>(right, half * stride);
-  trsm<T>(a, 1, stride, right, stride, half, rest, LOWER);
-  const flags = ACCUMULATE | C_UPPER;
-  gemm<T>(corner, stride, right, 1, stride, right, stride, 1, rest, rest, half, -1, flags);
+  trsm<T>(a, 1, stride, right, stride, half, rest, LOWER | CONJUGATED);
+  const flags = isVector<T>() ? C_UPPER | CONJUGATE_A : C_UPPER;
+  subtractProduct<T>(corner, stride, right, 1, stride, right, stride, 1, rest, rest, half, flags);
   return half + factorCholesky<T>(corner, stride, rest);
 }

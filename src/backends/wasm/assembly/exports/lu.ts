@@ -1,18 +1,100 @@
+import { factorCholesky } from '../cholesky/factor';
+import { factorLdl } from '../cholesky/indefinite';
+import { substitute, trsm } from '../dense/trsm';
+import { copyScaled } from '../dense/vector';
+import { factorBand, replayBand } from '../lu/banded';
 import { equilibrate } from '../lu/equilibrate';
 import { factorLu } from '../lu/factor';
-import { scaleRows, solveLu } from '../lu/solve';
-import { FLOAT64 } from '../runtime/simd';
+import { invertLower, unscaleInverse } from '../lu/inverse';
+import { at, COMPLEX128, FLOAT32, FLOAT64, read } from '../runtime/simd';
+import { swapRuns } from '../solvers/arithmetic';
+import { reflect } from '../solvers/symmetry';
 
-export function luEquilibrate(
+export function solverEquilibrate(
   precision: i32,
-  a: usize,
+  target: usize,
   stride: i32,
+  source: usize,
+  sourceStride: i32,
   order: i32,
+  lower: i32,
+  upper: i32,
   rowScales: usize,
   colScales: usize,
+  applies: bool,
 ): f64 {
-  if (precision == FLOAT64) return equilibrate<f64>(a, stride, order, rowScales, colScales);
-  return equilibrate<f32>(a, stride, order, rowScales, colScales);
+  const parts = precision == COMPLEX128 ? 2 : 1;
+  if (precision == FLOAT32)
+    return equilibrate<f32>(
+      target,
+      stride,
+      source,
+      sourceStride,
+      order,
+      parts,
+      lower,
+      upper,
+      rowScales,
+      colScales,
+      applies,
+    );
+  return equilibrate<f64>(
+    target,
+    stride,
+    source,
+    sourceStride,
+    order,
+    parts,
+    lower,
+    upper,
+    rowScales,
+    colScales,
+    applies,
+  );
+}
+
+export function solverScaleRows(
+  precision: i32,
+  b: usize,
+  cols: i32,
+  rows: i32,
+  scales: usize,
+): void {
+  const width = precision == COMPLEX128 ? 2 * cols : cols;
+  for (let row = 0; row < rows; row++) {
+    if (precision == FLOAT32) {
+      copyScaled<f32>(
+        at<f32>(b, row * width),
+        read<f32>(scales, row),
+        at<f32>(b, row * width),
+        width,
+      );
+    } else {
+      copyScaled<f64>(
+        at<f64>(b, row * width),
+        read<f64>(scales, row),
+        at<f64>(b, row * width),
+        width,
+      );
+    }
+  }
+}
+
+export function solverSwapRows(
+  b: usize,
+  rows: i32,
+  rowWords: i32,
+  pivots: usize,
+  backwards: bool,
+): void {
+  for (let count = 0; count < rows; count++) {
+    const row = backwards ? rows - 1 - count : count;
+    swapRuns<f32>(
+      at<f32>(b, row * rowWords),
+      at<f32>(b, read<i32>(pivots, row) * rowWords),
+      rowWords,
+    );
+  }
 }
 
 export function luFactor(
@@ -24,24 +106,138 @@ export function luFactor(
   pivots: usize,
 ): void {
   if (precision == FLOAT64) factorLu<f64>(a, stride, rows, cols, pivots);
+  else if (precision == COMPLEX128) factorLu<v128>(a, stride, rows, cols, pivots);
   else factorLu<f32>(a, stride, rows, cols, pivots);
 }
 
-export function luSolve(
+export function choleskyFactor(precision: i32, a: usize, stride: i32, order: i32): i32 {
+  if (precision == FLOAT64) return factorCholesky<f64>(a, stride, order);
+  if (precision == COMPLEX128) return factorCholesky<v128>(a, stride, order);
+  return factorCholesky<f32>(a, stride, order);
+}
+
+export function ldlFactor(
   precision: i32,
-  lu: usize,
+  a: usize,
   stride: i32,
-  pivots: usize,
   order: i32,
+  pivots: usize,
+  beside: usize,
+): void {
+  if (precision == FLOAT64) factorLdl<f64>(a, stride, order, pivots, beside);
+  else factorLdl<f32>(a, stride, order, pivots, beside);
+}
+
+export function bandFactor(
+  precision: i32,
+  a: usize,
+  stride: i32,
+  order: i32,
+  lower: i32,
+  upper: i32,
+  pivots: usize,
+): void {
+  if (precision == FLOAT64) factorBand<f64>(a, stride, order, lower, upper, pivots);
+  else if (precision == COMPLEX128) factorBand<v128>(a, stride, order, lower, upper, pivots);
+  else factorBand<f32>(a, stride, order, lower, upper, pivots);
+}
+
+export function bandReplay(
+  precision: i32,
+  a: usize,
+  stride: i32,
+  order: i32,
+  lower: i32,
+  pivots: usize,
   b: usize,
   cols: i32,
   transposed: bool,
 ): void {
-  if (precision == FLOAT64) solveLu<f64>(lu, stride, pivots, order, b, cols, transposed);
-  else solveLu<f32>(lu, stride, pivots, order, b, cols, transposed);
+  if (precision == FLOAT64) replayBand<f64>(a, stride, order, lower, pivots, b, cols, transposed);
+  else if (precision == COMPLEX128)
+    replayBand<v128>(a, stride, order, lower, pivots, b, cols, transposed);
+  else replayBand<f32>(a, stride, order, lower, pivots, b, cols, transposed);
 }
 
-export function luScaleRows(precision: i32, b: usize, rows: i32, cols: i32, scales: usize): void {
-  if (precision == FLOAT64) scaleRows<f64>(b, rows, cols, scales);
-  else scaleRows<f32>(b, rows, cols, scales);
+export function bandSubstitute(
+  precision: i32,
+  a: usize,
+  rowStride: i32,
+  colStride: i32,
+  b: usize,
+  bStride: i32,
+  order: i32,
+  cols: i32,
+  flags: i32,
+  reach: i32,
+): void {
+  if (precision == FLOAT64)
+    substitute<f64>(a, rowStride, colStride, b, bStride, order, cols, flags, reach);
+  else if (precision == COMPLEX128)
+    substitute<v128>(a, rowStride, colStride, b, bStride, order, cols, flags, reach);
+  else substitute<f32>(a, rowStride, colStride, b, bStride, order, cols, flags, reach);
+}
+
+export function triangleSolve(
+  precision: i32,
+  a: usize,
+  rowStride: i32,
+  colStride: i32,
+  b: usize,
+  bStride: i32,
+  order: i32,
+  cols: i32,
+  flags: i32,
+): void {
+  if (precision == FLOAT64) trsm<f64>(a, rowStride, colStride, b, bStride, order, cols, flags);
+  else if (precision == COMPLEX128)
+    trsm<v128>(a, rowStride, colStride, b, bStride, order, cols, flags);
+  else trsm<f32>(a, rowStride, colStride, b, bStride, order, cols, flags);
+}
+
+export function triangleInvert(
+  precision: i32,
+  a: usize,
+  rowStride: i32,
+  colStride: i32,
+  b: usize,
+  bStride: i32,
+  order: i32,
+  flags: i32,
+): void {
+  if (precision == FLOAT64) invertLower<f64>(a, rowStride, colStride, b, bStride, order, flags);
+  else if (precision == COMPLEX128)
+    invertLower<v128>(a, rowStride, colStride, b, bStride, order, flags);
+  else invertLower<f32>(a, rowStride, colStride, b, bStride, order, flags);
+}
+
+export function triangleReflect(
+  precision: i32,
+  a: usize,
+  stride: i32,
+  order: i32,
+  action: i32,
+  scales: usize,
+  tolerance: f64,
+): bool {
+  if (precision == FLOAT64) return reflect<f64>(a, stride, order, action, scales, tolerance);
+  if (precision == COMPLEX128) return reflect<v128>(a, stride, order, action, scales, tolerance);
+  return reflect<f32>(a, stride, order, action, scales, tolerance);
+}
+
+export function inverseUnscale(
+  precision: i32,
+  x: usize,
+  stride: i32,
+  target: usize,
+  order: i32,
+  sources: usize,
+  rowScales: usize,
+  colScales: usize,
+): void {
+  if (precision == FLOAT64)
+    unscaleInverse<f64>(target, x, stride, order, sources, rowScales, colScales);
+  else if (precision == COMPLEX128)
+    unscaleInverse<v128>(target, x, stride, order, sources, rowScales, colScales);
+  else unscaleInverse<f32>(target, x, stride, order, sources, rowScales, colScales);
 }

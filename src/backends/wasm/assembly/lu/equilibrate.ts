@@ -1,7 +1,30 @@
-// Row and column scaling by powers of two, which is exact.
-import { clear, copyScaled } from '../dense/vector';
-import { allocateZeroed, release } from '../runtime/memory';
-import { at, lanes, read, write } from '../runtime/simd';
+// Row and column scaling by powers of two, which is exact. A complex entry is two numbers here.
+import { allocateZeroed, create, destroy, release } from '../runtime/memory';
+import { parallelFor } from '../runtime/parallel';
+import { at, divideUp, lanes, read, write } from '../runtime/simd';
+import { PASS_TASK_ROWS } from '../solvers/tuning';
+
+/** Each share of the rows has column totals of its own. */
+const MOST_SHARES = 8;
+
+@unmanaged
+class Equilibration {
+  target: usize;
+  stride: i32;
+  source: usize;
+  sourceStride: i32;
+  order: i32;
+  parts: i32;
+  lower: i32;
+  upper: i32;
+  rowScales: usize;
+  applies: bool;
+  shares: i32;
+  /** For each share, the columns' largest magnitudes and then their sums. */
+  totals: usize;
+  /** Whether this is the second pass, in which `totals` starts with the column scales. */
+  scalesColumns: bool;
+}
 
 /** The power of two that brings `largest` into [1, 2), as far as T has one. */
 function scaleFor<T>(largest: T): T {
@@ -26,56 +49,121 @@ function largestMagnitude<T>(x: usize, count: i32): T {
   return largest;
 }
 
-function raiseToMagnitudes<T>(largest: usize, x: usize, count: i32): void {
+/** Stores x·stored in y, and adds |x·scale| to the totals of the columns. */
+function copyAndTotal<T>(
+  y: usize,
+  x: usize,
+  count: i32,
+  stored: T,
+  scale: T,
+  largest: usize,
+  sums: usize,
+): void {
   let i = 0;
   for (; i + lanes<T>() <= count; i += lanes<T>()) {
-    const magnitudes = v128.abs<T>(v128.load(at<T>(x, i)));
-    v128.store(at<T>(largest, i), v128.pmax<T>(v128.load(at<T>(largest, i)), magnitudes));
-  }
-  for (; i < count; i++) write<T>(largest, i, max<T>(read<T>(largest, i), abs<T>(read<T>(x, i))));
-}
-
-function scaleAndSum<T>(x: usize, scales: usize, sums: usize, count: i32): void {
-  let i = 0;
-  for (; i + lanes<T>() <= count; i += lanes<T>()) {
-    const scaled = v128.mul<T>(v128.load(at<T>(x, i)), v128.load(at<T>(scales, i)));
-    v128.store(at<T>(x, i), scaled);
-    v128.store(at<T>(sums, i), v128.add<T>(v128.load(at<T>(sums, i)), v128.abs<T>(scaled)));
+    const values = v128.load(at<T>(x, i));
+    const sizes = v128.abs<T>(v128.mul<T>(values, v128.splat<T>(scale)));
+    v128.store(at<T>(y, i), v128.mul<T>(values, v128.splat<T>(stored)));
+    v128.store(at<T>(largest, i), v128.pmax<T>(v128.load(at<T>(largest, i)), sizes));
+    v128.store(at<T>(sums, i), v128.add<T>(v128.load(at<T>(sums, i)), sizes));
   }
   for (; i < count; i++) {
-    const scaled = read<T>(x, i) * read<T>(scales, i);
-    write<T>(x, i, scaled);
-    write<T>(sums, i, read<T>(sums, i) + abs<T>(scaled));
+    const size = abs<T>(read<T>(x, i) * scale);
+    write<T>(y, i, read<T>(x, i) * stored);
+    write<T>(largest, i, max<T>(read<T>(largest, i), size));
+    write<T>(sums, i, read<T>(sums, i) + size);
   }
+}
+
+function multiplyRun<T>(x: usize, scales: usize, count: i32): void {
+  let i = 0;
+  for (; i + lanes<T>() <= count; i += lanes<T>()) {
+    v128.store(at<T>(x, i), v128.mul<T>(v128.load(at<T>(x, i)), v128.load(at<T>(scales, i))));
+  }
+  for (; i < count; i++) write<T>(x, i, read<T>(x, i) * read<T>(scales, i));
+}
+
+function passOverShare<T>(job: Equilibration, share: i32): void {
+  const width = job.order * job.parts;
+  const rows = divideUp(job.order, job.shares);
+  for (let row = share * rows; row < min(job.order, (share + 1) * rows); row++) {
+    const from = max(0, row - job.lower) * job.parts;
+    const count = min(job.order, row + job.upper + 1) * job.parts - from;
+    const target = at<T>(job.target, row * job.stride + from);
+    if (job.scalesColumns) {
+      multiplyRun<T>(target, at<T>(job.totals, from), count);
+      continue;
+    }
+    const source = at<T>(job.source, row * job.sourceStride + from);
+    const scale = scaleFor<T>(largestMagnitude<T>(source, count));
+    const largest = at<T>(job.totals, 2 * share * width + from);
+    const stored = job.applies ? scale : <T>1;
+    write<T>(job.rowScales, row, scale);
+    copyAndTotal<T>(target, source, count, stored, scale, largest, at<T>(largest, width));
+  }
+}
+
+function passOverRows<T>(job: Equilibration, scalesColumns: bool): void {
+  job.scalesColumns = scalesColumns;
+  const bytes = 8.0 * job.order * (job.lower + job.upper);
+  parallelFor<Equilibration>(job.shares, bytes, job, (job: Equilibration, share: i32): void =>
+    passOverShare<T>(job, share),
+  );
 }
 
 /**
- * Scales rows, then columns, in place, and returns the 1-norm of the result. The norm is not
- * finite if an entry is not.
+ * Finds the scales of the rows, then of the columns, of a band of the source, and copies that band
+ * to the target, scaled if `applies`. The two may be the same. Returns the scaled 1-norm, which is
+ * not finite if an entry is not.
  */
 export function equilibrate<T>(
-  a: usize,
+  target: usize,
   stride: i32,
+  source: usize,
+  sourceStride: i32,
   order: i32,
+  parts: i32,
+  lower: i32,
+  upper: i32,
   rowScales: usize,
   colScales: usize,
+  applies: bool,
 ): T {
-  clear<T>(colScales, order);
-  for (let row = 0; row < order; row++) {
-    const line = at<T>(a, row * stride);
-    const scale = scaleFor<T>(largestMagnitude<T>(line, order));
-    write<T>(rowScales, row, scale);
-    copyScaled<T>(line, scale, line, order);
-    raiseToMagnitudes<T>(colScales, line, order);
-  }
-  for (let col = 0; col < order; col++)
-    write<T>(colScales, col, scaleFor<T>(read<T>(colScales, col)));
+  const width = order * parts;
+  const job = create<Equilibration>();
+  job.target = target;
+  job.stride = stride * parts;
+  job.source = source;
+  job.sourceStride = sourceStride * parts;
+  job.order = order;
+  job.parts = parts;
+  job.lower = lower;
+  job.upper = upper;
+  job.rowScales = rowScales;
+  job.applies = applies;
+  job.shares = min(MOST_SHARES, 1 + (lower + upper) / (2 * PASS_TASK_ROWS));
+  job.totals = allocateZeroed<T>(2 * job.shares, width);
+  passOverRows<T>(job, false);
 
-  const sums = allocateZeroed<T>(order);
-  for (let row = 0; row < order; row++)
-    scaleAndSum<T>(at<T>(a, row * stride), colScales, sums, order);
   let norm: T = 0;
-  for (let col = 0; col < order; col++) norm = max<T>(norm, read<T>(sums, col));
-  release(sums);
+  let isRescaled = false;
+  for (let col = 0; col < order; col++) {
+    let largest: T = 0;
+    let sum: T = 0;
+    for (let share = 0; share < job.shares; share++) {
+      for (let i = col * parts; i < (col + 1) * parts; i++) {
+        largest = max<T>(largest, read<T>(job.totals, 2 * share * width + i));
+        sum += read<T>(job.totals, (2 * share + 1) * width + i);
+      }
+    }
+    const scale = scaleFor<T>(largest);
+    write<T>(colScales, col, scale);
+    for (let i = col * parts; i < (col + 1) * parts; i++) write<T>(job.totals, i, scale);
+    if (scale != 1) isRescaled = true;
+    norm = max<T>(norm, sum * scale);
+  }
+  if (applies && isRescaled) passOverRows<T>(job, true);
+  release(job.totals);
+  destroy(job);
   return norm;
 }

@@ -1,12 +1,22 @@
-// LU with partial pivoting of a row-major matrix, recursive over columns (Toledo, 1997).
+// LU with partial pivoting of a row-major matrix, panel by panel. A panel is serial work, so one
+// task factors the next one while the other tasks are still applying the last.
 import { copyMatrix } from '../dense/copy';
-import { ACCUMULATE, gemm } from '../dense/gemm';
+import { pack } from '../dense/pack';
 import { LOWER, trsm, UNIT_DIAGONAL } from '../dense/trsm';
-import { addScaled, divide, swap } from '../dense/vector';
+import { TILE_ROWS } from '../dense/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { at, divideUp, read, write } from '../runtime/simd';
-
-const PANEL_COLS = 8;
+import { parallelFor } from '../runtime/parallel';
+import { at, divideUp, read } from '../runtime/simd';
+import { subtractProduct, swapRuns } from '../solvers/arithmetic';
+import { packTriangle, solvePacked, subtractPacked } from '../solvers/packed';
+import {
+  NARROWEST_PANEL,
+  PANELS_AHEAD,
+  STRIP_COLS,
+  UPDATE_TASK_COLS,
+  WIDEST_PANEL,
+} from '../solvers/tuning';
+import { factorPanel } from './panel';
 
 @unmanaged
 class Elimination {
@@ -15,105 +25,119 @@ class Elimination {
   rows: i32;
   cols: i32;
   pivots: usize;
-  /** The current panel, column by column, so that its pivot search and updates are contiguous. */
-  panel: usize;
+  /** The panel that is being applied has the columns from `first` to `next`. */
+  first: i32;
+  next: i32;
+  /** Its part of L, packed: on the diagonal, and below. Complex numbers are not packed. */
+  triangle: usize;
+  below: usize;
+  nextTriangle: usize;
+  nextBelow: usize;
 }
 
-function indexOfLargest<T>(x: usize, count: i32): i32 {
-  let best = 0;
-  let largest = abs<T>(load<T>(x));
-  for (let i = 1; i < count; i++) {
-    const magnitude = abs<T>(read<T>(x, i));
-    if (magnitude > largest) {
-      largest = magnitude;
-      best = i;
-    }
-  }
-  return best;
+/** Nothing hides the first panel, and little the last ones, so those are narrow. */
+function panelEnd(lu: Elimination, first: i32): i32 {
+  const steps = min(lu.rows, lu.cols);
+  const share = ((steps - first) / PANELS_AHEAD) & -STRIP_COLS;
+  const width = max(NARROWEST_PANEL, min(min(share, 2 * first), WIDEST_PANEL));
+  return min(steps, first + width);
 }
 
-function eliminatePanel<T>(panel: usize, height: i32, width: i32, pivots: usize): void {
-  for (let col = 0; col < width; col++) {
-    const diagonal = at<T>(panel, col * height + col);
-    const pivot = col + indexOfLargest<T>(diagonal, height - col);
-    write<i32>(pivots, col, pivot);
-    for (let other = 0; other < width; other++) {
-      swap<T>(at<T>(panel, other * height + col), at<T>(panel, other * height + pivot), 1);
-    }
-    // A zero pivot has only zeros below it: the column is already eliminated.
-    if (load<T>(diagonal) == 0) continue;
-    const below = height - col - 1;
-    divide<T>(at<T>(diagonal, 1), load<T>(diagonal), below);
-    for (let later = col + 1; later < width; later++) {
-      const head = at<T>(panel, later * height + col);
-      addScaled<T>(at<T>(head, 1), -load<T>(head), at<T>(diagonal, 1), below);
-    }
+/** Applies the swaps of the steps from `from` to `to`, to the columns from `col` to `end`. */
+function swapRows<T>(lu: Elimination, from: i32, to: i32, col: i32, end: i32): void {
+  const top = at<T>(lu.a, col);
+  for (let row = from; row < to; row++) {
+    const pivot = read<i32>(lu.pivots, row);
+    swapRuns<T>(at<T>(top, row * lu.stride), at<T>(top, pivot * lu.stride), end - col);
   }
 }
 
-function factorPanel<T>(lu: Elimination, first: i32, width: i32): void {
-  const height = lu.rows - first;
-  const corner = at<T>(lu.a, first * lu.stride + first);
-  copyMatrix<T>(lu.panel, height, corner, 1, lu.stride, width, height);
-  eliminatePanel<T>(lu.panel, height, width, at<i32>(lu.pivots, first));
-  for (let row = first; row < first + width; row++) {
-    const pivot = first + read<i32>(lu.pivots, row);
-    write<i32>(lu.pivots, row, pivot);
-    if (pivot != row)
-      swap<T>(at<T>(lu.a, row * lu.stride), at<T>(lu.a, pivot * lu.stride), lu.cols);
-  }
-  copyMatrix<T>(corner, lu.stride, lu.panel, 1, height, height, width);
-}
-
-/** Applies the factored columns from `first` to `middle` to the columns from `middle` to `end`. */
-function updateColumns<T>(lu: Elimination, first: i32, middle: i32, end: i32): void {
+function updateColumns<T>(lu: Elimination, col: i32, end: i32): void {
   const stride = lu.stride;
-  const corner = at<T>(lu.a, first * stride + first);
-  const width = middle - first;
-  const right = at<T>(corner, width);
-  const below = at<T>(corner, width * stride);
-  trsm<T>(corner, stride, 1, right, stride, width, end - middle, LOWER | UNIT_DIAGONAL);
-  gemm<T>(
-    at<T>(below, width),
-    stride,
-    below,
-    stride,
-    1,
-    right,
-    stride,
-    1,
-    lu.rows - middle,
-    end - middle,
-    width,
-    -1,
-    ACCUMULATE,
-  );
+  const depth = lu.next - lu.first;
+  const rows = lu.rows - lu.next;
+  const cols = end - col;
+  if (depth == 0 || cols == 0) return;
+  swapRows<T>(lu, lu.first, lu.next, col, end);
+  const upper = at<T>(lu.a, lu.first * stride + col);
+  const target = at<T>(upper, depth * stride);
+  if (isVector<T>()) {
+    const corner = at<T>(upper, lu.first - col);
+    const lower = at<T>(corner, depth * stride);
+    trsm<T>(corner, stride, 1, upper, stride, depth, cols, LOWER | UNIT_DIAGONAL);
+    subtractProduct<T>(target, stride, lower, stride, 1, upper, stride, 1, rows, cols, depth, 0);
+  } else {
+    const solution = solvePacked<T>(lu.triangle, true, upper, stride, depth, cols);
+    subtractPacked<T>(target, stride, lu.below, solution, rows, cols, depth);
+    release(solution);
+  }
 }
 
-function factorColumns<T>(lu: Elimination, first: i32, end: i32): void {
-  if (end - first <= PANEL_COLS) {
-    factorPanel<T>(lu, first, end - first);
-    return;
+function factorNextPanel<T>(lu: Elimination, width: i32): void {
+  const height = lu.rows - lu.next;
+  const corner = at<T>(lu.a, lu.next * lu.stride + lu.next);
+  // An odd number of cache lines keeps the entries of a row out of each other's cache sets.
+  const stride = (divideUp(height, <i32>(64 / sizeof<T>())) | 1) * <i32>(64 / sizeof<T>());
+  const panel = allocate<T>(width, stride);
+  copyMatrix<T>(panel, stride, corner, 1, lu.stride, width, height);
+  factorPanel<T>(panel, stride, height, width, at<i32>(lu.pivots, lu.next), lu.next);
+  copyMatrix<T>(corner, lu.stride, panel, 1, stride, height, width);
+  if (!isVector<T>()) {
+    lu.nextTriangle = packTriangle<T>(panel, 1, stride, width);
+    lu.nextBelow = allocate<T>(height + TILE_ROWS, width);
+    pack<T>(lu.nextBelow, at<T>(panel, width), 1, stride, height - width, width, TILE_ROWS);
   }
-  const middle = first + divideUp((end - first) / 2, PANEL_COLS) * PANEL_COLS;
-  factorColumns<T>(lu, first, middle);
-  updateColumns<T>(lu, first, middle, end);
-  factorColumns<T>(lu, middle, end);
+  release(panel);
+}
+
+function runStepTask<T>(lu: Elimination, task: i32): void {
+  const end = panelEnd(lu, lu.next);
+  if (task > 0) {
+    const col = end + (task - 1) * UPDATE_TASK_COLS;
+    updateColumns<T>(lu, col, min(lu.cols, col + UPDATE_TASK_COLS));
+  } else if (end > lu.next) {
+    updateColumns<T>(lu, lu.next, end);
+    factorNextPanel<T>(lu, end - lu.next);
+  }
+}
+
+/** A panel's columns of L still lack the swaps of the panels after it. */
+function swapBehindPanel<T>(lu: Elimination, panel: i32): void {
+  let first = 0;
+  for (; panel > 0; panel--) first = panelEnd(lu, first);
+  const end = panelEnd(lu, first);
+  swapRows<T>(lu, end, min(lu.rows, lu.cols), first, end);
 }
 
 /** Overwrites A with L (unit diagonal left out) and U. Row i was swapped with row `pivots[i]`. */
 export function factorLu<T>(a: usize, stride: i32, rows: i32, cols: i32, pivots: usize): void {
-  const steps = min(rows, cols);
-  if (steps == 0) return;
   const lu = create<Elimination>();
+  memory.fill(changetype<usize>(lu), 0, offsetof<Elimination>());
   lu.a = a;
   lu.stride = stride;
   lu.rows = rows;
   lu.cols = cols;
   lu.pivots = pivots;
-  lu.panel = allocate<T>(rows, PANEL_COLS);
-  factorColumns<T>(lu, 0, steps);
-  updateColumns<T>(lu, 0, steps, cols);
-  release(lu.panel);
+  let panels = 0;
+  do {
+    const end = panelEnd(lu, lu.next);
+    const tasks = 1 + (panels == 0 ? 0 : divideUp(cols - end, UPDATE_TASK_COLS));
+    const work = <f64>(rows - lu.first) * (cols - lu.next) * (lu.next - lu.first);
+    parallelFor<Elimination>(tasks, work, lu, (lu: Elimination, task: i32): void =>
+      runStepTask<T>(lu, task),
+    );
+    if (!isVector<T>() && panels > 0) {
+      release(lu.triangle);
+      release(lu.below);
+    }
+    lu.triangle = lu.nextTriangle;
+    lu.below = lu.nextBelow;
+    lu.first = lu.next;
+    lu.next = end;
+    panels++;
+  } while (lu.next > lu.first);
+  parallelFor<Elimination>(panels - 1, <f64>rows * cols, lu, (lu: Elimination, panel: i32): void =>
+    swapBehindPanel<T>(lu, panel),
+  );
   destroy(lu);
 }
