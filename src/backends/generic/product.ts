@@ -56,6 +56,22 @@ const multiplyIntegerRow: RowKernel = (c, a, b, row) => {
   }
 };
 
+const multiplyComplexRow: RowKernel = (c, a, b, row) => {
+  const left = a.values as Float64Array;
+  const right = b.values as Float64Array;
+  for (let col = 0; col < c.cols; col++) {
+    let i = 2 * (a.offset + row * a.rowStride);
+    let j = 2 * (b.offset + col * b.colStride);
+    let re = 0;
+    let im = 0;
+    for (let step = a.cols; step > 0; step--, i += 2 * a.colStride, j += 2 * b.rowStride) {
+      re += left[i] * right[j] - left[i + 1] * right[j + 1];
+      im += left[i] * right[j + 1] + left[i + 1] * right[j];
+    }
+    c.type.write(c.values, row * c.cols + col, { re, im });
+  }
+};
+
 const multiplyAnyRow: RowKernel = (c, a, b, row) => {
   const { type } = c;
   const factors = Array.from({ length: a.cols }, (_, step) => entryAt(a, row, step));
@@ -71,6 +87,7 @@ const multiplyAnyRow: RowKernel = (c, a, b, row) => {
 
 function rowKernel(type: ElementType): RowKernel {
   if (type.kind === 'float') return multiplyFloatRow;
+  if (type.kind === 'complex') return multiplyComplexRow;
   return holdsNumbers(type) ? multiplyIntegerRow : multiplyAnyRow;
 }
 
