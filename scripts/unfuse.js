@@ -81,8 +81,7 @@ function editsOfFunction(reader, parameterCount) {
   return edits;
 }
 
-/** Each edit is [position, bytes to remove, ...bytes to add], in ascending order. */
-export function unfusingEdits(binary) {
+function editsOfModule(binary) {
   const reader = new Reader(binary, 8);
   const valueTypes = () => reader.list(() => reader.position++).length;
   let parametersByType;
@@ -106,4 +105,14 @@ export function unfusingEdits(binary) {
     }
     reader.position = end;
   }
+}
+
+/** Each edit is [bytes to keep, bytes to remove, ...bytes to add]. */
+export function unfusingEdits(binary) {
+  let end = 0;
+  return editsOfModule(binary).map(([position, removed, ...added]) => {
+    const kept = position - end;
+    end = position + removed;
+    return [kept, removed, ...added];
+  });
 }

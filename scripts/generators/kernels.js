@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { spell } from '../spell.js';
 import { unfusingEdits } from '../unfuse.js';
 
 const wasmFolder = fileURLToPath(new URL('../../src/backends/wasm/', import.meta.url));
@@ -60,9 +61,11 @@ const header = `// Generated from assembly/ (${hash.digest('hex')}).`;
 
 if (!existsSync(target) || !readFileSync(target, 'utf8').startsWith(header)) {
   const binary = await compile();
+  const { bytesByRank, text } = spell(binary);
   const lines = [
     header,
-    `export const binary: string = '${binary.toString('base64')}';`,
+    `export const bytesByRank = [${bytesByRank}];`,
+    `export const spelledBinary: string = '${text}';`,
     `export const unfusingEdits: string = '${JSON.stringify(unfusingEdits(binary))}';`,
     'export interface WasmExports {',
     ...signatures(),

@@ -1,13 +1,19 @@
-import { binary, unfusingEdits } from './binary.generated.js';
+import { bytesByRank, spelledBinary, unfusingEdits } from './binary.generated.js';
 
 let compiled: WebAssembly.Module | undefined;
 let isSupported: boolean | undefined;
 
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
+/** The inverse of scripts/spell.js. */
+function decode(): Uint8Array<ArrayBuffer> {
+  const shortRanks = 85;
+  const bytes = new TextEncoder().encode(spelledBinary);
+  let length = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    const shifts = bytes[i] < 40 ? Math.max(1, bytes[i++] - 33) : 0;
+    const digit = bytes[i] - (bytes[i] > 92 ? 41 : 40);
+    bytes[length++] = bytesByRank[shifts * shortRanks + digit];
+  }
+  return bytes.subarray(0, length);
 }
 
 /** A module with one function that runs a SIMD instruction on three zero vectors. */
@@ -52,12 +58,12 @@ function unfused(relaxed: Uint8Array): Uint8Array<ArrayBuffer> {
   );
   let read = 0;
   let written = 0;
-  for (const [position, removed, ...added] of edits) {
-    plain.set(relaxed.subarray(read, position), written);
-    written += position - read;
+  for (const [kept, removed, ...added] of edits) {
+    plain.set(relaxed.subarray(read, read + kept), written);
+    written += kept;
     plain.set(added, written);
     written += added.length;
-    read = position + removed;
+    read += kept + removed;
   }
   plain.set(relaxed.subarray(read), written);
   return plain;
@@ -65,7 +71,7 @@ function unfused(relaxed: Uint8Array): Uint8Array<ArrayBuffer> {
 
 export function kernelModule(): WebAssembly.Module {
   if (!compiled) {
-    const relaxed = decode(binary);
+    const relaxed = decode();
     compiled = new WebAssembly.Module(
       WebAssembly.validate(probe(RELAXED_MULTIPLY_ADD)) ? relaxed : unfused(relaxed),
     );
