@@ -20,21 +20,21 @@ export const BYTES_PER = {
   /** Any pass over a row or a column. */
   line: 16,
   /** A term of a product with one dense column, and with each of many. */
-  vectorTerm: 14,
-  blockTerm: 2.5,
+  vectorTerm: 20,
+  blockTerm: 4,
   /** How many times dearer a term is when it is scattered to its place, not gathered. */
   scattering: 1.5,
   /** An element of a dense operand or result that is turned into a panel or back. */
   panelElement: 16,
   /** A term of a product of two sparse matrices, and an entry of that product. */
-  mergedTerm: 50,
-  mergedEntry: 90,
+  mergedTerm: 40,
+  mergedEntry: 130,
   /** An entry that gets a new value, that is copied or merged, and that changes direction. */
-  revaluedEntry: 30,
-  assembledEntry: 70,
+  revaluedEntry: 35,
+  assembledEntry: 90,
   transposedEntry: 90,
   /** An element of a dense matrix that is searched for non-zeros. */
-  searchedElement: 20,
+  searchedElement: 24,
 };
 
 const MOST_ENTRIES = 2 ** 31 - 1;

@@ -94,7 +94,7 @@ describe.each(['float64', 'float32', 'complex128', 'int32'])('sparse arithmetic 
 });
 
 describe('large sparse matrices', () => {
-  const order = 30000;
+  const order = 15000;
   const random = seededRandom(5);
   const index = () =>
     Int32Array.from({ length: 4 * order }, () => Math.floor(order * random.unit() ** 2));
@@ -104,6 +104,9 @@ describe('large sparse matrices', () => {
     cols: index(),
     values: index().map((i) => (i % 7) - 3),
   });
+  const grid = diag(Array.from({ length: 3600 }, () => 1 + random.below(9)))
+    .matmul(stencil(60, 2))
+    .eval();
   const X = randn(order, 11, { seed: 1 }).eval();
   const arrays = (M) =>
     M.format === 'dense' ? [M.toTypedArray()] : Object.values(M.toTriplets()).slice(1);
@@ -114,9 +117,10 @@ describe('large sparse matrices', () => {
 
   it.each([
     ['A·A', () => A.matmul(A)],
+    ['a product on a grid', () => grid.matmul(grid).matmul(grid.T)],
     ['A − Aᵀ', () => A.sub(A.T)],
     ['A∘Aᵀ', () => A.hadamard(A.T)],
-    ['a slice', () => A.slice([10, 20000], [5, 25000])],
+    ['a slice', () => A.slice([10, 9000], [5, 12000])],
     [
       'every conversion',
       () =>
@@ -132,6 +136,7 @@ describe('large sparse matrices', () => {
   it.each([
     ['A·X', () => A.matmul(X)],
     ['Aᵀ·X', () => A.T.matmul(X)],
+    ['a band, transposed', () => grid.T.matmul(X.slice([0, 3600]))],
     ['Aᵀ·x', () => A.T.matmul(X.col(3))],
     ['Xᵀ·A', () => X.T.matmul(A)],
   ])('%s has the same bits on any number of threads', (_, build) => {

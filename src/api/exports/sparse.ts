@@ -1,4 +1,6 @@
 export { fromCompressedArrays } from '../compressed-arrays.js';
+export { eigsh, eigshAsync } from '../iterative/eigenvalues.js';
+export type { EigshOptions, ExtremeEigenpairs } from '../iterative/eigenvalues.js';
 export {
   bicgstab,
   bicgstabAsync,

@@ -1,5 +1,6 @@
 // Arithmetic on one element: f64, f32, or a v128 that holds a complex number.
-import { multiplyAdd } from '../runtime/simd';
+import { at, lanes, multiplyAdd, read } from '../runtime/simd';
+import { Csr } from './csr';
 
 export function zero<T>(): T {
   if (isVector<T>()) return <T>f64x2.splat(0);
@@ -9,6 +10,14 @@ export function zero<T>(): T {
 export function isZero<T>(a: T): bool {
   if (isVector<T>()) return !v128.any_true(f64x2.ne(<v128>a, f64x2.splat(0)));
   else return a == 0;
+}
+
+/** `a` or zero, without a branch. */
+export function keptIf<T>(a: T, condition: bool): T {
+  if (isVector<T>()) return <T>v128.and(<v128>a, i32x4.splat(-(<i32>condition)));
+  else if (sizeof<T>() == 8)
+    return <T>reinterpret<f64>(reinterpret<i64>(<f64>a) & -(<i64>condition));
+  else return <T>reinterpret<f32>(reinterpret<i32>(<f32>a) & -(<i32>condition));
 }
 
 export function plus<T>(a: T, b: T): T {
@@ -36,4 +45,20 @@ export function times<T>(a: T, b: T): T {
 export function scaledSum<T>(factor: T, x: v128, sum: v128): v128 {
   if (isVector<T>()) return f64x2.add(times<v128>(<v128>factor, x), sum);
   else return multiplyAdd<T>(v128.splat<T>(factor), x, sum);
+}
+
+/** Whether a zero is stored in the rows from `first` up to `end`. */
+export function hasZero<T>(lines: Csr, first: i32, end: i32): bool {
+  const values = lines.values;
+  const stop = lines.start(end);
+  let entry = lines.start(first);
+  if (!isVector<T>()) {
+    let zeros = i32x4.splat(0);
+    for (; entry + lanes<T>() <= stop; entry += lanes<T>()) {
+      zeros = v128.or(zeros, v128.eq<T>(v128.load(at<T>(values, entry)), i32x4.splat(0)));
+    }
+    if (v128.any_true(zeros)) return true;
+  }
+  for (; entry < stop; entry++) if (isZero<T>(read<T>(values, entry))) return true;
+  return false;
 }

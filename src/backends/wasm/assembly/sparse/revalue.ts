@@ -1,7 +1,7 @@
 // Kernels that keep the pattern of `a` and write new values for it into the result.
 import { dot } from '../dense/vector';
 import { at, read, write } from '../runtime/simd';
-import { isZero, plus, times, zero } from './element';
+import { hasZero, isZero, plus, times, zero } from './element';
 import { forRows, Job } from './sweep';
 
 /** The values of `option`; with 0, each value is multiplied by x's at the same place. */
@@ -21,28 +21,41 @@ function dotOf<T>(x: usize, y: usize, count: i32): T {
   }
 }
 
-function revalueRows<T>(job: Job, first: i32, end: i32): void {
+function sampleRows<T>(job: Job, first: i32, end: i32): void {
   const a = job.a;
+  for (let row = first; row < end; row++) {
+    const x = at<T>(job.x.address, row * job.x.rowStride);
+    for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
+      const sum = dotOf<T>(x, at<T>(job.y.address, a.index(entry) * job.y.rowStride), job.high);
+      write<T>(job.result.values, entry, times<T>(read<T>(a.values, entry), sum));
+    }
+  }
+}
+
+function scaleRows<T>(job: Job, first: i32, end: i32): void {
+  const a = job.a;
+  const indices = a.indices;
+  const values = a.values;
   const option = job.option;
   const target = job.result.values;
   const stride = job.x.colStride;
   for (let row = first; row < end; row++) {
     const x = at<T>(job.x.address, row * job.x.rowStride);
     for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
-      const col = a.index(entry);
-      const factor =
-        option == SAMPLE
-          ? dotOf<T>(x, at<T>(job.y.address, col * job.y.rowStride), job.high)
-          : read<T>(x, col * stride);
-      let value = times<T>(read<T>(a.values, entry), factor);
+      const factor = read<T>(x, read<i32>(indices, entry) * stride);
+      write<T>(target, entry, times<T>(read<T>(values, entry), factor));
+      if (option == MULTIPLY_SPARSE && isZero<T>(factor)) write<T>(target, entry, factor);
       if (!isVector<T>()) {
-        if (option == DIVIDE) value = read<T>(a.values, entry) / factor;
+        if (option == DIVIDE) write<T>(target, entry, read<T>(values, entry) / factor);
       }
-      if (option == MULTIPLY_SPARSE && isZero<T>(factor)) value = factor;
-      if (isZero<T>(value) && !job.hasZero) job.hasZero = 1;
-      write<T>(target, entry, value);
     }
   }
+}
+
+function revalueRows<T>(job: Job, first: i32, end: i32): void {
+  if (job.option == SAMPLE) sampleRows<T>(job, first, end);
+  else scaleRows<T>(job, first, end);
+  if (hasZero<T>(job.result, first, end)) job.hasZero = 1;
 }
 
 export function revalue<T>(job: Job): void {

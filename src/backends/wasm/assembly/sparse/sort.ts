@@ -1,6 +1,6 @@
-import { read, write } from '../runtime/simd';
+import { at, read, write } from '../runtime/simd';
 
-/** Shell sort: on the short, nearly sorted rows that are typical it is an insertion sort. */
+/** Shell sort. */
 export function sortIndices(indices: usize, count: i32): void {
   let gap = 1;
   while (gap < count / 24) gap = 3 * gap + 1;
@@ -29,5 +29,27 @@ export function sortByBits(indices: usize, count: i32, bits: usize): void {
       write<i32>(indices, sorted++, (word << 6) + <i32>ctz(left));
     }
     write<u64>(bits, word, 0);
+  }
+}
+
+/**
+ * Sorts a few distinct indices by counting the smaller ones, four at a time, with no branch to
+ * mispredict. `scratch` has room for three more than `count`.
+ */
+export function sortByRank(indices: usize, count: i32, scratch: usize): void {
+  for (let i = 0; i < count; i++) write<i32>(scratch, i, read<i32>(indices, i));
+  for (let i = 0; i < count; i += 4) {
+    const group = v128.load(at<i32>(scratch, i));
+    let ranks = i32x4.splat(0);
+    for (let other = 0; other < count; other++) {
+      ranks = i32x4.sub(ranks, i32x4.gt_s(group, v128.load32_splat(at<i32>(scratch, other))));
+    }
+    write<i32>(indices, i32x4.extract_lane(ranks, 0), i32x4.extract_lane(group, 0));
+    if (i + 1 < count)
+      write<i32>(indices, i32x4.extract_lane(ranks, 1), i32x4.extract_lane(group, 1));
+    if (i + 2 < count)
+      write<i32>(indices, i32x4.extract_lane(ranks, 2), i32x4.extract_lane(group, 2));
+    if (i + 3 < count)
+      write<i32>(indices, i32x4.extract_lane(ranks, 3), i32x4.extract_lane(group, 3));
   }
 }

@@ -6,7 +6,9 @@ import { read, write } from '../runtime/simd';
 import { Csr, View } from './csr';
 import { sortIndices } from './sort';
 
-const SAMPLED_INDICES = 255;
+const SAMPLES = 255;
+/** Splitting a row among ranges is measured to pay once it has this much work. */
+const SEARCH_COST: f64 = 128;
 const ROWS_PER_CALL = 2048;
 
 /** What a kernel's tasks work on. Each kernel says which fields it uses. */
@@ -66,17 +68,29 @@ function columnBounds(lines: Csr, parts: i32): usize {
   write<i32>(bounds, 0, 0);
   write<i32>(bounds, parts, lines.cols);
   if (parts == 1) return bounds;
-  const sample = allocate<i32>(SAMPLED_INDICES);
+  const sample = allocate<i32>(SAMPLES);
   const count = <i64>lines.start(lines.rows);
-  for (let i = 0; i < SAMPLED_INDICES; i++) {
-    write<i32>(sample, i, lines.index(<i32>((count * i) / SAMPLED_INDICES)));
+  for (let i = 0; i < SAMPLES; i++) {
+    write<i32>(sample, i, lines.index(<i32>((count * i) / SAMPLES)));
   }
-  sortIndices(sample, SAMPLED_INDICES);
+  sortIndices(sample, SAMPLES);
   for (let part = 1; part < parts; part++) {
-    write<i32>(bounds, part, read<i32>(sample, (part * SAMPLED_INDICES) / parts));
+    write<i32>(bounds, part, read<i32>(sample, (part * SAMPLES) / parts));
   }
   release(sample);
   return bounds;
+}
+
+/** Whether many rows span much of the width, so that every range would have to search them. */
+function isScattered(lines: Csr): bool {
+  let wide = 0;
+  for (let i = 0; i < SAMPLES; i++) {
+    const row = <i32>((<i64>lines.rows * i) / SAMPLES);
+    const start = lines.start(row);
+    const stop = lines.start(row + 1);
+    if (start < stop && lines.index(stop - 1) - lines.index(start) > lines.cols / 4) wide++;
+  }
+  return wide > SAMPLES / 3;
 }
 
 /**
@@ -90,7 +104,9 @@ export function forColumnRanges(
   body: (job: Job, first: i32, end: i32, low: i32, high: i32) => void,
 ): void {
   const work = <f64>lines.start(lines.rows) * weight;
-  const parts = work > STREAM_TASK_ELEMENTS ? availableThreads() : 1;
+  const isShared =
+    work > STREAM_TASK_ELEMENTS && (work > SEARCH_COST * lines.rows || !isScattered(lines));
+  const parts = isShared ? availableThreads() : 1;
   const sweep = createSweep(job, lines, parts, body.index);
   sweep.bounds = columnBounds(lines, parts);
   parallelFor<Sweep>(parts, 2 * work, sweep, (sweep: Sweep, part: i32): void => {

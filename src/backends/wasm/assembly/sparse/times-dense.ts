@@ -117,18 +117,34 @@ function scatterRows<T>(job: Job, first: i32, end: i32, low: i32, high: i32): vo
   const a = job.a;
   const indices = a.indices;
   const values = a.values;
-  const y = job.y.address;
   const width = job.high;
+  const y = job.y.address;
   for (let row = first; row < end; row++) {
+    const start = low > 0 ? a.firstEntryFrom(row, low) : a.start(row);
+    const stop = high < a.cols ? a.firstEntryFrom(row, high) : a.start(row + 1);
+    if (start == stop) continue;
     const x = rowOf<T>(job.x, row);
-    const factor = load<T>(x);
-    const stop = a.start(row + 1);
-    for (let entry = low ? a.firstEntryFrom(row, low) : a.start(row); entry < stop; entry++) {
-      const col = read<i32>(indices, entry);
-      if (col >= high) break;
-      const value = read<T>(values, entry);
-      if (width == 1) write<T>(y, col, plus<T>(read<T>(y, col), times<T>(value, factor)));
-      else addRun<T>(at<T>(y, col * width), value, x, width);
+    let col = 0;
+    for (; col + blockWidth<T>() <= width; col += blockWidth<T>()) {
+      const x0 = v128.load(at<T>(x, col));
+      const x1 = v128.load(at<T>(x, col), 16);
+      const x2 = v128.load(at<T>(x, col), 32);
+      const x3 = v128.load(at<T>(x, col), 48);
+      for (let entry = start; entry < stop; entry++) {
+        const factor = read<T>(values, entry);
+        const target = at<T>(y, read<i32>(indices, entry) * width + col);
+        v128.store(target, scaledSum<T>(factor, x0, v128.load(target)));
+        v128.store(target, scaledSum<T>(factor, x1, v128.load(target, 16)), 16);
+        v128.store(target, scaledSum<T>(factor, x2, v128.load(target, 32)), 32);
+        v128.store(target, scaledSum<T>(factor, x3, v128.load(target, 48)), 48);
+      }
+    }
+    for (; col < width; col++) {
+      const factor = read<T>(x, col);
+      for (let entry = start; entry < stop; entry++) {
+        const target = at<T>(y, read<i32>(indices, entry) * width + col);
+        store<T>(target, plus<T>(load<T>(target), times<T>(read<T>(values, entry), factor)));
+      }
     }
   }
 }

@@ -1,12 +1,20 @@
 // result = a·b row by row (Gustavson, 1978): one pass counts the result, a second fills it.
+//
+// In banded matrices and on regular grids, most rows have the pattern of the row above moved one
+// column on. Such a row "follows". Where all the rows that go into a row of the result follow, so
+// does it, and it needs no search. `x` and `y` point to a flag for each row of b and of the result.
 import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
 import { allocate, allocateZeroed, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, read, write } from '../runtime/simd';
 import { Csr } from './csr';
-import { isZero, plus, times } from './element';
-import { sortByBits, sortIndices } from './sort';
-import { accumulateStarts, Job } from './sweep';
+import { hasZero, plus, times, zero } from './element';
+import { sortByBits, sortByRank, sortIndices } from './sort';
+import { accumulateStarts, forRows, Job } from './sweep';
+
+/** The most terms of a row whose places are remembered for the rows that follow it. */
+const MOST_PLACES = 4096;
+const LONGEST_RANKED = 64;
 
 /** Threads claim parts one at a time, so that each needs only one workspace. */
 @unmanaged
@@ -24,8 +32,8 @@ function claim(pass: Pass): i32 {
 }
 
 function runPass(job: Job, task: (pass: Pass, thread: i32) => void): f64 {
-  const work =
-    <f64>job.a.loadBefore(job.a.rows) * (<f64>job.b.loadBefore(job.b.rows) / max(1, job.b.rows));
+  const rowLength = <f64>job.b.loadBefore(job.b.rows) / max(1, job.b.rows);
+  const work = <f64>job.a.loadBefore(job.a.rows) * rowLength;
   const pass = create<Pass>();
   pass.total = 0;
   pass.job = job;
@@ -35,6 +43,30 @@ function runPass(job: Job, task: (pass: Pass, thread: i32) => void): f64 {
   const total = <f64>pass.total;
   destroy(pass);
   return total;
+}
+
+function follows(lines: Csr, row: i32): bool {
+  const start = lines.start(row);
+  const length = lines.start(row + 1) - start;
+  if (row == 0 || start - lines.start(row - 1) != length) return false;
+  const indices = at<i32>(lines.indices, start);
+  for (let i = 0; i < length; i++) {
+    if (read<i32>(indices, i) != read<i32>(indices, i - length) + 1) return false;
+  }
+  return true;
+}
+
+function resultFollows(job: Job, row: i32): bool {
+  const a = job.a;
+  const flags = job.x.address;
+  const indices = a.indices;
+  let terms = 0;
+  for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
+    const step = read<i32>(indices, entry);
+    terms += job.b.start(step + 1) - job.b.start(step);
+    if (!read<bool>(flags, step) || terms > MOST_PLACES) return false;
+  }
+  return follows(a, row);
 }
 
 /** `marks[col]` is row + 1 once that row has met the column. */
@@ -54,10 +86,13 @@ function countRow(a: Csr, b: Csr, row: i32, marks: usize): i32 {
 
 function countPart(pass: Pass, part: i32, marks: usize): i64 {
   const job = pass.job;
+  const first = job.a.firstRowOfPart(part, pass.parts);
   const end = job.a.firstRowOfPart(part + 1, pass.parts);
   let total: i64 = 0;
-  for (let row = job.a.firstRowOfPart(part, pass.parts); row < end && total <= job.high; row++) {
-    const count = countRow(job.a, job.b, row, marks);
+  for (let row = first, count = 0; row < end && total <= job.high; row++) {
+    const isFollower = row > first && resultFollows(job, row);
+    if (!isFollower) count = countRow(job.a, job.b, row, marks);
+    write<bool>(job.y.address, row, isFollower);
     write<i32>(job.result.starts, row + 1, count);
     total += count;
   }
@@ -81,8 +116,8 @@ function surelyFits(a: Csr, b: Csr, most: i32): bool {
 }
 
 /**
- * Writes the result's starts and returns its entry count. It gives up as soon as it knows that there
- * are more than `high`, and then returns a lower bound.
+ * Writes the flags and the result's starts, and returns its entry count. It gives up as soon as it
+ * knows that there are more than `high`, and then returns a lower bound.
  */
 export function countProduct(job: Job): f64 {
   if (!surelyFits(job.a, job.b, job.high)) {
@@ -90,6 +125,9 @@ export function countProduct(job: Job): f64 {
     for (let row = 0; row < job.a.rows; row++) fewest += fewestEntries(job.a, job.b, row);
     if (fewest > job.high) return fewest;
   }
+  forRows(job, job.b, 1, (job: Job, first: i32, end: i32): void => {
+    for (let row = first; row < end; row++) write<bool>(job.x.address, row, follows(job.b, row));
+  });
   const total = runPass(job, (pass: Pass, _thread: i32): void => {
     const marks = allocateZeroed<i32>(pass.job.b.cols);
     for (let part = claim(pass); part < pass.parts; part = claim(pass)) {
@@ -100,9 +138,21 @@ export function countProduct(job: Job): f64 {
   return total > job.high ? total : accumulateStarts(job.result);
 }
 
-function fillRow<T>(job: Job, row: i32, marks: usize, sums: usize, bits: usize): void {
+/** One thread's scratch. `marks`, `sums` and `bits` have a place for each column. */
+@unmanaged
+class Workspace {
+  marks: usize;
+  sums: usize;
+  bits: usize;
+  /** For each term of the last row that was searched, its place in that row. */
+  places: usize;
+}
+
+function searchRow<T>(job: Job, row: i32, workspace: Workspace): void {
   const a = job.a;
   const b = job.b;
+  const marks = workspace.marks;
+  const sums = workspace.sums;
   const otherIndices = b.indices;
   const otherValues = b.values;
   const indices = at<i32>(job.result.indices, job.result.start(row));
@@ -122,31 +172,83 @@ function fillRow<T>(job: Job, row: i32, marks: usize, sums: usize, bits: usize):
       }
     }
   }
+  if (count <= LONGEST_RANKED) sortByRank(indices, count, workspace.places);
   // Passing over an empty word costs about a thirtieth of sorting one index by comparisons.
-  if (count > 24 && count > b.cols >> 11) sortByBits(indices, count, bits);
+  else if (count > b.cols >> 11) sortByBits(indices, count, workspace.bits);
   else sortIndices(indices, count);
   const values = at<T>(job.result.values, job.result.start(row));
-  for (let i = 0; i < count; i++) {
-    const sum = read<T>(sums, read<i32>(indices, i));
-    if (isZero<T>(sum) && !job.hasZero) job.hasZero = 1;
-    write<T>(values, i, sum);
+  for (let i = 0; i < count; i++) write<T>(values, i, read<T>(sums, read<i32>(indices, i)));
+}
+
+function notePlaces(job: Job, row: i32, workspace: Workspace): void {
+  const a = job.a;
+  const b = job.b;
+  const result = job.result;
+  // The sums have been copied out, so their room is free.
+  const placeOfColumn = workspace.sums;
+  for (let entry = result.start(row); entry < result.start(row + 1); entry++) {
+    write<i32>(placeOfColumn, result.index(entry), entry - result.start(row));
+  }
+  for (let entry = a.start(row), term = 0; entry < a.start(row + 1); entry++) {
+    const step = a.index(entry);
+    for (let other = b.start(step); other < b.start(step + 1); other++) {
+      write<i32>(workspace.places, term++, read<i32>(placeOfColumn, b.index(other)));
+    }
   }
 }
 
+function followRow<T>(job: Job, row: i32, places: usize): void {
+  const a = job.a;
+  const b = job.b;
+  const otherValues = b.values;
+  const start = job.result.start(row);
+  const count = job.result.start(row + 1) - start;
+  const indices = at<i32>(job.result.indices, start);
+  const values = at<T>(job.result.values, start);
+  for (let i = 0; i < count; i++) {
+    write<i32>(indices, i, read<i32>(indices, i - count) + 1);
+    write<T>(values, i, zero<T>());
+  }
+  for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
+    const step = a.index(entry);
+    const factor = read<T>(a.values, entry);
+    for (let other = b.start(step), end = b.start(step + 1); other < end; other++, places += 4) {
+      const sum = at<T>(values, load<i32>(places));
+      store<T>(sum, plus<T>(load<T>(sum), times<T>(factor, read<T>(otherValues, other))));
+    }
+  }
+}
+
+function fillPart<T>(job: Job, first: i32, end: i32, workspace: Workspace): void {
+  const flags = job.y.address;
+  for (let row = first; row < end; row++) {
+    if (read<bool>(flags, row)) {
+      if (!read<bool>(flags, row - 1)) notePlaces(job, row - 1, workspace);
+      followRow<T>(job, row, workspace.places);
+    } else {
+      searchRow<T>(job, row, workspace);
+    }
+  }
+  if (hasZero<T>(job.result, first, end)) job.hasZero = 1;
+}
+
+/** The parts are those of the counting pass, so none starts with a row that follows. */
 export function fillProduct<T>(job: Job): void {
   runPass(job, (pass: Pass, _thread: i32): void => {
     const job = pass.job;
-    const marks = allocateZeroed<i32>(job.b.cols);
-    const bits = allocateZeroed<u64>((job.b.cols >> 6) + 1);
-    const sums = allocate<T>(job.b.cols);
+    const workspace = create<Workspace>();
+    workspace.marks = allocateZeroed<i32>(job.b.cols);
+    workspace.sums = allocate<T>(job.b.cols);
+    workspace.bits = allocateZeroed<u64>((job.b.cols >> 6) + 1);
+    workspace.places = allocate<i32>(MOST_PLACES);
     for (let part = claim(pass); part < pass.parts; part = claim(pass)) {
-      const end = job.a.firstRowOfPart(part + 1, pass.parts);
-      for (let row = job.a.firstRowOfPart(part, pass.parts); row < end; row++) {
-        fillRow<T>(job, row, marks, sums, bits);
-      }
+      const first = job.a.firstRowOfPart(part, pass.parts);
+      fillPart<T>(job, first, job.a.firstRowOfPart(part + 1, pass.parts), workspace);
     }
-    release(sums);
-    release(bits);
-    release(marks);
+    release(workspace.places);
+    release(workspace.bits);
+    release(workspace.sums);
+    release(workspace.marks);
+    destroy(workspace);
   });
 }

@@ -83,15 +83,14 @@ function* timesSparse(heap: Heap, left: HeapCompressed, right: HeapCompressed): 
   // By columns, it is the product of the transposes in the other order.
   const [a, b] = (isByRows(format) ? [left, right] : [right, left]).map(linesOf);
   const starts = allocateStarts(heap, typed, format);
-  const counting = {
-    result: bareLines(typed, format, starts.pointer),
-    a,
-    b,
-    high: mostEntries(typed),
-  };
-  const count = yield* heap.call('csrProductCount', jobAt(heap, counting));
+  const [x, y] = [b, a].map(
+    ([lines]) => [heap.allocateArray(Uint8Array, lines).pointer, 0, 0] as const,
+  );
+  const job = { a, b, x, y, high: mostEntries(typed) };
+  const counting = jobAt(heap, { ...job, result: bareLines(typed, format, starts.pointer) });
+  const count = yield* heap.call('csrProductCount', counting);
   const result = allocateLines(heap, typed, format, count, starts);
-  const filling = jobAt(heap, { result: linesOf(result), a, b });
+  const filling = jobAt(heap, { ...job, result: linesOf(result) });
   const hasZero = yield* heap.call('csrProductFill', precisionOf(typed), filling);
   return hasZero ? yield* compacted(heap, result) : result;
 }
