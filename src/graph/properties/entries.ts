@@ -1,37 +1,29 @@
-import { storedCount } from '../../storage/entries.js';
+import { everyStored, storedCount } from '../../storage/entries.js';
 import type { Storage } from '../../storage/storage.js';
 import type { Facts, Property } from '../facts.js';
 import type { Node } from '../node.js';
 import { operatorOf } from '../operators/index.js';
 import { sizeOf } from '../operator.js';
-import { productEntries, productFlops } from '../operators/products.js';
-import { reachableEntries, unevenness } from './lines.js';
-import { countNonZeros } from './scans.js';
 
 /** Dense data that is fuller than this, so far as it has been read, counts as full. */
 const FULL_SHARE = 1 / 4;
-/** So does a smaller dense matrix, or a vector: compressing it would gain nothing. */
-const SMALLEST_COUNTED = 256;
 
 function countEntries(storage: Storage): number {
   if (storage.format !== 'dense') return storedCount(storage);
-  const size = sizeOf(storage);
-  if (size < SMALLEST_COUNTED || storage.rows === 1 || storage.cols === 1) return size;
-  return countNonZeros(storage, FULL_SHARE) ?? size;
-}
-
-function isSparseProduct({ op, inputs }: Node): boolean {
-  return op === 'matmul' && inputs.every(({ layout }) => layout === 'sparse');
+  const headStart = Math.min(storage.cols, 256);
+  let read = 0;
+  let nonZeros = 0;
+  const isSparse = everyStored(storage, (_row, _col, value) => {
+    if (!storage.type.isZero(value)) nonZeros++;
+    return nonZeros <= headStart + ++read * FULL_SHARE;
+  });
+  return isSparse ? nonZeros : sizeOf(storage);
 }
 
 /** Estimated non-zeros. Only costs depend on it. */
 export const ENTRIES: Property<number> = {
   scan: countEntries,
-  infer(node, inputs, facts) {
-    if (isSparseProduct(node)) {
-      const evenFlops = productFlops(inputs[0], inputs[1], node.inputs[0].cols);
-      return productEntries(reachableEntries(node, facts), evenFlops * unevenness(node, facts));
-    }
+  infer(node, inputs) {
     const most = node.layout === 'diagonal' ? Math.min(node.rows, node.cols) : sizeOf(node);
     return Math.min(most, operatorOf(node).entries?.(node, inputs) ?? most);
   },
@@ -44,7 +36,5 @@ export function storedEntries(node: Node, facts: Facts): number {
 
 export function flopsAsWritten(node: Node, facts: Facts): number {
   const stored = node.inputs.map((input) => storedEntries(input, facts));
-  const flops =
-    operatorOf(node).flops?.(node, stored) ?? stored.reduce((a, b) => Math.max(a, b), 0);
-  return isSparseProduct(node) ? flops * unevenness(node, facts) : flops;
+  return operatorOf(node).flops?.(node, stored) ?? stored.reduce((a, b) => Math.max(a, b), 0);
 }

@@ -16,6 +16,8 @@ export type Structure = 'lower' | 'upper' | 'definite' | 'general';
 /** Lenient pivoting delays few pivots and so keeps the ordering, but can let entries grow. */
 const LENIENT = { threshold: 0.1, largestAllowed: 2 ** 14 };
 const STRICT = { threshold: 1, largestAllowed: Infinity };
+/** Growth blurs the condition estimate too, so below this it is left to strict pivoting. */
+const CLOSE_CASE = Number.EPSILON * LENIENT.largestAllowed;
 /** A pattern that is more symmetric than this is worth keeping, even with zeros on the diagonal. */
 const MOST_KEPT_ASYMMETRY = 0.5;
 
@@ -63,8 +65,6 @@ class SquareFactoring extends Factoring {
     }
 
     const matrix = realForm(space, this.a, this.equilibrium);
-    // Growth blurs the condition estimate too, so strict pivoting decides the close cases.
-    const closeCase = Number.EPSILON * LENIENT.largestAllowed;
     let colOfRow: Int32Array | undefined = diagonal;
     for (let pivoting = LENIENT; ; pivoting = STRICT) {
       if (!tree || (pivoting === STRICT && isSymmetric)) {
@@ -77,7 +77,7 @@ class SquareFactoring extends Factoring {
       if (typeof triangles === 'string') return this.failed(0);
       const parts = { ...this.equilibrium, ...triangles, matrix };
       const factors = yield* this.withCondition({ kind: 'sparseLu', ...parts });
-      const isClose = factors.rcond < closeCase && factors.rcond >= this.node.type.epsilon;
+      const isClose = factors.rcond < CLOSE_CASE && factors.rcond >= this.node.type.epsilon;
       if (pivoting === STRICT || !isClose) return factors;
     }
   }
@@ -93,12 +93,14 @@ class SquareFactoring extends Factoring {
         to[i] = from[i] * (own[i >> (width - 1)] / wanted[i >> (width - 1)]);
       }
     };
-    const rcond = yield* reciprocalCondition(order, equilibrium.norm, function* (x, transposed) {
+    function* solve(x: Float64Array, transposed: boolean): Task<void> {
       rescale(trial, x, transposed ? 'colScales' : 'rowScales');
       yield* applyInverse(trial, transposed);
       rescale(x, trial, transposed ? 'rowScales' : 'colScales');
       yield;
-    });
+    }
+    const limit = Math.max(this.node.type.epsilon, factors.lower ? CLOSE_CASE : 0);
+    const rcond = yield* reciprocalCondition(order, equilibrium.norm, solve, limit);
     return { ...factors, rcond };
   }
 }

@@ -213,14 +213,16 @@ export function* planFronts(
   tree: FrontTree,
   { method, width }: Elimination,
   colOfRow: Int32Array | undefined,
-  checkRoom: (entries: number, largestFront: number) => void,
+  checkRoom: (reals: number, isGrowing: boolean) => void,
 ): Task<FrontPlan> {
   const { spans } = tree;
+  yield;
   const ranking = rankVariables(space, tree, width);
   const { pivots, variableAt } = ranking;
   const rowRanks = rankRows(space, a, ranking, colOfRow, width - 1);
   yield;
   const grouped = groupEntries(space, a, ranking, rowRanks, method);
+  yield;
   const expectedIds = tree.expectedIds * width;
   const lister = new Lister(space, spans, pivots, grouped, method !== 'qr', a.cols, expectedIds);
   const sizes = space.ints(spans.length);
@@ -232,11 +234,11 @@ export function* planFronts(
     entries += panelEntries(pivots[front], sizes[front]);
     largest = Math.max(largest, sizes[front]);
     if (pacer.isDue(4 * sizes[front])) {
-      checkRoom(entries, largest);
+      checkRoom(entries, true);
       yield;
     }
   }
-  checkRoom(entries, largest);
+  checkRoom(entries + largest ** 2, false);
   const { idStarts, ranks, places } = lister;
   const ids = space.ints(idStarts[spans.length]);
   for (let i = 0; i < ids.length; i++) ids[i] = variableAt[ranks[i]];

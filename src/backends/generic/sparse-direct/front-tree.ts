@@ -13,7 +13,7 @@ export interface FrontTree {
 
 /** A front of its own costs about as much as storing, and solving with, this many zeros. */
 function affordableZeros(border: number): number {
-  return 16 + border + (border * border) / 32;
+  return 24 + (border * border) / 128;
 }
 
 /** Merges a clique into its parent where few zeros come of it. Its `pivots` are then 0. */

@@ -9,7 +9,8 @@ import type { RunContext } from '../../device.js';
 import type { Call, Offer, Request } from '../../kernel.js';
 import { factorSquare, type Structure } from './factor.js';
 import { flatten, unflatten, type Factorisation } from './factorisation.js';
-import { readingOffer, squareFactorOffer, widthOf } from './offers.js';
+import { factorTall } from './least-squares.js';
+import { qrOffer, readingOffer, squareFactorOffer, widthOf } from './offers.js';
 import type { Operand } from './rows.js';
 import { solveSystem } from './solve.js';
 import type { Workspace } from './workspace.js';
@@ -97,10 +98,12 @@ function solveStep(name: string, op: Op, isTransposed: (node: Node) => boolean):
 
 export const steps: readonly Step[] = [
   factorStep('sparseFactor', 'factor', squareFactorOffer, factorSquare),
+  factorStep('sparseQr', 'leastSquaresFactor', qrOffer, factorTall),
   solveStep(
     'sparseSolve',
     'solveFactored',
     (node) => (node as Node<'solveFactored'>).params.transposed,
   ),
   solveStep('sparseInverse', 'invertFactored', () => false),
+  solveStep('sparseQrSolve', 'leastSquaresSolve', ({ rows, inputs }) => inputs[1].rows < rows),
 ];

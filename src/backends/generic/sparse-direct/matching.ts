@@ -44,13 +44,13 @@ class Matcher {
     space: Workspace,
     private readonly a: Rows,
   ) {
-    const { rows, starts, values } = a;
+    const { rows, starts, indices, values } = a;
     this.colOfRow = space.ints(rows).fill(-1);
     this.rowOfCol = space.ints(rows).fill(-1);
     this.reachedFrom = space.ints(rows);
     this.distances = space.reals(rows).fill(Infinity);
     this.rowPrices = space.reals(rows);
-    this.colPrices = space.reals(rows).fill(0);
+    this.colPrices = space.reals(rows).fill(Infinity);
     this.costs = space.reals(starts[rows]);
     for (let row = 0; row < rows; row++) {
       let least = Infinity;
@@ -59,6 +59,10 @@ class Matcher {
         least = Math.min(least, this.costs[i]);
       }
       this.rowPrices[row] = least;
+      for (let i = starts[row]; i < starts[row + 1]; i++) {
+        const excess = this.costs[i] - least;
+        if (excess < this.colPrices[indices[i]]) this.colPrices[indices[i]] = excess;
+      }
     }
   }
 
@@ -68,7 +72,7 @@ class Matcher {
     let chosen = -1;
     for (let i = starts[row]; i < starts[row + 1]; i++) {
       const col = indices[i];
-      const isCheap = this.costs[i] === this.rowPrices[row] && this.costs[i] < Infinity;
+      const isCheap = this.costs[i] - this.rowPrices[row] - this.colPrices[col] === 0;
       if (isCheap && this.rowOfCol[col] < 0 && (chosen < 0 || col === row)) chosen = col;
     }
     if (chosen < 0) return;

@@ -9,7 +9,7 @@ import type { Structure } from './factor.js';
 import type { Kind } from './factorisation.js';
 
 /** Ordering and planning cost as much as moving this many bytes: once, for a row, for an entry. */
-const ANALYSIS_TRAFFIC = { fixed: 1e6, row: 8000, entry: 600 };
+const ANALYSIS_TRAFFIC = { fixed: 1e6, row: 8000, entry: 1000 };
 /** The plan owns up to no more fill than this, so that a poor guess cannot have it refused. */
 const MOST_DECLARED_FILL = 4;
 
@@ -51,15 +51,18 @@ function factoringOffer(a: Node, facts: Facts, kind: Kind, form: Form, weight: n
   const { fixed, row, entry } = ANALYSIS_TRAFFIC;
   const perRealForm = widthOf(a) ** 2;
   const declared = Math.min(order * length, MOST_DECLARED_FILL * entries);
-  const analysis = weight === 0 ? 0.2 : 1;
+  const analysis = fixed + (weight === 0 ? 0.2 : 1) * perRealForm * (row * order + entry * entries);
+  const flops = weight * widthOf(a) ** 3 * Math.min(order ** 3 / 3, 4 * order * length ** 2);
   return {
     name: kind,
     takes: [form],
     gives: { kind, bytes: 8 * perRealForm * Math.max(entries, weight && declared) },
-    flops: weight * widthOf(a) ** 3 * Math.min(order ** 3 / 3, 4 * order * length ** 2),
-    traffic: fixed + analysis * perRealForm * (row * order + entry * entries),
+    flops,
+    // The analysis does not overlap the arithmetic, which takes about a byte's time for each flop.
+    traffic: analysis + flops,
     pace: weight > 2 ? 'vector' : 'blocked',
-    parallel: weight > 0,
+    // Also for a triangle, or asking for workers would hand it to a dense kernel.
+    parallel: true,
   };
 }
 

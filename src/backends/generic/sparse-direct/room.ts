@@ -12,8 +12,9 @@ export function mostReals(): number {
   return Math.min(MOST_REALS, Math.floor(settings().memoryLimit / 8));
 }
 
-export function requireReals(reals: number, matrix: Node): void {
-  if (reals <= mostReals()) return;
+/** A count that is still growing may run on a while, so that a near miss is told its whole size. */
+export function requireReals(reals: number, matrix: Node, isGrowing = false): void {
+  if (reals <= mostReals() * (isGrowing ? 2 : 1)) return;
   throw new LimitError(
     `Factoring the sparse ${describe(matrix)} fills in at least ${formatBytes(8 * reals)}, past ` +
       `the limit of ${formatBytes(8 * mostReals())}. Use an iterative solver, or raise ` +

@@ -28,7 +28,7 @@ export class Factoring {
   *order(graph: Graph): Task<FrontTree> {
     yield;
     const cliques = yield* orderByMinimumDegree(this.space, graph, (entries) =>
-      requireReals(entries * this.width ** 2, this.matrix),
+      requireReals(entries * this.width ** 2, this.matrix, true),
     );
     yield;
     return growFrontTree(this.space, cliques, graph.variables);
@@ -79,8 +79,8 @@ export class Factoring {
     elimination: Elimination,
     colOfRow: Int32Array | undefined,
   ): Task<FrontPlan> {
-    return planFronts(this.space, a, tree, elimination, colOfRow, (entries, largestFront) =>
-      requireReals(entries + largestFront ** 2, this.matrix),
+    return planFronts(this.space, a, tree, elimination, colOfRow, (reals, isGrowing) =>
+      requireReals(reals, this.matrix, isGrowing),
     );
   }
 

@@ -1,5 +1,4 @@
 import type { Kernel } from '../../../kernel.js';
 import { elementwiseKernels } from '../elementwise.js';
-import { structuredProductKernels } from './products.js';
 
-export const kernels: readonly Kernel[] = [...elementwiseKernels, ...structuredProductKernels];
+export const kernels: readonly Kernel[] = [...elementwiseKernels];
