@@ -44,11 +44,11 @@ export function optionsAfterFault(program: Program, options: PlanOptions): PlanO
 
 export class GpuRules {
   private readonly rates: GpuRates | undefined;
-  private exactFactors: Set<Node> | undefined;
+  private factorReaders: Node[] | undefined;
 
   constructor(
     private readonly machine: Machine,
-    private readonly options: PlanOptions & { readonly precision?: string },
+    private readonly options: PlanOptions,
     private readonly roots: readonly Node[],
   ) {
     this.rates = machine.profile.engines.webgpu;
@@ -83,6 +83,8 @@ export class GpuRules {
   admits(request: Request, kind: string | undefined, wanted: Placement): boolean {
     const { node } = request;
     if (kind === MIXED_LU && !this.mayRefine(node)) return false;
+    // A half solve is planned on the promise of a Cholesky factor.
+    if (kind && this.readersOf(node).some(({ op }) => op === 'halfSolveFactored')) return false;
     if (wanted !== 'webgpu') return this.obstacle(request, kind) === undefined;
     if (kind === MIXED_LU || !this.wouldNarrow(node)) return true;
     const isTrivial = node.op === 'toFormat' || node.inputs.every((input) => sizeOf(input) <= 1);
@@ -97,15 +99,16 @@ export class GpuRules {
   mayRefine(factors: Node): boolean {
     const hasWasm = this.machine.kernels.get('factor')?.some(({ engine }) => engine === 'wasm');
     if (!this.rates || !hasWasm || this.options.precision === 'float32') return false;
-    this.exactFactors ??= new Set(
-      postOrder(this.roots)
-        .filter(
-          ({ op, rows, cols }) =>
-            op !== 'solveFactored' || cols > Math.max(1, rows * THINNEST_SHARE),
-        )
-        .flatMap(({ inputs }) => inputs),
+    return this.readersOf(factors).every(
+      ({ op, rows, cols }) => op === 'solveFactored' && cols <= Math.max(1, rows * THINNEST_SHARE),
     );
-    return !this.exactFactors.has(factors);
+  }
+
+  private readersOf(factors: Node): Node[] {
+    this.factorReaders ??= postOrder(this.roots).filter(
+      ({ inputs }) => inputs[0]?.layout === 'factors',
+    );
+    return this.factorReaders.filter(({ inputs }) => inputs[0] === factors);
   }
 
   private wouldNarrow({ inputs }: Node): boolean {

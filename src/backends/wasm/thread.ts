@@ -16,16 +16,21 @@ export interface Thread {
 }
 
 let refusal: string | undefined;
+let host: { readonly refusal: string | undefined } | undefined;
 
 function nodeThreads() {
   return globalThis.process?.getBuiltinModule?.('node:worker_threads');
 }
 
-/** Undefined if workers can be used. */
-export function whyNoWorkers(): string | undefined {
-  if (refusal !== undefined || nodeThreads()) return refusal;
+function hostRefusal(): string | undefined {
+  if (nodeThreads()) return undefined;
   if (typeof Worker !== 'function') return 'this host has no workers';
   return globalThis.crossOriginIsolated ? undefined : 'the page is not cross-origin isolated';
+}
+
+/** Undefined if workers can be used. A policy against them shows only when the first one fails. */
+export function whyNoWorkers(): string | undefined {
+  return refusal ?? (host ??= { refusal: hostRefusal() }).refusal;
 }
 
 function startNodeThread(

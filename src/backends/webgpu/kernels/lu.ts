@@ -4,7 +4,7 @@ import { float32 } from '../../../storage/builtin-types.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import { denseOf, type Dense, type Factors } from '../../../storage/storage.js';
 import { isTask, type Task } from '../../../task.js';
-import { reciprocalCondition, requireRegular } from '../../condition.js';
+import { reciprocalCondition, requireRegular, type SolveInPlace } from '../../condition.js';
 import { genericKernels } from '../../generic/index.js';
 import type { Call, Kernel, Offer, Request } from '../../kernel.js';
 import { denseTraffic, isFloat, luOffer, luSolveOffer } from '../../offers.js';
@@ -62,21 +62,25 @@ export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors>
   const [norm] = yield* read(session, largestSum);
   const [leastPivot] = yield* read(session, yield* foldLines(session, diagonal(lu), 'absMin'));
   // The row swaps only reorder the inverse's columns, which leaves its 1-norm alone.
-  const rcond = yield* reciprocalCondition(rows, norm, function* (x, isTransposed) {
+  const solveTrial: SolveInPlace = function* (x, isTransposed) {
     if (leastPivot === 0) return void x.fill(Infinity);
     const trial = column(a, yield* session.upload(x, false));
     yield* substitute(session, lu, trial, isTransposed);
     x.set(yield* read(session, trial.values));
-  });
+  };
+  const rcond = yield* reciprocalCondition(rows, norm, solveTrial, float32.epsilon);
   const parts = { lu: lu.values, pivots, rowScales, colScales };
-  return { format: 'factors', kind: 'lu', type, rows, cols, parts, info: { rcond } };
+  return { format: 'factors', kind: 'lu', type, rows, cols, parts, info: { rcond, norm } };
 }
 
 /** Rounded factors of a float64 matrix are singular when they are so to float32's precision. */
 function judgedInFloat32(factors: GpuFactors): GpuFactors {
   const { rcond } = factors.info;
   if (!(rcond < float32.epsilon)) return factors;
-  return { ...factors, info: { rcond: (rcond * factors.type.epsilon) / float32.epsilon } };
+  return {
+    ...factors,
+    info: { ...factors.info, rcond: (rcond * factors.type.epsilon) / float32.epsilon },
+  };
 }
 
 function* solve(
