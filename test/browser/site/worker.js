@@ -1,0 +1,4 @@
+import * as matplan from '/dist/index.js';
+import { answer } from './exercise.js';
+
+answer(matplan);
