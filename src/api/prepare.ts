@@ -47,7 +47,7 @@ export function prepare(asked: readonly Node[], options: RunOptions, isAsync: bo
   const planOptions = planOptionsOf(options, isAsync);
   const wanted = wantedOf(asked, planOptions);
   const kept = nodesToKeep(wanted.roots, (node) => {
-    const snapshot = takeSnapshot({ roots: [node], written: [], rules: [] });
+    const snapshot = takeSnapshot({ roots: [node], written: [node], rules: [] });
     return programOf({ snapshot, planOptions, cache: sharedCache });
   });
   const snapshot = takeSnapshot({ ...wanted, roots: [...wanted.roots, ...kept] });

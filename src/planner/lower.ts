@@ -32,15 +32,18 @@ function staysWhole(operand: Operand, view: Geometry): boolean {
   return isWhole && geometry.format !== 'dense';
 }
 
-function viewReasons(operands: readonly Operand[]): string[] {
-  const names: Partial<Record<Node['op'], string>> = {
-    transpose: 'transpose fused',
-    slice: 'slice fused',
-    diagonal: 'diagonal fused',
-    diagonalView: 'diagonal view fused',
-  };
-  return [...new Set(operands.flatMap(({ node }) => names[node.op] ?? []))];
+function unannotated(node: Node): Node {
+  let matrix = node;
+  while (matrix.op === 'annotate') matrix = matrix.inputs[0];
+  return matrix;
 }
+
+const VIEW_REASONS: Partial<Record<Node['op'], string>> = {
+  transpose: 'transpose fused',
+  slice: 'slice fused',
+  diagonal: 'diagonal fused',
+  diagonalView: 'diagonal view fused',
+};
 
 function conversionReason(node: Node, format: Format): string {
   if (format === 'dense')
@@ -58,10 +61,12 @@ export class Lowering {
   private readonly conversions = new Map<Node, Partial<Record<Format, Operand>>>();
   private readonly placer: Placer;
   private readonly selector: Selector;
-  private readonly isRoot: ReadonlySet<Node>;
+  private readonly resultIndices: ReadonlyMap<Node, number>;
 
   constructor(
     private readonly roots: readonly Node[],
+    /** Steps that must run, though nothing reads them. */
+    private readonly checks: readonly Node[],
     private readonly inputs: readonly Node[],
     private readonly facts: Facts,
     machine: Machine,
@@ -69,21 +74,16 @@ export class Lowering {
   ) {
     this.placer = new Placer(machine, options, roots);
     this.selector = new Selector(machine, facts, this.placer, options.optimize);
-    this.isRoot = new Set(roots);
+    this.resultIndices = new Map(roots.map((root, index) => [unannotated(root), index]));
   }
 
   run(): Lowered {
     for (const node of this.inputs) this.operands.set(node, this.lowerInput(node as Node<'input'>));
-    for (const node of postOrder(this.roots, ({ op }) => op === 'input')) {
+    for (const node of postOrder([...this.checks, ...this.roots], ({ op }) => op === 'input')) {
       this.operands.set(node, this.lowerOperation(node));
     }
     const results = this.roots.map((root) => this.lowerResult(root));
-    const resultSlots = new Set(
-      results.filter(({ node }) => !operatorOf(node).view).map(({ slot }) => slot),
-    );
-    const remembered = this.rememberable.filter(
-      ({ owner }) => owner < this.inputs.length || resultSlots.has(owner),
-    );
+    const remembered = this.rememberable.flatMap((memo) => this.withOwner(memo) ?? []);
     return { steps: this.steps, results, recalled: this.recalled, remembered };
   }
 
@@ -101,7 +101,7 @@ export class Lowering {
     const operands = node.inputs.map((input) => lookUp(this.operands, input));
     const [first] = operands;
     if (is(node, 'toFormat'))
-      return { ...this.converted(first, node.params.format, 'as asked'), node };
+      return { ...this.converted(first, node.params.format, 'as asked', node), node };
     const operator = operatorOf(node);
     if (operator.view) return this.lowerView(node, first);
     if (operator.remembered) return this.lowerRemembered(node, first);
@@ -114,15 +114,14 @@ export class Lowering {
     const geometry = viewOf(operand.geometry);
     if (geometry)
       return { node, slot: operand.slot, geometry, isWhole: staysWhole(operand, geometry) };
-    const choice = this.selector.choose(node, [operand], this.isRoot.has(node));
+    const choice = this.selector.choose(node, [operand], this.resultIndices.has(node));
     if (choice) return this.emit(node, [operand], choice);
     const format = viewOf(plainGeometry('csr', operand.node)) ? 'csr' : 'dense';
     return this.lowerView(node, this.converted(operand, format, `${node.op} reads ${format}`));
   }
 
   private lowerRemembered(node: Node, operand: Operand): Operand {
-    let matrix = operand.node;
-    while (matrix.op === 'annotate') matrix = matrix.inputs[0];
+    const matrix = unannotated(operand.node);
     const key = memoryKey(node);
     const kind = is(matrix, 'input') ? this.facts.rememberedKind(matrix, key) : undefined;
     if (kind !== undefined && this.placer.mayRecall(node, kind)) {
@@ -136,10 +135,16 @@ export class Lowering {
       };
     }
     const factors = this.emit(node, [operand], this.mustChoose(node, [operand]));
-    if (!operatorOf(matrix).view && matrix.op !== 'toFormat') {
-      this.rememberable.push({ node, slot: factors.slot, owner: operand.slot, key });
-    }
+    this.rememberable.push({ node, slot: factors.slot, owner: operand.slot, key });
     return factors;
+  }
+
+  /** Factors are remembered only with a matrix that outlives the run: a leaf or a result. */
+  private withOwner(memo: Memo): Memo | undefined {
+    const matrix = unannotated(memo.node.inputs[0]);
+    if (matrix.op === 'input') return memo;
+    const result = this.resultIndices.get(matrix);
+    return result === undefined ? undefined : { ...memo, result };
   }
 
   /** A result is stored plainly, in a format that its layout alone decides. */
@@ -157,16 +162,20 @@ export class Lowering {
     return { ...result, geometry: plainGeometry(format, root) };
   }
 
-  private converted(operand: Operand, format: Format, reason: string): Operand {
+  private converted(
+    operand: Operand,
+    format: Format,
+    reason: string,
+    node = apply('toFormat', [operand.node], { format }),
+  ): Operand {
     if (operand.isWhole && operand.geometry.format === format) return operand;
     const known = this.conversions.get(operand.node) ?? {};
     this.conversions.set(operand.node, known);
-    const node = apply('toFormat', [operand.node], { format });
     return (known[format] ??= this.emit(node, [operand], this.mustChoose(node, [operand]), reason));
   }
 
   private mustChoose(node: Node, operands: readonly Operand[]): Choice {
-    const choice = this.selector.choose(node, operands, this.isRoot.has(node));
+    const choice = this.selector.choose(node, operands, this.resultIndices.has(node));
     if (choice) return choice;
     throw new DTypeError(
       `There is no kernel for ${node.op} on ${describe(node.inputs[0])} of dtype ${node.inputs[0].type.name}. ` +
@@ -182,15 +191,31 @@ export class Lowering {
   ): Operand {
     const operands = given.map((operand, i) => {
       const format = conversionFor(offer.takes[i], operand.geometry);
-      return format
-        ? this.converted(operand, format, conversionReason(operand.node, format))
-        : operand;
+      if (!format) return operand;
+      const conversion = this.selector.conversionOf(operand, format);
+      return this.converted(operand, format, conversionReason(operand.node, format), conversion);
     });
     operands.forEach((operand) => this.placer.noteRead(operand, kernel.device));
     const slot = this.placer.addSlot(bytes, kernel.device, false);
-    const fused = node.op === 'toFormat' ? [] : viewReasons(operands);
-    const reasons = [...(reason ? [reason] : []), ...fused, ...timing.reasons];
-    this.steps.push({ node, kernel, offer, operands, slot, bytes, ...timing, reasons });
+    const reasons = reason ? [reason] : [];
+    for (const operand of node.op === 'toFormat' ? [] : operands) {
+      const fused = VIEW_REASONS[operand.node.op];
+      if (fused && !reasons.includes(fused)) reasons.push(fused);
+    }
+    reasons.push(...timing.reasons);
+    const { backend, threads, seconds } = timing;
+    this.steps.push({
+      node,
+      kernel,
+      offer,
+      operands,
+      slot,
+      bytes,
+      backend,
+      threads,
+      seconds,
+      reasons,
+    });
 
     const { gives } = offer;
     const geometry: Geometry =

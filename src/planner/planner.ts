@@ -5,61 +5,71 @@ import type { Node } from '../graph/node.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { flopsAsWritten } from '../graph/properties/entries.js';
 import { postOrder } from '../graph/traverse.js';
-import { reorderChains } from './chain.js';
-import { fuseElementwise } from './fusion.js';
+import { fuseElementwise } from './fuse-elementwise.js';
+import { fuseProducts } from './fuse-products.js';
 import { lifetimes } from './lifetimes.js';
 import { Lowering } from './lower.js';
+import { narrowToSlices } from './narrow.js';
+import { Pricer } from './pricing.js';
 import type { PlanOptions, Program } from './program.js';
 import { Rewriter } from './rewrite.js';
-import { inverseRules } from './rules/inverses.js';
-import { viewRules } from './rules/views.js';
+import { simplifications } from './rules/simplify.js';
+import { searchForms } from './search/search.js';
 import type { Snapshot } from './snapshot.js';
+import { isTiny } from './tiny.js';
 
-type Pass = (roots: readonly Node[], rewriter: Rewriter) => Node[];
+function expand(roots: readonly Node[], rewriter: Rewriter, pricer: Pricer): readonly Node[] {
+  if (!postOrder(roots).some((node) => operatorOf(node).expand)) return roots;
+  return rewriter.transform(roots, (node) =>
+    pricer.isClaimed(node) ? undefined : operatorOf(node).expand?.(node, apply),
+  );
+}
 
-const shareSubexpressions: Pass = (roots, rewriter) => rewriter.transform(roots, () => undefined);
+/** The passes, in order. docs/planner.md mirrors them. Checks may come before the roots that it returns. */
+function rewrite(
+  roots: readonly Node[],
+  rewriter: Rewriter,
+  machine: Machine,
+  options: PlanOptions,
+  flops: number,
+): readonly Node[] {
+  const { facts } = rewriter;
+  const pricer = new Pricer(machine, facts, options);
+  let graph: readonly Node[] = rewriter.share(roots);
+  if (options.optimize && !roots.every((root) => isTiny(root, true))) {
+    graph = rewriter.applyRules(graph, simplifications);
+    graph = narrowToSlices(graph, rewriter);
+    // Priced on one thread, so that the form, and with it the rounding, is the same on any number.
+    const alone = new Pricer(machine, facts, { ...options, backend: 'cpu', isAsync: false });
+    const mayGuess = options.guesses;
+    graph = searchForms(graph, { rewriter, pricer: alone, mayGuess, flopsAsWritten: flops });
+    graph = fuseProducts(graph, rewriter, pricer);
+  }
+  graph = expand(graph, rewriter, pricer);
+  return fuseElementwise(graph, rewriter, pricer, options.optimize);
+}
 
-const expand: Pass = (roots, rewriter) =>
-  rewriter.transform(roots, (node) => operatorOf(node).expand?.(node, apply));
-
-/** In order. docs/planner.md mirrors this list. */
-const optimizingPasses: readonly Pass[] = [
-  (roots, rewriter) => {
-    const shared = shareSubexpressions(roots, rewriter);
-    if (postOrder(shared).length < postOrder(roots).length)
-      rewriter.fired.add('share-subexpression');
-    return shared;
-  },
-  (roots, rewriter) => rewriter.applyRules(roots, viewRules),
-  reorderChains,
-  (roots, rewriter) => rewriter.applyRules(roots, [...inverseRules, ...viewRules]),
-  expand,
-  (roots, rewriter) => fuseElementwise(roots, rewriter, true),
-];
-
-const literalPasses: readonly Pass[] = [
-  expand,
-  (roots, rewriter) => fuseElementwise(roots, rewriter, false),
-];
-
-/** A pure function of the graph, what scans of the data say, and the machine. */
+/** A pure function of the graph, what `facts` says of the data, and the machine. */
 export function planProgram(
   { roots, written, rules, inputs }: Snapshot,
   facts: Facts,
   machine: Machine,
   options: PlanOptions,
 ): Program {
+  const flops = postOrder(written).reduce((sum, node) => sum + flopsAsWritten(node, facts), 0);
   const rewriter = new Rewriter(facts, options.optimize);
-  const passes = options.optimize ? optimizingPasses : literalPasses;
-  const rewritten = passes.reduce((graph: readonly Node[], pass) => pass(graph, rewriter), roots);
-  const lowered = new Lowering(rewritten, inputs, facts, machine, options).run();
+  const graph = rewrite(roots, rewriter, machine, options, flops);
+  const checks = graph.slice(0, graph.length - roots.length);
+  const results = graph.slice(checks.length);
+  const lowered = new Lowering(results, checks, inputs, facts, machine, options).run();
+  const kernelRules = lowered.steps.flatMap(({ offer }) => offer.rule ?? []);
   return {
     ...lowered,
     ...lifetimes(lowered),
     inputs,
     written,
-    rules: [...rules, ...rewriter.fired],
+    rules: [...new Set([...rules, ...rewriter.fired, ...kernelRules])],
     flops: lowered.steps.reduce((sum, { offer }) => sum + offer.flops, 0),
-    flopsAsWritten: postOrder(written).reduce((sum, node) => sum + flopsAsWritten(node, facts), 0),
+    flopsAsWritten: flops,
   };
 }

@@ -1,14 +1,15 @@
+import { apply } from '../graph/build.js';
 import type { Facts } from '../graph/facts.js';
-import { withInputs, type Node } from '../graph/node.js';
-import type { Op } from '../graph/operators/index.js';
-import { lookUp } from '../graph/traverse.js';
+import { withInputs, type Layout, type Node } from '../graph/node.js';
+import { operatorOf, type Op } from '../graph/operators/index.js';
+import { lookUp, postOrder } from '../graph/traverse.js';
 import { Interner } from './interner.js';
 
 export interface Rule<K extends Op = Op> {
   readonly name: string;
   readonly identity: string;
   readonly op: K;
-  /** An equal expression that is closer to done, or undefined. */
+  /** An equal expression that is never dearer, or undefined. */
   rewrite(inputs: readonly Node[], node: Node<K>, facts: Facts): Node | undefined;
 }
 
@@ -19,6 +20,25 @@ export function rule<K extends Op>(
   rewrite: Rule<K>['rewrite'],
 ): Rule {
   return { name, identity, op, rewrite };
+}
+
+/** What a result's zeros mean depends on its layout, so a rewrite must give the same one back. */
+export function inLayout(node: Node, layout: Layout): Node {
+  if (node.layout === layout) return node;
+  if (layout === 'diagonal') return apply('diagonalView', [node], {});
+  return apply('toFormat', [node], { format: layout === 'dense' ? 'dense' : 'csr' });
+}
+
+/** A transpose that cancels the one beneath it. */
+export function flipped(node: Node): Node {
+  return node.op === 'transpose' ? node.inputs[0] : apply('transpose', [node], {});
+}
+
+/** The node beneath any views. */
+export function viewed(node: Node): Node {
+  let source = node;
+  while (operatorOf(source).view) source = source.inputs[0];
+  return source;
 }
 
 /** What the passes of one planning share. */
@@ -34,6 +54,36 @@ export class Rewriter {
     this.interner = new Interner(sharesDuplicates);
   }
 
+  /** Makes a snapshot's graph the first that the passes work on, with its repeats merged. */
+  share(roots: readonly Node[]): Node[] {
+    const done = new Map<Node, Node>();
+    for (const node of postOrder(roots)) {
+      const repeats = this.interner.repeats;
+      done.set(node, this.rebuild(node, done));
+      if (this.interner.repeats > repeats && !operatorOf(node).view)
+        this.fired.add('share-subexpression');
+    }
+    return roots.map((root) => lookUp(done, root));
+  }
+
+  /** Brings new nodes into the graph. `origin` is a node of the graph that has the same value. */
+  adopt(root: Node, origin?: Node): Node {
+    const done = new Map<Node, Node>();
+    for (const node of postOrder([root], (other) => this.interner.has(other)))
+      done.set(node, this.rebuild(node, done));
+    const result = done.get(root) ?? root;
+    if (origin) this.link(result, origin);
+    return result;
+  }
+
+  /** The node over other inputs, which are in the graph and have the same values as its own. */
+  over(node: Node, inputs: readonly Node[]): Node {
+    if (inputs.every((input, i) => input === node.inputs[i])) return this.interner.intern(node);
+    const copy = withInputs(node, inputs);
+    if (this.interner.has(node)) copy.origin = node;
+    return this.interner.intern(copy);
+  }
+
   /**
    * Rebuilds the graph from the leaves up. `replace` sees each node with its inputs rebuilt, beside
    * the node it came from; what it returns is rebuilt in turn.
@@ -45,26 +95,30 @@ export class Rewriter {
     const done = new Map<Node, Node>();
     const awaited = new Map<Node, { rebuilt: Node; replacement: Node }>();
     const stack = roots.toReversed();
-    while (stack.length > 0) {
-      const node = stack[stack.length - 1];
+    for (let node = stack.pop(); node; node = stack.pop()) {
+      if (done.has(node)) continue;
       const waiting = awaited.get(node);
-      if (done.has(node)) {
-        stack.pop();
-      } else if (waiting) {
+      if (waiting) {
         const result = lookUp(done, waiting.replacement);
+        this.link(result, waiting.rebuilt);
         done.set(node, result).set(waiting.rebuilt, result);
-      } else if (node.inputs.some((input) => !done.has(input))) {
-        for (const input of node.inputs.toReversed()) stack.push(input);
+        awaited.delete(node);
+        continue;
+      }
+      const depth = stack.push(node);
+      for (let i = node.inputs.length - 1; i >= 0; i--) {
+        if (!done.has(node.inputs[i])) stack.push(node.inputs[i]);
+      }
+      if (stack.length > depth) continue;
+      const rebuilt = this.rebuild(node, done);
+      const known = rebuilt === node ? undefined : done.get(rebuilt);
+      const replacement = known ? undefined : replace(rebuilt, node);
+      if (replacement) {
+        awaited.set(node, { rebuilt, replacement });
+        stack.push(replacement);
       } else {
-        const rebuilt = this.rebuild(node, done);
-        const replacement = done.has(rebuilt) ? undefined : replace(rebuilt, node);
-        if (replacement) {
-          awaited.set(node, { rebuilt, replacement });
-          stack.push(replacement);
-        } else {
-          const result = done.get(rebuilt) ?? rebuilt;
-          done.set(node, result).set(rebuilt, result);
-        }
+        done.set(node, known ?? rebuilt);
+        if (rebuilt !== node) done.set(rebuilt, known ?? rebuilt);
       }
     }
     return roots.map((root) => lookUp(done, root));
@@ -75,20 +129,25 @@ export class Rewriter {
       for (const candidate of rules) {
         if (candidate.op !== node.op) continue;
         const replacement = candidate.rewrite(node.inputs, node, this.facts);
-        // Another layout would change what the result's zeros mean.
-        if (replacement?.layout !== node.layout) continue;
+        if (!replacement) continue;
         this.fired.add(candidate.name);
-        return replacement;
+        return inLayout(replacement, node.layout);
       }
       return undefined;
     });
   }
 
+  /** Origins lead only to older nodes, so they never form a cycle. */
+  private link(node: Node, origin: Node): void {
+    const isKept = node.op === 'input' || node.op === 'constantDiagonal' || operatorOf(node).view;
+    if (!isKept && node.layout === origin.layout && this.interner.isNewer(node, origin))
+      node.origin = origin;
+  }
+
   private rebuild(node: Node, done: ReadonlyMap<Node, Node>): Node {
-    const inputs = node.inputs.map((input) => lookUp(done, input));
-    const rebuilt = inputs.every((input, i) => input === node.inputs[i])
-      ? node
-      : withInputs(node, inputs);
-    return this.interner.intern(rebuilt);
+    return this.over(
+      node,
+      node.inputs.map((input) => done.get(input) ?? input),
+    );
   }
 }

@@ -3,7 +3,7 @@ import type { Form, Kernel, Offer, Request } from '../backends/kernel.js';
 import type { Machine } from '../backends/machine.js';
 import { apply } from '../graph/build.js';
 import type { Facts } from '../graph/facts.js';
-import type { Node } from '../graph/node.js';
+import type { Node, Placement } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { isSurelyFinite } from '../graph/properties/bound.js';
@@ -12,9 +12,12 @@ import { isContiguous, type Geometry } from '../storage/geometry.js';
 import { bytesIn, type Format } from '../storage/storage.js';
 import type { Placer, Timing } from './placement.js';
 import type { Operand } from './program.js';
+import { viewed } from './rewrite.js';
 
 /** Data that is fuller than this is never worth compressing. */
 const FULLEST_COMPRESSED = 1 / 4;
+/** For each entry of a sparse result that is held dense, and has to be compressed in the end. */
+const COMPRESSING_SECONDS = 3e-9;
 
 export interface Choice {
   readonly kernel: Kernel;
@@ -35,38 +38,55 @@ export function conversionFor(form: Form, geometry: Geometry): Format | undefine
     : 'dense';
 }
 
+function byMerit(a: Choice, b: Choice): number {
+  return a.rank - b.rank || a.totalSeconds - b.totalSeconds || a.offer.flops - b.offer.flops;
+}
+
 export class Selector {
   constructor(
     private readonly machine: Machine,
     private readonly facts: Facts,
     private readonly placer: Placer,
-    private readonly switchesFormats: boolean,
+    private readonly optimizes: boolean,
   ) {}
 
   /** Undefined if no kernel can do the step. */
   choose(node: Node, operands: readonly Operand[], isResult: boolean): Choice | undefined {
-    const request = { node, operands: operands.map(({ geometry }) => geometry), facts: this.facts };
-    const choices = (this.machine.kernels.get(node.op) ?? [])
-      .flatMap((kernel) => this.price(kernel, request, operands, isResult) ?? [])
-      .sort((a, b) => a.rank - b.rank || a.totalSeconds - b.totalSeconds);
-    // Checked last, because it may have to read the data.
-    return choices.find(
-      ({ kernel, offer }) =>
-        this.keepsMeaning(request, offer) && this.placer.admits(request, kernel, offer),
-    );
+    const geometries = operands.map(({ geometry }) => geometry);
+    const request = { node, operands: geometries, facts: this.facts, asWritten: !this.optimizes };
+    const wanted = this.placer.wanted(request);
+    const choices: Choice[] = [];
+    for (const kernel of this.machine.kernels.get(node.op) ?? []) {
+      const offer = kernel.offer(request);
+      const choice = offer && this.price(kernel, offer, request, wanted, operands, isResult);
+      if (choice) choices.push(choice);
+    }
+    // Checked last, because they may have to read the data.
+    return choices
+      .sort(byMerit)
+      .find(
+        ({ kernel, offer }) =>
+          this.keepsMeaning(request, offer) && this.placer.admits(request, kernel, offer),
+      );
+  }
+
+  /** The step that gives an operand the format that a kernel takes. */
+  conversionOf({ node }: Operand, format: Format): Node {
+    const isCompressed = node.layout === 'dense' && format !== 'dense';
+    const isKept = isCompressed && viewed(node).op === 'input';
+    return apply(isKept ? 'compress' : 'toFormat', [node], { format });
   }
 
   private price(
     kernel: Kernel,
+    offer: Offer,
     request: Request,
+    wanted: Placement,
     operands: readonly Operand[],
     isResult: boolean,
   ): Choice | undefined {
     const { node } = request;
-    const offer = kernel.offer(request);
-    if (!offer) return undefined;
-    const wanted = this.placer.wanted(request);
-    const rank = this.placer.rank(kernel, offer, wanted);
+    const rank = kernel.overrides ? -1 : this.placer.rank(kernel, offer, wanted);
     if (rank === undefined) return undefined;
 
     const { gives } = offer;
@@ -74,7 +94,8 @@ export class Selector {
       typeof gives === 'string' ? bytesIn(gives, node, this.entries(node, gives)) : gives.bytes;
     const timing = this.placer.time(request, kernel, offer, wanted);
     let totalSeconds = timing.seconds;
-    for (const [i, operand] of operands.entries()) {
+    for (let i = 0; i < operands.length; i++) {
+      const operand = operands[i];
       const format = conversionFor(offer.takes[i], operand.geometry);
       if (format && this.isPointless(operand.node, format)) return undefined;
       totalSeconds += format
@@ -82,9 +103,8 @@ export class Selector {
         : this.placer.fetchSeconds(operand, kernel.device);
     }
     if (isResult) totalSeconds += this.placer.transferSeconds(bytes, kernel.device);
-    // A sparse result that is held dense has to be compressed in the end, at about this pace.
     if (gives === 'dense' && node.layout !== 'dense')
-      totalSeconds += sizeOf(node) * (isResult ? 2e-8 : 1e-8);
+      totalSeconds += sizeOf(node) * COMPRESSING_SECONDS * (isResult ? 1 : 0.5);
     return { kernel, offer, timing, bytes, rank, totalSeconds };
   }
 
@@ -94,13 +114,11 @@ export class Selector {
 
   private isPointless(node: Node, format: Format): boolean {
     if (node.layout !== 'dense' || format === 'dense') return false;
-    return (
-      !this.switchesFormats || this.facts.of(ENTRIES, node) >= sizeOf(node) * FULLEST_COMPRESSED
-    );
+    return !this.optimizes || this.facts.of(ENTRIES, node) >= sizeOf(node) * FULLEST_COMPRESSED;
   }
 
   private conversionSeconds(operand: Operand, format: Format, reader: Kernel): number {
-    const conversion = this.choose(apply('toFormat', [operand.node], { format }), [operand], false);
+    const conversion = this.choose(this.conversionOf(operand, format), [operand], false);
     if (!conversion) return Infinity;
     const isInPlace = conversion.kernel.device === reader.device;
     return (
@@ -116,7 +134,7 @@ export class Selector {
       const format = conversionFor(takes[i], operands[i]) ?? operands[i].format;
       if ((format === 'dense') === (input.layout === 'dense')) return true;
       return (
-        this.switchesFormats &&
+        this.optimizes &&
         node.inputs.every((other, j) => j === i || isSurelyFinite(other, this.facts))
       );
     });

@@ -1,7 +1,7 @@
 import type { Device, RunContext, Session, Value } from '../backends/device.js';
 import { recall, remember } from '../graph/remembered.js';
 import type { Operand, Program, Step } from '../planner/program.js';
-import type { Factors, Storage } from '../storage/storage.js';
+import type { Dense, Factors, Storage } from '../storage/storage.js';
 import { isTask, type Task } from '../task.js';
 import { footprint } from './limits.js';
 import { Reporter } from './progress.js';
@@ -12,7 +12,12 @@ export type StepListener = (index: number, kernelSeconds: number) => void;
 
 /** Factors keep their own kind: a Cholesky that failed has left an LU. */
 function seenAs<V extends Value>(value: V, { geometry }: Operand): V {
-  return geometry.format === 'factors' ? value : { ...value, ...geometry };
+  if (geometry.format === 'factors') return value;
+  if (geometry.format !== 'dense') return { ...value, ...geometry };
+  // Spelled out, because spreading costs more than a small step does.
+  const { format, rows, cols, offset, rowStride, colStride } = geometry;
+  const { type, values } = value as Dense;
+  return { format, type, rows, cols, values, offset, rowStride, colStride } as V;
 }
 
 function* runStep(
@@ -78,14 +83,10 @@ export function* execute(
     const results: Storage[] = [];
     for (const result of program.results)
       results.push(seenAs((yield* slots.onHost(result.slot)) as Storage, result));
-    for (const memo of program.remembered) {
-      const { slot, owner, key, result } = memo as typeof memo & { result?: number };
-      const matrix = results[result ?? program.results.findIndex((found) => found.slot === owner)];
-      remember(
-        result === undefined ? (leaves[owner] ?? matrix) : matrix,
-        key,
-        (yield* slots.onHost(slot)) as Factors,
-      );
+    for (const { slot, owner, result, key } of program.remembered) {
+      const index = result ?? program.results.findIndex((found) => found.slot === owner);
+      const matrix = result === undefined ? (leaves[owner] ?? results[index]) : results[index];
+      remember(matrix, key, (yield* slots.onHost(slot)) as Factors);
     }
     return results;
   } finally {

@@ -1,32 +1,35 @@
 // Where each value of a run is. Buffers are counted, because a result may share its operand's.
-import type {
-  Device,
-  DeviceValue,
-  HostValue,
-  RunContext,
-  Session,
-  Value,
-} from '../backends/device.js';
+import type { Device, HostValue, RunContext, Session, Value } from '../backends/device.js';
 import { buffersOfMatrix } from '../storage/buffers.js';
 import type { Values } from '../storage/element-type.js';
-import { borrowedArrays } from '../storage/storage.js';
+import { borrowedArrays, denseOf } from '../storage/storage.js';
 import type { Task } from '../task.js';
 
-function buffersOf(value: DeviceValue<object>): Readonly<Record<string, object>> {
+function buffersByName(value: Value): Readonly<Record<string, object>> {
   return value.format === 'factors' ? value.parts : buffersOfMatrix(value);
 }
 
+function buffersOf(value: Value): object[] {
+  return value.format === 'dense' ? [value.values] : Object.values(buffersByName(value));
+}
+
 function* mapBuffers(value: Value, move: (buffer: object) => Task<object>): Task<Value> {
+  if (value.format === 'dense') return denseOf(value, yield* move(value.values));
   const moved: Record<string, object> = {};
-  for (const [name, buffer] of Object.entries(buffersOf(value))) {
+  for (const [name, buffer] of Object.entries(buffersByName(value))) {
     moved[name] = yield* move(buffer);
   }
   return value.format === 'factors' ? { ...value, parts: moved } : { ...value, ...moved };
 }
 
+interface Copy {
+  readonly session: Session;
+  readonly value: Value;
+}
+
 interface Slot {
   host: HostValue | undefined;
-  readonly copies: Map<Session, DeviceValue<object>>;
+  copies: Copy[];
   /** Whether the host's value outlives the run. */
   readonly isLasting: boolean;
 }
@@ -47,14 +50,14 @@ export class Slots {
   }
 
   putLasting(index: number, host: HostValue): void {
-    this.slots[index] = { host, copies: new Map(), isLasting: true };
+    this.slots[index] = { host, copies: [], isLasting: true };
   }
 
   /** Stores a step's result, and frees what else the step allocated. */
   putResult(index: number, value: Value, session: Session | undefined): void {
     const slot: Slot = {
       host: session ? undefined : (value as HostValue),
-      copies: new Map(),
+      copies: [],
       isLasting: false,
     };
     this.slots[index] = slot;
@@ -68,7 +71,7 @@ export class Slots {
   *onHost(index: number): Task<HostValue> {
     const slot = this.slots[index] as Slot;
     if (!slot.host) {
-      const [[session, value]] = slot.copies;
+      const { session, value } = slot.copies[0];
       slot.host = (yield* mapBuffers(value, (buffer) =>
         this.download(buffer, session),
       )) as HostValue;
@@ -78,8 +81,8 @@ export class Slots {
 
   *onDevice(index: number, session: Session): Task<Value> {
     const slot = this.slots[index] as Slot;
-    const known = slot.copies.get(session);
-    if (known) return known;
+    const known = slot.copies.find((copy) => copy.session === session);
+    if (known) return known.value;
     const copy = yield* mapBuffers(yield* this.onHost(index), (array) =>
       this.upload(array as Values, session, slot.isLasting),
     );
@@ -95,7 +98,7 @@ export class Slots {
   /** Makes room on a device by moving every value but the spared ones to the host. */
   *spill(spared: readonly number[]): Task<void> {
     for (const [index, slot] of this.slots.entries()) {
-      if (!slot?.copies.size || spared.includes(index)) continue;
+      if (!slot?.copies.length || spared.includes(index)) continue;
       yield* this.onHost(index);
       this.dropCopies(slot);
     }
@@ -117,8 +120,9 @@ export class Slots {
   }
 
   private dropCopies(slot: Slot | undefined): void {
-    for (const [session, value] of slot?.copies ?? []) {
-      for (const buffer of Object.values(buffersOf(value))) {
+    if (!slot) return;
+    for (const { session, value } of slot.copies) {
+      for (const buffer of buffersOf(value)) {
         const holders = (this.holders.get(buffer) ?? 0) - 1;
         if (holders > 0) {
           this.holders.set(buffer, holders);
@@ -129,13 +133,12 @@ export class Slots {
         }
       }
     }
-    slot?.copies.clear();
+    slot.copies = [];
   }
 
   private hold(slot: Slot, session: Session, value: Value): void {
-    const copy = value as DeviceValue<object>;
-    slot.copies.set(session, copy);
-    for (const buffer of Object.values(buffersOf(copy))) {
+    slot.copies.push({ session, value });
+    for (const buffer of buffersOf(value)) {
       this.holders.set(buffer, (this.holders.get(buffer) ?? 0) + 1);
     }
   }

@@ -1,10 +1,12 @@
 import { apply, transpose } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
-import type { DType, ElementOf, FieldOf } from '../../storage/dtype.js';
+import type { DType, FieldOf } from '../../storage/dtype.js';
 import { requireOperations } from '../../storage/element-type.js';
+import { checkedIndex } from '../arguments.js';
 import { determinant, eliminable, exactly, requireCommutative } from '../linear-systems.js';
 import type { DeterminantOf } from '../linear-systems.js';
 import { readScalar } from '../read-scalar.js';
+import type { LazyOptions, Reduced } from '../reductions.js';
 import { MatrixEditing } from './editing.js';
 import type { Matrix } from './matrix.js';
 
@@ -19,10 +21,7 @@ export abstract class MatrixDeterminants<D extends DType> extends MatrixEditing<
    * @example
    * matrix([[1, 2], [3, 4]], { dtype: 'int32' }).det(); // -2
    */
-  det(options?: { lazy?: false }): ElementOf<DeterminantOf<D>>;
-  /** The determinant, as a pending 1×1 matrix. */
-  det(options: { lazy: true }): Matrix<DeterminantOf<D>>;
-  det(options?: { lazy?: boolean }): unknown {
+  det<const O extends LazyOptions = object>(options?: O): Reduced<DeterminantOf<D>, O> {
     return this.scalarOrLazy(exactly('det', this.share(), determinant), options);
   }
 
@@ -32,19 +31,35 @@ export abstract class MatrixDeterminants<D extends DType> extends MatrixEditing<
    * @example
    * eye(1000).scale(10).logDet(); // 2302.585…
    */
-  logDet(options?: { lazy?: false }): number;
-  /** The logarithm of |det|, as a pending 1×1 matrix. */
-  logDet(options: { lazy: true }): Matrix<'float64'>;
-  logDet(options?: { lazy?: boolean }): unknown {
+  logDet<const O extends LazyOptions = object>(options?: O): Reduced<'float64', O> {
     return this.scalarOrLazy(this.determinantPart('logDet', 'log'), options);
   }
 
   /** det / |det|, or 0: the sign that `logDet()` leaves out. */
-  detSign(options?: { lazy?: false }): ElementOf<FieldOf<D>>;
-  /** The determinant's sign, as a pending 1×1 matrix. */
-  detSign(options: { lazy: true }): Matrix<FieldOf<D>>;
-  detSign(options?: { lazy?: boolean }): unknown {
+  detSign<const O extends LazyOptions = object>(options?: O): Reduced<FieldOf<D>, O> {
     return this.scalarOrLazy(this.determinantPart('detSign', 'sign'), options);
+  }
+
+  /**
+   * The determinant of the matrix without one row and one column, negated if `row + col` is odd.
+   *
+   * @example
+   * matrix([[1, 2], [3, 4]]).cofactor(0, 1); // -3
+   */
+  cofactor<const O extends LazyOptions = object>(
+    row: number,
+    col: number,
+    options?: O,
+  ): Reduced<DeterminantOf<D>, O> {
+    requireCommutative('cofactor', this.share());
+    checkedIndex('cofactor', 'row', row, this.rows);
+    checkedIndex('cofactor', 'column', col, this.cols);
+    const rest = this.derive(this.share()).removeRows(row).removeCols(col).share();
+    const minor = exactly('cofactor', rest, determinant);
+    return this.scalarOrLazy(
+      (row + col) % 2 ? apply('unary', [minor], { fn: 'neg' }) : minor,
+      options,
+    );
   }
 
   /** The matrix of all the cofactors, which is the transpose of the adjugate. */
@@ -71,7 +86,7 @@ export abstract class MatrixDeterminants<D extends DType> extends MatrixEditing<
     return apply('det', [a], { part });
   }
 
-  private scalarOrLazy(node: Node, options: { lazy?: boolean } | undefined): unknown {
-    return options?.lazy ? this.derive(node) : readScalar(node);
+  private scalarOrLazy<R>(node: Node, options: LazyOptions | undefined): R {
+    return (options?.lazy ? this.derive(node) : readScalar(node)) as R;
   }
 }

@@ -1,4 +1,4 @@
-import type { TypedArray } from '../../storage/element-type.js';
+import type { ElementType, TypedArray } from '../../storage/element-type.js';
 
 export interface ArrayKind<A extends TypedArray = TypedArray> {
   new (length: number): A;
@@ -19,4 +19,12 @@ export function kindOf<A extends TypedArray>(array: A): ArrayKind<A> {
 
 export function bytesOf({ length, Kind }: Pick<Block, 'length' | 'Kind'>): number {
   return length * Kind.BYTES_PER_ELEMENT;
+}
+
+const kindsByType = new Map<ElementType, ArrayKind>();
+
+export function kindOfType(type: ElementType): ArrayKind {
+  let Kind = kindsByType.get(type);
+  if (!Kind) kindsByType.set(type, (Kind = kindOf(type.allocate(0) as TypedArray)));
+  return Kind;
 }

@@ -11,14 +11,20 @@ class Lane {
   isBusy = false;
   private instance: Instance | undefined;
 
-  open(run: RunContext, onClose?: () => void): Heap {
+  /** Replaces the instance if it broke, or if it has the wrong number of threads. */
+  soundInstance(): Instance {
     const { threads } = settings();
     if (!this.instance || this.instance.hasFailed || this.instance.threads !== threads) {
       this.instance?.discard();
       this.instance = new Instance(threads);
     }
+    return this.instance;
+  }
+
+  open(run: RunContext, onClose?: () => void): Heap {
+    const instance = this.soundInstance();
     this.isBusy = true;
-    return new Heap(this.instance, run, () => {
+    return new Heap(instance, run, () => {
       this.isBusy = false;
       onClose?.();
     });
@@ -30,6 +36,10 @@ const syncLanes: Lane[] = [];
 
 function idleSyncLane(): Lane {
   return syncLanes.find(({ isBusy }) => !isBusy) ?? syncLanes[syncLanes.push(new Lane()) - 1];
+}
+
+export function idleInstance(): Instance {
+  return idleSyncLane().soundInstance();
 }
 
 const asyncLane = new Lane();

@@ -4,7 +4,7 @@ import { denseOf, type Dense, type Typed } from '../../storage/storage.js';
 import { wait, type Task } from '../../task.js';
 import type { RunContext, Session, StepBudget } from '../device.js';
 import type { WasmExports } from './binary.generated.js';
-import { bytesOf, kindOf, type ArrayKind, type Block } from './block.js';
+import { bytesOf, kindOf, kindOfType, type ArrayKind, type Block } from './block.js';
 import { copyOut } from './copy-out.js';
 import { kernelFault, outOfMemory } from './faults.js';
 import type { Instance } from './instance.js';
@@ -52,7 +52,7 @@ export class Heap implements Session<Block> {
 
   /** Uninitialised room for `count` elements of a type that is kept in typed arrays. */
   allocate(type: ElementType, count: number): Block {
-    const Kind = kindOf(type.allocate(0) as TypedArray);
+    const Kind = kindOfType(type);
     return this.allocateArray(Kind, (count * type.bytes) / Kind.BYTES_PER_ELEMENT);
   }
 

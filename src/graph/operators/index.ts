@@ -46,10 +46,6 @@ export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
   return table[op];
 }
 
-export const operators = new Proxy({} as OperatorTable<OpParams>, {
-  get: (_, op: Op) => operatorFor(op),
-});
-
 export function operatorOf(node: Node): Operator<Node['params']> {
   return operatorFor(node.op) as Operator<Node['params']>;
 }

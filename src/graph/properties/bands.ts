@@ -60,7 +60,13 @@ function inferBands(node: Node, inputs: readonly Bands[], facts: Facts): Bands {
     const lower = isAssumed(node, 'upper') ? 0 : a.lower;
     return { lower, upper: isAssumed(node, 'lower') ? 0 : a.upper };
   }
-  if (node.op === 'toFormat' || node.op === 'cast') return a;
+  if (node.op === 'toFormat' || (node.op === 'cast' && node.type.kind !== 'custom')) return a;
+  if (is(node, 'band'))
+    return within(node, Math.min(a.lower, node.params.lower), Math.min(a.upper, node.params.upper));
+  const factor = is(node, 'decomposed') ? node.params.name : node.op;
+  if (factor === 'L' || factor === 'cholesky') return within(node, Infinity, 0);
+  if (factor === 'U' || factor === 'qrR') return within(node, 0, Infinity);
+  if (factor === 'D') return within(node, 1, 1);
   if (is(node, 'unary') && node.params.fn === 'neg') return a;
   if (node.op === 'transpose') return { lower: a.upper, upper: a.lower };
   if (is(node, 'slice')) {
@@ -99,6 +105,14 @@ function scanBlocks(storage: Storage): number[] {
   return boundaries;
 }
 
+function assembledBlocks(node: Node<'assemble'>): number[] {
+  const { corners } = node.params;
+  const isBlock = ({ rows, cols }: Node, i: number): boolean =>
+    rows === cols && corners[i][0] === corners[i][1];
+  if (!node.inputs.every(isBlock)) return oneBlock(node);
+  return [...new Set([0, ...corners.map(([row]) => row), node.rows])].sort((a, b) => a - b);
+}
+
 function inferBlocks(
   node: Node,
   inputs: readonly (readonly number[])[],
@@ -107,8 +121,9 @@ function inferBlocks(
   const { op, rows, cols } = node;
   if (rows !== cols || rows === 0) return oneBlock(node);
   if (node.layout === 'diagonal') return Array.from({ length: rows + 1 }, (_, i) => i);
-  if (op === 'annotate' || op === 'toFormat' || op === 'cast' || op === 'transpose')
-    return inputs[0];
+  if (op === 'annotate' || op === 'toFormat' || op === 'transpose') return inputs[0];
+  if (op === 'cast' && node.type.kind !== 'custom') return inputs[0];
+  if (is(node, 'assemble')) return assembledBlocks(node);
 
   const isSum = op === 'add' || op === 'sub';
   let boundaries: readonly number[] = [];

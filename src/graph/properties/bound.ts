@@ -2,8 +2,9 @@ import { float32 } from '../../storage/builtin-types.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Storage } from '../../storage/storage.js';
 import { scanned, type Facts, type Property } from '../facts.js';
-import { is, type Node } from '../node.js';
+import type { Node } from '../node.js';
 import { operatorOf } from '../operators/index.js';
+import { hasOnlyZeros } from './scans.js';
 
 /** Bounds are rounded up to a power of this, so that similar data gives the same plan. */
 const COARSENESS = 2 ** 16;
@@ -38,9 +39,19 @@ export function isSurelyFinite(node: Node, facts: Facts): boolean {
   return node.type.kind === 'integer' || facts.of(BOUND, node) < Infinity;
 }
 
-function canLeaveFiniteRange(node: Node): boolean {
-  if (is(node, 'unary')) return node.params.fn !== 'neg' && node.params.fn !== 'abs';
-  return node.op === 'div' || node.op === 'divideBy';
+/** These either give a finite result or throw, though no bound on it is known. */
+const SOLVING: ReadonlySet<string> = new Set(['inverse', 'solve', 'cholesky']);
+
+const NON_ZERO_SCALAR: Property<boolean> = {
+  scan: (storage) => storage.rows * storage.cols === 1 && !hasOnlyZeros(storage),
+  infer: () => false,
+};
+
+function staysFinite(node: Node, facts: Facts): boolean {
+  if (node.op === 'divideBy') return facts.of(NON_ZERO_SCALAR, node.inputs[1]);
+  if (node.op === 'power' || SOLVING.has(node.op)) return true;
+  const units = node.inputs.map(() => 1);
+  return (operatorOf(node).bound?.(node, units) ?? Infinity) < Infinity;
 }
 
 /**
@@ -49,5 +60,8 @@ function canLeaveFiniteRange(node: Node): boolean {
  */
 export const FINITE: Property<boolean> = {
   scan: (storage) => storage.type.kind === 'custom' || scanned(BOUND, storage) < Infinity,
-  infer: (node, inputs) => inputs.every(Boolean) && !canLeaveFiniteRange(node),
+  infer(node, inputs, facts) {
+    if (node.type.kind === 'integer' || node.type.kind === 'custom') return true;
+    return inputs.every(Boolean) && staysFinite(node, facts);
+  },
 };

@@ -1,29 +1,37 @@
-import { everyStored, storedCount } from '../../storage/entries.js';
+import { storedCount } from '../../storage/entries.js';
 import type { Storage } from '../../storage/storage.js';
 import type { Facts, Property } from '../facts.js';
 import type { Node } from '../node.js';
 import { operatorOf } from '../operators/index.js';
 import { sizeOf } from '../operator.js';
+import { productEntries, productFlops } from '../operators/products.js';
+import { reachableEntries, unevenness } from './lines.js';
+import { countNonZeros } from './scans.js';
 
 /** Dense data that is fuller than this, so far as it has been read, counts as full. */
 const FULL_SHARE = 1 / 4;
+/** So does a smaller dense matrix, or a vector: compressing it would gain nothing. */
+const SMALLEST_COUNTED = 256;
 
 function countEntries(storage: Storage): number {
   if (storage.format !== 'dense') return storedCount(storage);
-  const headStart = Math.min(storage.cols, 256);
-  let read = 0;
-  let nonZeros = 0;
-  const isSparse = everyStored(storage, (_row, _col, value) => {
-    if (!storage.type.isZero(value)) nonZeros++;
-    return nonZeros <= headStart + ++read * FULL_SHARE;
-  });
-  return isSparse ? nonZeros : sizeOf(storage);
+  const size = sizeOf(storage);
+  if (size < SMALLEST_COUNTED || storage.rows === 1 || storage.cols === 1) return size;
+  return countNonZeros(storage, FULL_SHARE) ?? size;
+}
+
+function isSparseProduct({ op, inputs }: Node): boolean {
+  return op === 'matmul' && inputs.every(({ layout }) => layout === 'sparse');
 }
 
 /** Estimated non-zeros. Only costs depend on it. */
 export const ENTRIES: Property<number> = {
   scan: countEntries,
-  infer(node, inputs) {
+  infer(node, inputs, facts) {
+    if (isSparseProduct(node)) {
+      const evenFlops = productFlops(inputs[0], inputs[1], node.inputs[0].cols);
+      return productEntries(reachableEntries(node, facts), evenFlops * unevenness(node, facts));
+    }
     const most = node.layout === 'diagonal' ? Math.min(node.rows, node.cols) : sizeOf(node);
     return Math.min(most, operatorOf(node).entries?.(node, inputs) ?? most);
   },
@@ -36,5 +44,7 @@ export function storedEntries(node: Node, facts: Facts): number {
 
 export function flopsAsWritten(node: Node, facts: Facts): number {
   const stored = node.inputs.map((input) => storedEntries(input, facts));
-  return operatorOf(node).flops?.(node, stored) ?? stored.reduce((a, b) => Math.max(a, b), 0);
+  const flops =
+    operatorOf(node).flops?.(node, stored) ?? stored.reduce((a, b) => Math.max(a, b), 0);
+  return isSparseProduct(node) ? flops * unevenness(node, facts) : flops;
 }

@@ -120,3 +120,16 @@ export function hasPositiveDiagonal(a: Storage): boolean {
   }
   return true;
 }
+
+export function hasOnlyZeros(a: Storage): boolean {
+  if (a.format !== 'dense') return everyStored(a, (_row, _col, value) => a.type.isZero(value));
+  const end = a.offset + a.rows * a.cols;
+  return skipZeros(a, a.offset, end, 1) === end;
+}
+
+/** For real and complex matrices, and views of them. */
+export function isFiniteThroughout(a: Storage): boolean {
+  return everyStored(a, (_row, _col, value) =>
+    typeof value === 'number' ? Number.isFinite(value) : Number.isFinite(a.type.magnitude(value)),
+  );
+}

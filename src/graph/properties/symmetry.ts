@@ -80,6 +80,8 @@ function inferSymmetric(node: Node, inputs: readonly boolean[], facts: Facts): b
     case 'scale':
     case 'divideBy':
     case 'broadcast':
+    case 'kron':
+    case 'expm':
       return inputs.every(Boolean);
     default:
       return false;
@@ -96,8 +98,9 @@ function inferDefinite(node: Node, inputs: readonly boolean[], facts: Facts): bo
   if (node.layout === 'diagonal' && node.inputs[0]?.layout === 'dense')
     return facts.of(SYMMETRIC, node);
   let isLikely =
-    ['add', 'hadamard', 'scale', 'divideBy'].includes(node.op) && !inputs.includes(false);
+    ['add', 'hadamard', 'kron', 'scale', 'divideBy'].includes(node.op) && !inputs.includes(false);
   if (keepsSpectrumSigns(node) || node.op === 'diagonalView') isLikely = inputs[0];
+  if (node.op === 'expm') isLikely = true;
   if (node.op === 'matmul') {
     // Xᵀ·X, or Xᵀ·M·X with a definite M.
     const factors = factorsOf(node);

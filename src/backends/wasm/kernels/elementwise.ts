@@ -1,16 +1,30 @@
 import type { Instruction } from '../../../graph/operators/elementwise.js';
-import { isContiguous, strided } from '../../../storage/geometry.js';
+import type { Fold, FusionParams } from '../../../graph/operators/fusions.js';
+import { BANDS } from '../../../graph/properties/bands.js';
+import type { ElementType } from '../../../storage/element-type.js';
+import { isContiguous, plainGeometry, strided } from '../../../storage/geometry.js';
 import type { Diagonal, Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import type { Kernel } from '../../kernel.js';
-import { fusedOffer, isFloat, scalingOffer } from '../../offers.js';
+import { fusedReduceOffer } from '../../fusion-offers.js';
+import { WrongGuess, type Kernel, type Offer, type Request } from '../../kernel.js';
+import { denseTraffic, fusedOffer, isFloat, scalingOffer } from '../../offers.js';
 import type { Block } from '../block.js';
 import { wasmKernel } from '../device.js';
 import type { Heap } from '../heap.js';
+import { functionCode } from './elements/function-codes.js';
 import { addressOf, precisionOf, viewArguments, type HeapDense } from './operands.js';
 
-/** In the order of the codes in assembly/elementwise/program.ts. */
+/** In the order of the codes in assembly/elementwise/instructions.ts and fold.ts. */
 const FUNCTIONS: readonly Instruction['fn'][] = ['add', 'sub', 'mul', 'div', 'neg', 'abs', 'sqrt'];
+const FOLDS: readonly (Fold | undefined)[] = [undefined, 'sum', 'norm', 'max', 'min'];
+/** The fields of a `Program` record that the kernel fills in itself. */
+const WORKING_FIELDS = [0, 0, 0, 0];
+
+type Work = Pick<FusionParams['fusedReduce'], 'program' | 'axis'> & { fn?: Fold };
+
+function codeOf(type: ElementType, fn: Instruction['fn']): number {
+  return functionCode(type, fn) ?? (type.kind === 'float' ? FUNCTIONS.indexOf(fn) : -1);
+}
 
 /** The step between entries if the whole view is one run, which short rows need to be fast. */
 function flatStride(a: HeapDense): number | undefined {
@@ -19,35 +33,63 @@ function flatStride(a: HeapDense): number | undefined {
   return a.rowStride === a.cols * a.colStride ? a.colStride : undefined;
 }
 
-function* runProgram(
+export function* runProgram(
   heap: Heap,
   typed: Typed,
-  program: readonly Instruction[],
+  { program, fn, axis }: Work,
   inputs: readonly HeapDense[],
 ): Task<HeapDense> {
-  const isFlat = inputs.every((input) => flatStride(input) !== undefined);
+  const [{ rows, cols }] = inputs;
+  const isFlat = axis === undefined && inputs.every((input) => flatStride(input) !== undefined);
   const views = inputs.flatMap((input) =>
     isFlat ? [addressOf(input), 0, flatStride(input) ?? 0] : viewArguments(input),
   );
   const instructions = program.flatMap(({ fn, operands: [left, right = left] }) => [
-    FUNCTIONS.indexOf(fn),
+    codeOf(typed.type, fn),
     left,
     right,
   ]);
-  const [rows, cols] = isFlat ? [1, typed.rows * typed.cols] : [typed.rows, typed.cols];
   const result = heap.allocateDense(typed);
-  yield* heap.call(
-    'elementwise',
-    precisionOf(typed),
+  const record = heap.words([
     addressOf(result),
-    rows,
-    cols,
+    ...(isFlat ? [1, rows * cols] : [rows, cols]),
     heap.words(views),
     inputs.length,
     heap.words(instructions),
     program.length,
-  );
+    FOLDS.indexOf(fn),
+    axis ?? -1,
+    ...WORKING_FIELDS,
+  ]);
+  yield* heap.call('elementwise', precisionOf(typed), record);
   return result;
+}
+
+export function scalarOf(heap: Heap, { values, offset }: HeapDense): number {
+  return heap.view(values)[offset] as number;
+}
+
+/** x − x is zero only for a finite x. The matrix must not be empty. */
+export function* isAllFinite(heap: Heap, a: HeapDense): Task<boolean> {
+  const work: Work = { program: [{ fn: 'sub', operands: [0, 0] }], fn: 'sum' };
+  const sum = yield* runProgram(heap, { type: a.type, rows: 1, cols: 1 }, work, [a]);
+  return scalarOf(heap, sum) === 0;
+}
+
+function programOffer({ node }: Request<'fused' | 'fusedReduce'>, offer: Offer): Offer | undefined {
+  const { program } = node.params;
+  if (program.some(({ fn }) => codeOf(node.type, fn) < 0)) return undefined;
+  const isSlow = program.some(({ fn }) => !FUNCTIONS.includes(fn));
+  return { ...offer, pace: isSlow ? 'scalar' : 'vector', parallel: true };
+}
+
+/** As if a dense operand with nothing off its diagonal were stored as one; the planner converts it. */
+function withDiagonal(request: Request<'matmul'>, side: number): Request<'matmul'> {
+  const { node, operands, facts, asWritten } = request;
+  if (asWritten || operands[side].format !== 'dense') return request;
+  const { lower, upper } = facts.of(BANDS, node.inputs[side]);
+  if (lower > 0 || upper > 0) return request;
+  return { ...request, operands: operands.with(side, plainGeometry('diagonal', operands[side])) };
 }
 
 /** A square diagonal matrix, repeated along the rows or columns, turns the product entry-wise. */
@@ -57,8 +99,8 @@ function scalingKernel(name: string, side: number): Kernel {
     op: 'matmul',
     offer(request) {
       const { rows, cols } = request.operands[side];
-      const offer =
-        isFloat(request.node) && rows === cols ? scalingOffer(request, side) : undefined;
+      if (rows !== cols || codeOf(request.node.type, 'mul') < 0) return undefined;
+      const offer = scalingOffer(withDiagonal(request, side), side);
       return offer && { ...offer, parallel: true };
     },
     run({ node }, inputs, heap) {
@@ -68,12 +110,8 @@ function scalingKernel(name: string, side: number): Kernel {
         values,
         ...(side === 0 ? strided(node, offset, stride, 0) : strided(node, offset, 0, stride)),
       };
-      return runProgram(
-        heap,
-        node,
-        [{ fn: 'mul', operands: [0, 1] }],
-        [factors, inputs[1 - side] as HeapDense],
-      );
+      const work: Work = { program: [{ fn: 'mul', operands: [0, 1] }] };
+      return runProgram(heap, node, work, [factors, inputs[1 - side] as HeapDense]);
     },
   });
 }
@@ -82,13 +120,29 @@ export const elementwiseKernels = [
   wasmKernel({
     name: 'fused',
     op: 'fused',
-    offer(request) {
-      const { node } = request;
-      const canRun = isFloat(node) && node.params.program.every(({ fn }) => FUNCTIONS.includes(fn));
-      return canRun ? { ...fusedOffer(request), parallel: true } : undefined;
-    },
+    offer: (request) => programOffer(request, fusedOffer(request)),
     run: ({ node }, inputs: readonly HeapDense[], heap) =>
-      runProgram(heap, node, node.params.program, inputs),
+      runProgram(heap, node, node.params, inputs),
+  }),
+  wasmKernel({
+    name: 'fusedReduce',
+    op: 'fusedReduce',
+    offer: (request) => programOffer(request, fusedReduceOffer(request)),
+    run: ({ node }, inputs: readonly HeapDense[], heap) =>
+      runProgram(heap, node, node.params, inputs),
+  }),
+  wasmKernel({
+    name: 'checkFinite',
+    op: 'checkFinite',
+    offer({ node, operands }) {
+      if (!isFloat(node) || operands[0].format !== 'dense') return undefined;
+      const traffic = denseTraffic(node);
+      return { takes: ['any'], gives: 'dense', flops: 0, traffic, pace: 'vector', parallel: true };
+    },
+    *run({ node }, [a]: readonly HeapDense[], heap) {
+      if (!(yield* isAllFinite(heap, a))) throw new WrongGuess('An operand is not finite.');
+      return heap.allocateDense(node);
+    },
   }),
   scalingKernel('scaleRows', 0),
   scalingKernel('scaleCols', 1),

@@ -1,20 +1,21 @@
-// Runs a fused element-wise program one L1-sized block at a time.
+// Runs a fused element-wise program one L1-sized block at a time, and stores or reduces the blocks.
 // ../../kernels/elementwise.ts writes the tables that are read here.
 import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
 import { copyStrided } from '../dense/vector';
-import { allocate, create, destroy, release } from '../runtime/memory';
+import { allocate, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
-
-const ADD = 0;
-const SUB = 1;
-const MUL = 2;
-const DIV = 3;
-const NEG = 4;
-const ABS = 5;
-const SQRT = 6;
+import { combine, foldBlock, neutral, NO_FOLD } from './fold';
+import { execute } from './instructions';
 
 const BLOCK = 256;
+/** A tile has this many rows, so that an operand stored by columns is read by whole cache lines. */
+const LEAST_TILE_ROWS = 32;
+/** Columns of such an operand that stay in the cache together, even a power of two apart. */
+const TRANSPOSED_STRIP = 64;
+
+const DOWN = 0;
+const ACROSS = 1;
 
 @unmanaged
 class Input {
@@ -31,8 +32,9 @@ class Instruction {
   right: i32;
 }
 
+/** The caller fills in the fields up to `axis`, which is neither DOWN nor ACROSS for all entries. */
 @unmanaged
-class Program {
+export class Program {
   result: usize;
   rows: i32;
   cols: i32;
@@ -40,49 +42,32 @@ class Program {
   inputCount: i32;
   instructions: usize;
   instructionCount: i32;
+  fold: i32;
+  axis: i32;
+  tileRows: i32;
+  tileCols: i32;
+  stripCols: i32;
+  /** For each tile across the reduced direction, a partial result for each entry of the result. */
+  partials: usize;
 }
 
 function entry<Record>(table: usize, index: i32): Record {
   return changetype<Record>(table + <usize>index * offsetof<Record>());
 }
 
-function compute<T>(code: i32, left: v128, right: v128): v128 {
-  if (code == ADD) return v128.add<T>(left, right);
-  if (code == SUB) return v128.sub<T>(left, right);
-  if (code == MUL) return v128.mul<T>(left, right);
-  if (code == DIV) return v128.div<T>(left, right);
-  if (code == NEG) return v128.neg<T>(left);
-  if (code == ABS) return v128.abs<T>(left);
-  return v128.sqrt<T>(left);
-}
-
-/** Reads and writes whole vectors, so it may run up to 31 bytes over. */
-function sweep<T>(code: i32, target: usize, left: usize, right: usize, bytes: usize): void {
-  for (let i: usize = 0; i < bytes; i += 32) {
-    const low = inline.always(compute<T>(code, v128.load(left + i), v128.load(right + i)));
-    const high = inline.always(compute<T>(code, v128.load(left + i, 16), v128.load(right + i, 16)));
-    v128.store(target + i, low);
-    v128.store(target + i, high, 16);
-  }
-}
-
-/** Inlining a constant code gives each operation a loop of its own. */
-function execute<T>(code: i32, target: usize, left: usize, right: usize, bytes: usize): void {
-  if (code == ADD) inline.always(sweep<T>(ADD, target, left, right, bytes));
-  else if (code == SUB) inline.always(sweep<T>(SUB, target, left, right, bytes));
-  else if (code == MUL) inline.always(sweep<T>(MUL, target, left, right, bytes));
-  else if (code == DIV) inline.always(sweep<T>(DIV, target, left, right, bytes));
-  else if (code == NEG) inline.always(sweep<T>(NEG, target, left, right, bytes));
-  else if (code == ABS) inline.always(sweep<T>(ABS, target, left, right, bytes));
-  else inline.always(sweep<T>(SQRT, target, left, right, bytes));
-}
-
 function isConstant(input: Input): bool {
   return input.rowStride == 0 && input.colStride == 0;
 }
 
-function runBlock<T>(program: Program, operands: usize, scratch: usize, row: i32, col: i32): void {
-  const count = min(BLOCK, program.cols - col);
+/** Returns where the block's values are. */
+function runBlock<T>(
+  program: Program,
+  table: usize,
+  scratch: usize,
+  row: i32,
+  col: i32,
+  count: i32,
+): usize {
   const bytes = <usize>count * sizeof<T>();
   const mayOverrun = bytes % 32 != 0;
   for (let i = 0; i < program.inputCount; i++) {
@@ -91,64 +76,117 @@ function runBlock<T>(program: Program, operands: usize, scratch: usize, row: i32
     const source = at<T>(input.values, row * input.rowStride + col * input.colStride);
     if (input.colStride == 1 && !mayOverrun) operand = source;
     else if (!isConstant(input)) copyStrided<T>(operand, 1, source, input.colStride, count);
-    write<usize>(operands, i, operand);
+    write<usize>(table, i, operand);
   }
+  const isStored = program.fold == NO_FOLD;
   const result = at<T>(program.result, row * program.cols + col);
   let target: usize = 0;
   for (let i = 0; i < program.instructionCount; i++) {
     const instruction = entry<Instruction>(program.instructions, i);
-    const isLast = i == program.instructionCount - 1;
-    target = isLast && !mayOverrun ? result : at<T>(scratch, (program.inputCount + i) * BLOCK);
-    const left = read<usize>(operands, instruction.left);
-    execute<T>(instruction.code, target, left, read<usize>(operands, instruction.right), bytes);
-    write<usize>(operands, program.inputCount + i, target);
+    const isDirect = i == program.instructionCount - 1 && isStored && !mayOverrun;
+    target = isDirect ? result : at<T>(scratch, (program.inputCount + i) * BLOCK);
+    const left = read<usize>(table, instruction.left);
+    execute<T>(instruction.code, target, left, read<usize>(table, instruction.right), bytes);
+    write<usize>(table, program.inputCount + i, target);
   }
-  if (mayOverrun) memory.copy(result, target, bytes);
+  if (isStored && mayOverrun) memory.copy(result, target, bytes);
+  return target;
 }
 
-function blocksPerTask(program: Program): i32 {
-  return STREAM_TASK_ELEMENTS / min(BLOCK, program.cols);
+function foldInto<T>(
+  program: Program,
+  task: i32,
+  row: i32,
+  col: i32,
+  values: usize,
+  count: i32,
+): void {
+  const fold = program.fold;
+  if (program.axis == DOWN) {
+    const partials = at<f64>(program.partials, (row / program.tileRows) * program.cols + col);
+    for (let i = 0; i < count; i++) {
+      write<f64>(partials, i, combine(fold, read<f64>(partials, i), <f64>read<T>(values, i)));
+    }
+    return;
+  }
+  const index = program.axis == ACROSS ? (col / program.tileCols) * program.rows + row : task;
+  const block = foldBlock<T>(fold, values, count);
+  write<f64>(program.partials, index, combine(fold, read<f64>(program.partials, index), block));
 }
 
-function runTask<T>(program: Program, task: i32): void {
+function runTile<T>(program: Program, task: i32): void {
   const operandCount = program.inputCount + program.instructionCount;
-  const operands = allocate<usize>(operandCount);
+  const table = allocate<usize>(operandCount);
   const scratch = allocate<T>(operandCount, BLOCK);
   for (let i = 0; i < program.inputCount; i++) {
     const input = entry<Input>(program.inputs, i);
     if (isConstant(input)) copyStrided<T>(at<T>(scratch, i * BLOCK), 1, input.values, 0, BLOCK);
   }
-  const blocksPerRow = divideUp(program.cols, BLOCK);
-  const first = task * blocksPerTask(program);
-  const end = min(program.rows * blocksPerRow, first + blocksPerTask(program));
-  for (let block = first; block < end; block++) {
-    runBlock<T>(program, operands, scratch, block / blocksPerRow, (block % blocksPerRow) * BLOCK);
+  const tilesAcross = divideUp(program.cols, program.tileCols);
+  const top = (task / tilesAcross) * program.tileRows;
+  const left = (task % tilesAcross) * program.tileCols;
+  const bottom = min(program.rows, top + program.tileRows);
+  const right = min(program.cols, left + program.tileCols);
+  for (let strip = left; strip < right; strip += program.stripCols) {
+    const end = min(right, strip + program.stripCols);
+    for (let row = top; row < bottom; row++) {
+      for (let col = strip; col < end; col += BLOCK) {
+        const count = min(BLOCK, end - col);
+        const values = runBlock<T>(program, table, scratch, row, col, count);
+        if (sizeof<T>() < 16) {
+          if (program.fold != NO_FOLD) foldInto<T>(program, task, row, col, values, count);
+        }
+      }
+    }
   }
   release(scratch);
-  release(operands);
+  release(table);
 }
 
-export function runProgram<T>(
-  result: usize,
-  rows: i32,
-  cols: i32,
-  inputs: usize,
-  inputCount: i32,
-  instructions: usize,
-  instructionCount: i32,
-): void {
-  if (rows == 0 || cols == 0) return;
-  const program = create<Program>();
-  program.result = result;
-  program.rows = rows;
-  program.cols = cols;
-  program.inputs = inputs;
-  program.inputCount = inputCount;
-  program.instructions = instructions;
-  program.instructionCount = instructionCount;
-  const tasks = divideUp(rows * divideUp(cols, BLOCK), blocksPerTask(program));
-  parallelFor<Program>(tasks, <f64>rows * cols, program, (program: Program, task: i32): void =>
-    runTask<T>(program, task),
+function chooseTiles(program: Program): void {
+  program.tileRows = min(program.rows, max(LEAST_TILE_ROWS, STREAM_TASK_ELEMENTS / program.cols));
+  program.tileCols = divideUp(STREAM_TASK_ELEMENTS / program.tileRows, BLOCK) * BLOCK;
+  program.stripCols = program.tileCols;
+  for (let i = 0; i < program.inputCount; i++) {
+    const input = entry<Input>(program.inputs, i);
+    if (input.colStride > 1 && program.rows > 1) program.stripCols = TRANSPOSED_STRIP;
+  }
+}
+
+function runTiles<T>(program: Program, tiles: i32): void {
+  const work = <f64>program.rows * program.cols;
+  parallelFor<Program>(tiles, work, program, (program: Program, task: i32): void =>
+    runTile<T>(program, task),
   );
-  destroy(program);
+}
+
+function reduceTiles<T>(program: Program, tilesDown: i32, tilesAcross: i32): void {
+  let length = 1;
+  let layers = tilesDown * tilesAcross;
+  if (program.axis == DOWN || program.axis == ACROSS) {
+    length = program.axis == DOWN ? program.cols : program.rows;
+    layers = program.axis == DOWN ? tilesDown : tilesAcross;
+  }
+  const partials = allocate<f64>(layers, length);
+  program.partials = partials;
+  for (let i = 0; i < layers * length; i++) write<f64>(partials, i, neutral(program.fold));
+  runTiles<T>(program, tilesDown * tilesAcross);
+  for (let i = 0; i < length; i++) {
+    let total = read<f64>(partials, i);
+    for (let layer = 1; layer < layers; layer++) {
+      total = combine(program.fold, total, read<f64>(partials, layer * length + i));
+    }
+    write<T>(program.result, i, <T>total);
+  }
+  release(partials);
+}
+
+/** T is f32, f64, or v128 for complex numbers, which are never reduced. */
+export function runProgram<T>(program: Program): void {
+  if (program.rows == 0 || program.cols == 0) return;
+  chooseTiles(program);
+  const tilesDown = divideUp(program.rows, program.tileRows);
+  const tilesAcross = divideUp(program.cols, program.tileCols);
+  if (program.fold == NO_FOLD) runTiles<T>(program, tilesDown * tilesAcross);
+  else if (sizeof<T>() < 16) reduceTiles<T>(program, tilesDown, tilesAcross);
 }

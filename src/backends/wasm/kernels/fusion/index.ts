@@ -1,4 +1,5 @@
 import type { Kernel } from '../../../kernel.js';
 import { elementwiseKernels } from '../elementwise.js';
+import { structuredProductKernels } from './products.js';
 
-export const kernels: readonly Kernel[] = [...elementwiseKernels];
+export const kernels: readonly Kernel[] = [...elementwiseKernels, ...structuredProductKernels];
