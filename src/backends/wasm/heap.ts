@@ -15,12 +15,21 @@ const COPY_CHUNK = 2 ** 18;
 /** An asynchronous run does a shorter step on the calling thread: a message would cost more. */
 const SHORTEST_HANDED_OVER_SECONDS = 3e-4;
 
+/** Another way to do some exports. One that gives undefined leaves that call to wasm. */
+export type Substitutes = {
+  readonly [Name in keyof WasmExports]?: (
+    ...args: Parameters<WasmExports[Name]>
+  ) => Task<unknown> | undefined;
+};
+
 /** One run's use of the wasm heap. */
 export class Heap implements Session<Block> {
   private readonly held = new Set<Block>();
   private heldBytes = 0;
   private allocatedInStep: Block[] = [];
-  private handsOver = false;
+  private substitutes: Substitutes | undefined;
+  /** Whether this step's calls are to leave the calling thread free. */
+  handsOver = false;
   private isCallUnfinished = false;
 
   constructor(
@@ -77,12 +86,27 @@ export class Heap implements Session<Block> {
     name: Name,
     ...args: Parameters<WasmExports[Name]>
   ): Task<ReturnType<WasmExports[Name]>> {
+    const substitute = this.substitutes?.[name]?.(...args);
+    if (substitute) return (yield* substitute) as ReturnType<WasmExports[Name]>;
     const leader = this.handsOver ? this.instance.leader : undefined;
     const isHandedOver = leader && (yield* wait(leader.ready));
-    this.isCallUnfinished = true;
-    const result = isHandedOver ? yield* wait(leader.call(name, args)) : this.callHere(name, args);
-    this.isCallUnfinished = false;
+    const result = isHandedOver
+      ? yield* this.guarded(wait(leader.call(name, args)))
+      : this.callHere(name, args);
     return result as ReturnType<WasmExports[Name]>;
+  }
+
+  /** For work that writes to the heap from another thread: if it is cut short, the heap is given up. */
+  *guarded<T>(task: Task<T>): Task<T> {
+    this.isCallUnfinished = true;
+    const result = yield* task;
+    this.isCallUnfinished = false;
+    return result;
+  }
+
+  /** Holds until the step ends. */
+  substitute(substitutes: Substitutes): void {
+    this.substitutes = substitutes;
   }
 
   *upload(values: Values, lasting: boolean): Task<Block> {
@@ -110,6 +134,7 @@ export class Heap implements Session<Block> {
 
   beginStep({ threads, seconds }: StepBudget): void {
     this.allocatedInStep = [];
+    this.substitutes = undefined;
     this.handsOver = this.run.isAsync && seconds > SHORTEST_HANDED_OVER_SECONDS;
     this.instance.useThreads(threads);
     this.instance.useTicks(this.run.tick);
@@ -142,8 +167,13 @@ export class Heap implements Session<Block> {
   }
 
   private callHere(name: keyof WasmExports, args: readonly number[]): number | undefined {
+    this.isCallUnfinished = true;
     try {
-      return (this.instance.exports[name] as (...args: number[]) => number | undefined)(...args);
+      const result = (this.instance.exports[name] as (...args: number[]) => number | undefined)(
+        ...args,
+      );
+      this.isCallUnfinished = false;
+      return result;
     } catch (error) {
       // Anything but a trap was thrown by an import, on purpose.
       throw error instanceof WebAssembly.RuntimeError ? kernelFault(String(error)) : error;

@@ -1,0 +1,59 @@
+// A BLAS kernel is a wasm kernel whose heavy calls go to the library. So the two share their
+// scaling, condition estimates, errors and factor layouts, and one plan can mix them freely.
+import { settings } from '../../settings.js';
+import type { Kernel, Offer, Request } from '../kernel.js';
+import type { Extension } from '../machine.js';
+import type { Heap } from '../wasm/heap.js';
+import { wasmKernels } from '../wasm/index.js';
+import type { Library } from './library.js';
+import { substitutesOn } from './substitutes.js';
+
+/** A vendor library on one core with 256-bit vectors: modest, so that it wins only where it surely does. */
+const FLOPS_PER_CORE = 4.5e10;
+const FACTORS_IN_LAPACK: readonly string[] = ['lu', 'cholesky', 'triangular'];
+
+function isHeavyInLibrary(
+  { node, operands: [first] }: Request,
+  { pace, gives, takes }: Offer,
+): boolean {
+  if (node.type.kind !== 'float' || (pace !== 'tiled' && pace !== 'blocked')) return false;
+  if (node.op === 'matmul' || node.op === 'multiplyAdd')
+    return gives === 'dense' && takes.every((form) => form === 'strided' || form === 'dense');
+  if (node.op === 'decompose')
+    return (
+      node.inputs[0].layout === 'dense' && JSON.stringify(node.params).search(/lu|cholesky/) >= 0
+    );
+  const factors = node.op === 'factor' ? gives : first;
+  return (
+    typeof factors === 'object' && 'kind' in factors && FACTORS_IN_LAPACK.includes(factors.kind)
+  );
+}
+
+function twinOf(kernel: Kernel, library: Library): Kernel {
+  return {
+    ...kernel,
+    engine: 'blas',
+    offer(request) {
+      const offer = kernel.offer(request);
+      return offer && isHeavyInLibrary(request, offer) ? offer : undefined;
+    },
+    run(call, inputs, heap: Heap) {
+      heap.substitute(substitutesOn(library, heap));
+      return kernel.run(call, inputs, heap);
+    },
+  };
+}
+
+export function blasExtension(library: Library): Extension {
+  const tiled = FLOPS_PER_CORE * settings().threads;
+  return {
+    kernels: wasmKernels.filter(({ device }) => device).map((kernel) => twinOf(kernel, library)),
+    engines: {
+      blas: {
+        stepSeconds: 1.5e-5,
+        flopsPerSecond: { tiled, blocked: tiled / 1.6, vector: 6e9, scalar: 1.5e9 },
+        bytesPerSecond: 1.5e10,
+      },
+    },
+  };
+}
