@@ -11,4 +11,6 @@ const given = process.argv.slice(2);
 const node24 = here('node_modules/node24/bin/node');
 const node = existsSync(node24) && !given.includes('--this-node') ? node24 : process.execPath;
 const args = ['--expose-gc', here('main.js'), ...given.filter((arg) => arg !== '--this-node')];
-process.exitCode = spawnSync(node, args, { stdio: 'inherit' }).status ?? 1;
+// The time-out stops OpenBLAS's idle threads from spinning through the next contender's turn.
+const env = { ...process.env, OPENBLAS_THREAD_TIMEOUT: '22' };
+process.exitCode = spawnSync(node, args, { env, stdio: 'inherit' }).status ?? 1;

@@ -86,7 +86,7 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
       if (values) requireAgreement(values, (reference ??= values), tolerance);
       entries.push({ contender, latest: milliseconds, samples: [] });
     } catch (error) {
-      if (contender.kind === 'ours') throw error;
+      if (contender.kind === 'ours' && !contender.isOptional) throw error;
       failures.push({
         name: contender.name,
         kind: contender.kind,
@@ -94,6 +94,8 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
       });
     }
   }
+
+  if (failures.some(({ kind }) => kind === 'ours')) return failures.slice(0, 1);
 
   const turn = (1000 * seconds) / ROUNDS;
   const fastestPeer = () =>

@@ -10,8 +10,7 @@ let python;
 let nextScope = 0;
 
 function start() {
-  // The time-out stops OpenBLAS's idle threads from spinning through the next contender's turn.
-  const env = { ...process.env, OPENBLAS_THREAD_TIMEOUT: '22' };
+  const env = { ...process.env };
   delete env.OPENBLAS_CORETYPE;
   delete env.OPENBLAS_L2_SIZE;
   const script = fileURLToPath(new URL('peer.py', import.meta.url));

@@ -1,5 +1,6 @@
 // A BLAS kernel is a wasm kernel whose heavy calls go to the library. So the two share their
 // scaling, condition estimates, errors and factor layouts, and one plan can mix them freely.
+import { is } from '../../graph/node.js';
 import { settings } from '../../settings.js';
 import type { Kernel, Offer, Request } from '../kernel.js';
 import type { Extension } from '../machine.js';
@@ -19,10 +20,8 @@ function isHeavyInLibrary(
   if (node.type.kind !== 'float' || (pace !== 'tiled' && pace !== 'blocked')) return false;
   if (node.op === 'matmul' || node.op === 'multiplyAdd')
     return gives === 'dense' && takes.every((form) => form === 'strided' || form === 'dense');
-  if (node.op === 'decompose')
-    return (
-      node.inputs[0].layout === 'dense' && JSON.stringify(node.params).search(/lu|cholesky/) >= 0
-    );
+  if (is(node, 'decompose')) return node.params.method === 'lu';
+  if (node.op === 'cholesky') return true;
   const factors = node.op === 'factor' ? gives : first;
   return (
     typeof factors === 'object' && 'kind' in factors && FACTORS_IN_LAPACK.includes(factors.kind)
