@@ -61,9 +61,11 @@ describeOnGpu('products on WebGPU', () => {
     const S = sparse32(71, 150, density, 'csr');
     const B = random32(150, cols, 1);
     const expected = oracle.multiply(oracle.of(S), oracle.of(B));
-    expect(kernelsOf(S.matmul(B), FORCED)).toEqual([cols === 1 ? 'spmv' : 'spmm']);
-    expectWithin(await onGpu(S.matmul(B)), expected, 300 * EPSILON);
-    expectWithin(await onGpu(B.T.matmul(S.T)), oracle.transpose(expected), 300 * EPSILON);
+    // The planner would not multiply by an empty matrix at all.
+    const options = { ...FORCED, optimize: density > 0 };
+    expect(kernelsOf(S.matmul(B), options)).toEqual([cols === 1 ? 'spmv' : 'spmm']);
+    expectWithin(await onGpu(S.matmul(B), options), expected, 300 * EPSILON);
+    expectWithin(await onGpu(B.T.matmul(S.T), options), oracle.transpose(expected), 300 * EPSILON);
   });
 
   it('scale by a diagonal matrix, and raise to a power', async () => {

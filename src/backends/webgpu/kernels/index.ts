@@ -4,9 +4,11 @@ import { luKernels } from './lu.js';
 import { productKernels } from './product.js';
 import { reductionKernels } from './reductions.js';
 import { refinementKernels } from './refinement.js';
+import { sparseKernels } from './sparse.js';
 
 export const gpuKernels: readonly Kernel[] = [
   ...productKernels,
+  ...sparseKernels,
   ...elementwiseKernels,
   ...reductionKernels,
   ...luKernels,

@@ -14,7 +14,7 @@ import { lineOf, viewOf } from '../launch.js';
 import type { GpuDense, GpuSession } from '../session.js';
 import { eliminate, substitute, swapRows } from '../shaders/lu.js';
 import { copy, map } from '../shaders/map.js';
-import { foldLines } from './reductions.js';
+import { reduce } from './reductions.js';
 
 type GpuFactors = Factors<GpuArray>;
 
@@ -42,7 +42,7 @@ function scaled(session: GpuSession, a: GpuDense, scales: GpuArray, axis: number
 
 /** For each row (1) or column (0), the power of two that brings its largest entry into [1, 2). */
 function* scalesOf(session: GpuSession, a: GpuDense, axis: 0 | 1): Task<GpuArray> {
-  const largest = yield* foldLines(session, a, 'absMax', axis);
+  const largest = yield* reduce(session, a, 'absMax', axis);
   const scales = session.allocateDense(column(a, largest));
   yield* map(session, scales, { a: lineOf(largest, 0) }, 'return unitScale(aValue);');
   return scales.values;
@@ -54,13 +54,13 @@ export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors>
   const byRows = yield* scaled(session, a, rowScales, 0);
   const colScales = yield* scalesOf(session, byRows, 0);
   const lu = yield* scaled(session, byRows, colScales, 1);
-  const columnSums = yield* foldLines(session, lu, 'absSum', 0);
-  const largestSum = yield* foldLines(session, column(a, columnSums), 'max');
+  const columnSums = yield* reduce(session, lu, 'absSum', 0);
+  const largestSum = yield* reduce(session, column(a, columnSums), 'max');
   const pivots = session.allocate(Int32Array, rows);
   yield* eliminate(session, lu, pivots);
 
   const [norm] = yield* read(session, largestSum);
-  const [leastPivot] = yield* read(session, yield* foldLines(session, diagonal(lu), 'absMin'));
+  const [leastPivot] = yield* read(session, yield* reduce(session, diagonal(lu), 'absMin'));
   // The row swaps only reorder the inverse's columns, which leaves its 1-norm alone.
   const solveTrial: SolveInPlace = function* (x, isTransposed) {
     if (leastPivot === 0) return void x.fill(Infinity);

@@ -1,21 +1,36 @@
 import type { Node } from '../../../graph/node.js';
-import { denseOf, type Compressed, type Diagonal } from '../../../storage/storage.js';
+import type { Coefficient, FusionParams } from '../../../graph/operators/fusions.js';
+import { denseOf } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import { denseProductOffer, scalingOffer, sparseProductOffer } from '../../offers.js';
+import { multiplyAddOffer, structuredProductOffer, type Shortcuts } from '../../fusion-offers.js';
+import type { Call, Offer, Request } from '../../kernel.js';
+import { denseProductOffer } from '../../offers.js';
 import { transposed } from '../../solvers/views.js';
-import type { GpuArray } from '../buffers.js';
 import { gpuKernel } from '../device.js';
-import { launch, lineOf, viewOf } from '../launch.js';
+import { lineOf, viewOf, type View } from '../launch.js';
 import type { GpuDense, GpuSession } from '../session.js';
-import { fold, foldLaunch, SUM } from '../shaders/fold.js';
-import { gemm } from '../shaders/gemm.js';
+import { fold, SUM } from '../shaders/fold.js';
+import { gemm, type Epilogue } from '../shaders/gemm.js';
 import { map } from '../shaders/map.js';
 
-type GpuCompressed = Compressed<GpuArray, GpuArray>;
+type Fusion = Partial<FusionParams['multiplyAdd']>;
 
-function* multiply(session: GpuSession, node: Node, a: GpuDense, b: GpuDense): Task<GpuDense> {
-  if (node.rows > 1 && node.cols > 1)
-    return yield* gemm(session, session.allocateDense(node), a, b);
+function epilogueOf({ alpha, beta }: Fusion, inputs: readonly GpuDense[]): Epilogue {
+  const reads: Record<string, View> = beta ? { addend: viewOf(inputs[2]) } : {};
+  function spelt(name: string, { isNegated, scalar }: Coefficient): string {
+    const sign = isNegated ? '-' : '';
+    if (scalar === undefined) return `${sign}T(1)`;
+    reads[name] = lineOf(inputs[scalar].values, 0, inputs[scalar].offset, 0);
+    return `${sign}${name}[${name}At(0u, 0u, 0u)]`;
+  }
+  return {
+    scale: spelt('alpha', alpha ?? { isNegated: false }),
+    start: beta ? `${spelt('beta', beta)} * addend[addendAt(i, j, 0u)]` : 'T(0)',
+    reads,
+  };
+}
+
+function* timesVector(session: GpuSession, node: Node, a: GpuDense, b: GpuDense): Task<GpuDense> {
   const [matrix, vector] = node.cols === 1 ? [a, b] : [transposed(b), transposed(a)];
   const values = yield* fold(session, {
     Kind: a.values.Kind,
@@ -25,101 +40,65 @@ function* multiply(session: GpuSession, node: Node, a: GpuDense, b: GpuDense): T
       a: viewOf(matrix, 0, 2),
       b: lineOf(vector.values, 2, vector.offset, vector.rowStride),
     },
-    term: 'aValue * bValue',
+    term: 'let term = aValue * bValue;',
     monoid: SUM,
   });
   return denseOf(node, values);
 }
 
-/** The third axis runs over the stored entries and the fourth over B's rows, so both can be split. */
-const SPARSE_LOOP = `
-    let start = max(u32(starts[startsAt(i, 0u, 0u)]), box.origin.z);
-    let end = min(u32(ends[endsAt(i, 0u, 0u)]), box.origin.z + box.size.z);
-    for (var entry = start; entry < end; entry++) {
-      let k = entry - box.origin.z;
-      let inner = u32(indices[indicesAt(0u, 0u, k)]) - box.origin.w;
-      if (inner < box.size.w) {
-        value += a[aAt(0u, 0u, k)] * b[bAt(0u, j, 0u) + inner * box.views[1].strides.w];
-      }
-    }`;
-
-/** C = A·B, for an A whose compressed lines are its rows. */
-function multiplySparse(
+function* multiply(
   session: GpuSession,
-  c: GpuDense,
-  a: GpuCompressed,
-  b: GpuDense,
-): Task<void> {
-  return launch(session, {
-    ...foldLaunch(viewOf(c), SUM, SPARSE_LOOP),
-    size: [c.rows, c.cols, a.indices.length, b.rows],
-    reads: {
-      b: { array: b.values, offset: b.offset, strides: [0, b.colStride, 0, b.rowStride] },
-      a: lineOf(a.values, 2),
-      indices: lineOf(a.indices, 2),
-      starts: lineOf(a.starts, 0),
-      ends: lineOf(a.starts, 0, 1),
-    },
-  });
+  { node, choice }: Call<'matmul' | 'multiplyAdd'>,
+  inputs: readonly GpuDense[],
+): Task<GpuDense> {
+  const [a, b] = inputs;
+  const fusion: Fusion = node.params;
+  const byHalves = (choice as Shortcuts | undefined)?.byHalves ?? false;
+  const epilogue = epilogueOf(fusion, inputs);
+  const finish = (reads: Record<string, View>, entry: string): Task<GpuDense> =>
+    map(session, session.allocateDense(node), reads, `return ${entry};`);
+
+  let product: GpuDense;
+  if (node.rows > 1 && node.cols > 1) {
+    product = yield* gemm(session, session.allocateDense(node), a, b, epilogue, byHalves);
+  } else {
+    product = yield* timesVector(session, node, a, b);
+    const { scale, start, reads } = epilogue;
+    if (fusion.alpha)
+      product = yield* finish({ ...reads, a: viewOf(product) }, `${start} + (${scale}) * aValue`);
+  }
+  if (!byHalves && !fusion.addsTranspose) return product;
+  const both = { own: viewOf(product), mirrored: viewOf(transposed(product)) };
+  return yield* finish(
+    both,
+    byHalves ? 'select(mirroredValue, ownValue, row >= col)' : 'ownValue + mirroredValue',
+  );
 }
 
-function sparseKernel(side: 0 | 1) {
-  return gpuKernel({
-    name: 'spmm',
-    op: 'matmul',
-    offer(request) {
-      const { node, operands } = request;
-      if (node.layout !== 'dense' || node.inputs[side].layout !== 'sparse') return undefined;
-      if (operands[side].format === 'dense') return undefined;
-      const vectors = side === 0 ? node.cols : node.rows;
-      return {
-        ...sparseProductOffer(request, side === 0 ? ['csr', 'strided'] : ['strided', 'csr']),
-        name: vectors === 1 ? 'spmv' : 'spmm',
-        takes: side === 0 ? ['csr', 'strided'] : ['strided', 'csc'],
-        pace: 'vector',
-      };
-    },
-    *run({ node }, inputs: readonly (GpuCompressed | GpuDense)[], session) {
-      const result = session.allocateDense(node);
-      const [c, b] = [result, inputs[1 - side] as GpuDense].map((a) =>
-        side === 0 ? a : transposed(a),
-      );
-      yield* multiplySparse(session, c, inputs[side] as GpuCompressed, b);
-      return result;
-    },
-  });
-}
-
-function scalingKernel(side: 0 | 1) {
-  return gpuKernel({
-    name: side === 0 ? 'scaleRows' : 'scaleCols',
-    op: 'matmul',
-    offer(request) {
-      const { rows, cols } = request.operands[side];
-      return request.node.layout === 'dense' && rows === cols
-        ? scalingOffer(request, side)
-        : undefined;
-    },
-    run({ node }, inputs: readonly (Diagonal<GpuArray> | GpuDense)[], session) {
-      const { values, offset, stride } = inputs[side] as Diagonal<GpuArray>;
-      const reads = {
-        a: viewOf(inputs[1 - side] as GpuDense),
-        d: lineOf(values, side, offset, stride),
-      };
-      return map(session, session.allocateDense(node), reads, 'return aValue * dValue;');
-    },
-  });
+/** The shader can leave out half of a symmetric result, but not the zeros of a triangular operand. */
+function withoutTriangles<R extends Request>(
+  offerFor: (request: R) => Offer | undefined,
+  request: R,
+): Offer | undefined {
+  const offer = offerFor(request);
+  const skipsZeros = (offer?.choice as Shortcuts | undefined)?.triangles.some(Boolean);
+  return skipsZeros ? offerFor({ ...request, asWritten: true }) : offer;
 }
 
 export const productKernels = [
   gpuKernel({
     name: 'gemm',
     op: 'matmul',
-    offer: (request) => (request.node.layout === 'dense' ? denseProductOffer(request) : undefined),
-    run: ({ node }, [a, b]: readonly GpuDense[], session) => multiply(session, node, a, b),
+    offer: (request) =>
+      request.node.layout === 'dense'
+        ? (withoutTriangles(structuredProductOffer, request) ?? denseProductOffer(request))
+        : undefined,
+    run: (call, inputs: readonly GpuDense[], session) => multiply(session, call, inputs),
   }),
-  sparseKernel(0),
-  sparseKernel(1),
-  scalingKernel(0),
-  scalingKernel(1),
+  gpuKernel({
+    name: 'gemm',
+    op: 'multiplyAdd',
+    offer: (request) => withoutTriangles(multiplyAddOffer, request),
+    run: (call, inputs: readonly GpuDense[], session) => multiply(session, call, inputs),
+  }),
 ];

@@ -3,14 +3,17 @@ import { reducedCount, type Axis, type Reduction } from '../../../graph/operator
 import { isContiguous } from '../../../storage/geometry.js';
 import { denseOf } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import { fusedReduceOffer } from '../../fusion-offers.js';
+import { WrongGuess } from '../../kernel.js';
 import { denseTraffic, isFloat } from '../../offers.js';
 import { transposed } from '../../solvers/views.js';
 import type { GpuArray } from '../buffers.js';
 import { gpuKernel } from '../device.js';
 import { lineOf, viewOf, type Views } from '../launch.js';
 import type { GpuDense, GpuSession } from '../session.js';
-import { fold, SUM, type Monoid } from '../shaders/fold.js';
+import { fold, foldParts, SUM, type Monoid } from '../shaders/fold.js';
 import { copy, map } from '../shaders/map.js';
+import { canSpell, spell, storedTerm, viewsOf, type Term } from '../shaders/program.js';
 
 /** float32 counts exactly up to here. */
 const LARGEST_COUNT = 2 ** 24;
@@ -25,58 +28,68 @@ const LARGEST: Monoid = {
   combine: 'select(y, x, isNan(x) || (x > y && !isNan(y)))',
 };
 
+/** What each reduction makes of an `entry`, and how it combines those. */
 const folds: Record<Reduction, readonly [term: string, monoid: Monoid]> = {
-  sum: ['aValue', SUM],
-  absSum: ['abs(aValue)', SUM],
-  min: ['aValue', SMALLEST],
-  max: ['aValue', LARGEST],
-  absMin: ['abs(aValue)', SMALLEST],
-  absMax: ['abs(aValue)', LARGEST],
-  nnz: ['f32((bitcast<u32>(aValue) << 1u) != 0u)', SUM],
+  sum: ['entry', SUM],
+  absSum: ['abs(entry)', SUM],
+  min: ['entry', SMALLEST],
+  max: ['entry', LARGEST],
+  absMin: ['abs(entry)', SMALLEST],
+  absMax: ['abs(entry)', LARGEST],
+  nnz: ['f32((bitcast<u32>(entry) << 1u) != 0u)', SUM],
   // Relative to the largest magnitude, so that the squares neither overflow nor vanish.
-  norm: ['(aValue * unitScale(largestValue)) * (aValue * unitScale(largestValue))', SUM],
+  norm: ['(entry * unitScale(largestValue)) * (entry * unitScale(largestValue))', SUM],
 };
 
 /** One result for each line, or one in all, without the last step that `norm` needs. */
-export function* foldLines(
+function* foldTerm(
+  session: GpuSession,
+  source: Term,
+  fn: Reduction,
+  axis: Axis | undefined,
+  extra: Views = {},
+): Task<GpuArray> {
+  const operands = [...source.stored.values()];
+  const isOneRun = axis === undefined && operands.every(isContiguous);
+  const linesOf = (a: GpuDense): GpuDense =>
+    isOneRun ? { ...a, rows: 1, cols: sizeOf(a), colStride: 1 } : transposed(a, axis === 0);
+  const { rows: count, cols: depth, values } = linesOf(operands[0]);
+  const [term, monoid] = folds[fn];
+  const folded = yield* fold(session, {
+    Kind: values.Kind,
+    count,
+    depth,
+    reads: { ...viewsOf(source, (a) => viewOf(linesOf(a), 0, 2)), ...extra },
+    term: `${source.statements.join('\n')} let entry = ${source.name}; let term = ${term};`,
+    monoid,
+  });
+  return axis !== undefined || count === 1 ? folded : yield* foldParts(session, folded, 1, monoid);
+}
+
+function* reduceTerm(
+  session: GpuSession,
+  source: Term,
+  fn: Reduction,
+  axis: Axis | undefined,
+): Task<GpuArray> {
+  if (fn !== 'norm') return yield* foldTerm(session, source, fn, axis);
+  const magnitudes = yield* foldTerm(session, source, 'absMax', axis);
+  const largest = lineOf(magnitudes, 0, 0, axis === undefined ? 0 : 1);
+  const squares = yield* foldTerm(session, source, 'norm', axis, { largest });
+  const [{ type }] = source.stored.values();
+  const result = session.allocateDense({ type, rows: squares.length, cols: 1 });
+  const reads = { squares: lineOf(squares, 0), largest };
+  yield* map(session, result, reads, 'return sqrt(squaresValue) / unitScale(largestValue);');
+  return result.values;
+}
+
+export function reduce(
   session: GpuSession,
   a: GpuDense,
   fn: Reduction,
   axis?: Axis,
-  extra: Views = {},
 ): Task<GpuArray> {
-  const [term, monoid] = folds[fn];
-  let lines = axis === 0 ? transposed(a) : a;
-  if (axis === undefined && isContiguous(a))
-    lines = { ...a, rows: 1, cols: sizeOf(a), colStride: 1 };
-  const { Kind } = a.values;
-  const reads = { a: viewOf(lines, 0, 2), ...extra };
-  const count = lines.rows;
-  const folded = yield* fold(session, { Kind, count, depth: lines.cols, reads, term, monoid });
-  if (axis !== undefined || count === 1) return folded;
-  const partial = { a: lineOf(folded, 2) };
-  return yield* fold(session, {
-    Kind,
-    count: 1,
-    depth: count,
-    reads: partial,
-    term: 'aValue',
-    monoid,
-  });
-}
-
-function* norms(session: GpuSession, a: GpuDense, axis: Axis | undefined): Task<GpuArray> {
-  const largest = lineOf(
-    yield* foldLines(session, a, 'absMax', axis),
-    0,
-    0,
-    axis === undefined ? 0 : 1,
-  );
-  const squares = yield* foldLines(session, a, 'norm', axis, { largest });
-  const result = session.allocateDense({ ...a, rows: squares.length, cols: 1 });
-  const reads = { squares: lineOf(squares, 0), largest };
-  yield* map(session, result, reads, 'return sqrt(squaresValue) / unitScale(largestValue);');
-  return result.values;
+  return reduceTerm(session, storedTerm(a), fn, axis);
 }
 
 export const reductionKernels = [
@@ -101,12 +114,47 @@ export const reductionKernels = [
     },
     *run({ node }, [a]: readonly GpuDense[], session) {
       const { fn, axis } = node.params;
-      const values = yield* fn === 'norm'
-        ? norms(session, a, axis)
-        : foldLines(session, a, fn, axis);
+      const values = yield* reduce(session, a, fn, axis);
       const result = denseOf(node, values);
       if (node.type === a.type) return result;
       return yield* copy(session, session.allocateDense(node), result);
+    },
+  }),
+  gpuKernel({
+    name: 'fusedReduce',
+    op: 'fusedReduce',
+    offer(request) {
+      const { node } = request;
+      return isFloat(node) && canSpell(node, node.params.program)
+        ? fusedReduceOffer(request)
+        : undefined;
+    },
+    *run({ node }, inputs: readonly GpuDense[], session) {
+      const { program, fn, axis } = node.params;
+      return denseOf(
+        node,
+        yield* reduceTerm(session, yield* spell(session, program, inputs), fn, axis),
+      );
+    },
+  }),
+  gpuKernel({
+    name: 'checkFinite',
+    op: 'checkFinite',
+    offer({ node, operands: [a] }) {
+      if (a.format !== 'dense' || !isFloat(node)) return undefined;
+      return {
+        takes: ['strided'],
+        gives: 'dense',
+        flops: 0,
+        traffic: denseTraffic(node),
+        pace: 'vector',
+      };
+    },
+    *run({ node }, [a]: readonly GpuDense[], session) {
+      const sum = yield* reduce(session, a, 'absSum');
+      if (!Number.isFinite((yield* session.download(sum))[0]))
+        throw new WrongGuess('An operand is not finite.');
+      return denseOf(node, sum);
     },
   }),
 ];

@@ -64,7 +64,7 @@ export interface Fold {
   readonly depth: number;
   /** The first one decides how threads are laid out. */
   readonly reads: Views;
-  /** WGSL, in which the element of a view named a is `aValue`. */
+  /** WGSL statements that define `term`. The element of a view named a is `aValue`. */
   readonly term: string;
   readonly monoid: Monoid;
 }
@@ -85,7 +85,8 @@ function loopOf({ reads, term }: Fold): string {
   ${each((name) => `let ${name}Step = ${name}At(i, 0u, part + parts) - ${name}First;`)}
   for (var k = 0u; k < terms; k++) {
     ${each((name) => `let ${name}Value = ${name}[${name}First + k * ${name}Step];`)}
-    value = combine(value, ${term});
+    ${term}
+    value = combine(value, term);
   }`;
 }
 
@@ -93,7 +94,7 @@ export function* fold(session: GpuSession, work: Fold): Task<GpuArray> {
   const { Kind, count, depth, reads, monoid } = work;
   const [{ strides }] = Object.values(reads);
   const runsAlongLines = count === 1 || strides[2] < strides[0];
-  const parts = partsOf(work, runsAlongLines, session.isSoftware);
+  const parts = count === 0 ? 1 : partsOf(work, runsAlongLines, session.isSoftware);
   const array = session.allocate(Kind, count * parts);
   yield* launch(session, {
     ...foldLaunch({ array, offset: 0, strides: [1, count] }, monoid, loopOf(work)),
@@ -102,6 +103,24 @@ export function* fold(session: GpuSession, work: Fold): Task<GpuArray> {
     args: [Number(!runsAlongLines), parts],
   });
   if (parts === 1) return array;
-  const a = { array, offset: 0, strides: [1, 0, count] };
-  return yield* fold(session, { ...work, depth: parts, reads: { a }, term: 'aValue' });
+  return yield* foldParts(session, array, count, monoid);
+}
+
+/** Folds `count` interleaved lines. */
+export function foldParts(
+  session: GpuSession,
+  array: GpuArray,
+  count: number,
+  monoid: Monoid,
+): Task<GpuArray> {
+  const reads = { a: { array, offset: 0, strides: [1, 0, count] } };
+  const depth = array.length / count;
+  return fold(session, {
+    Kind: array.Kind,
+    count,
+    depth,
+    reads,
+    term: 'let term = aValue;',
+    monoid,
+  });
 }

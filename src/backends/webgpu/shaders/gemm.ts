@@ -18,8 +18,8 @@ const SLAB = 16;
 
 /** The product becomes `start + scale * product`, both WGSL of `i`, `j` and the extra `reads`. */
 export interface Epilogue {
-  readonly scale?: string;
-  readonly start?: string;
+  readonly scale: string;
+  readonly start: string;
   readonly reads?: Views;
 }
 
@@ -108,8 +108,7 @@ const DIRECT_LOOP = `
   }
   for (var k = rounds * ${UNROLL}u; k < box.size.z; k++) { ${update(1, fromBuffer)} }`;
 
-function body(scalar: Scalar, isStaged: boolean, epilogue: Epilogue): string {
-  const { scale = 'T(1)', start = 'T(0)' } = epilogue;
+function body(scalar: Scalar, isStaged: boolean, { scale, start }: Epilogue): string {
   return `
 alias T = ${scalar};
 const SLAB = ${SLAB}u;
@@ -129,6 +128,7 @@ fn store(i: u32, first: u32, sums: vec4<T>) {
 fn run(group: u32, thread: u32) {
   let across = (box.size.y + ${TILE - 1}u) / ${TILE}u;
   let corner = vec2u(group / across, group % across) * ${TILE}u;
+  if (box.args.x == 1u && box.origin.y + corner.y >= box.origin.x + corner.x + ${TILE}u) { return; }
   let own = vec2u(thread / ${SIDE}u, thread % ${SIDE}u);
   let first = corner + 4u * own;
   ${eachSum((sum) => `var ${sum} = vec4<T>();`)}
@@ -142,13 +142,14 @@ fn run(group: u32, thread: u32) {
 }`;
 }
 
-/** Sets C, which shares no buffer with the other operands, from A·B. */
+/** Sets C, which shares no buffer with the other operands, from A·B: all of it, or at least its lower triangle. */
 export function* gemm(
   session: GpuSession,
   c: GpuDense,
   a: GpuDense,
   b: GpuDense,
-  epilogue: Epilogue = {},
+  epilogue: Epilogue,
+  isLowerEnough = false,
 ): Task<GpuDense> {
   yield* launch(session, {
     body: body(scalarOf(c.values), !session.isSoftware, epilogue),
@@ -157,6 +158,7 @@ export function* gemm(
     groups: ([rows, cols]) => Math.ceil(rows / TILE) * Math.ceil(cols / TILE),
     reads: { a: viewOf(a, 0, 2), b: viewOf(b, 2, 1), ...epilogue.reads },
     writes: { out: viewOf(c) },
+    args: [Number(isLowerEnough)],
     isCubic: true,
   });
   return c;
