@@ -1,5 +1,5 @@
 // Complex and integer products, and entry-wise functions.
-import { fromOperand, matrix, operand, ours } from '../harness/matplan.js';
+import { fromOperand, operand, ours } from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
 
@@ -23,15 +23,8 @@ function complexCase(name, shapes, formula, python) {
     targets: withinFiveOfReal,
     contenders() {
       const [A, B] = shapes.map(([rows, cols], i) => complexOperand(rows, cols, i + 1));
-      const [a, b] = [A, B].map(({ rows, cols, values }) => {
-        const entry = (_, i) => ({ re: values[2 * i], im: values[2 * i + 1] });
-        return matrix(Array.from({ length: rows * cols }, entry), {
-          shape: [rows, cols],
-          dtype: 'complex128',
-        });
-      });
       return [
-        ours([], () => formula(a, b)),
+        ours([A, B], formula),
         realYardstick([A, B], formula),
         numpy({ A, B }, python, { check: `np.ascontiguousarray(${python}).view('float64')` }),
       ];
@@ -91,6 +84,7 @@ export default [
     complexCase(`product, n = ${n}`, squares(n), (a, b) => a.matmul(b), 'A @ B'),
   ),
   complexCase('AᴴB, n = 512', squares(512), (a, b) => a.H.matmul(b), 'A.conj().T @ B'),
+  complexCase('AᴴA, n = 512', squares(512), (a) => a.H.matmul(a), 'A.conj().T @ A'),
   complexCase('ABᵀ, n = 512', squares(512), (a, b) => a.matmul(b.T), 'A @ B.T'),
   complexCase(
     'thin product, 16×1024×1024',

@@ -143,6 +143,14 @@ describe('complex128', () => {
     }
   });
 
+  it('computes half of a Gram matrix, which is then exactly Hermitian', () => {
+    const A = drawn(90, 70).div(7).eval();
+    const gram = A.H.matmul(A);
+    expect(gram.plan().flops).toBe(90 * 70 ** 2);
+    expect(gram.eval().sub(gram.H).nnz()).toBe(0);
+    expect(A.H.matmul(drawn(90, 70)).plan().flops).toBe(2 * 90 * 70 ** 2);
+  });
+
   it('keeps a sparse matrix sparse', () => {
     const S = sparse(
       { shape: [1e6, 1e6], rows: [1], cols: [2], values: [{ re: 3, im: 4 }] },

@@ -10,7 +10,7 @@ import { entryAt, storedCount } from '../../storage/entries.js';
 import { bytesIn } from '../../storage/storage.js';
 import { formatBytes, formatShape } from '../../units.js';
 import { planNodes } from '../inspect.js';
-import { evaluateNodes, valueOf } from '../run.js';
+import { valueOf } from '../run.js';
 import { headerFields, type HeaderField, type PrintOptions } from './options.js';
 
 type Settings = Required<PrintOptions>;
@@ -53,6 +53,7 @@ function wholeReader(node: Node): EntryReader {
   return (row, col) => entryAt(value, row, col);
 }
 
+/** Each corner is planned alone: a matrix with several readers would be computed whole. */
 function cornerReader(node: Node, { edgeRows, edgeCols }: Settings): EntryReader {
   const corners = shownSpans(node.rows, edgeRows).flatMap(([top, bottom]) =>
     shownSpans(node.cols, edgeCols).map(([left, right]) => ({
@@ -61,7 +62,6 @@ function cornerReader(node: Node, { edgeRows, edgeCols }: Settings): EntryReader
       block: slice(node, top, left, bottom - top, right - left),
     })),
   );
-  evaluateNodes(corners.map(({ block }) => block));
   return (row, col) => {
     const { top, left, block } =
       corners.findLast(({ top, left }) => top <= row && left <= col) ?? corners[0];

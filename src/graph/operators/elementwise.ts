@@ -80,6 +80,11 @@ export interface ElementwiseParams {
   unary: { fn: UnaryFunction };
   /** What a `unary` that changes the type expands to, so that a fused chain has one type. */
   complexPart: { fn: ComplexPart };
+  /**
+   * A dense complex product that reads each operand conjugated or not; the planner makes it.
+   * `byHalves` promises that one operand is the other's transpose.
+   */
+  conjugatedProduct: { conjugates: readonly boolean[]; byHalves: boolean };
   cast: { type: ElementType };
   /** A chain of the above with dense results, in one pass. The inputs have the result's shape. */
   fused: { program: readonly Instruction[] };
@@ -166,6 +171,9 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     entries: (_, [entries]) => entries,
     bound: (_, [bound]) => bound,
     notation: { call: ({ fn }) => fn },
+  },
+  conjugatedProduct: {
+    infer: ([a, b]) => signature(a, { rows: a.rows, cols: b.cols }, 'dense'),
   },
   cast: {
     infer([a], { type }) {

@@ -1,4 +1,5 @@
 import { complexGemm } from '../complex/gemm';
+import { mirrorComplex } from '../complex/mirror';
 import { gemm } from '../dense/gemm';
 import { multiplyBytes } from '../functions/integer-product';
 import { convertRun } from '../functions/convert';
@@ -48,4 +49,8 @@ export function integerProduct(
   else if (elementBytes == 4)
     gemm<i32>(c, cols, a, aRow, aCol, b, bRow, bCol, rows, cols, depth, 1, 0);
   else gemm<i64>(c, cols, a, aRow, aCol, b, bRow, bCol, rows, cols, depth, 1, 0);
+}
+
+export function fillUpperHalf(values: usize, order: i32, isHermitian: i32): void {
+  mirrorComplex(values, order, isHermitian != 0);
 }

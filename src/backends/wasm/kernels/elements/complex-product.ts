@@ -1,8 +1,14 @@
 import type { Task } from '../../../../task.js';
+import type { Offer, Request } from '../../../kernel.js';
 import { denseProductOffer } from '../../../offers.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
 import { addressOf, viewArguments, type HeapDense } from '../operands.js';
+
+// As in assembly/complex/gemm.ts.
+const C_LOWER = 2;
+const CONJUGATE_A = 1 << 16;
+const CONJUGATE_B = 1 << 17;
 
 /** C = alpha·A·B for a row-major C, as modified by the flags of assembly/complex/gemm.ts. */
 export function* multiplyComplex(
@@ -19,7 +25,7 @@ export function* multiplyComplex(
   return c;
 }
 
-export const complexProductKernel = wasmKernel({
+const plainProduct = wasmKernel({
   name: 'gemm',
   op: 'matmul',
   offer: (request) =>
@@ -29,3 +35,35 @@ export const complexProductKernel = wasmKernel({
   run: ({ node }, [a, b]: readonly HeapDense[], heap) =>
     multiplyComplex(heap, heap.allocateDense(node), a, b),
 });
+
+function conjugatedOffer(request: Request<'conjugatedProduct'>): Offer {
+  const { conjugates, byHalves } = request.node.params;
+  const offer = { ...denseProductOffer(request as Request as Request<'matmul'>), parallel: true };
+  if (!byHalves) return { ...offer, reason: 'conjugate fused' };
+  const [name, kind] =
+    conjugates[0] === conjugates[1] ? ['syrk', 'symmetric'] : ['herk', 'Hermitian'];
+  return {
+    ...offer,
+    name,
+    flops: offer.flops / 2,
+    reason: `the result is ${kind}: half is computed`,
+  };
+}
+
+const conjugatedProduct = wasmKernel({
+  name: 'gemm',
+  op: 'conjugatedProduct',
+  offer: conjugatedOffer,
+  *run({ node }, [a, b]: readonly HeapDense[], heap) {
+    const {
+      conjugates: [left, right],
+      byHalves,
+    } = node.params;
+    const flags = (left ? CONJUGATE_A : 0) | (right ? CONJUGATE_B : 0) | (byHalves ? C_LOWER : 0);
+    const c = yield* multiplyComplex(heap, heap.allocateDense(node), a, b, 1, flags);
+    if (byHalves) yield* heap.call('fillUpperHalf', addressOf(c), c.rows, Number(left !== right));
+    return c;
+  },
+});
+
+export const complexProductKernels = [plainProduct, conjugatedProduct];

@@ -1,10 +1,10 @@
 import type { Kernel } from '../../../kernel.js';
 import { castKernels } from './cast.js';
-import { complexProductKernel } from './complex-product.js';
+import { complexProductKernels } from './complex-product.js';
 import { integerProductKernel } from './integer-product.js';
 
 export const kernels: readonly Kernel[] = [
-  complexProductKernel,
+  ...complexProductKernels,
   integerProductKernel,
   ...castKernels,
 ];
