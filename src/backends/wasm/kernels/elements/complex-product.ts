@@ -1,3 +1,5 @@
+import { apply } from '../../../../graph/build.js';
+import type { Node } from '../../../../graph/node.js';
 import type { Task } from '../../../../task.js';
 import type { Offer, Request } from '../../../kernel.js';
 import { denseProductOffer } from '../../../offers.js';
@@ -38,7 +40,8 @@ const plainProduct = wasmKernel({
 
 function conjugatedOffer(request: Request<'conjugatedProduct'>): Offer {
   const { conjugates, byHalves } = request.node.params;
-  const offer = { ...denseProductOffer(request as Request as Request<'matmul'>), parallel: true };
+  const plain = apply('matmul', request.node.inputs, {}) as Node<'matmul'>;
+  const offer = { ...denseProductOffer({ ...request, node: plain }), parallel: true };
   if (!byHalves) return { ...offer, reason: 'conjugate fused' };
   const [name, kind] =
     conjugates[0] === conjugates[1] ? ['syrk', 'symmetric'] : ['herk', 'Hermitian'];
