@@ -1,4 +1,4 @@
-import { computeTiny } from '../backends/generic/fusion/tiny.js';
+import { computeDirectly } from '../backends/direct.js';
 import { DTypeError } from '../errors.js';
 import { leaf, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
@@ -6,7 +6,7 @@ import { lookUp, postOrder } from '../graph/traverse.js';
 import { PlanCache } from '../planner/cache.js';
 import { isKeepable } from '../planner/keeping.js';
 import { inputNode, takeSnapshot } from '../planner/snapshot.js';
-import { isTiny } from '../planner/tiny.js';
+import { runsDirectly } from '../planner/tiny.js';
 import type { DType } from '../storage/dtype.js';
 import type { Storage } from '../storage/storage.js';
 import { runSync } from '../task.js';
@@ -94,11 +94,11 @@ function record(body: Body, operands: readonly Node[], options: RunOptions | und
   const [roots, pack] = unpack(result);
   evaluateNodes(constantParts(roots), options);
 
-  const isDirect = (root: Node): boolean => root.inputs.length > 0 && isTiny(root, true);
+  const isDirect = (root: Node): boolean => root.inputs.length > 0 && runsDirectly(root, 'input');
   if (!options && isRegistryEmpty() && roots.every(isDirect)) {
     // A root that depends on no argument may be evaluated by its owner at any time.
     const compute = (root: Node, values: readonly Storage[]): Storage =>
-      root.value ?? computeTiny(root, values);
+      root.value ?? computeDirectly(root, values);
     if (result instanceof Matrix)
       return { parameters, run: (values) => new Matrix(leaf(compute(roots[0], values))) };
     return { parameters, run: (values) => pack(roots.map((root) => compute(root, values))) };

@@ -1,31 +1,57 @@
+import { planDiagram } from '../explain/diagram.js';
 import { Labels } from '../explain/labels.js';
 import { planData, type Plan } from '../explain/plan.js';
 import { planText } from '../explain/text.js';
+import { OptionError } from '../errors.js';
 import type { Node } from '../graph/node.js';
 import { wantsGpu } from '../planner/gpu-rules.js';
-import type { RunOptions } from './options.js';
+import type { Program } from '../planner/program.js';
+import { runSync } from '../task.js';
+import { requireOneOf, type RunOptions } from './options.js';
 import { prepare, programOf } from './prepare.js';
+import { runPrepared } from './run.js';
 
 /** Options of `plan()`. */
 export interface PlanOptions extends RunOptions {
-  /** Plans for `evalAsync()`, which alone can use WebGPU. Default: only with `backend: 'webgpu'`. */
+  /** Plans for `evalAsync()`, which alone can use WebGPU. Default: only if WebGPU is asked for. */
   async?: boolean;
+  /** Evaluates the matrix, as `eval()` would, and gives each step's measured time too. */
+  analyze?: boolean;
 }
 
 /** Options of `explain()`. */
-export type ExplainOptions = PlanOptions;
+export interface ExplainOptions extends PlanOptions {
+  /** A table, or the source of a Mermaid or Graphviz diagram. Default: `'text'`. */
+  format?: 'text' | 'mermaid' | 'dot';
+}
 
-function inspect(nodes: readonly Node[], options: PlanOptions) {
-  const prepared = prepare(nodes, options, options.async ?? wantsGpu(nodes, options.backend));
-  const { snapshot } = prepared;
-  const program = programOf(prepared);
-  return [program, new Labels(program, snapshot.leaves)] as const;
+function inspect(nodes: readonly Node[], options: PlanOptions): [Program, Labels, Plan] {
+  const { analyze, signal } = options;
+  if (analyze && options.async)
+    throw new OptionError('analyze runs the plan as eval() does, so leave out the async option.');
+  const isAsync = !analyze && (options.async ?? wantsGpu(nodes, options.backend));
+  const prepared = prepare(nodes, options, isAsync);
+  const measured: number[] = [];
+  const program = analyze
+    ? runSync(
+        runPrepared(prepared, options, (index, seconds) => (measured[index] = seconds)),
+        signal,
+      )
+    : programOf(prepared);
+  const labels = new Labels(program, prepared.snapshot.leaves);
+  return [program, labels, planData(program, labels, analyze ? measured : undefined)];
 }
 
 export function planNodes(nodes: readonly Node[], options: PlanOptions = {}): Plan {
-  return planData(...inspect(nodes, options));
+  return inspect(nodes, options)[2];
 }
 
 export function explainNodes(nodes: readonly Node[], options: ExplainOptions = {}): string {
-  return planText(...inspect(nodes, options));
+  const format = requireOneOf('explain: the format', options.format ?? 'text', [
+    'text',
+    'mermaid',
+    'dot',
+  ] as const);
+  const inspected = inspect(nodes, options);
+  return format === 'text' ? planText(...inspected) : planDiagram(...inspected, format);
 }

@@ -46,10 +46,12 @@ export function wantedOf(asked: readonly Node[], { optimize }: PlanOptions): Wan
 export function prepare(asked: readonly Node[], options: RunOptions, isAsync: boolean): Prepared {
   const planOptions = planOptionsOf(options, isAsync);
   const wanted = wantedOf(asked, planOptions);
-  const kept = nodesToKeep(wanted.roots, (node) => {
+  const planAlone = (node: Node): Program => {
     const snapshot = takeSnapshot({ roots: [node], written: [node], rules: [] });
     return programOf({ snapshot, planOptions, cache: sharedCache });
-  });
+  };
+  // Only the results that were asked for may be rounded to float32.
+  const kept = planOptions.precision === 'full' ? nodesToKeep(wanted.roots, planAlone) : [];
   const snapshot = takeSnapshot({ ...wanted, roots: [...wanted.roots, ...kept] });
   return { owners: [...asked, ...kept], snapshot, planOptions, cache: sharedCache };
 }

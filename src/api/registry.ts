@@ -1,4 +1,5 @@
 // The rules and kernels that the user has registered.
+import type { Kernel } from '../backends/kernel.js';
 import { withInputs, type Node } from '../graph/node.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import type { Wanted } from '../planner/snapshot.js';
@@ -8,10 +9,10 @@ export interface UserRule {
   rewrite(node: Node): Node | undefined;
 }
 
-export const registry = { rules: new Set<UserRule>(), kernelCount: 0 };
+export const registry = { rules: new Set<UserRule>(), kernels: new Set<Kernel>() };
 
 export function isRegistryEmpty(): boolean {
-  return registry.kernelCount === 0 && registry.rules.size === 0;
+  return registry.kernels.size === 0 && registry.rules.size === 0;
 }
 
 let isRewriting = false;

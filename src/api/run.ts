@@ -1,12 +1,12 @@
 import { DeviceFault } from '../backends/device.js';
-import { computeTiny } from '../backends/generic/fusion/tiny.js';
+import { computeDirectly } from '../backends/direct.js';
 import { WrongGuess } from '../backends/kernel.js';
 import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
 import { optionsAfterFault } from '../planner/gpu-rules.js';
 import { chargeRent, workOf } from '../planner/keeping.js';
 import type { Program } from '../planner/program.js';
-import { isTiny } from '../planner/tiny.js';
+import { runsDirectly } from '../planner/tiny.js';
 import { execute, type StepListener } from '../scheduler/execute.js';
 import { requireRoom } from '../scheduler/limits.js';
 import type { Storage } from '../storage/storage.js';
@@ -80,7 +80,8 @@ export function evaluateNodesAsync(
 
 export function valueOf(node: Node): Storage {
   if (!node.value) {
-    if (isTiny(node, false) && isRegistryEmpty()) settle(node, computeTiny(node, NO_PARAMETERS));
+    if (runsDirectly(node, 'leaf') && isRegistryEmpty())
+      settle(node, computeDirectly(node, NO_PARAMETERS));
     else evaluateNodes([node]);
   }
   return node.value as Storage;

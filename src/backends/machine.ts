@@ -26,7 +26,7 @@ export interface Extension {
 
 const extensions = new Set<Extension>();
 let baseProfile = defaultProfile;
-let cached: { settings: Settings; machine: Machine } | undefined;
+let cached: { settings: Settings; whyAlone: string | undefined; machine: Machine } | undefined;
 
 /** Returns the function that takes the extension out again. */
 export function extendMachine(extension: Extension): () => void {
@@ -38,8 +38,9 @@ export function extendMachine(extension: Extension): () => void {
   };
 }
 
-export function setProfile(profile: Profile): void {
-  baseProfile = profile;
+/** Changes the profile of the built-in engines. */
+export function updateProfile(change: (profile: Profile) => Profile): void {
+  baseProfile = change(baseProfile);
   cached = undefined;
 }
 
@@ -71,7 +72,9 @@ function describeMachine({ threads, memoryLimit, wasm }: Settings): Machine {
 /** The same object until something about the machine changes, so it can key a cache. */
 export function currentMachine(): Machine {
   const current = settings();
-  if (cached?.settings !== current)
-    cached = { settings: current, machine: describeMachine(current) };
+  // A page's policy is found to forbid workers only when the first one fails to start.
+  const whyAlone = whyNoWorkers();
+  if (cached?.settings !== current || cached.whyAlone !== whyAlone)
+    cached = { settings: current, whyAlone, machine: describeMachine(current) };
   return cached.machine;
 }

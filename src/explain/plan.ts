@@ -1,6 +1,7 @@
-import type { Program } from '../planner/program.js';
+import type { Program, Step } from '../planner/program.js';
 import type { Format } from '../storage/storage.js';
 import type { Labels } from './labels.js';
+import { transferNotes } from './transfers.js';
 
 /** One kernel call in a plan. */
 export interface PlanStep {
@@ -24,6 +25,10 @@ export interface PlanStep {
   bytes: number;
   /** Why this kernel, format and back end. */
   reason: string;
+  /** The estimated time, without moving operands between memories. */
+  seconds: number;
+  /** The time that it took, with `analyze: true`. */
+  measuredSeconds?: number;
 }
 
 /** What `eval()` would do, as plain JSON. */
@@ -40,9 +45,26 @@ export interface Plan {
   peakBytes: number;
 }
 
-export function planData(program: Program, labels: Labels): Plan {
-  const steps = program.steps.map(
-    ({ node, kernel, offer, operands, slot, backend, bytes, reasons }): PlanStep => ({
+/** The planner notes what is unusual; this adds the ordinary grounds for a format and a back end. */
+function reasonsFor({ node, kernel, offer, backend, reasons }: Step): string[] {
+  const all = [...reasons];
+  if (!offer.reason && node.op !== 'toFormat' && node.op !== 'compress') {
+    if (offer.gives === 'dense' && node.layout !== 'dense') all.push('held dense: it fills in');
+    else if (offer.gives !== 'dense' && node.layout !== 'factors') all.push(`stays ${node.layout}`);
+  }
+  if (backend === 'workers') all.push('worth sharing among threads');
+  else if (backend === 'blas') all.push('fastest in the system BLAS');
+  else if (backend === 'cpu' && !all.some((reason) => /thread|workers/.test(reason)))
+    all.push(kernel.engine === 'generic' ? 'in JavaScript' : 'on one thread');
+  return all;
+}
+
+/** `measured` has each step's time, if the program was run. */
+export function planData(program: Program, labels: Labels, measured?: readonly number[]): Plan {
+  const transfers = transferNotes(program, labels);
+  const steps = program.steps.map((step, index): PlanStep => {
+    const { node, kernel, offer, operands, slot, backend, bytes, seconds } = step;
+    return {
       id: labels.ofSlot(slot),
       kernel: offer.name ?? kernel.name,
       inputs: operands.map((operand) => labels.ofSlot(operand.slot)),
@@ -52,9 +74,11 @@ export function planData(program: Program, labels: Labels): Plan {
       backend,
       flops: Math.round(offer.flops),
       bytes: Math.round(bytes),
-      reason: reasons.join('; '),
-    }),
-  );
+      reason: [...reasonsFor(step), ...transfers[index]].join('; '),
+      seconds,
+      ...(measured && { measuredSeconds: measured[index] }),
+    };
+  });
   return {
     steps,
     rules: [...program.rules],

@@ -1,9 +1,10 @@
-import type { Program } from '../planner/program.js';
+import type { Program, Step } from '../planner/program.js';
 import { formatShape, withPrefix } from '../units.js';
 import type { Labels } from './labels.js';
+import type { Plan } from './plan.js';
 
 const MOST_STEPS_SHOWN = 200;
-const RIGHT_ALIGNED = ['#', 'flops'];
+const RIGHT_ALIGNED = ['#', 'flops', 'estimated', 'measured'];
 
 function table(header: readonly string[], rows: readonly string[][]): string[] {
   const widths = header.map((title, i) =>
@@ -22,7 +23,16 @@ function totals({ flops, flopsAsWritten }: Program): string {
   return `${withPrefix(flopsAsWritten)}FLOP as written, ${withPrefix(flops)}FLOP planned${saving}`;
 }
 
-export function planText(program: Program, labels: Labels): string {
+export function formatSeconds(seconds: number): string {
+  const [value, unit] = seconds < 1e-3 ? [seconds * 1e6, 'µs'] : [seconds * 1e3, 'ms'];
+  return `${Number(value.toPrecision(3))} ${unit}`;
+}
+
+export function backendOf({ backend, threads }: Step): string {
+  return backend === 'workers' ? `workers×${threads}` : backend;
+}
+
+export function planText(program: Program, labels: Labels, { steps }: Plan): string {
   const lines = program.written.map(
     (root) => `${labels.written(root)} → ${formatShape(root)} ${root.type.name}`,
   );
@@ -31,18 +41,23 @@ export function planText(program: Program, labels: Labels): string {
   else lines.push(totals(program));
   lines.push(`rewrites: ${program.rules.join(', ') || 'none'}`, '');
 
-  const rows = program.steps
-    .slice(0, MOST_STEPS_SHOWN)
-    .map((step, index) => [
+  const rows = program.steps.slice(0, MOST_STEPS_SHOWN).map((step, index) => {
+    const { format, flops, seconds, measuredSeconds, reason } = steps[index];
+    return [
       String(index + 1),
       labels.call(step),
       formatShape(step.node),
-      typeof step.offer.gives === 'string' ? step.offer.gives : 'dense',
-      step.backend === 'workers' ? `workers×${step.threads}` : step.backend,
-      withPrefix(step.offer.flops).trimEnd(),
-      step.reasons.join('; '),
-    ]);
-  lines.push(...table(['#', 'step', 'shape', 'format', 'back end', 'flops', 'why'], rows));
+      format,
+      backendOf(step),
+      withPrefix(flops).trimEnd(),
+      ...(measuredSeconds === undefined ? [] : [seconds, measuredSeconds].map(formatSeconds)),
+      reason,
+    ];
+  });
+  const times = steps[0].measuredSeconds === undefined ? [] : ['estimated', 'measured'];
+  lines.push(
+    ...table(['#', 'step', 'shape', 'format', 'back end', 'flops', ...times, 'why'], rows),
+  );
   const hidden = program.steps.length - rows.length;
   if (hidden > 0) lines.push(`  … and ${hidden} more steps; plan() lists them all`);
   return lines.join('\n');

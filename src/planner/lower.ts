@@ -70,7 +70,7 @@ export class Lowering {
     private readonly inputs: readonly Node[],
     private readonly facts: Facts,
     machine: Machine,
-    options: PlanOptions,
+    private readonly options: PlanOptions,
   ) {
     this.placer = new Placer(machine, options, roots);
     this.selector = new Selector(machine, facts, this.placer, options.optimize);
@@ -141,6 +141,7 @@ export class Lowering {
 
   /** Factors are remembered only with a matrix that outlives the run: a leaf or a result. */
   private withOwner(memo: Memo): Memo | undefined {
+    if (this.options.precision !== 'full') return undefined;
     const matrix = unannotated(memo.node.inputs[0]);
     if (matrix.op === 'input') return memo;
     const result = this.resultIndices.get(matrix);

@@ -36,7 +36,7 @@ function rewrite(
   const { facts } = rewriter;
   const pricer = new Pricer(machine, facts, options);
   let graph: readonly Node[] = rewriter.share(roots);
-  if (options.optimize && !roots.every((root) => isTiny(root, true))) {
+  if (options.optimize && !roots.every(isTiny)) {
     graph = rewriter.applyRules(graph, simplifications);
     graph = narrowToSlices(graph, rewriter);
     // Priced on one thread, so that the form, and with it the rounding, is the same on any number.

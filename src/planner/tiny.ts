@@ -1,8 +1,12 @@
 // A graph this small takes less time to compute than to plan, so it runs as it is written.
 import type { Node } from '../graph/node.js';
+import type { Op } from '../graph/operators/index.js';
 
 const MOST_TINY_ENTRIES = 64;
-const MOST_TINY_OPERATIONS = 16;
+const MOST_SMALL_ENTRIES = 1024;
+const MOST_OPERATIONS = 16;
+/** More than half the budget: two larger products leave the planner something to choose. */
+const SMALL_PRODUCT_OPERATIONS = 9;
 
 function isPlainArithmetic(node: Node): boolean {
   switch (node.op) {
@@ -21,18 +25,40 @@ function isPlainArithmetic(node: Node): boolean {
   }
 }
 
-/** What is left of a budget of operations, which also bounds the recursion; negative if it fails. */
-function budgetAfter(node: Node, budget: number, takesInputs: boolean): number {
-  const isSmall = node.layout === 'dense' && node.rows * node.cols <= MOST_TINY_ENTRIES;
-  if (budget < 0 || !isSmall || node.notes?.pin !== undefined) return -1;
-  if (node.op === 'leaf' || (takesInputs && node.op === 'input')) return budget;
-  if (!isPlainArithmetic(node)) return -1;
-  const { inputs } = node;
-  const left = budgetAfter(inputs[0], budget - 1, takesInputs);
-  return inputs.length === 1 ? left : budgetAfter(inputs[1], left, takesInputs);
+function isTinyProduct({ rows, cols, inputs }: Node): boolean {
+  return Math.max(rows * cols, inputs[0].cols * Math.max(rows, cols)) <= MOST_TINY_ENTRIES;
 }
 
-/** `takesInputs` lets input nodes stand for leaves, as they do in a plan or a compiled function. */
-export function isTiny(root: Node, takesInputs: boolean): boolean {
-  return root.type.kind === 'float' && budgetAfter(root, MOST_TINY_OPERATIONS, takesInputs) >= 0;
+/**
+ * What is left of a budget of operations, which also bounds the recursion; negative if it fails.
+ * `leaf` is the operation that may stand for data, besides 'leaf' itself.
+ */
+function budgetAfter(node: Node, budget: number, mostEntries: number, leaf: Op): number {
+  const isSmall = node.layout === 'dense' && node.rows * node.cols <= mostEntries;
+  if (budget < 0 || !isSmall || node.notes?.pin !== undefined) return -1;
+  if (node.op === 'leaf' || node.op === leaf) return budget;
+  if (!isPlainArithmetic(node)) return -1;
+  const { inputs } = node;
+  let left = budget - 1;
+  if (node.op === 'matmul' && !isTinyProduct(node)) {
+    if (inputs[0].inputs.length > 0 || inputs[1].inputs.length > 0) return -1;
+    left = budget - SMALL_PRODUCT_OPERATIONS;
+  }
+  left = budgetAfter(inputs[0], left, mostEntries, leaf);
+  return inputs.length === 1 ? left : budgetAfter(inputs[1], left, mostEntries, leaf);
+}
+
+/** Whether a formula in a plan is too small to search. */
+export function isTiny(root: Node): boolean {
+  return (
+    root.type.kind === 'float' &&
+    budgetAfter(root, MOST_OPERATIONS, MOST_TINY_ENTRIES, 'input') >= 0
+  );
+}
+
+/** Whether a user's formula needs no plan: it is tiny, or small with no choice of form. */
+export function runsDirectly(root: Node, leaf: 'leaf' | 'input'): boolean {
+  return (
+    root.type.kind === 'float' && budgetAfter(root, MOST_OPERATIONS, MOST_SMALL_ENTRIES, leaf) >= 0
+  );
 }

@@ -1,30 +1,38 @@
-// Computes a tiny formula straight from its graph, with no plan and no fresh intermediates.
-import type { Node } from '../../../graph/node.js';
-import type { FloatArray } from '../../../storage/element-type.js';
-import { denseOf, type Dense, type Storage } from '../../../storage/storage.js';
+// Computes a small formula straight from its graph, with no plan and no fresh intermediates.
+import type { Node } from '../graph/node.js';
+import { settings } from '../settings.js';
+import type { FloatArray } from '../storage/element-type.js';
+import { denseOf, type Dense, type Storage } from '../storage/storage.js';
+import { hasWasm } from './wasm/module.js';
+import { multiplySmall } from './wasm/small-product.js';
 
 /** Engines keep an array this small on their own heap, where it is cheap to make. */
 const LARGEST_INLINE_BYTES = 64;
-/** A buffer of its own would cost a larger result more than its arithmetic, so results share one. */
-const SLAB_BYTES = 4096;
+/** A larger product is faster in WebAssembly, copies included. */
+const MOST_PLAIN_MULTIPLICATIONS = 1024;
 
-let slab = new ArrayBuffer(0);
-let slabUsed = 0;
+/** A buffer of its own would cost a result more than its arithmetic, so a few share each slab. */
+const pools = [
+  { largest: 512, slabBytes: 4096, slab: new ArrayBuffer(0), free: 0 },
+  { largest: 2048, slabBytes: 32768, slab: new ArrayBuffer(0), free: 0 },
+];
 
 /** Two for each level of the formula. */
 const scratch64: FloatArray[] = [];
 const scratch32: FloatArray[] = [];
 
 function allocate(length: number, isDouble: boolean): FloatArray {
-  const bytes = length * (isDouble ? 8 : 4);
-  if (bytes <= LARGEST_INLINE_BYTES)
+  const bytes = (length * (isDouble ? 8 : 4) + 7) & ~7;
+  const pool = pools[bytes <= pools[0].largest ? 0 : 1];
+  if (bytes <= LARGEST_INLINE_BYTES || bytes > pool.largest)
     return isDouble ? new Float64Array(length) : new Float32Array(length);
-  if (slabUsed + bytes > slab.byteLength) {
-    slab = new ArrayBuffer(SLAB_BYTES);
-    slabUsed = 0;
+  if (pool.free < bytes) {
+    pool.slab = new ArrayBuffer(pool.slabBytes);
+    pool.free = pool.slabBytes;
   }
-  const start = slabUsed;
-  slabUsed += (bytes + 7) & ~7;
+  const { slab } = pool;
+  const start = pool.slabBytes - pool.free;
+  pool.free -= bytes;
   return isDouble ? new Float64Array(slab, start, length) : new Float32Array(slab, start, length);
 }
 
@@ -32,6 +40,8 @@ function allocate(length: number, isDouble: boolean): FloatArray {
 function multiply(c: FloatArray, a: FloatArray, b: FloatArray, node: Node): void {
   const { rows, cols } = node;
   const depth = node.inputs[0].cols;
+  if (rows * cols * depth > MOST_PLAIN_MULTIPLICATIONS && settings().wasm && hasWasm())
+    return multiplySmall(c, a, b, rows, cols, depth);
   for (let row = 0; row < rows; row++) {
     const first = row * depth;
     const end = first + depth;
@@ -113,8 +123,8 @@ function computeInto(
   else combine(c, a, b, node);
 }
 
-/** The root is an operation that `isTiny` accepts. `parameters` gives the values of its input nodes. */
-export function computeTiny(root: Node, parameters: readonly Storage[]): Dense {
+/** The root is an operation that `runsDirectly` accepts. `parameters` gives the values of its input nodes. */
+export function computeDirectly(root: Node, parameters: readonly Storage[]): Dense {
   const values = allocate(root.rows * root.cols, root.type.bytes === 8);
   computeInto(values, root, 0, parameters);
   return denseOf(root, values);
