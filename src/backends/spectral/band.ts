@@ -6,6 +6,9 @@ import type { Band } from './workspace.js';
 const MOST_SWEEPS_PER_VALUE = 40;
 /** Beside the matrix's largest entry, a coupling this small is dropped before a bulge underflows. */
 const NEGLIGIBLE_SHARE = 1e-100;
+/** A coupling is also dropped at this share of its neighbours. It must exceed the shift's rounding error. */
+const TRIDIAGONAL_TOLERANCE = Number.EPSILON / 2;
+const BIDIAGONAL_TOLERANCE = 4 * Number.EPSILON;
 
 /** The rotation that last turned a pair (x, y) into (length, 0). */
 class Rotation {
@@ -30,11 +33,12 @@ class Rotation {
 /** Sweeps the last block that has not split off, until none is left. Fails by leaving NaN. */
 function* iterate(
   { diagonal: d, offDiagonal: e }: Band,
+  tolerance: number,
   sweep: (first: number, last: number) => void,
 ): Task<void> {
   const floor = NEGLIGIBLE_SHARE * Math.max(largestOf(d), largestOf(e));
   const isCoupled = (i: number): boolean =>
-    Math.abs(e[i]) > floor + (Number.EPSILON / 2) * (Math.abs(d[i]) + Math.abs(d[i + 1]));
+    Math.abs(e[i]) > floor + tolerance * (Math.abs(d[i]) + Math.abs(d[i + 1]));
   let sweeps = 0;
   for (let last = d.length - 1; last > 0;) {
     let first = last;
@@ -49,7 +53,7 @@ function* iterate(
 export function iterateTridiagonal(band: Band, vectors?: Columns): Task<void> {
   const { diagonal: d, offDiagonal: e } = band;
   const rotation = new Rotation();
-  return iterate(band, (first, last) => {
+  return iterate(band, TRIDIAGONAL_TOLERANCE, (first, last) => {
     // Wilkinson's shift: the eigenvalue of the last 2×2 block that is nearer to its last entry.
     const coupling = e[last - 1];
     const half = (d[last] - d[last - 1]) / 2;
@@ -133,7 +137,7 @@ export function* iterateBidiagonal(band: Band, right?: Columns, left?: Columns):
     }
   }
 
-  yield* iterate(band, (first, last) => {
+  yield* iterate(band, BIDIAGONAL_TOLERANCE, (first, last) => {
     const shift = shiftFor(band, first, last);
     if (shift === 0) sweepUnshifted(first, last);
     else sweepShifted(first, last, shift);
