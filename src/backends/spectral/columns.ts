@@ -2,6 +2,10 @@
 import type { Complex } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Shape } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+
+/** Numbers that a pass over a matrix handles between offers to yield. */
+const PASS_CHUNK = 2 ** 16;
 
 export interface Columns extends Shape {
   readonly values: Float64Array;
@@ -20,6 +24,14 @@ export function strideFor(rows: number, width: number): number {
 /** Part of a column, sharing the matrix's memory. */
 export function column(a: Columns, col: number, from = 0, to = a.rows): Float64Array {
   return a.values.subarray(col * a.stride + from * a.width, col * a.stride + to * a.width);
+}
+
+export function* eachColumn(a: Columns, visit: (x: Float64Array, col: number) => void): Task<void> {
+  const chunk = Math.ceil(PASS_CHUNK / a.stride);
+  for (let col = 0; col < a.cols; col++) {
+    visit(column(a, col), col);
+    if (col % chunk === chunk - 1) yield;
+  }
 }
 
 /** The matrix without its first rows. */

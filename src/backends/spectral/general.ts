@@ -5,22 +5,30 @@ import type { Complex } from '../../storage/dtype.js';
 import type { Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { balance, type Balancing } from './balance.js';
-import { column, indices, largestOf, normOf, scale, setEntry, unitScale } from './columns.js';
-import type { Columns } from './columns.js';
+import { addMultiple, column, eachColumn, indices, largestOf, normOf } from './columns.js';
+import { scale, setEntry, unitScale, type Columns } from './columns.js';
 import { hermitianSpectrum, reflectBelow, symmetrize } from './hermitian.js';
-import { bringIntoRange, elements, factorsOf, identity, load, notConverged } from './matrices.js';
-import { checkedLargest, unload, withHeads, zeros, type Operand } from './matrices.js';
+import { bringIntoRange, checkedLargest, factorsOf, identity, load, numbers } from './matrices.js';
+import { notConverged, unload, withHeads, zeros, type Operand } from './matrices.js';
 import { upperPart } from './qr.js';
 import { schurVectors } from './schur-vectors.js';
 import { toSchur } from './schur.js';
 import { fixSigns } from './spectrum.js';
 import type { Workspace } from './workspace.js';
 
+/** A residual counts as small up to this many times √n·ε·‖A‖. */
+const RESIDUAL_ALLOWANCE = 4;
+
 interface Eigensystem {
   readonly eigenvalues: readonly Complex[];
   /** Real columns; those of a complex pair are the two parts of its first one's vector. */
   readonly vectors?: Columns;
-  readonly balancing?: Balancing;
+}
+
+/** The columns that hold a vector, as one run. */
+function partsOf(vectors: Columns, { im }: Complex, index: number): Float64Array {
+  const first = im < 0 ? index - 1 : index;
+  return vectors.values.subarray(first * vectors.stride, (first + (im ? 2 : 1)) * vectors.stride);
 }
 
 function* ofSymmetric(space: Workspace, a: Columns, node: Node<'eig'>): Task<Eigensystem> {
@@ -29,9 +37,13 @@ function* ofSymmetric(space: Workspace, a: Columns, node: Node<'eig'>): Task<Eig
   return { eigenvalues: values.map((value) => ({ re: value / factor, im: 0 })), vectors: right };
 }
 
-function* ofGeneral(space: Workspace, a: Columns, node: Node<'eig'>): Task<Eigensystem> {
+function* ofBalanced(
+  space: Workspace,
+  a: Columns,
+  { order: places, scales }: Balancing,
+  node: Node<'eig'>,
+): Task<Eigensystem> {
   const order = a.rows;
-  const balancing = yield* balance(a);
   const factor = yield* bringIntoRange(a, node);
   const reduced = withHeads(space, a, order - 1);
   yield* space.toHessenberg(reduced, false);
@@ -46,22 +58,49 @@ function* ofGeneral(space: Workspace, a: Columns, node: Node<'eig'>): Task<Eigen
   const [x, vectors] = [zeros(space, order, order), zeros(space, order, order)];
   yield* schurVectors(h, found, x);
   yield* space.multiply(vectors, z, x);
-  return { eigenvalues, vectors, balancing };
+  yield* eachColumn(vectors, (_, col) => {
+    if (found[col].im < 0) return;
+    const parts = partsOf(vectors, found[col], col);
+    const unit = unitScale(largestOf(parts));
+    for (let start = 0; start < parts.length; start += vectors.stride) {
+      const balanced = parts.slice(start, start + order);
+      for (let i = 0; i < order; i++) parts[start + places[i]] = balanced[i] * unit * scales[i];
+    }
+    scale(parts, 1 / normOf(parts));
+  });
+  return { eigenvalues, vectors };
 }
 
-/** Writes one complex vector of unit length, for the matrix as it was before balancing. */
-function unpackVector(target: Float64Array, system: Eigensystem, vectors: Columns, index: number) {
-  const { balancing } = system;
-  const sign = Math.sign(system.eigenvalues[index].im);
-  const first = sign < 0 ? index - 1 : index;
-  const [re, im] = [column(vectors, first), column(vectors, sign ? first + 1 : first)];
-  const unit = unitScale(Math.max(largestOf(re), largestOf(im)));
-  for (let i = 0; i < re.length; i++) {
-    const [row, factor] = balancing ? [balancing.order[i], balancing.scales[i]] : [i, 1];
-    target[2 * row] = re[i] * unit * factor;
-    target[2 * row + 1] = sign && sign * im[i] * unit * factor;
-  }
-  scale(target, 1 / normOf(target));
+function* hasSmallResiduals(
+  space: Workspace,
+  a: Columns,
+  eigenvalues: readonly Complex[],
+  vectors: Columns,
+): Task<boolean> {
+  const images = zeros(space, a.rows, a.cols);
+  yield* space.multiply(images, a, vectors);
+  const bound = RESIDUAL_ALLOWANCE * Math.sqrt(a.rows) * Number.EPSILON * normOf(a.values);
+  return eigenvalues.every(({ re, im }, col) => {
+    const residual = column(images, col);
+    addMultiple(residual, column(vectors, col), -re);
+    addMultiple(residual, column(vectors, col + Math.sign(im)), im);
+    return normOf(residual) <= bound;
+  });
+}
+
+/** Scaling usually sharpens the values, but can spoil the vectors (Watkins, 2006). Then it is left out. */
+function* ofGeneral(
+  space: Workspace,
+  a: Columns,
+  operand: Operand,
+  node: Node<'eig'>,
+): Task<Eigensystem> {
+  const balancing = yield* balance(a, true);
+  const system = yield* ofBalanced(space, a, balancing, node);
+  if (!system.vectors || balancing.scales.every((factor) => factor === 1)) return system;
+  const original = yield* load(space, operand);
+  if (yield* hasSmallResiduals(space, original, system.eigenvalues, system.vectors)) return system;
+  return yield* ofBalanced(space, original, yield* balance(original, false), node);
 }
 
 export function* factorEig(
@@ -70,20 +109,30 @@ export function* factorEig(
   operand: Operand,
 ): Task<Factors<object>> {
   const a = yield* load(space, operand);
+  const order = a.rows;
   yield* checkedLargest(a, node);
   const isSymmetric = !(yield* symmetrize(a, 0));
-  const system = yield* (isSymmetric ? ofSymmetric : ofGeneral)(space, a, node);
-  const { eigenvalues, vectors } = system;
-  const places = indices(a.rows).sort(
+  const { eigenvalues, vectors } = yield* isSymmetric
+    ? ofSymmetric(space, a, node)
+    : ofGeneral(space, a, operand, node);
+  const places = indices(order).sort(
     (i, j) => eigenvalues[i].re - eigenvalues[j].re || eigenvalues[i].im - eigenvalues[j].im,
   );
-  const values = elements(space, complex128, a.rows) as Float64Array;
+  const values = numbers(space, 2 * order);
   places.forEach((place, i) => setEntry(values, i, 2, eigenvalues[place]));
   if (!vectors) return factorsOf(space, node, 'spectrum', { values });
 
-  const sorted = zeros(space, a.rows, a.rows, 2);
-  places.forEach((place, col) => unpackVector(column(sorted, col), system, vectors, place));
-  fixSigns(sorted);
+  const sorted = zeros(space, order, order, 2);
+  yield* eachColumn(sorted, (target, col) => {
+    const eigenvalue = eigenvalues[places[col]];
+    const parts = partsOf(vectors, eigenvalue, places[col]);
+    const sign = Math.sign(eigenvalue.im);
+    for (let i = 0; i < order; i++) {
+      target[2 * i] = parts[i];
+      if (sign) target[2 * i + 1] = sign * parts[vectors.stride + i];
+    }
+  });
+  yield* fixSigns(sorted);
   const generalEigenvectors = yield* unload(space, sorted, complex128);
   return factorsOf(space, node, 'spectrum', { values, generalEigenvectors });
 }

@@ -74,7 +74,7 @@ export function* hermitianSpectrum(
   const places = sortedPlaces(band.diagonal, 1, step);
   const values = places.map((place) => band.diagonal[place]);
   if (!vectors) return { values };
-  const right = embedded(space, a, vectors, places, phases);
+  const right = yield* embedded(space, a, vectors, places, phases);
   yield* reflectBelow(space, reduced, right);
   return { values, right };
 }
@@ -94,7 +94,7 @@ export function* factorEigh(
     );
   }
   const { values, right } = yield* hermitianSpectrum(space, a, node.params.vectors, node);
-  if (right) fixSigns(right);
+  if (right) yield* fixSigns(right);
   return factorsOf(space, node, 'spectrum', {
     values: unloadValues(space, values, node, factor),
     eigenvectors: right && (yield* unload(space, right, node.type)),

@@ -9,7 +9,7 @@ import type { FloatArray } from '../../storage/element-type.js';
 import type { Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { reciprocalCondition } from '../condition.js';
-import { column, entry, normOf, scale, unitScale, type Columns } from './columns.js';
+import { column, eachColumn, entry, normOf, scale, unitScale, type Columns } from './columns.js';
 import { checkedLargest, factorsOf, load, numbers, reflectorsIn } from './matrices.js';
 import { unload, zeros, type Operand } from './matrices.js';
 import { factored, naturalOrder } from './qr.js';
@@ -25,11 +25,7 @@ interface ScaledQr extends Reflectors {
 
 function* scaledQr(space: Workspace, a: Columns, order?: Float64Array): Task<ScaledQr> {
   const scales = numbers(space, a.cols);
-  for (let col = 0; col < a.cols; col++) {
-    scales[col] = unitScale(normOf(column(a, col)));
-    scale(column(a, col), scales[col]);
-    if (col % 64 === 63) yield;
-  }
+  yield* eachColumn(a, (x, col) => scale(x, (scales[col] = unitScale(normOf(x)))));
   return { ...(yield* factored(space, a, order)), scales };
 }
 

@@ -5,7 +5,7 @@ import type { Node } from '../../graph/node.js';
 import type { ElementType, FloatArray } from '../../storage/element-type.js';
 import type { Dense, Factors, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { column, conjugate, largestOf, scale, strideFor, unitScale } from './columns.js';
+import { conjugate, eachColumn, largestOf, scale, strideFor, unitScale } from './columns.js';
 import type { Columns } from './columns.js';
 import type { Reflectors, Workspace } from './workspace.js';
 
@@ -79,10 +79,7 @@ export function* unload(
 /** The largest real or imaginary part. Throws unless all are finite. */
 export function* checkedLargest(a: Columns, step: Node): Task<number> {
   let largest = 0;
-  for (let col = 0; col < a.cols && largest < Infinity; col++) {
-    largest = Math.max(largest, largestOf(column(a, col)));
-    if (col % 64 === 63) yield;
-  }
+  yield* eachColumn(a, (x) => (largest = Math.max(largest, largestOf(x))));
   return requireFinite(largest, step);
 }
 

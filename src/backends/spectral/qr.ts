@@ -63,6 +63,7 @@ export function* formR(space: Workspace, node: Node, factors: Factors<object>): 
     const { re, im } = phaseOf(entry(qr, i, i));
     scale(row.subarray(i * width), re / factors.info.factor, -im / factors.info.factor);
     if (width === 2) row[2 * i + 1] = 0;
+    yield;
   }
   return r;
 }

@@ -3,7 +3,9 @@ import type { Node } from '../../graph/node.js';
 import type { Complex } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { realTypeOf } from '../../storage/promotion.js';
-import { column, entryOf, indices, largestOf, phaseOf, scale, type Columns } from './columns.js';
+import type { Task } from '../../task.js';
+import { column, eachColumn, entryOf, indices, largestOf, phaseOf, scale } from './columns.js';
+import type { Columns } from './columns.js';
 import { elements, notConverged, numbers, zeros } from './matrices.js';
 import type { Band, Workspace } from './workspace.js';
 
@@ -28,17 +30,17 @@ export function sortedPlaces(values: Float64Array, direction: number, step: Node
 }
 
 /** The band's vectors in order, each row times its phase, as the corner of an identity matrix. */
-export function embedded(
+export function* embedded(
   space: Workspace,
   { rows, cols, width }: Pick<Columns, 'rows' | 'cols' | 'width'>,
   vectors: Columns,
   places: readonly number[],
   phases: readonly Complex[],
-): Columns {
+): Task<Columns> {
   const result = zeros(space, rows, cols, width);
   const real = Float64Array.from(phases, ({ re }) => re);
-  places.forEach((place, col) => {
-    const [source, target] = [column(vectors, place), column(result, col)];
+  yield* eachColumn({ ...result, cols: places.length }, (target, col) => {
+    const source = column(vectors, places[col]);
     for (let i = 0; i < source.length; i++) {
       target[i * width] = real[i] * source[i];
       if (width === 2) target[2 * i + 1] = phases[i].im * source[i];
@@ -59,10 +61,9 @@ function moduli(x: Float64Array): Float64Array {
 }
 
 /** Makes a leading entry of each vector positive, so that all back ends agree. `partners` follow. */
-export function fixSigns(vectors: Columns, partners?: Columns): void {
+export function fixSigns(vectors: Columns, partners?: Columns): Task<void> {
   const { width } = vectors;
-  for (let col = 0; col < vectors.cols; col++) {
-    const x = column(vectors, col);
+  return eachColumn(vectors, (x, col) => {
     const sizes = width === 1 ? x : moduli(x);
     const threshold = LEADING_SHARE * largestOf(sizes);
     let leading = 0;
@@ -70,7 +71,7 @@ export function fixSigns(vectors: Columns, partners?: Columns): void {
     const { re, im } = phaseOf(entryOf(x, leading, width));
     scale(x, re, -im);
     if (partners && col < partners.cols) scale(column(partners, col), re, -im);
-  }
+  });
 }
 
 /** The values in the step's real type, with the operand's scaling undone. */

@@ -44,9 +44,9 @@ function* byBidiagonal(space: Workspace, a: Columns, extent: Extent, step: Node)
   if (!v || !u) return { values };
 
   const leftShape = { rows, cols: extent === 'full' ? rows : order, width };
-  const left = embedded(space, leftShape, u, places, leftPhases);
+  const left = yield* embedded(space, leftShape, u, places, leftPhases);
   yield* space.reflect(ofColumns, left);
-  const right = embedded(space, ofRows, v, places, rightPhases);
+  const right = yield* embedded(space, ofRows, v, places, rightPhases);
   yield* reflectBelow(space, ofRows, right);
   return { values, left, right };
 }
@@ -72,7 +72,7 @@ export function* factorSvd(
   const decompose = a.rows >= TALL_RATIO * a.cols ? byQr : byBidiagonal;
   const { values, left, right } = yield* decompose(space, a, node.params.vectors, node);
   const [u, v] = isWide ? [right, left] : [left, right];
-  if (v) fixSigns(v, u);
+  if (v) yield* fixSigns(v, u);
   return factorsOf(space, node, 'spectrum', {
     values: unloadValues(space, values, node, factor),
     U: u && (yield* unload(space, u, node.type)),

@@ -121,6 +121,13 @@ describe.each(engines)('general eigenvalues on %s', (_, evaluate, sizes) => {
     checkEig(toMatrix(build(12, 12, entry)), 'rotations');
   });
 
+  it('keep small residuals where balancing would spoil the vectors', () => {
+    const exponents = random(31, 31, 'float64', 2);
+    const size = (i, j) => (i > j + 1 ? 0 : 1e-40 ** Math.abs(at(exponents, i, j).re));
+    checkEig(toMatrix(scaled(random(31, 31, 'float64'), size)), 'uneven Hessenberg');
+    checkEig(toMatrix(build(40, 40, (i, j) => Number(i <= j + 1))), 'Hessenberg of ones');
+  });
+
   it('survive a wild diagonal similarity, by balancing', () => {
     const a = random(12, 12, 'float64');
     const wild = toMatrix(scaled(a, (i, j) => 2 ** (80 * (i - j))));
