@@ -16,7 +16,7 @@ function offsetsOfPair(a: number, b: number, c: number, d: number): [Complex, Co
   const half = (a - d) / 2;
   const size = Math.abs(half) + Math.sqrt(Math.abs(b)) * Math.sqrt(Math.abs(c));
   const unit = size === 0 ? 1 : 2 ** Math.round(Math.log2(size));
-  const discriminant = (half / unit) ** 2 + (b / unit) * (c / unit);
+  const discriminant = (half / unit) ** 2 + (b === 0 ? 0 : (b / unit) * (c / unit));
   const root = unit * Math.sqrt(Math.abs(discriminant));
   if (discriminant < 0)
     return [
