@@ -29,7 +29,13 @@ export function transposed<B>(a: Dense<B>, isWanted = true): Dense<B> {
   return { ...a, rows: a.cols, cols: a.rows, rowStride: a.colStride, colStride: a.rowStride };
 }
 
-export function block(a: View, row: number, col: number, rows: number, cols: number): View {
+export function block<B>(
+  a: Dense<B>,
+  row: number,
+  col: number,
+  rows: number,
+  cols: number,
+): Dense<B> {
   return { ...a, rows, cols, offset: a.offset + row * a.rowStride + col * a.colStride };
 }
 

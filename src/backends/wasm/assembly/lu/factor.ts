@@ -5,9 +5,9 @@ import { pack } from '../dense/pack';
 import { LOWER, trsm, UNIT_DIAGONAL } from '../dense/trsm';
 import { TILE_ROWS } from '../dense/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read } from '../runtime/simd';
 import { subtractProduct, swapRuns } from '../solvers/arithmetic';
+import { parallelByRanges } from '../solvers/ranges';
 import { packTriangle, solvePacked, subtractPacked } from '../solvers/packed';
 import {
   NARROWEST_PANEL,
@@ -123,7 +123,7 @@ export function factorLu<T>(a: usize, stride: i32, rows: i32, cols: i32, pivots:
     const end = panelEnd(lu, lu.next);
     const tasks = 1 + (panels == 0 ? 0 : divideUp(cols - end, UPDATE_TASK_COLS));
     const work = <f64>(rows - lu.first) * (cols - lu.next) * (lu.next - lu.first);
-    parallelFor<Elimination>(tasks, work, lu, (lu: Elimination, task: i32): void =>
+    parallelByRanges<Elimination>(tasks, work, lu, (lu: Elimination, task: i32): void =>
       runStepTask<T>(lu, task),
     );
     if (!isVector<T>() && panels > 0) {
@@ -136,8 +136,11 @@ export function factorLu<T>(a: usize, stride: i32, rows: i32, cols: i32, pivots:
     lu.next = end;
     panels++;
   } while (lu.next > lu.first);
-  parallelFor<Elimination>(panels - 1, <f64>rows * cols, lu, (lu: Elimination, panel: i32): void =>
-    swapBehindPanel<T>(lu, panel),
+  parallelByRanges<Elimination>(
+    panels - 1,
+    <f64>rows * cols,
+    lu,
+    (lu: Elimination, panel: i32): void => swapBehindPanel<T>(lu, panel),
   );
   destroy(lu);
 }

@@ -111,6 +111,18 @@ function subtractStrip<T>(
   }
 }
 
+/**
+ * Reads one word of each cache line of some rows. The misses then overlap, where the tiles would
+ * wait for one after another. WebAssembly has no prefetch, so the caller must store the result.
+ */
+function touchRows(c: usize, rowBytes: usize, rows: i32, bytes: usize): i32 {
+  let words = 0;
+  for (let row = 0; row < rows; row++, c += rowBytes) {
+    for (let offset: usize = 0; offset < bytes; offset += 64) words ^= load<i32>(c + offset);
+  }
+  return words;
+}
+
 /** C −= A·B for a packed A and a packed B. */
 export function subtractPacked<T>(
   c: usize,
@@ -125,6 +137,11 @@ export function subtractPacked<T>(
   for (let row = 0; row < rows; row += TILE_ROWS) {
     const height = min(TILE_ROWS, rows - row);
     const sliver = at<T>(a, row * depth);
+    const rowBytes = <usize>stride * sizeof<T>();
+    store<i32>(
+      edge,
+      touchRows(at<T>(c, row * stride), rowBytes, height, <usize>cols * sizeof<T>()),
+    );
     subtractStrip<T>(at<T>(c, row * stride), stride, sliver, b, height, cols, depth, edge);
   }
   release(edge);
