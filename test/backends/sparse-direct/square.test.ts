@@ -45,6 +45,15 @@ function ring(order) {
   });
 }
 
+/** Nearly every pivot is delayed, so the factors outgrow their plan. */
+function hollowGrid(side) {
+  const { rows, cols, shape } = grid(side);
+  const random = seededRandom(11);
+  return triplets(shape[0], shape[1], (add) =>
+    rows.forEach((row, i) => add(row, cols[i], row === cols[i] ? 0 : random.signed())),
+  );
+}
+
 function arrow(order) {
   return triplets(order, order, (add) => {
     add(0, 0, order);
@@ -82,6 +91,7 @@ const kinds = [
   ['a grid that only looks definite', 'sparseCholesky', grid(24, { shift: 2.1 })],
   ['a grid with strong drift', 'sparseLu', grid(24, { drift: 60 })],
   ['a saddle point', 'sparseLu', saddle(21)],
+  ['a grid with no diagonal', 'sparseLu', hollowGrid(24)],
   ['a ring that invites growth', 'sparseLu', ring(600)],
   ['an arrow', 'sparseLu', arrow(700)],
   ['scattered entries', 'sparseLu', scattered(500, 500, 3, 1)],
@@ -225,6 +235,10 @@ describe.each(['generic', 'workers'] as const)('refusals on %s', (backend) => {
   }
 
   it.each([
+    [
+      '[[1, 2], [2, 4]]',
+      withBuild({ shape: [2, 2], rows: [0, 0, 1, 1], cols: [0, 1, 0, 1], values: [1, 2, 2, 4] }),
+    ],
     ['a semi-definite matrix', floating(0)],
     ['rows that sum to zero', floating(0.3)],
     ['an empty row', changed(grid(20), (value, row) => (row === 77 ? 0 : value))],

@@ -5,8 +5,8 @@ import type { Node } from '../../../graph/node.js';
 import { settings } from '../../../settings.js';
 import { formatBytes } from '../../../units.js';
 
-/** Positions in a factor are 32-bit. */
-const MOST_REALS = 2 ** 30;
+/** Addresses in a front are 32-bit. */
+const MOST_REALS = 2 ** 29;
 
 export function mostReals(): number {
   return Math.min(MOST_REALS, Math.floor(settings().memoryLimit / 8));
@@ -15,9 +15,9 @@ export function mostReals(): number {
 /** A count that is still growing may run on a while, so that a near miss is told its whole size. */
 export function requireReals(reals: number, matrix: Node, isGrowing = false): void {
   if (reals <= mostReals() * (isGrowing ? 2 : 1)) return;
+  const orRaise = mostReals() < 0.9 * MOST_REALS ? ', or raise memoryLimit with configure()' : '';
   throw new LimitError(
-    `Factoring the sparse ${describe(matrix)} fills in at least ${formatBytes(8 * reals)}, past ` +
-      `the limit of ${formatBytes(8 * mostReals())}. Use an iterative solver, or raise ` +
-      'memoryLimit with configure().',
+    `The sparse factors of ${describe(matrix)} need at least ${formatBytes(8 * reals)}, past ` +
+      `the limit of ${formatBytes(8 * mostReals())}. Use an iterative solver${orRaise}.`,
   );
 }

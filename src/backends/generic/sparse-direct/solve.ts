@@ -69,8 +69,8 @@ function refined(space: Workspace, rough: Solver, system: System, batch: number)
       change > UNSETTLED * (largestIn(x, vector, xLength) + largestIn(b, vector, bLength));
     if (factors.damping && changes.some(isUnsettled)) {
       throw new ConvergenceError(
-        `Cannot solve with the sparse ${describe(node)}: it is rank-deficient and has other ` +
-          "singular values too small to tell from zero. Solve with toFormat('dense') of it.",
+        `Cannot solve with ${describe(node)}: it is sparse, rank-deficient, and has other ` +
+          "singular values too small to tell from zero. Convert it with toFormat('dense').",
       );
     }
   };
