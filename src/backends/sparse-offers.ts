@@ -4,6 +4,7 @@ import type { Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { productFlops } from '../graph/operators/products.js';
 import { ENTRIES } from '../graph/properties/entries.js';
+import { unevenness } from '../graph/properties/lines.js';
 import { settings } from '../settings.js';
 import type { Geometry } from '../storage/geometry.js';
 import { bytesIn, isByRows, type Typed } from '../storage/storage.js';
@@ -99,6 +100,18 @@ export function sampledOffer(request: Request<'sampledProduct'>): Offer {
   };
 }
 
+export function diagonalOffer({ node, operands: [{ format, rows, cols }] }: Request): Offer {
+  const isApart = format === 'msr' || format === 'msc';
+  return {
+    takes: ['any'],
+    gives: node.layout === 'dense' ? 'dense' : 'diagonal',
+    flops: 0,
+    traffic: isApart ? 0 : Math.min(rows, cols) * BYTES_PER.assembledEntry,
+    pace: 'scalar',
+    reason: isApart ? 'held apart: no copy' : undefined,
+  };
+}
+
 export function sliceOffer(request: Request<'slice'>): Offer {
   const format = lineFormatOf(request.operands);
   const entries = request.facts.of(ENTRIES, request.node);
@@ -149,7 +162,7 @@ export function diagonalProductOffer(request: Request<'matmul'>, side: number): 
 export function timesSparseOffer({ node, operands, facts }: Request<'matmul'>): Offer {
   const format = lineFormatOf(operands);
   const [left, right] = node.inputs.map((input) => facts.of(ENTRIES, input));
-  const flops = productFlops(left, right, node.inputs[0].cols);
+  const flops = productFlops(left, right, node.inputs[0].cols) * unevenness(node, facts);
   return {
     takes: [format, format],
     gives: format,

@@ -1,5 +1,4 @@
-import { ordered } from './coo.js';
-import type { Coo, Stored } from './storage.js';
+import type { Stored } from './storage.js';
 
 /** A matrix's buffers by their field names, as they go to a device or come back. */
 export function buffersOfMatrix(matrix: Stored<object, object>): Record<string, object> {
@@ -7,7 +6,6 @@ export function buffersOfMatrix(matrix: Stored<object, object>): Record<string, 
   if (matrix.format !== 'coo') {
     return { starts: matrix.starts, indices: matrix.indices, values: matrix.values };
   }
-  // Only a matrix on the host can have edits.
-  const { rowIndices, colIndices, values } = ordered(matrix as Coo);
+  const { rowIndices, colIndices, values } = matrix;
   return { rowIndices, colIndices, values };
 }

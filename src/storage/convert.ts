@@ -69,7 +69,7 @@ function toModified(storage: Storage, format: 'msr' | 'msc'): Modified {
   return modified;
 }
 
-export function toCoo(storage: Storage): Coo {
+function toCoo(storage: Storage): Coo {
   const { type, rows, cols, starts, indices, values } = toCompressed(storage, 'csr');
   const rowIndices = new Int32Array(indices.length);
   for (let row = 0; row < rows; row++) {

@@ -1,13 +1,12 @@
 // Reads entries whatever the format. Views are allowed.
-import { ordered, positionInCoo } from './coo.js';
-import { isByRows, type Compressed, type Modified, type Storage } from './storage.js';
+import { isByRows, type Compressed, type Coo, type Modified, type Storage } from './storage.js';
 
 type Visitor = (row: number, col: number, value: unknown) => boolean;
 
 export function storedCount(storage: Storage): number {
   if (storage.format === 'dense') return storage.rows * storage.cols;
   if (storage.format === 'diagonal') return Math.min(storage.rows, storage.cols);
-  if (storage.format === 'coo') return ordered(storage).rowIndices.length;
+  if (storage.format === 'coo') return storage.rowIndices.length;
   return storage.indices.length + diagonalRoom(storage);
 }
 
@@ -38,7 +37,7 @@ function everyInLines(storage: Compressed | Modified, visit: Visitor): boolean {
 
 /** Visits the stored entries in storage order, until `visit` returns false. Tells whether it ended. */
 export function everyStored(storage: Storage, visit: Visitor): boolean {
-  const { type, rows, cols, values } = storage.format === 'coo' ? ordered(storage) : storage;
+  const { type, rows, cols, values } = storage;
   if (storage.format === 'dense') {
     const { offset, rowStride, colStride } = storage;
     for (let row = 0; row < rows; row++) {
@@ -88,6 +87,21 @@ export function lowerBound(
   return low;
 }
 
+function entryOfCoo(
+  { type, rowIndices, colIndices, values }: Coo,
+  row: number,
+  col: number,
+): unknown {
+  let low = 0;
+  let high = rowIndices.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((rowIndices[middle] - row || colIndices[middle] - col) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return rowIndices[low] === row && colIndices[low] === col ? type.read(values, low) : type.zero;
+}
+
 export function entryAt(storage: Storage, row: number, col: number): unknown {
   const { type, values } = storage;
   if (storage.format === 'dense') {
@@ -96,10 +110,7 @@ export function entryAt(storage: Storage, row: number, col: number): unknown {
   if (storage.format === 'diagonal') {
     return row === col ? type.read(values, storage.offset + row * storage.stride) : type.zero;
   }
-  if (storage.format === 'coo') {
-    const position = positionInCoo(storage, row, col);
-    return position < 0 ? type.zero : type.read(values, position);
-  }
+  if (storage.format === 'coo') return entryOfCoo(storage, row, col);
   const room = diagonalRoom(storage);
   if (room > 0 && row === col) return type.read(values, row);
   const line = isByRows(storage.format) ? row : col;

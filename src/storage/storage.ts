@@ -55,16 +55,12 @@ export interface Modified<Buffer = Values, Indices = Int32Array> extends Typed {
   readonly values: Buffer;
 }
 
-/**
- * Entries with their coordinates, row by row and without repeats. While it has `edits`, the arrays
- * are in no order and have spare room: read them through `ordered()` in coo.ts.
- */
+/** Entries with their coordinates, row by row and without repeats. */
 export interface Coo<Buffer = Values, Indices = Int32Array> extends Typed {
   readonly format: 'coo';
-  rowIndices: Indices;
-  colIndices: Indices;
-  values: Buffer;
-  edits?: { count: number; table: Int32Array };
+  readonly rowIndices: Indices;
+  readonly colIndices: Indices;
+  readonly values: Buffer;
 }
 
 /** A matrix in any format, over any kind of buffer. */

@@ -49,7 +49,7 @@ function areRowsAscending(order: Int32Array, rows: Keys, cols: Keys): boolean {
 }
 
 /** The positions of the entries, row by row, in linear time. Repeats keep their order. */
-export function rowMajorOrder(shape: Typed, rows: Keys, cols: Keys): Int32Array {
+function rowMajorOrder(shape: Typed, rows: Keys, cols: Keys): Int32Array {
   const byRow = sortedByKey(undefined, rows, shape.rows);
   if (areRowsAscending(byRow, rows, cols)) return byRow;
   return sortedByKey(sortedByKey(undefined, cols, shape.cols), rows, shape.rows);

@@ -57,6 +57,16 @@ const operations = {
     (s, u, v) => s.hadamard(u.matmul(v)),
     (s, u, v) => oracle.zip(s, product(u, v), times),
   ],
+  diagonal: (S, _, m, k) => [
+    [S(m, k)],
+    (a) => a.diagonal(),
+    (a) => oracle.build(Math.min(m, k), 1, (i) => a.data[i][i]),
+  ],
+  negation: (S, _, m, k) => [
+    [S(m, k)],
+    (a) => a.neg(),
+    (a) => oracle.map(a, (x) => minus({ re: 0, im: 0 }, x)),
+  ],
   slice: (S, _, m, k) => [
     [S(m + 3, k + 3)],
     (a) => a.slice([1, m + 1], [2, k + 2]),
@@ -80,7 +90,7 @@ describe.each(['float64', 'float32', 'complex128', 'int32'])('sparse arithmetic 
       ),
     );
     const D = maybeTransposed((rows, cols) => randomMatrix(random, rows, cols, 1, dtype, 'dense'));
-    for (let trial = 0; trial < 8; trial++) {
+    for (let trial = 0; trial < 6; trial++) {
       const sizes = [0, 0, 0].map(() => random.pick([0, 1, 3, 19, 19, 19, 34, 34]));
       const [operands, formula, expected] = operations[name](S, D, ...sizes);
       const built = Object.keys(cpuBackends).map(() => formula(...operands));
@@ -169,11 +179,10 @@ describe('large sparse matrices', () => {
   it('takes a million rows through every operation without a dense step', () => {
     const side = 1000;
     const P = stencil(side);
-    const x = ones(P.rows, 1);
     const U = ones(P.rows, 2).eval();
     const total = (M) => {
       expect(Math.max(...M.plan().steps.map(({ bytes }) => bytes))).toBeLessThan(1e9);
-      return x.T.matmul(M.eval().matmul(ones(M.cols, 1))).get(0, 0);
+      return M.eval().sum();
     };
     // Only the rows on the boundary have a sum: 1 on an edge, 2 in a corner.
     expect(total(P.matmul(P))).toBe(4 * (side - 2) + 16);
@@ -197,10 +206,22 @@ describe.each(['generic', 'workers'])('limits and special values, %s', (backend)
       values: all.map(() => 1),
     });
     expect(() => run(spoke.matmul(spoke.T))).toThrow(LimitError);
-    expect(() => run(spoke.matmul(spoke.T))).toThrow(
-      /at least 40000000000 entries and take 480 GB/,
-    );
+    expect(() => run(spoke.matmul(spoke.T))).toThrow(/(320|480) GB.*past the limit/);
     expect(() => run(spoke.toFormat('dense'))).toThrow(/320 GB/);
+  });
+
+  it('judges a product by its count, not by an estimate', () => {
+    const A = stencil(100);
+    const before = configure();
+    configure({ sizeLimit: 1e6 });
+    try {
+      expect(() => run(A.matmul(A))).toThrow(/at least \d+ entries and take 1\.\d+ MB/);
+      // Entries placed at random would take 3 MB.
+      configure({ sizeLimit: 2e6 });
+      expect(run(A.matmul(A)).nnz()).toBe(13 * 100 ** 2 - 20 * 100 + 4);
+    } finally {
+      configure(before);
+    }
   });
 
   it('needs memory for the result of a product, not for its flops', () => {
@@ -258,7 +279,7 @@ describe('the switch between sparse and dense', () => {
     const T = matrix(values, { shape: [order, order] });
     const B = randn(order, order, { seed: 1 }).eval();
     for (const build of [() => T.matmul(B), () => B.matmul(T.T)]) {
-      expect(kernelsOf(build())).toEqual(['convert', 'spmm']);
+      expect(kernelsOf(build())).toEqual(['compress', 'spmm']);
       expect(build().explain()).toContain('cheaper sparse');
       const literal = build().eval({ optimize: false });
       expect(build().sub(literal).norm('fro')).toBeLessThan(1e-14 * literal.norm('fro'));

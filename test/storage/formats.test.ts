@@ -100,6 +100,28 @@ describe('formats', () => {
 });
 
 describe('triplets', () => {
+  it('come out in order after scattered edits of COO', () => {
+    const order = 1000000;
+    const random = seededRandom(3);
+    const A = sparse({ shape: [order, order], rows: [], cols: [], values: [] }, { format: 'coo' });
+    const expected = new Map();
+    for (let edit = 0; edit < 50000; edit++) {
+      const [row, col, value] = [
+        3331 * random.below(300),
+        1999 * random.below(500),
+        random.below(4),
+      ];
+      A.set(row, col, value + A.get(row, col) * (value % 2));
+      expected.set(row * order + col, value + (expected.get(row * order + col) ?? 0) * (value % 2));
+    }
+    const { rows, cols, values } = A.toTriplets();
+    const entries = [...expected].filter(([, value]) => value !== 0).sort(([a], [b]) => a - b);
+    expect(Array.from(values, (value, i) => [rows[i] * order + cols[i], value]).join()).toBe(
+      entries.join(),
+    );
+    expect(A.format).toBe('coo');
+  });
+
   it('are summed where they repeat', () => {
     const A = sparse({
       shape: [2, 3],

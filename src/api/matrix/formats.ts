@@ -1,6 +1,5 @@
 import { apply } from '../../graph/build.js';
 import { leaf, withNotes } from '../../graph/node.js';
-import { ordered } from '../../storage/coo.js';
 import type { ArrayOf, Complex, DType } from '../../storage/dtype.js';
 import {
   formats,
@@ -111,8 +110,7 @@ export abstract class MatrixFormats<D extends DType> extends MatrixSpectral<D> {
 
   private storedAs(format: Format): Storage {
     const { value } = this.share();
-    if (value?.format !== format) return valueOf(this.toFormat(format).node);
-    return value.format === 'coo' ? ordered(value) : value;
+    return value?.format === format ? value : valueOf(this.toFormat(format).node);
   }
 
   private storeAs(format: Format): this {

@@ -1,5 +1,6 @@
 // Element-wise operations whose result is sparse. Those with a dense result are fused instead.
 import { CompressedBuilder } from '../../storage/compressed-builder.js';
+import { toCompressed } from '../../storage/convert.js';
 import { entryAt } from '../../storage/entries.js';
 import type { Compressed, Dense } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
@@ -26,23 +27,26 @@ export function* forEachLine(
   }
 }
 
+/** The result shares the operand's pattern, unless some of its values have become zero. */
 export function* mapEntries(
   a: Compressed,
   map: (value: unknown, row: number, col: number) => unknown,
   weight?: number,
 ): Task<Compressed> {
   const { format, type, starts, indices, values } = a;
-  const builder = new CompressedBuilder(format, a, indices.length);
+  const result = { ...a, values: type.allocate(indices.length) };
+  let hasZero = false;
   const mapLine = (line: number): void => {
     for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
       const index = indices[entry];
       const value = type.read(values, entry);
-      builder.push(index, format === 'csr' ? map(value, line, index) : map(value, index, line));
+      const mapped = format === 'csr' ? map(value, line, index) : map(value, index, line);
+      hasZero ||= type.isZero(mapped);
+      type.write(result.values, entry, mapped);
     }
-    builder.endLine();
   };
   yield* forEachLine(a, mapLine, weight);
-  return builder.finish();
+  return hasZero ? toCompressed(result, format) : result;
 }
 
 /** A sum takes the union of the two patterns, a product their intersection. */

@@ -4,18 +4,17 @@ import { ENTRIES } from '../../graph/properties/entries.js';
 import { CompressedBuilder } from '../../storage/compressed-builder.js';
 import { convert, withDiagonal } from '../../storage/convert.js';
 import type { Values } from '../../storage/element-type.js';
-import { lowerBound } from '../../storage/entries.js';
+import { diagonalRoom, lowerBound } from '../../storage/entries.js';
 import { bytesIn, denseOf, diagonalOf } from '../../storage/storage.js';
-import type { Compressed, Format, Storage } from '../../storage/storage.js';
-import { hostKernel, type Offer, type Request } from '../kernel.js';
-import { BYTES_PER, sliceOffer } from '../sparse-offers.js';
-
-function rearrangement({ node, facts }: Request, takes: Offer['takes'], gives: Format): Offer {
-  const traffic = 2 * bytesIn(gives, node, facts.of(ENTRIES, node));
-  return { takes, gives, flops: 0, traffic, pace: 'scalar' };
-}
+import type { Compressed, Storage } from '../../storage/storage.js';
+import { hostKernel } from '../kernel.js';
+import { BYTES_PER, diagonalOffer, sliceOffer } from '../sparse-offers.js';
 
 function diagonalValues(a: Storage): Values {
+  const room = diagonalRoom(a);
+  if (room > 0 && !Array.isArray(a.values)) {
+    return a.values.subarray(0, (room * a.type.bytes) / a.values.BYTES_PER_ELEMENT);
+  }
   return withDiagonal(a, a.type.allocate(Math.min(a.rows, a.cols)));
 }
 
@@ -23,24 +22,25 @@ export const structureKernels = [
   hostKernel({
     name: 'convert',
     op: 'toFormat',
-    offer(request) {
-      const { node, operands, facts } = request;
-      const offer = rearrangement(request, ['any'], node.params.format);
-      const read = operands[0].format === 'dense' ? sizeOf(node) : facts.of(ENTRIES, node);
-      return { ...offer, traffic: offer.traffic + read * BYTES_PER.revaluedEntry };
+    offer({ node, operands, facts }) {
+      const { format } = node.params;
+      const entries = facts.of(ENTRIES, node);
+      const read = operands[0].format === 'dense' ? sizeOf(node) : entries;
+      const traffic = 2 * bytesIn(format, node, entries) + read * BYTES_PER.revaluedEntry;
+      return { takes: ['any'], gives: format, flops: 0, traffic, pace: 'scalar' };
     },
     run: ({ node }, [a]: readonly Storage[]) => convert(a, node.params.format),
   }),
   hostKernel({
     name: 'diagonal',
     op: 'diagonal',
-    offer: (request) => rearrangement(request, ['any'], 'dense'),
+    offer: diagonalOffer,
     run: ({ node }, [a]: readonly Storage[]) => denseOf(node, diagonalValues(a)),
   }),
   hostKernel({
     name: 'diagonal',
     op: 'diagonalView',
-    offer: (request) => rearrangement(request, ['any'], 'diagonal'),
+    offer: diagonalOffer,
     run: ({ node }, [a]: readonly Storage[]) => diagonalOf(node, diagonalValues(a)),
   }),
   hostKernel({

@@ -4,7 +4,13 @@ import { FLOAT32, FLOAT64 } from '../runtime/simd';
 import { assemble } from '../sparse/assemble';
 import { Csr } from '../sparse/csr';
 import { combine, solveIncomplete } from '../sparse/krylov';
-import { compressRows, expandStarts, intoDense, transpose } from '../sparse/rearrange';
+import {
+  compressRows,
+  expandStarts,
+  extractDiagonal,
+  intoDense,
+  transpose,
+} from '../sparse/rearrange';
 import { revalue } from '../sparse/revalue';
 import { Job } from '../sparse/sweep';
 import { timesDense } from '../sparse/times-dense';
@@ -49,6 +55,12 @@ export function csrIntoDense(precision: i32, job: Job): void {
   if (precision == FLOAT64) intoDense<f64>(job);
   else if (precision == FLOAT32) intoDense<f32>(job);
   else intoDense<v128>(job);
+}
+
+export function csrDiagonal(precision: i32, job: Job): void {
+  if (precision == FLOAT64) extractDiagonal<f64>(job);
+  else if (precision == FLOAT32) extractDiagonal<f32>(job);
+  else extractDiagonal<v128>(job);
 }
 
 export function csrExpandStarts(job: Job): void {

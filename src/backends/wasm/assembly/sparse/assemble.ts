@@ -2,7 +2,7 @@
 // `indices` it counts, and then it fills. Zeros are left out.
 import { at, read, write } from '../runtime/simd';
 import { Csr } from './csr';
-import { isZero, keptIf, negated, plus, times, zero } from './element';
+import { isZero, negated, plus, times, zero } from './element';
 import { accumulateStarts, forRows, Job } from './sweep';
 
 /** The values of `option`. */
@@ -65,15 +65,10 @@ function mergeRow<T>(job: Job, row: i32, position: i32): i32 {
   const endA = a.start(row + 1);
   const endB = b.start(row + 1);
   for (let i = a.start(row), j = b.start(row); i < endA || j < endB;) {
-    // Selecting, where a branch would often be mispredicted, needs reads that stay inside the arrays.
-    const nextA = min(i, endA - 1);
-    const nextB = min(j, endB - 1);
-    const colA = select<i32>(a.index(nextA), i32.MAX_VALUE, i < endA);
-    const colB = select<i32>(b.index(nextB), i32.MAX_VALUE, j < endB);
-    const left = keptIf<T>(read<T>(a.values, nextA), colA <= colB);
-    const right = keptIf<T>(read<T>(b.values, nextB), colB <= colA);
-    i += <i32>(colA <= colB);
-    j += <i32>(colB <= colA);
+    const colA = i < endA ? a.index(i) : i32.MAX_VALUE;
+    const colB = j < endB ? b.index(j) : i32.MAX_VALUE;
+    const left = colA <= colB ? read<T>(a.values, i++) : zero<T>();
+    const right = colB <= colA ? read<T>(b.values, j++) : zero<T>();
     if (option == PRODUCT && colA != colB) continue;
     const value =
       option == PRODUCT

@@ -12,14 +12,6 @@ export function isZero<T>(a: T): bool {
   else return a == 0;
 }
 
-/** `a` or zero, without a branch. */
-export function keptIf<T>(a: T, condition: bool): T {
-  if (isVector<T>()) return <T>v128.and(<v128>a, i32x4.splat(-(<i32>condition)));
-  else if (sizeof<T>() == 8)
-    return <T>reinterpret<f64>(reinterpret<i64>(<f64>a) & -(<i64>condition));
-  else return <T>reinterpret<f32>(reinterpret<i32>(<f32>a) & -(<i32>condition));
-}
-
 export function plus<T>(a: T, b: T): T {
   if (isVector<T>()) return <T>f64x2.add(<v128>a, <v128>b);
   else return a + b;

@@ -1,6 +1,6 @@
 // Conversions that know their result's size beforehand.
 import { at, read, write } from '../runtime/simd';
-import { negated, plus } from './element';
+import { negated, plus, zero } from './element';
 import { accumulateStarts, forColumnRanges, forRows, Job } from './sweep';
 
 /** The values of `option` in `intoDense`; with 0, the entries replace y's. */
@@ -66,6 +66,18 @@ export function intoDense<T>(job: Job): void {
   forRows(job, job.a, 4, (job: Job, first: i32, end: i32): void =>
     rowsIntoDense<T>(job, first, end),
   );
+}
+
+/** Writes the first `high` entries of the diagonal of `a` to y. */
+export function extractDiagonal<T>(job: Job): void {
+  forRows(job, job.a, 1, (job: Job, first: i32, end: i32): void => {
+    const a = job.a;
+    for (let row = first; row < min(end, job.high); row++) {
+      const entry = a.firstEntryFrom(row, row);
+      const isStored = entry < a.start(row + 1) && a.index(entry) == row;
+      write<T>(job.y.address, row, isStored ? read<T>(a.values, entry) : zero<T>());
+    }
+  });
 }
 
 /** Writes the row of each entry of `a` to the result's indices. */

@@ -2,11 +2,19 @@
 import { sizeOf } from '../../../../graph/operator.js';
 import { ENTRIES } from '../../../../graph/properties/entries.js';
 import { BANDS, type Bands } from '../../../../graph/properties/structure.js';
-import { isByRows, type Coo, type Diagonal, type Format } from '../../../../storage/storage.js';
+import {
+  denseOf,
+  diagonalOf,
+  isByRows,
+  type Coo,
+  type Diagonal,
+  type Format,
+} from '../../../../storage/storage.js';
 import type { Task } from '../../../../task.js';
-import type { Form, Offer, Request } from '../../../kernel.js';
+import type { Form, Kernel, Offer, Request } from '../../../kernel.js';
 import {
   BYTES_PER,
+  diagonalOffer,
   hasLines,
   lineCount,
   lineFormatOf,
@@ -132,7 +140,28 @@ function* turned(heap: Heap, a: HeapLines, format: LinedFormat): Task<HeapLines>
   return result;
 }
 
+function diagonalKernel(op: 'diagonal' | 'diagonalView'): Kernel {
+  return wasmKernel({
+    name: 'diagonal',
+    op,
+    offer(request) {
+      const { format } = request.operands[0];
+      const isCompressed = format === 'csr' || format === 'csc';
+      return isCompressed ? inWasm(request, diagonalOffer(request)) : undefined;
+    },
+    *run({ node }, [a]: readonly HeapCompressed[], heap) {
+      const length = Math.min(a.rows, a.cols);
+      const values = heap.allocate(a.type, length);
+      const job: Job = { a: linesOf(a), y: [values.pointer, 1, 1], high: length };
+      yield* heap.call('csrDiagonal', precisionOf(a), jobAt(heap, job));
+      return (op === 'diagonal' ? denseOf : diagonalOf)(node, values);
+    },
+  });
+}
+
 export const structureKernels = [
+  diagonalKernel('diagonal'),
+  diagonalKernel('diagonalView'),
   wasmKernel({
     name: 'convert',
     op: 'toFormat',
