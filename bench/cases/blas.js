@@ -6,12 +6,12 @@ import { numpy } from '../harness/python.js';
 const ROW_MAJOR = 101;
 const NO_TRANSPOSE = 111;
 
-function directProduct(library, A, B) {
+/** Like every contender it returns a new array, unless it is given one to overwrite. */
+function directProduct(library, A, B, reused) {
   const n = A.rows;
-  const C = new Float64Array(n * n);
   let dgemm;
   return {
-    name: 'direct call',
+    name: reused ? 'direct, result reused' : 'direct call',
     kind: 'native',
     async setUp() {
       const { default: koffi } = await import('koffi');
@@ -26,9 +26,12 @@ function directProduct(library, A, B) {
       ];
       dgemm = koffi.load(library()).func('cblas_dgemm', 'void', parameters);
     },
-    run: () =>
-      dgemm(ROW_MAJOR, NO_TRANSPOSE, NO_TRANSPOSE, n, n, n, 1, A.values, n, B.values, n, 0, C, n),
-    read: () => C,
+    run() {
+      const C = reused ?? new Float64Array(n * n);
+      dgemm(ROW_MAJOR, NO_TRANSPOSE, NO_TRANSPOSE, n, n, n, 1, A.values, n, B.values, n, 0, C, n);
+      return C;
+    },
+    read: (C) => C,
   };
 }
 
@@ -39,7 +42,12 @@ export default [
     contenders() {
       const [A, B] = [operand(2048, 2048, 1), operand(2048, 2048, 2)];
       const planned = withBlas(ours([A, B], (a, b) => a.matmul(b)));
-      return [planned, directProduct(planned.library, A, B), numpy({ A, B }, 'A @ B')];
+      return [
+        planned,
+        directProduct(planned.library, A, B),
+        directProduct(planned.library, A, B, new Float64Array(2048 ** 2)),
+        numpy({ A, B }, 'A @ B'),
+      ];
     },
   },
   {

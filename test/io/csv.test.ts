@@ -115,6 +115,8 @@ describe('what is ambiguous or broken', () => {
     ['1,5;2.5\n', 1],
     ['1,2\n"3,4\n', 2],
     ['a,b\nc,d\n', 2],
+    ['x,y\n1,#DIV/0!\n3,4\n', 2],
+    ['\n', 1],
   ])('refuses %j', (text, line) => {
     expect(() => read(text)).toThrow(expect.objectContaining({ name: 'ParseError', line }));
   });

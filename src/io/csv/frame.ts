@@ -20,8 +20,10 @@ function filledWidth({ cells }: Row): number {
 }
 
 function ambiguousHeader(row: Row, rowsAbove: number): ParseError {
+  const word = row.cells.findLast(isWord);
+  const doubt = word === undefined ? '' : `: it has numbers, but ${quoted(word)} is none`;
   return new ParseError(
-    `${quoted(row.cells.join(' '))} may be a header or data. ` +
+    `${quoted(row.cells.join(' '))} may be a header or data${doubt}. ` +
       `Pass { header: ${rowsAbove + 1} } to skip it, or { header: ${rowsAbove} } to read it.`,
     row.line,
   );
@@ -62,7 +64,9 @@ function countHeaderRows(rows: readonly Row[]): number {
     const next = rows[index + 1];
     if (next && !next.cells.some(looksNumeric) && next.cells.slice(1).some(isWord)) continue;
     const isLabelled = !cells.slice(1).some(isWord) && isWord(rows[rows.length - 1].cells[0]);
-    if (!isLabelled || mayHeadColumns(row, next)) throw ambiguousHeader(row, index);
+    // Below a header, a word is a bad cell, which the reader then names.
+    const isBelowHeader = index > 0 && filledWidth(rows[index - 1]) >= width;
+    if (isLabelled ? mayHeadColumns(row, next) : !isBelowHeader) throw ambiguousHeader(row, index);
     return index;
   }
   throw new ParseError(
@@ -97,11 +101,12 @@ function refuseSplitDecimals(header: Row | undefined, data: readonly Row[]): voi
 
 export function findFrame({ rows: all, delimiter }: Table, layout: CsvLayout): Frame {
   const filled = all.filter((row) => !isEmpty(row));
-  if (filled.length === 0) return { rows: [], firstCol: 0, endCol: 0 };
+  if (filled.length === 0) throw new ParseError('the file is empty.', 1);
   const headerRows = layout.header === undefined ? countHeaderRows(filled) : Number(layout.header);
   const header = filled[headerRows - 1] as Row | undefined;
   const data = filled.slice(headerRows);
-  if (data.length === 0) return { rows: [], firstCol: 0, endCol: 0 };
+  if (data.length === 0)
+    throw new ParseError('there are no rows below the header.', filled[filled.length - 1].line);
   if (delimiter === ',' && layout.delimiter === undefined) refuseSplitDecimals(header, data);
 
   // Columns that are empty and have no name come from a delimiter at the end of each line.

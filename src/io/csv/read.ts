@@ -42,7 +42,7 @@ function valueAt(
   let wayOut =
     col === 0
       ? 'If this column names the rows, pass { rowLabels: true }.'
-      : 'Mend the cell, or skip its row with the header option.';
+      : 'Only the header rows and the first column may hold text.';
   if (/^[+-]?[\d.,]+$/.test(cell))
     wayOut = `The decimal mark was taken to be "${notation.decimal}"; the decimal option sets it.`;
   throw new ParseError(`${quoted(cell)} in column ${col + 1} is not a number. ${wayOut}`, line);

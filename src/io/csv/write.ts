@@ -38,7 +38,7 @@ export function* csvLines(
       'The delimiter must be a comma, semicolon, tab, bar or space, and the decimal mark a point or comma that differs from it.',
     );
   }
-  if (rows * cols === 0 && rows + cols > 0) {
+  if (rows * cols === 0) {
     throw new ShapeError(
       `CSV cannot record the shape of an empty ${formatShape(storage)} matrix. Use another file format.`,
     );

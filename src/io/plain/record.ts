@@ -117,6 +117,8 @@ function storedType({ dtype }: MatrixRecord, wanted: ElementType | undefined): E
 }
 
 export function storageOfRecord(record: MatrixRecord, wanted: ElementType | undefined): Storage {
+  if (typeof record.matplan !== 'number')
+    throw new ParseError('The field "matplan" must be a version number.');
   if (record.matplan !== VERSION) {
     throw new ParseError(
       `This release reads version ${VERSION} of matplan's plain form, and the field "matplan" names another. Upgrade matplan.`,
