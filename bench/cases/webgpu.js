@@ -1,4 +1,5 @@
 // The product on WebGPU: from operands on the device to a result that the caller can read.
+// The peers run once in setUp, or compiling their shaders would put them out of the race.
 import { sharedAdapter } from '../harness/adapter.js';
 import { fromOperand, operand } from '../harness/matplan.js';
 
@@ -23,6 +24,7 @@ function tfjs(operands) {
       await import('@tensorflow/tfjs-backend-webgpu');
       if (!(await tf.setBackend('webgpu'))) throw new Error('its back end did not start');
       tensors = operands.map(({ rows, cols, values }) => tf.tensor2d(values, [rows, cols]));
+      await this.run();
     },
     async run() {
       const result = tf.matMul(...tensors);
@@ -49,6 +51,7 @@ function jaxJs(operands) {
       arrays = operands.map(({ rows, cols, dtype, values }) =>
         jax.numpy.array(values, { shape: [rows, cols], dtype, device: 'webgpu' }),
       );
+      await this.run();
     },
     run: () => jax.numpy.matmul(...arrays.map((array) => array.ref)).data(),
     read: (values) => values,

@@ -17,13 +17,13 @@ type GpuCompressed = Compressed<GpuArray, GpuArray>;
 
 /** The third axis runs over the stored entries and the fourth over B's rows, so both can be split. */
 const SPARSE_LOOP = `
-    let start = max(u32(starts[startsAt(i, 0u, 0u)]), box.origin.z);
-    let end = min(u32(ends[endsAt(i, 0u, 0u)]), box.origin.z + box.size.z);
+    let start = max(u32(starts[startsAt(i0, 0u, 0u)]), box.origin.z);
+    let end = min(u32(ends[endsAt(i0, 0u, 0u)]), box.origin.z + box.size.z);
     for (var entry = start; entry < end; entry++) {
       let k = entry - box.origin.z;
       let inner = u32(indices[indicesAt(0u, 0u, k)]) - box.origin.w;
       if (inner < box.size.w) {
-        value += a[aAt(0u, 0u, k)] * b[bAt(0u, j, 0u) + inner * box.views[1].strides.w];
+        value0 += a[aAt(0u, 0u, k)] * b[bAt(0u, j, 0u) + inner * box.views[1].strides.w];
       }
     }`;
 
@@ -35,7 +35,7 @@ function multiplySparse(
   b: GpuDense,
 ): Task<void> {
   return launch(session, {
-    ...foldLaunch(viewOf(c), SUM, SPARSE_LOOP),
+    ...foldLaunch(viewOf(c), SUM, 1, SPARSE_LOOP),
     size: [c.rows, c.cols, a.indices.length, b.rows],
     reads: {
       b: { array: b.values, offset: b.offset, strides: [0, b.colStride, 0, b.rowStride] },

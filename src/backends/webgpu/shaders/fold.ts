@@ -5,6 +5,7 @@ import { scalarOf, type GpuArray, type HostKind } from '../buffers.js';
 import { launch, type Launch, type View, type Views } from '../launch.js';
 import type { GpuSession } from '../session.js';
 import { UNIT_SCALE } from './map.js';
+import { repeat } from './text.js';
 
 const THREADS = 64;
 /** A line is cut into parts of no fewer terms than this. */
@@ -13,6 +14,8 @@ const SHORTEST_PART = 32;
 const LONGEST_PART = 1024;
 /** This many neighbouring threads read a whole cache line together. */
 const COALESCED_THREADS = 16;
+/** A thread folds this many lines at once where they have an operand in common. */
+const SHARING_LINES = 8;
 /** With fewer threads than this a GPU is not busy. */
 const BUSY_THREADS = 2 ** 15;
 
@@ -25,12 +28,14 @@ export interface Monoid {
 export const SUM: Monoid = { identity: 'T(0)', combine: 'x + y' };
 
 /**
- * Gives `out` a result for each position on the first two axes: `loop` combines the terms of `i` and
- * `j` into `value`. Neighbouring threads differ in `j`, or in `i` if `box.args.x` is 1.
+ * Gives `out` a result for each position on the first two axes. A thread has one `j` and `lines` of
+ * the first axis, `i0`, `i1` and so on, whose terms `loop` combines into `value0`, `value1` and so on.
+ * Neighbouring threads differ in `j`, or in their lines if `box.args.x` is 1.
  */
 export function foldLaunch(
   out: View,
   monoid: Monoid,
+  lines: number,
   loop: string,
 ): Omit<Launch, 'size' | 'reads'> {
   return {
@@ -39,20 +44,24 @@ alias T = ${scalarOf(out.array)};
 fn isNan(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) > 0x7f800000u; }
 fn fromBits(bits: u32) -> f32 { return bitcast<f32>(bits); }
 fn combine(x: T, y: T) -> T { return ${monoid.combine}; }
-fn run(group: u32, thread: u32) {
-  let index = group * ${THREADS}u + thread;
-  if (index >= box.size.x * box.size.y) { return; }
-  let i = select(index / box.size.y, index % box.size.x, box.args.x == 1u);
-  let j = select(index % box.size.y, index / box.size.x, box.args.x == 1u);
-  var value = ${monoid.identity};
-  ${loop}
+fn store(i: u32, j: u32, value: T) {
+  if (i >= box.size.x) { return; }
   let at = outAt(i, j, 0u);
   // Pieces along the folded axes add up.
-  if (any(box.origin.zw > vec2u(0u))) { value = combine(out[at], value); }
-  out[at] = value;
+  if (any(box.origin.zw > vec2u(0u))) { out[at] = combine(out[at], value); } else { out[at] = value; }
+}
+fn run(group: u32, thread: u32) {
+  let index = group * ${THREADS}u + thread;
+  let gap = (box.size.x + ${lines - 1}u) / ${lines}u;
+  if (index >= gap * box.size.y) { return; }
+  let i = select(index / box.size.y, index % gap, box.args.x == 1u);
+  let j = select(index % box.size.y, index / gap, box.args.x == 1u);
+  ${repeat(lines, (n) => `let i${n} = min(i + ${n}u * gap, box.size.x - 1u); var value${n} = ${monoid.identity};`)}
+  ${loop}
+  ${repeat(lines, (n) => `store(i + ${n}u * gap, j, value${n});`)}
 }`,
     threads: THREADS,
-    groups: ([rows, cols]) => Math.ceil((rows * cols) / THREADS),
+    groups: ([rows, cols]) => Math.ceil((Math.ceil(rows / lines) * cols) / THREADS),
     writes: { out },
   };
 }
@@ -69,24 +78,40 @@ export interface Fold {
   readonly monoid: Monoid;
 }
 
-function partsOf({ count, depth }: Fold, runsAlongLines: boolean, isSoftware: boolean): number {
-  const forSpeed = Math.max(BUSY_THREADS / count, runsAlongLines ? COALESCED_THREADS : 1);
+function partsOf(
+  threads: number,
+  depth: number,
+  runsAlongLines: boolean,
+  isSoftware: boolean,
+): number {
+  const forSpeed = Math.max(BUSY_THREADS / threads, runsAlongLines ? COALESCED_THREADS : 1);
   const wanted = Math.max(depth / LONGEST_PART, isSoftware ? 1 : forSpeed);
   return Math.max(1, Math.floor(Math.min(wanted, depth / SHORTEST_PART)));
 }
 
-function loopOf({ reads, term }: Fold): string {
-  const each = (line: (name: string) => string): string => Object.keys(reads).map(line).join('\n');
+/** The names of the views that are the same for every line, as the vector of a product is, or not. */
+function namesOf({ reads }: Fold, isShared: boolean): string[] {
+  return Object.keys(reads).filter((name) => (reads[name].strides[0] === 0) === isShared);
+}
+
+function loopOf(work: Fold, lines: number): string {
+  const [shared, own] = [namesOf(work, true), namesOf(work, false)];
+  const each = (names: string[], line: (name: string) => string): string =>
+    names.map(line).join('\n');
+  const starts = (names: string[], n: number): string =>
+    each(names, (name) => `let ${name}First${n} = ${name}At(i${n}, 0u, part);`);
+  const loads = (names: string[], n: number): string =>
+    each(names, (name) => `let ${name}Value = ${name}[${name}First${n} + k * ${name}Step];`);
   return `
   let parts = box.args.y;
   let part = box.origin.y + j;
   let terms = (box.size.z + parts - 1u - part) / parts;
-  ${each((name) => `let ${name}First = ${name}At(i, 0u, part);`)}
-  ${each((name) => `let ${name}Step = ${name}At(i, 0u, part + parts) - ${name}First;`)}
+  ${each([...shared, ...own], (name) => `let ${name}Step = ${name}At(0u, 0u, parts) - ${name}At(0u, 0u, 0u);`)}
+  ${starts(shared, 0)}
+  ${repeat(lines, (n) => starts(own, n))}
   for (var k = 0u; k < terms; k++) {
-    ${each((name) => `let ${name}Value = ${name}[${name}First + k * ${name}Step];`)}
-    ${term}
-    value = combine(value, term);
+    ${loads(shared, 0)}
+    ${repeat(lines, (n) => `{ ${loads(own, n)} ${work.term} value${n} = combine(value${n}, term); }`)}
   }`;
 }
 
@@ -94,10 +119,11 @@ export function* fold(session: GpuSession, work: Fold): Task<GpuArray> {
   const { Kind, count, depth, reads, monoid } = work;
   const [{ strides }] = Object.values(reads);
   const runsAlongLines = count === 1 || strides[2] < strides[0];
-  const parts = count === 0 ? 1 : partsOf(work, runsAlongLines, session.isSoftware);
+  const lines = count >= THREADS && namesOf(work, true).length > 0 ? SHARING_LINES : 1;
+  const parts = count === 0 ? 1 : partsOf(count / lines, depth, runsAlongLines, session.isSoftware);
   const array = session.allocate(Kind, count * parts);
   yield* launch(session, {
-    ...foldLaunch({ array, offset: 0, strides: [1, count] }, monoid, loopOf(work)),
+    ...foldLaunch({ array, offset: 0, strides: [1, count] }, monoid, lines, loopOf(work, lines)),
     size: [count, parts, depth],
     reads,
     args: [Number(!runsAlongLines), parts],
