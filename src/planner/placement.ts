@@ -74,6 +74,7 @@ export class Placer {
   /** 0 for a kernel that is where the step is wanted, 1 for a stand-in, undefined if it may not run. */
   rank(kernel: Kernel, offer: Offer, wanted: Placement): number | undefined {
     if (kernel.engine === 'webgpu') return wanted === 'auto' || wanted === 'webgpu' ? 0 : undefined;
+    if (kernel.engine === 'blas' && (wanted === 'cpu' || wanted === 'workers')) return undefined;
     return wanted === 'webgpu' || (wanted === 'workers' && !offer.parallel) ? 1 : 0;
   }
 
@@ -135,7 +136,8 @@ export class Placer {
     const work = workSeconds(offer, rates, lanes);
     const alone = rates.stepSeconds + work;
     if (kernel.engine === 'blas') {
-      return { backend: kernel.engine, threads: 1, seconds: alone, reasons: [] };
+      // Its copies and scaling passes are still WebAssembly, on every thread.
+      return { backend: kernel.engine, threads, seconds: alone, reasons: [] };
     }
 
     const shared =
