@@ -39,7 +39,8 @@ function commonType(nodes: readonly Node[], options: BuildOptions<DType> = {}): 
 }
 
 function isMostlyDense(shape: Shape, nodes: readonly Node[]): boolean {
-  if (nodes.some(({ layout }) => layout === 'sparse')) return false;
+  const layouts = new Set(nodes.map(({ layout }) => layout));
+  if (layouts.has('sparse') || !layouts.has('dense')) return false;
   const filled = nodes.reduce((sum, node) => sum + (node.layout === 'dense' ? sizeOf(node) : 0), 0);
   return filled >= EMPTIEST_DENSE * sizeOf(shape);
 }

@@ -54,3 +54,7 @@ export function determinant(a) {
     ),
   );
 }
+
+export const one = (z) => build(1, 1, () => z);
+export const everyEntry = (a, test) => a.data.every((row, i) => row.every((z, j) => test(z, i, j)));
+export const same = (a, b) => everyEntry(difference(a, b), isZero);

@@ -5,11 +5,12 @@ import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';
 import { accumulateRows, combine, combining, COUNT, foldBlock, neutral, SQUARES } from './steps';
 
-/** The longest run that is reduced in one go, in eight lanes, and not in halves. */
-const BLOCK = 512;
-/** When runs lie side by side: how many one task takes, and how far it follows them in one go. */
+/** The most terms that are added one after the other; anything longer is reduced in halves. */
+const LONGEST_CHAIN = 64;
+/** A contiguous run is reduced in this many chains at once. */
+const CHAINS = 8;
+/** How many runs one task takes when they lie side by side. */
 const PANEL = 512;
-const PANEL_DEPTH = 64;
 /** A sum of squares below this may have lost terms to underflow. */
 const SMALLEST_SAFE_SQUARES: f64 = 1e-270;
 
@@ -49,13 +50,13 @@ function scaledSquares(x: usize, stride: i32, count: i32, scale: f64): f64 {
 }
 
 function fold(fn: i32, isSingle: bool, x: usize, stride: i32, count: i32, scale: f64): f64 {
-  if (count <= BLOCK) {
+  if (count <= (stride == 1 && scale == 1 ? CHAINS : 1) * LONGEST_CHAIN) {
     if (isSingle) return foldBlock<f32>(fn, x, stride, count);
     return scale == 1
       ? foldBlock<f64>(fn, x, stride, count)
       : scaledSquares(x, stride, count, scale);
   }
-  const half = (count / 2) & ~7;
+  const half = (count / 2) & -CHAINS;
   const middle = isSingle ? at<f32>(x, half * stride) : at<f64>(x, half * stride);
   const first = fold(fn, isSingle, x, stride, half, scale);
   return combine(fn, first, fold(fn, isSingle, middle, stride, count - half, scale));
@@ -78,7 +79,7 @@ function foldRun(runs: Runs, fn: i32, run: i32, scale: f64): f64 {
 function foldPanel(job: Job, partials: usize, start: i32, depth: i32, width: i32): void {
   const runs = job.runs;
   const fn = job.fn;
-  if (depth <= PANEL_DEPTH) {
+  if (depth <= LONGEST_CHAIN) {
     for (let i = 0; i < width; i++) write<f64>(partials, i, neutral(fn));
     const x = runs.address(start);
     if (runs.precision == FLOAT32) accumulateRows<f32>(fn, partials, x, runs.stride, depth, width);
@@ -101,7 +102,7 @@ function foldSomeRuns(job: Job, task: i32): void {
   const end = run + min(job.taskRuns, job.runs.count - run);
   if (liesSideBySide(job)) {
     const width = (end - run) & ~1;
-    const levels = allocate<f64>(33 - clz(job.runs.length / PANEL_DEPTH), width);
+    const levels = allocate<f64>(33 - clz(job.runs.length / LONGEST_CHAIN), width);
     foldPanel(job, levels, run, job.runs.length, width);
     memory.copy(at<f64>(job.partials, run), levels, <usize>width * 8);
     release(levels);
