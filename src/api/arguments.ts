@@ -28,13 +28,17 @@ export function checkedShape(operation: string, rows: number, cols: number): Sha
   return { rows, cols };
 }
 
+export function isIndex(index: unknown, count: number): boolean {
+  return typeof index === 'number' && index >>> 0 === index && index < count;
+}
+
 export function checkedIndex(
   operation: string,
   axis: 'row' | 'column',
   index: number,
   count: number,
 ): number {
-  if (Number.isInteger(index) && index >= 0 && index < count) return index;
+  if (isIndex(index, count)) return index;
   throw new IndexError(
     `${operation}: there is no ${axis} ${shown(index)} among ${count} ${axis}s. Indices start at 0.`,
   );

@@ -4,10 +4,11 @@ import { DenseDraft } from '../../storage/drafts/dense-draft.js';
 import type { Draft, Lines } from '../../storage/drafts/draft.js';
 import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
 import type { DType } from '../../storage/dtype.js';
+import type { FloatArray } from '../../storage/element-type.js';
 import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
 import { zeroDense } from '../../storage/storage.js';
 import { formatShape } from '../../units.js';
-import { checkedIndex, checkedInteger, checkedPlace } from '../arguments.js';
+import { checkedIndex, checkedInteger, checkedPlace, isIndex } from '../arguments.js';
 import { blockNode, elementFrom, lineNode } from '../blocks.js';
 import type { BlockInput, ScalarInput, VectorInput } from '../blocks.js';
 import { readScalar } from '../read-scalar.js';
@@ -44,11 +45,14 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
    * zeros(2, 2).set(0, 1, 5); // [[0, 5], [0, 0]]
    */
   set(row: number, col: number, value: ScalarInput<D>): this {
-    checkedIndex('set', 'row', row, this.rows);
-    checkedIndex('set', 'column', col, this.cols);
-    const element = elementFrom('set', this.held.type, value);
-    this.edit().set(row, col, element);
-    return this;
+    // Kept short, so that the host inlines it into a user's loop.
+    const { draft } = this;
+    const isPlain = typeof value === 'number' && draft?.floats !== undefined;
+    if (isPlain && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
+      (draft.floats as FloatArray)[row * draft.stride + col] = value;
+      return this;
+    }
+    return this.setEntry(row, col, value);
   }
 
   /** Writes one entry, by its row-major index. A negative index counts from the end. */
@@ -110,6 +114,14 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
     fresh.notes = name === undefined && pin === undefined ? undefined : { name, pin };
     this.held = fresh;
     this.draft = undefined;
+    return this;
+  }
+
+  private setEntry(row: number, col: number, value: unknown): this {
+    checkedIndex('set', 'row', row, this.rows);
+    checkedIndex('set', 'column', col, this.cols);
+    const element = elementFrom('set', this.held.type, value);
+    this.edit().set(row, col, element);
     return this;
   }
 

@@ -7,7 +7,8 @@ import { sizeOf } from '../../graph/operator.js';
 import type { OpParams } from '../../graph/operators/index.js';
 import { reducedCount } from '../../graph/operators/reductions.js';
 import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
-import { checkedIndex, checkedPlace } from '../arguments.js';
+import { entryAt } from '../../storage/entries.js';
+import { checkedIndex, checkedPlace, isIndex } from '../arguments.js';
 import { scalarNode } from '../blocks.js';
 import { inField } from '../operands.js';
 import { readEntry, readReduction, readScalar } from '../read-scalar.js';
@@ -30,10 +31,12 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
   /** One entry, as a pending 1×1 matrix. */
   get(row: number, col: number, options: { lazy: true }): Matrix<D>;
   get(row: number, col: number, options?: LazyOptions): unknown {
-    checkedIndex('get', 'row', row, this.rows);
-    checkedIndex('get', 'column', col, this.cols);
-    if (options?.lazy) return this.derive(this.part({ row, col, rows: 1, cols: 1 }));
-    return this.draft ? this.draft.get(row, col) : readEntry(this.held, row, col);
+    // Kept short, so that the host inlines it into a user's loop.
+    const { draft } = this;
+    if (draft?.floats && !options && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
+      return draft.floats[row * draft.stride + col];
+    }
+    return this.entry(row, col, options);
   }
 
   /** One entry, by its row-major index. A negative index counts from the end. */
@@ -137,6 +140,15 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
   nnz<const O extends AxisOptions = object>(options?: O): Reduced<'float64', O> {
     const axis = checkedAxis('nnz', options);
     return this.result(reduced('nnz', this.share(), { axis }), options, this.held);
+  }
+
+  private entry(row: number, col: number, options: LazyOptions | undefined): unknown {
+    checkedIndex('get', 'row', row, this.rows);
+    checkedIndex('get', 'column', col, this.cols);
+    if (options?.lazy) return this.derive(this.part({ row, col, rows: 1, cols: 1 }));
+    if (this.draft) return this.draft.get(row, col);
+    const { value } = this.held;
+    return value ? entryAt(value, row, col) : readEntry(this.held, row, col);
   }
 
   /** `readWhole` is an operand of which the result needs every entry. */

@@ -1,4 +1,4 @@
-import type { ElementType, Values } from '../element-type.js';
+import type { ElementType, FloatArray } from '../element-type.js';
 import { forEachStored } from '../entries.js';
 import { fits } from '../room.js';
 import { allocateDense, blockOf, copyBlock, copyOfDense, fillRun, moveRun } from '../runs.js';
@@ -14,21 +14,19 @@ function grown(room: number, needed: number): number {
 export class DenseDraft implements Draft {
   readonly format = 'dense';
   readonly type: ElementType;
-  rows: number;
-  cols: number;
-  private room: Dense;
-  /** Those of `room`, at hand for `get` and `set`. */
-  private values: Values;
-  private stride: number;
+  // Declared only: a field that starts as undefined is checked for its kind at every read.
+  declare rows: number;
+  declare cols: number;
+  declare floats: FloatArray | undefined;
+  declare stride: number;
+  declare private room: Dense;
 
   /** Takes `owned` over: nothing else may hold its array. */
   constructor(owned: Dense) {
     this.type = owned.type;
     this.rows = owned.rows;
     this.cols = owned.cols;
-    this.room = owned;
-    this.values = owned.values;
-    this.stride = owned.cols;
+    this.moveInto(owned);
   }
 
   get bytes(): number {
@@ -36,11 +34,11 @@ export class DenseDraft implements Draft {
   }
 
   get(row: number, col: number): unknown {
-    return this.type.read(this.values, row * this.stride + col);
+    return this.type.read(this.room.values, row * this.stride + col);
   }
 
   set(row: number, col: number, element: unknown): void {
-    this.type.write(this.values, row * this.stride + col, element);
+    this.type.write(this.room.values, row * this.stride + col, element);
   }
 
   read(region: Region): Dense {
@@ -49,7 +47,7 @@ export class DenseDraft implements Draft {
 
   write(row: number, col: number, block: Storage): void {
     if (block.format === 'dense') return copyBlock(blockOf(this.room, row, col, block), block);
-    const { type, values, stride } = this;
+    const { type, values, rowStride: stride } = this.room;
     for (let i = row; i < row + block.rows; i++) {
       fillRun(type, values, i * stride + col, block.cols, type.zero);
     }
@@ -59,7 +57,7 @@ export class DenseDraft implements Draft {
   splice(lines: Lines, at: number, removed: number, inserted: number): void {
     const shape = shapeAfterSplice(this, lines, inserted - removed);
     if (shape.rows > this.room.rows || shape.cols > this.room.cols) this.makeRoom(shape);
-    const { type, values, stride } = this;
+    const { type, values, rowStride: stride } = this.room;
     const following = this[lines] - at - removed;
     const spliceRun = (start: number, unit: number): void => {
       const first = start + at * unit;
@@ -97,8 +95,12 @@ export class DenseDraft implements Draft {
     const room = allocateDense('Growing', { type, ...shape });
     const kept = { rows: Math.min(this.rows, needed.rows), cols: Math.min(this.cols, needed.cols) };
     copyBlock(blockOf(room, 0, 0, kept), blockOf(this.room, 0, 0, kept));
+    this.moveInto(room);
+  }
+
+  private moveInto(room: Dense): void {
     this.room = room;
-    this.values = room.values;
+    this.floats = room.type.kind === 'float' ? (room.values as FloatArray) : undefined;
     this.stride = room.cols;
   }
 }

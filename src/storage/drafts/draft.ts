@@ -1,3 +1,4 @@
+import type { FloatArray } from '../element-type.js';
 import type { Format, Shape, Storage, Typed } from '../storage.js';
 
 export type Lines = 'rows' | 'cols';
@@ -16,6 +17,9 @@ export interface Draft extends Typed {
   readonly format: Format;
   /** With spare capacity. */
   readonly bytes: number;
+  /** For dense floats: the array, whose rows lie `stride` apart, so that loops can skip all calls. */
+  readonly floats: FloatArray | undefined;
+  readonly stride: number;
   get(row: number, col: number): unknown;
   set(row: number, col: number, element: unknown): void;
   /** A copy. */

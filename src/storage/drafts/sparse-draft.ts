@@ -16,6 +16,8 @@ type Visit = (col: number, element: unknown) => void;
 export class SparseDraft implements Draft {
   format: Format;
   readonly type: ElementType;
+  readonly floats = undefined;
+  readonly stride = 0;
   rows: number;
   cols: number;
   private base: Compressed;

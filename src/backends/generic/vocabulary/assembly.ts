@@ -8,6 +8,9 @@ import type { Storage, Typed } from '../../../storage/storage.js';
 import { denseAssemblyOffer, sparseAssemblyOffer } from '../../assembly.js';
 import { hostKernel } from '../../kernel.js';
 
+/** How much faster the host copies whole rows than a loop of ours moves elements. */
+const BULK_COPY_GAIN = 8;
+
 /** Room for a CSR matrix, given the length of row k at `starts[k + 1]`. Sums those up in place. */
 export function csrWithLengths({ type, rows, cols }: Typed, starts: Int32Array): Compressed {
   for (let row = 0; row < rows; row++) starts[row + 1] += starts[row];
@@ -58,7 +61,11 @@ export const assemblyKernels = [
   hostKernel({
     name: 'assemble',
     op: 'assemble',
-    offer: denseAssemblyOffer,
+    offer(request) {
+      const offer = denseAssemblyOffer(request);
+      const isBulk = request.operands.every((a) => a.format === 'dense' && a.colStride === 1);
+      return offer && isBulk ? { ...offer, traffic: offer.traffic / BULK_COPY_GAIN } : offer;
+    },
     *run({ node }, blocks: readonly Storage[]) {
       const result = zeroDense(node);
       for (const [i, block] of blocks.entries()) {

@@ -1,6 +1,8 @@
 // A `Runs` argument points to the eight words of that record.
+import { locate } from '../reduce/locate';
 import { reduceApart, reduceTogether, Runs } from '../reduce/runs';
 import { sumByIndex } from '../reduce/scatter';
+import { FLOAT64 } from '../runtime/simd';
 
 export function reduceAll(fn: i32, result: usize, runs: Runs, hasAbsent: bool): void {
   reduceTogether(runs, fn, hasAbsent, result);
@@ -8,6 +10,17 @@ export function reduceAll(fn: i32, result: usize, runs: Runs, hasAbsent: bool): 
 
 export function reduceEach(fn: i32, result: usize, runs: Runs): void {
   reduceApart(runs, fn, result);
+}
+
+export function locateExtremes(
+  result: usize,
+  runs: Runs,
+  targets: usize,
+  isAbsolute: bool,
+  isOverall: bool,
+): void {
+  if (runs.precision == FLOAT64) locate<f64>(result, runs, targets, isAbsolute, isOverall);
+  else locate<f32>(result, runs, targets, isAbsolute, isOverall);
 }
 
 export function sumAcrossLines(

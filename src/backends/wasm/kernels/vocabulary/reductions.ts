@@ -1,5 +1,5 @@
 import { sizeOf } from '../../../../graph/operator.js';
-import { reducedCount, type Axis } from '../../../../graph/operators/reductions.js';
+import { isSigned, reducedCount, type Axis } from '../../../../graph/operators/reductions.js';
 import type { Reduction } from '../../../../graph/operators/reductions.js';
 import { isContiguous } from '../../../../storage/geometry.js';
 import type { Compressed } from '../../../../storage/storage.js';
@@ -97,6 +97,31 @@ export const reductionKernels = [
         indices.pointer,
         values.pointer,
         indices.length,
+      );
+      return result;
+    },
+  }),
+  wasmKernel({
+    name: 'locate',
+    op: 'locate',
+    offer({ node, operands: [held] }) {
+      if (!isFloat(node.inputs[0]) || held.format !== 'dense') return undefined;
+      const flops = sizeOf(held);
+      const traffic = flops * node.inputs[0].type.bytes;
+      return { takes: ['strided', 'dense'], gives: 'dense', flops, traffic, pace: 'vector' };
+    },
+    *run({ node }, [a, extremes]: readonly HeapDense[], heap) {
+      const { fn, axis } = node.params;
+      const result = heap.allocateDense(node);
+      // Only the order of rows gives row-major indices, unless memory is in that order anyway.
+      const walk = axis ?? (isContiguous(a) ? undefined : 1);
+      yield* heap.call(
+        'locateExtremes',
+        addressOf(result),
+        runsRecord(heap, a, walk),
+        addressOf(extremes),
+        Number(!isSigned(fn)),
+        Number(axis === undefined),
       );
       return result;
     },
