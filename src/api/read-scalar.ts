@@ -1,21 +1,30 @@
+import { reduceAll } from '../backends/generic/vocabulary/reductions.js';
 import { slice } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
+import { isTiny } from '../planner/tiny.js';
 import { entryAt } from '../storage/entries.js';
+import type { Dense } from '../storage/storage.js';
+import { runSync } from '../task.js';
+import { isRegistryEmpty } from './registry.js';
 import { evaluateNodes, valueOf } from './run.js';
 
 /** Reading entries one by one never evaluates a dense matrix with more than this many. */
 const LARGEST_READ_WHOLE = 2 ** 26;
 const DEEPEST_VIEW = 4;
 
+/** A reduction of a tiny matrix takes less time to compute than to plan. */
 export function readScalar(node: Node): unknown {
+  if (is(node, 'reduce') && isTiny(node.inputs[0], false) && isRegistryEmpty()) {
+    return node.type.accept(runSync(reduceAll(valueOf(node.inputs[0]) as Dense, node.params.fn)));
+  }
   return entryAt(valueOf(node), 0, 0);
 }
 
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
 export function readReduction(node: Node, operand: Node): unknown {
-  if (operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power')
-    evaluateNodes([node, operand]);
+  const isCostly = operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power';
+  if (isCostly && !isTiny(operand, false)) evaluateNodes([node, operand]);
   return readScalar(node);
 }
 

@@ -1,13 +1,10 @@
 import { cast, slice } from '../../graph/build.js';
 import { leaf, type Node } from '../../graph/node.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
-import { CompressedBuilder } from '../../storage/compressed-builder.js';
 import type { Region } from '../../storage/drafts/draft.js';
 import type { DType, ElementOf, InputOf } from '../../storage/dtype.js';
-import type { ElementType } from '../../storage/element-type.js';
-import { entryAt } from '../../storage/entries.js';
-import { allocateDense } from '../../storage/runs.js';
-import type { Compressed, Dense, Storage } from '../../storage/storage.js';
+import type { Compressed } from '../../storage/storage.js';
+import { entriesOf, mapEntries, visitEntries, type ByRows } from '../../storage/visits.js';
 import { notAnElement, requireFunction } from '../arguments.js';
 import { keptIn } from '../blocks.js';
 import { valueOf } from '../run.js';
@@ -27,69 +24,9 @@ export interface MapOptions<D extends DType> extends VisitOptions {
   dtype?: D;
 }
 
-/** Steps through a block in row-major order. Its row and column are those within the block. */
-class Cursor {
-  row = 0;
-  col = -1;
-  value: unknown;
-  private entry = 0;
-
-  constructor(
-    readonly block: Dense | Compressed,
-    private readonly skipsZeros: boolean,
-  ) {}
-
-  advance(): boolean {
-    const { block, skipsZeros } = this;
-    while (skipsZeros && block.format !== 'dense' ? this.nextStored(block) : this.next()) {
-      if (!skipsZeros || !block.type.isZero(this.value)) return true;
-    }
-    return false;
-  }
-
-  private next(): boolean {
-    const { block } = this;
-    if (++this.col === block.cols) {
-      this.col = 0;
-      this.row++;
-    }
-    if (this.row >= block.rows || block.cols === 0) return false;
-    this.value = entryAt(block, this.row, this.col);
-    return true;
-  }
-
-  private nextStored({ type, starts, indices, values }: Compressed): boolean {
-    if (this.entry === indices.length) return false;
-    while (starts[this.row + 1] <= this.entry) this.row++;
-    this.col = indices[this.entry];
-    this.value = type.read(values, this.entry++);
-    return true;
-  }
-}
-
-function byRows(node: Node): Dense | Compressed {
+function byRows(node: Node): ByRows {
   const value = valueOf(node);
   return value.format === 'dense' ? value : (valueOf(keptIn(node, 'csr')) as Compressed);
-}
-
-function mapped(cursor: Cursor, type: ElementType, element: () => unknown): Storage {
-  const { format, rows, cols } = cursor.block;
-  if (format === 'dense') {
-    const dense = allocateDense('map', { type, rows, cols });
-    while (cursor.advance()) type.write(dense.values, cursor.row * cols + cursor.col, element());
-    return dense;
-  }
-  const found: [row: number, col: number, element: unknown][] = [];
-  while (cursor.advance()) {
-    const value = element();
-    if (!type.isZero(value)) found.push([cursor.row, cursor.col, value]);
-  }
-  const builder = new CompressedBuilder('csr', { type, rows, cols }, found.length);
-  for (let row = 0, next = 0; row < rows; row++) {
-    for (; found[next]?.[0] === row; next++) builder.push(found[next][1], found[next][2]);
-    builder.endLine();
-  }
-  return builder.finish();
 }
 
 /** Going through entries, rows and columns. Each sees the matrix as it was when it was called. */
@@ -105,9 +42,10 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     options: VisitOptions = {},
   ): void {
     requireFunction('forEach', visit);
-    const [cursor, { row, col }] = this.cursor('forEach', options);
-    while (cursor.advance())
-      visit(cursor.value as ElementOf<D>, row + cursor.row, col + cursor.col);
+    const [block, { row, col }] = this.visited('forEach', options);
+    visitEntries(block, options.nonZeros === true, (element, i, j) =>
+      visit(element as ElementOf<D>, row + i, col + j),
+    );
   }
 
   /**
@@ -124,11 +62,11 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     requireFunction('map', change);
     const type = options.dtype === undefined ? this.held.type : elementTypeOf(options.dtype);
     const whole = this.share();
-    const [cursor, region] = this.cursor('map', options);
-    const block = mapped(cursor, type, () => {
-      const row = region.row + cursor.row;
-      const col = region.col + cursor.col;
-      const value = change(cursor.value as ElementOf<D>, row, col);
+    const [source, region] = this.visited('map', options);
+    const block = mapEntries(source, options.nonZeros === true, type, (given, i, j) => {
+      const row = region.row + i;
+      const col = region.col + j;
+      const value = change(given as ElementOf<D>, row, col);
       const element = type.accept(value);
       if (element === undefined) throw notAnElement('map', type, value, ` for (${row}, ${col})`);
       return element;
@@ -149,11 +87,9 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
    * [...eye(2).entries({ nonZeros: true })]; // [[0, 0, 1], [1, 1, 1]]
    */
   entries(options: VisitOptions = {}): IterableIterator<[number, number, ElementOf<D>]> {
-    const [cursor, { row, col }] = this.cursor('entries', options);
-    return (function* () {
-      while (cursor.advance())
-        yield [row + cursor.row, col + cursor.col, cursor.value as ElementOf<D>];
-    })();
+    const [block, { row, col }] = this.visited('entries', options);
+    const entries = entriesOf(block, options.nonZeros === true, row, col);
+    return entries as IterableIterator<[number, number, ElementOf<D>]>;
   }
 
   /** The rows, each as a 1×n matrix. */
@@ -173,8 +109,8 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     for (let index = 0; index < count; index++) yield this.derive(line(index));
   }
 
-  private cursor(operation: string, options: VisitOptions): [Cursor, Region] {
+  private visited(operation: string, options: VisitOptions): [ByRows, Region] {
     const region = checkedRegion(operation, this, options);
-    return [new Cursor(byRows(this.part(region)), options.nonZeros === true), region];
+    return [byRows(this.part(region)), region];
   }
 }

@@ -1,10 +1,10 @@
 import { OptionError } from '../../errors.js';
 import { promoted } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
-import { areClose, areEqual, largestFinite } from '../../storage/comparison.js';
+import { areClose, areEqual, isSymmetric, largestFinite } from '../../storage/comparison.js';
 import type { DType } from '../../storage/dtype.js';
 import { requireOperations } from '../../storage/element-type.js';
-import { entryAt, everyStored } from '../../storage/entries.js';
+import { everyStored } from '../../storage/entries.js';
 import type { Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { evaluateNodes, valueOf } from '../run.js';
@@ -92,8 +92,7 @@ export abstract class MatrixQueries<D extends DType> extends MatrixScalars<D> {
   isSymmetric(): boolean {
     if (!this.isSquare()) return false;
     requireOperations('isSymmetric', this.held.type, 'equals');
-    const a = valueOf(this.share());
-    return everyStored(a, (row, col, element) => a.type.equals(element, entryAt(a, col, row)));
+    return isSymmetric(valueOf(this.share()));
   }
 
   /** Whether the shapes and all entries are equal, whatever the formats. NaN equals nothing. */

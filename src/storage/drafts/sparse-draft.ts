@@ -2,16 +2,19 @@ import { CompressedBuilder } from '../compressed-builder.js';
 import { convert } from '../convert.js';
 import type { ElementType } from '../element-type.js';
 import { entryAt, forEachStored, lowerBound, storedCount } from '../entries.js';
-import { withRoom } from '../room.js';
+import { requireRoomFor, withRoom } from '../room.js';
 import { copyRun } from '../runs.js';
 import { bytesIn, type Compressed, type Format, type Shape, type Storage } from '../storage.js';
 import { shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
+
+/** A block with more entries than this share of the matrix's is merged at once, which is quicker. */
+const LARGEST_LAID_OVER = 1 / 4;
 
 type Visit = (col: number, element: unknown) => void;
 
 /**
  * Changes laid over a CSR matrix, which is shared and never written to. An edit takes time for the
- * entries it touches; only removing or inserting lines in the middle rebuilds the matrix.
+ * entries it touches; only large blocks, and lines removed or inserted in the middle, rebuild it.
  */
 export class SparseDraft implements Draft {
   format: Format;
@@ -71,6 +74,9 @@ export class SparseDraft implements Draft {
   }
 
   write(row: number, col: number, block: Storage): void {
+    if (storedCount(block) > LARGEST_LAID_OVER * (this.mostEntries + this.rows)) {
+      return this.rebuildAround(row, col, convert(block, 'csr') as Compressed);
+    }
     const { zero } = this.type;
     for (let i = row; i < row + block.rows; i++) {
       this.visitRow(i, col, col + block.cols, (j) => this.set(i, j, zero));
@@ -81,10 +87,22 @@ export class SparseDraft implements Draft {
   splice(lines: Lines, at: number, removed: number, inserted: number): void {
     const shape = shapeAfterSplice(this, lines, inserted - removed);
     const isAtEnd = at + removed === this[lines];
-    withRoom('Growing', shape, bytesIn('csr', { type: this.type, ...shape }, 0), () => {
-      if (isAtEnd && lines === 'rows') this.dropRowsFrom(at);
-      else if (!isAtEnd || removed > 0) this.rebuild(shape, lines, at, removed, inserted);
-    });
+    requireRoomFor('Growing', shape, bytesIn('csr', { type: this.type, ...shape }, 0));
+    const growth = inserted - removed;
+    if (isAtEnd && lines === 'rows') {
+      this.dropRowsFrom(at);
+    } else if (!isAtEnd || removed > 0) {
+      this.rebuild(shape, 0, (row, push) => {
+        if (lines === 'cols') {
+          this.visitRow(row, 0, at, push);
+          this.visitRow(row, at + removed, this.cols, (col, element) =>
+            push(col + growth, element),
+          );
+        } else if (row < at || row >= at + inserted) {
+          this.visitRow(row < at ? row : row - growth, 0, this.cols, push);
+        }
+      });
+    }
     if (!isAtEnd) this.leaveDiagonal();
     if (shape.rows !== shape.cols) this.leaveSquare();
     this.rows = shape.rows;
@@ -166,24 +184,43 @@ export class SparseDraft implements Draft {
     this.baseRows = Math.min(this.baseRows, first);
   }
 
-  private rebuild(shape: Shape, lines: Lines, at: number, removed: number, inserted: number): void {
-    const builder = new CompressedBuilder('csr', { type: this.type, ...shape }, this.mostEntries);
-    const growth = inserted - removed;
+  /** Makes a new base, without changes, from the entries that `visitNewRow` gives for each row. */
+  private rebuild(
+    shape: Shape,
+    added: number,
+    visitNewRow: (row: number, push: Visit) => void,
+  ): void {
+    const typed = { type: this.type, rows: shape.rows, cols: shape.cols };
+    const capacity = this.mostEntries + added;
+    const bytes = bytesIn('csr', typed, capacity);
+    const builder = withRoom(
+      'Editing',
+      typed,
+      bytes,
+      () => new CompressedBuilder('csr', typed, capacity),
+    );
     const push: Visit = (col, element) => builder.push(col, element);
-    const pushMoved: Visit = (col, element) => builder.push(col + growth, element);
     for (let row = 0; row < shape.rows; row++) {
-      if (lines === 'cols') {
-        this.visitRow(row, 0, at, push);
-        this.visitRow(row, at + removed, this.cols, pushMoved);
-      } else if (row < at || row >= at + inserted) {
-        this.visitRow(row < at ? row : row - growth, 0, this.cols, push);
-      }
+      visitNewRow(row, push);
       builder.endLine();
     }
     this.base = builder.finish();
     this.baseRows = shape.rows;
     this.changes.clear();
     this.changeCount = 0;
+  }
+
+  private rebuildAround(top: number, left: number, block: Compressed): void {
+    const { type, starts, indices, values } = block;
+    this.rebuild(this, indices.length, (row, push) => {
+      if (row < top || row >= top + block.rows) return this.visitRow(row, 0, this.cols, push);
+      this.visitRow(row, 0, left, push);
+      for (let entry = starts[row - top]; entry < starts[row - top + 1]; entry++) {
+        push(left + indices[entry], type.read(values, entry));
+        if (left + indices[entry] !== row) this.leaveDiagonal();
+      }
+      this.visitRow(row, left + block.cols, this.cols, push);
+    });
   }
 
   /** Stretches of unchanged rows are copied in bulk. */

@@ -147,6 +147,11 @@ describe('edits in any order', () => {
         A.resize(rows, cols),
         pick(a, count(rows), count(cols)),
       ],
+      () => {
+        if (a.rows * a.cols === 0) return [A, a];
+        const [row, col, entry] = [random.below(a.rows), random.below(a.cols), fresh(1, 1)];
+        return [A.set(row, col, numbers(entry)[0][0]), over(a, row, col, entry)];
+      },
       () => [A.clone(), a],
     ];
     for (let step = 0; step < 600; step++) {

@@ -1,5 +1,5 @@
 import { sizeOf } from '../../../graph/operator.js';
-import { reducedCount, type Axis } from '../../../graph/operators/reductions.js';
+import { reducedCount, type Axis, type Reduction } from '../../../graph/operators/reductions.js';
 import { scalarDense, zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { hostKernel } from '../../kernel.js';
@@ -30,6 +30,14 @@ function* foldAll(a: Dense | Compressed, fold: Fold): Task<unknown> {
   return combinePairwise(fold, partials);
 }
 
+export function* reduceAll(a: Dense | Compressed, fn: Reduction): Task<unknown> {
+  const total = yield* foldAll(a, foldFor(a.type, fn));
+  if (fn !== 'norm') return total;
+  const scale = safeScale(total as number);
+  const squares = scale === 1 ? total : yield* foldAll(a, foldFor(a.type, fn, scale));
+  return Math.sqrt(squares as number) / scale;
+}
+
 function lineFolder(a: Dense | Compressed, axis: Axis): (line: number, fold: Fold) => unknown {
   if (a.format === 'dense') {
     const { offset, gap, stride, length } = denseRuns(a, axis);
@@ -52,14 +60,8 @@ export const reductionKernel = hostKernel({
   *run({ node }, [a]: readonly (Dense | Compressed)[]) {
     const { fn } = node.params;
     const axis = axisOf(node);
+    if (axis === undefined) return scalarDense(node.type, yield* reduceAll(a, fn));
     const fold = foldFor(a.type, fn);
-    if (axis === undefined) {
-      const total = yield* foldAll(a, fold);
-      if (fn !== 'norm') return scalarDense(node.type, total);
-      const scale = safeScale(total as number);
-      const squares = scale === 1 ? total : yield* foldAll(a, foldFor(a.type, fn, scale));
-      return scalarDense(node.type, Math.sqrt(squares as number) / scale);
-    }
     const result = zeroDense(node);
     const foldLine = lineFolder(a, axis);
     const entries = a.format === 'dense' ? sizeOf(a) : a.indices.length;
