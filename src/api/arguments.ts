@@ -1,5 +1,5 @@
 // Checks on what callers pass in.
-import { DTypeError, IndexError, ShapeError } from '../errors.js';
+import { DTypeError, IndexError, OptionError, ShapeError } from '../errors.js';
 import type { ElementType } from '../storage/element-type.js';
 import { requireDimensions } from '../storage/room.js';
 import type { Shape } from '../storage/storage.js';
@@ -77,6 +77,12 @@ export function checkedList(operation: string, list: unknown, what: string): Arr
   throw new DTypeError(
     `${operation}: ${what} must be an array or a typed array, but is ${shown(list)}.`,
   );
+}
+
+/** Catches a bare value in the place of the options, which would otherwise be ignored. */
+export function requireOptions(operation: string, options: unknown, example: string): void {
+  if (options === undefined || (typeof options === 'object' && options && !isList(options))) return;
+  throw new OptionError(`${operation} takes options such as ${example}, not ${shown(options)}.`);
 }
 
 export function requireFunction(operation: string, value: unknown): void {

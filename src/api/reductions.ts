@@ -1,5 +1,4 @@
 // The options and result types of reductions, and the nodes they stand for.
-import { OptionError } from '../errors.js';
 import { apply, cast } from '../graph/build.js';
 import type { Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
@@ -7,7 +6,7 @@ import { reducedCount, type Axis, type Reduction } from '../graph/operators/redu
 import { bigint, float32, float64 } from '../storage/builtin-types.js';
 import type { DType, ElementOf, RealOf } from '../storage/dtype.js';
 import { requireOperations } from '../storage/element-type.js';
-import { shown } from './arguments.js';
+import { requireOptions } from './arguments.js';
 import type { Matrix } from './matrix/matrix.js';
 import { inField } from './operands.js';
 import { requireOneOf } from './options.js';
@@ -42,14 +41,16 @@ export type SumOf<D extends DType> = D extends 'int8' | 'uint8' | 'int32' | 'uin
 export type NormOf<D extends DType> = D extends 'float32' ? 'float32' : 'float64';
 
 /** What a reduction returns: a plain value, or a pending matrix if its options ask for one. */
-export type Reduced<D extends DType, Options> = Options extends { lazy: true } | { axis: 0 | 1 }
-  ? Matrix<Options extends { abs: true } ? RealOf<SumOf<D>> : D>
-  : ElementOf<Options extends { abs: true } ? RealOf<D> : D>;
+export type Reduced<D extends DType, Options> =
+  | (Options extends { lazy?: false; axis?: undefined; abs?: boolean }
+      ? never
+      : Matrix<Options extends { abs: true } ? RealOf<SumOf<D>> : D>)
+  | (Options extends { lazy: true } | { axis: 0 | 1 }
+      ? never
+      : ElementOf<Options extends { abs: true } ? RealOf<D> : D>);
 
 export function checkedAxis(operation: string, options: AxisOptions | undefined): Axis | undefined {
-  if (options !== undefined && (typeof options !== 'object' || options === null)) {
-    throw new OptionError(`${operation} takes options such as { axis: 0 }, not ${shown(options)}.`);
-  }
+  requireOptions(operation, options, '{ axis: 0 }');
   const axis = options?.axis;
   return axis === undefined ? axis : requireOneOf(`${operation}: axis`, axis, [0, 1]);
 }

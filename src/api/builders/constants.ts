@@ -1,12 +1,10 @@
 import { leaf, type Node } from '../../graph/node.js';
-import type { DType, InputOf } from '../../storage/dtype.js';
-import { requireOperations, type ElementType } from '../../storage/element-type.js';
+import type { DType } from '../../storage/dtype.js';
 import { withRoom } from '../../storage/room.js';
-import { allocateDense, fillRun } from '../../storage/runs.js';
+import { fillRun } from '../../storage/runs.js';
 import { diagonalOf, type Typed } from '../../storage/storage.js';
 import { csrFromTriplets } from '../../storage/triplets.js';
-import { float64 } from '../../storage/builtin-types.js';
-import { checkedElement, checkedIndex, checkedShape } from '../arguments.js';
+import { checkedIndex, checkedShape } from '../arguments.js';
 import { broadcast, elementFrom, emptySparse, scalarNode, type ScalarInput } from '../blocks.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { readScalar } from '../read-scalar.js';
@@ -122,47 +120,4 @@ export function unitMatrix<D extends DType = 'float64'>(
     csrFromTriplets(typed, [row], [col], values),
   );
   return built(leaf(unit), options);
-}
-
-/** Point i of `steps`, counted from the nearer end, so that both ends are exact. */
-function interpolation(
-  type: ElementType,
-  start: unknown,
-  end: unknown,
-  steps: number,
-): (i: number) => unknown {
-  requireOperations('linspace', type, 'add', 'sub', 'mul', 'div');
-  const whole = (count: number): unknown => checkedElement('linspace', type, count);
-  const span = type.sub(end, start);
-  const share = (count: number): unknown => type.div(type.mul(span, whole(count)), whole(steps));
-  return (i) => {
-    if (i === 0 || i === steps) return i === 0 ? start : end;
-    return 2 * i <= steps ? type.add(start, share(i)) : type.sub(end, share(steps - i));
-  };
-}
-
-/**
- * A column of evenly spaced values, with both ends.
- *
- * @example
- * linspace(0, 1, 5); // 0, 0.25, 0.5, 0.75, 1
- */
-export function linspace<D extends DType = 'float64'>(
-  start: InputOf<NoInfer<D>>,
-  end: InputOf<NoInfer<D>>,
-  count: number,
-  options: BuildOptions<D> = {},
-): Matrix<D> {
-  const type = typeFrom(options);
-  const field = type.kind === 'float' || type.kind === 'integer' ? float64 : type;
-  const [first, last] = [start, end].map((value: unknown) => {
-    const element = checkedElement('linspace', type, value);
-    return field === float64 ? Number(value) : element;
-  });
-  const column = allocateDense('linspace', { type, ...checkedShape('linspace', count, 1) });
-  const point = interpolation(field, first, last, count - 1);
-  for (let i = 0; i < count; i++) {
-    type.write(column.values, i, checkedElement('linspace', type, point(i)));
-  }
-  return built(leaf(column), options);
 }

@@ -4,6 +4,7 @@ import { elementTypeOf } from '../../storage/builtin-types.js';
 import type { DType } from '../../storage/dtype.js';
 import type { ElementType } from '../../storage/element-type.js';
 import { formats, type Format } from '../../storage/storage.js';
+import { requireOptions } from '../arguments.js';
 import { Matrix } from '../matrix/matrix.js';
 import { requireOneOf } from '../options.js';
 import { valueOf } from '../run.js';
@@ -16,8 +17,9 @@ export interface BuildOptions<D extends DType> {
   format?: Format;
 }
 
-export function typeFrom({ dtype }: BuildOptions<DType>): ElementType {
-  return elementTypeOf(dtype ?? 'float64');
+export function typeFrom(options: BuildOptions<DType>): ElementType {
+  requireOptions('A builder', options, "{ dtype: 'int32' }");
+  return elementTypeOf(options.dtype ?? 'float64');
 }
 
 /** Constants stay pending if they are to be dense; anything else is converted at once. */

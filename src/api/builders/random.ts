@@ -133,6 +133,9 @@ export function randint<D extends DType = 'float64'>(
   }
   const type = typeFrom(options);
   for (const end of [low, high - 1]) checkedElement('randint', type, end);
+  if (options.dtype === 'float32' && Math.max(-low, high) > 2 ** 24) {
+    throw new DTypeError('randint: float32 lacks some integers past 2^24. Use another dtype.');
+  }
   // Each value owns equally many of the 2^53 draws; the few that are left over are drawn again.
   const share = (2 ** 53 - (2 ** 53 % count)) / count;
   return filled('randint', rows, cols, options, (generator, batch) => {

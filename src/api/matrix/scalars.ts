@@ -93,7 +93,7 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
   /** The sum of the diagonal. */
   trace<const O extends LazyOptions = object>(options?: O): Reduced<SumOf<D>, O> {
     const diagonal = widened(this.diagonal().share());
-    return this.result(apply('reduce', [diagonal], { fn: 'sum' }), options);
+    return this.result(apply('reduce', [diagonal], { fn: 'sum' }), { lazy: options?.lazy });
   }
 
   /**
@@ -119,10 +119,11 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
    * @example
    * vector([3, 4]).norm(); // 5
    */
-  norm<const O extends AxisOptions = object>(
-    kind: NormKind = 'fro',
-    options?: O,
-  ): Reduced<NormOf<D>, O> {
+  norm<const O extends AxisOptions = object>(kind?: NormKind, options?: O): Reduced<NormOf<D>, O>;
+  /** The Frobenius norm. */
+  norm<const O extends AxisOptions>(options: O): Reduced<NormOf<D>, O>;
+  norm(kind: NormKind | AxisOptions = 'fro', options?: AxisOptions): unknown {
+    if (typeof kind === 'object') [kind, options] = ['fro', kind];
     return this.result(normOf('norm', this.share(), kind, options), options, this.held);
   }
 

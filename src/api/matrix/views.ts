@@ -7,7 +7,7 @@ import type { Region } from '../../storage/drafts/draft.js';
 import type { DType, Promoted } from '../../storage/dtype.js';
 import { denseOf, zeroDense, type Shape } from '../../storage/storage.js';
 import { checkedIndex, checkedInteger, checkedRange, checkedShape } from '../arguments.js';
-import type { IndexRange } from '../arguments.js';
+import { requireOptions, type IndexRange } from '../arguments.js';
 import { nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 import { MatrixReading } from './reading.js';
@@ -21,6 +21,7 @@ export interface BlockOptions {
 }
 
 export function checkedRegion(operation: string, shape: Shape, block: BlockOptions): Region {
+  requireOptions(operation, block, '{ rows: [0, 2] }');
   const [row, rows] = checkedRange(operation, 'row', block.rows ?? [0, shape.rows], shape.rows);
   const [col, cols] = checkedRange(operation, 'column', block.cols ?? [0, shape.cols], shape.cols);
   return { row, col, rows, cols };

@@ -26,6 +26,7 @@ describe('builders', () => {
     [() => mp.banded(3, 2, [-1, 1, 4], [[1, 2], [3], 9]), '[[0,3],[1,0],[0,2]]'],
     [() => mp.linspace(0, 1, 11).T, '[[0,0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8,0.9,1]]'],
     [() => mp.linspace(2, 3, 1), '[[2]]'],
+    [() => mp.linspace(-1e308, 1e308, 3).T, '[[-1e+308,0,1e+308]]'],
     [() => mp.linspace(0, 10, 4, { dtype: 'uint8' }).T, '[[0,3,6,10]]'],
     [() => mp.hstack([matrix([]), ones(2, 0), eye(2)]), '[[1,0],[0,1]]'],
     [() => mp.vstack([]), '[]'],
@@ -34,7 +35,10 @@ describe('builders', () => {
     expect(JSON.stringify(make().toArray())).toBe(expected);
   });
 
-  it('space rationals exactly', () => {
+  it('space rationals and large integers exactly', () => {
+    expect(mp.linspace(2n ** 62n, 2n ** 62n + 2n, 3, { dtype: 'int64' }).at(1)).toBe(
+      2n ** 62n + 1n,
+    );
     expect(String(mp.linspace(0, 1, 4, { dtype: mp.rational }).get(1, 0))).toBe('1/3');
   });
 

@@ -37,7 +37,7 @@ export const reductions = [undefined, 0, 1].flatMap((axis) => [
   ),
   op(
     `norm, axis ${axis}`,
-    (A) => A.norm('fro', { axis }),
+    (A) => A.norm({ axis }),
     (a) => p.reduce(a, axis, p.length),
   ),
   op(
