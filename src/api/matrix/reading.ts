@@ -42,7 +42,7 @@ export abstract class MatrixReading<D extends DType> extends MatrixRunning<D> {
    * @example
    * eye(2).toArray(); // [[1, 0], [0, 1]]
    */
-  override toArray(): ElementOf<D>[][] {
+  toArray(): ElementOf<D>[][] {
     requireRoomFor('toArray', this, this.rows * (ARRAY_BYTES + 8 * this.cols));
     return nestedRows(this.asDense()) as ElementOf<D>[][];
   }
@@ -51,7 +51,7 @@ export abstract class MatrixReading<D extends DType> extends MatrixRunning<D> {
    * The entries in one flat, row-major array. With `copy: false` it may be the matrix's own
    * storage, which must then not be written to; later edits of the matrix leave it alone.
    */
-  override toTypedArray(options?: { copy?: boolean }): ArrayOf<D> {
+  toTypedArray(options?: { copy?: boolean }): ArrayOf<D> {
     const dense = this.asDense();
     const mustCopy = dense === this.held.value && options?.copy !== false;
     return (mustCopy ? dense.values.slice() : dense.values) as ArrayOf<D>;
