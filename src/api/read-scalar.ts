@@ -15,7 +15,7 @@ const DEEPEST_VIEW = 4;
 
 /** A reduction of a tiny matrix takes less time to compute than to plan. */
 export function readScalar(node: Node): unknown {
-  if (is(node, 'reduce') && isTiny(node.inputs[0], false) && isRegistryEmpty()) {
+  if (is(node, 'reduce') && isTiny(node.inputs[0]) && isRegistryEmpty()) {
     return node.type.accept(runSync(reduceAll(valueOf(node.inputs[0]) as Dense, node.params.fn)));
   }
   return entryAt(valueOf(node), 0, 0);
@@ -24,7 +24,7 @@ export function readScalar(node: Node): unknown {
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
 export function readReduction(node: Node, operand: Node): unknown {
   const isCostly = operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power';
-  if (isCostly && !isTiny(operand, false)) evaluateNodes([node, operand]);
+  if (isCostly && !isTiny(operand)) evaluateNodes([node, operand]);
   return readScalar(node);
 }
 
