@@ -9,3 +9,7 @@ export * from './api/exports/files.js';
 export { Matrix } from './api/matrix/matrix.js';
 export * from './errors.js';
 export { configure } from './settings.js';
+export type { Progress, RunOptions } from './api/options.js';
+export type { Assumption, Placement } from './graph/node.js';
+export type { Settings } from './settings.js';
+export type { Format } from './storage/storage.js';

@@ -1,0 +1,56 @@
+// Rewrites the table in docs/performance.md, and its chart, from the benchmark's JSON:
+//   node bench/publish.js main.json [title=other.json ...]
+// The other files add a column with matplan's time in those runs.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { format } from 'prettier';
+import { chartOf } from './harness/chart.js';
+import { formatFigure, formatTime } from './harness/report.js';
+
+const inDocs = (name) => new URL(`../docs/${name}`, import.meta.url);
+const load = (file) => JSON.parse(readFileSync(file, 'utf8'));
+
+const [mainFile, ...extras] = process.argv.slice(2);
+const { host, rows } = load(mainFile);
+const columns = extras
+  .map((extra) => extra.split('='))
+  .map(([title, file]) => ({ title, rows: load(file).rows }));
+
+function timeOf(row) {
+  const [first] = row?.results ?? [];
+  if (row?.figure) return formatFigure(row.figure);
+  return first?.median === undefined ? '' : formatTime(first.median);
+}
+
+function comparisons({ ratios, figure }) {
+  const target = (text, isMet) => (isMet ? `, target ${text}` : `, **missed** ${text}`);
+  if (figure?.atMost !== undefined)
+    return target(
+      `at most ${formatFigure({ ...figure, value: figure.atMost })}`,
+      figure.isMet,
+    ).slice(2);
+  return ratios
+    .map(
+      ({ rival, ratio, atLeast, isMet }) =>
+        `${ratio.toFixed(2)}× ${rival}${atLeast === undefined ? '' : target(Number(atLeast.toFixed(2)), isMet)}`,
+    )
+    .join('; ');
+}
+
+function line(row) {
+  const [first] = row.results;
+  const spread = first?.samples > 1 ? ` ±${((100 * first.spread) / first.median).toFixed(0)}%` : '';
+  const others = columns.map((column) => timeOf(column.rows.find(({ name }) => name === row.name)));
+  return [row.name.replace(/[|*_[]/g, '\\$&'), timeOf(row) + spread, ...others, comparisons(row)];
+}
+
+const header = ['Case', 'matplan', ...columns.map(({ title }) => title), 'Speed beside the peers'];
+const table = [header, header.map(() => '---'), ...rows.map(line)].map(
+  (cells) => `| ${cells.join(' | ')} |`,
+);
+const machine = `${host.cpu}, ${host.cores} cores, ${host.threads} threads, Node ${host.node}.`;
+const page = readFileSync(inDocs('performance.md'), 'utf8').replace(
+  /(<!-- table -->)[^]*(<!-- end of table -->)/,
+  (_, start, end) => [start, machine, table.join('\n'), end].join('\n\n'),
+);
+writeFileSync(inDocs('performance.md'), await format(page, { parser: 'markdown' }));
+writeFileSync(inDocs('performance.svg'), chartOf(rows));
