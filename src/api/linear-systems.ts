@@ -11,7 +11,7 @@ import { fieldOf } from '../storage/promotion.js';
 import type { Matrix } from './matrix/matrix.js';
 
 /** The factors of P·A = L·U. For an m×n matrix, k is the smaller of m and n. */
-export interface LuDecomposition<D extends DType> {
+export interface LuDecomposition<D extends DType = 'float64'> {
   /** m×k and lower triangular, with ones on the diagonal. */
   L: Matrix<D>;
   /** k×n and upper triangular. */
@@ -21,13 +21,13 @@ export interface LuDecomposition<D extends DType> {
 }
 
 /** The factors of P·A·Pᵀ = L·D·Lᴴ. */
-export interface LdlDecomposition<D extends DType> {
+export interface LdlDecomposition<E extends DType = 'float64'> {
   /** Lower triangular, with ones on the diagonal. */
-  L: Matrix<D>;
+  L: Matrix<E>;
   /** Block diagonal with blocks of order 1 and 2, sparse. */
-  D: Matrix<D>;
+  D: Matrix<E>;
   /** The permutation, sparse. */
-  P: Matrix<D>;
+  P: Matrix<E>;
 }
 
 /** Options of `rref()`. */

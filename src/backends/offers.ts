@@ -1,9 +1,7 @@
 // Costs that do not depend on which back end does the work.
 import type { Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
-import { productFlops } from '../graph/operators/products.js';
-import { ENTRIES } from '../graph/properties/entries.js';
-import type { Form, Offer, Request } from './kernel.js';
+import type { Offer, Request } from './kernel.js';
 
 export function isFloat(node: Node): boolean {
   return node.type.kind === 'float';
@@ -38,27 +36,6 @@ export function scalingOffer(
     flops: sizeOf(node),
     traffic: 2 * sizeOf(node) * node.type.bytes,
     pace: 'vector',
-  };
-}
-
-export function sparseProductOffer(
-  { node, facts }: Request<'matmul'>,
-  takes: readonly [Form, Form],
-): Offer {
-  const [left, right] = node.inputs.map((input, side) =>
-    takes[side] === 'csr' ? facts.of(ENTRIES, input) : sizeOf(input),
-  );
-  const flops = productFlops(left, right, node.inputs[0].cols);
-  const isSparse = takes.every((form) => form === 'csr');
-  const written = isSparse ? facts.of(ENTRIES, node) + node.rows + node.cols : sizeOf(node);
-  // Merging sparse rows visits each term twice, through an index each time.
-  const merged = isSparse ? 6 * flops : 0;
-  return {
-    takes,
-    gives: isSparse ? 'csr' : 'dense',
-    flops,
-    traffic: (left + right + written + merged) * (node.type.bytes + 4),
-    pace: takes[1] !== 'csr' && node.cols >= 8 ? 'vector' : 'scalar',
   };
 }
 

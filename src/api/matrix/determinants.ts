@@ -55,11 +55,9 @@ export abstract class MatrixDeterminants<D extends DType> extends MatrixEditing<
     checkedIndex('cofactor', 'row', row, this.rows);
     checkedIndex('cofactor', 'column', col, this.cols);
     const rest = this.derive(this.share()).removeRows(row).removeCols(col).share();
-    const minor = exactly('cofactor', rest, determinant);
-    return this.scalarOrLazy(
-      (row + col) % 2 ? apply('unary', [minor], { fn: 'neg' }) : minor,
-      options,
-    );
+    const signed = (a: Node): Node =>
+      (row + col) % 2 ? apply('unary', [determinant(a)], { fn: 'neg' }) : determinant(a);
+    return this.scalarOrLazy(exactly('cofactor', rest, signed), options);
   }
 
   /** The matrix of all the cofactors, which is the transpose of the adjugate. */

@@ -1,6 +1,7 @@
 // The reduced row echelon form, by Gauss-Jordan elimination with partial pivoting.
 import { luFlops } from '../../../graph/operators/solvers.js';
 import { toDense } from '../../../storage/convert.js';
+import { forEachStored } from '../../../storage/entries.js';
 import type { Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { isScalable } from '../../determinant.js';
@@ -64,6 +65,8 @@ function* reduce(a: Dense, tolerance: number): Task<Dense> {
     }
     pivotCols.push(col);
   }
+  // A zero that was divided by a negative pivot would print as -0.
+  forEachStored(a, (row, col, value) => type.isZero(value) && set(a, row, col, type.zero));
   return a;
 }
 

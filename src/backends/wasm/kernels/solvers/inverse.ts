@@ -5,11 +5,9 @@ import { LOWER, UNIT_DIAGONAL, UPPER } from '../../../solvers/routines.js';
 import { copied, fillPermutation, indicesOf, newWorkspace } from '../../../solvers/views.js';
 import { packedOf, setIdentity, transposed } from '../../../solvers/views.js';
 import type { Block } from '../../block.js';
+import { A_UPPER, B_LOWER, C_UPPER } from '../../product-flags.js';
 import { addressOf, type HeapDense } from '../operands.js';
 import type { HeapRoutines } from './routines.js';
-
-/** C_UPPER | A_UPPER | B_LOWER in assembly/dense/gemm.ts. */
-const UPPER_TIMES_LOWER = 4 | 16 | 32;
 
 function* inverseOfLower(routines: HeapRoutines, a: HeapDense, flags: number): Task<HeapDense> {
   const x = setIdentity(routines, newWorkspace(routines, a)) as HeapDense;
@@ -58,7 +56,7 @@ export function* invertDense(
   if (factors.kind !== 'cholesky' || factors.type.kind === 'complex') return undefined;
   const x = yield* inverseOfLower(routines, transposed(packed()), LOWER);
   const inverse = routines.heap.allocateDense(x);
-  yield* routines.multiply(inverse, transposed(x), x, UPPER_TIMES_LOWER);
+  yield* routines.multiply(inverse, transposed(x), x, C_UPPER | A_UPPER | B_LOWER);
   yield* routines.mirror(inverse);
   return inverse;
 }
