@@ -1,6 +1,8 @@
 // What a user meets around the arithmetic: start-up, memory, the event loop and idle workers.
 import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { bundleSize } from '../../scripts/bundle-size.js';
+import { formulas } from '../workloads/balance.js';
 
 const entry = JSON.stringify(new URL('../../dist/index.js', import.meta.url).href);
 
@@ -48,7 +50,17 @@ function longestStall(formula) {
   );
 }
 
+function modelledSpeedUp(formula) {
+  const script = fileURLToPath(new URL('../harness/balance.js', import.meta.url));
+  return Number(execFileSync(process.execPath, [script, '16', formula], { encoding: 'utf8' }));
+}
+
 export default [
+  ...Object.keys(formulas).map((formula) => ({
+    name: `kernel speed-up modelled for 16 cores: ${formula}`,
+    unit: '×',
+    figure: () => modelledSpeedUp(formula),
+  })),
   {
     name: 'import and first 3×3 product, beyond an empty process',
     unit: 'ms',
