@@ -10,5 +10,4 @@ export const formulas = {
   'product, 64×20000×64': product(64, 20000, 64),
   'transposed matrix × vector, n = 1024': ({ randn }) => randn(1024, 1024).T.matmul(randn(1024, 1)),
   'element-wise, n = 1024': ({ randn }) => randn(1024, 1024).hadamard(randn(1024, 1024)).add(1),
-  'solve, n = 2048': ({ randn }) => randn(2048, 2048).solve(randn(2048, 1)),
 };

@@ -34,10 +34,17 @@ describe.each(['float64', 'float32'])('the %s product', (dtype) => {
     [2049, 3, 9],
     [9, 3, 2051],
     [1, 700, 300],
+    [13, 2500, 11],
     [300, 700, 1],
   ])('is right across block edges at %i×%i×%i', (rows, depth, cols) =>
     checkProduct(rows, depth, cols, dtype),
   );
+
+  it('is right for the Gram matrix of a tall one', () => {
+    const X = randn(40_000, 6, { dtype, seed: 1 });
+    const expected = oracle.multiply(oracle.transpose(oracle.of(X)), oracle.of(X));
+    expectWithin(X.T.matmul(X).eval(), expected, 100 * 40_000 * EPSILON[dtype]);
+  });
 
   it('gives the same bits on every run and any number of threads', () => {
     const [a, b] = [1, 2].map((seed) => randn(300, 300, { dtype, seed }));

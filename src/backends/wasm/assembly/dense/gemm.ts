@@ -7,7 +7,10 @@ import { gemv } from './gemv';
 import { pack } from './pack';
 import { multiplyTile } from './tile';
 import {
+  LARGEST_DEEP_RESULT,
+  MOST_DEEP_PARTS,
   PACK_EXTENT,
+  SHORTEST_DEEP_PART,
   SLAB_DEPTH,
   SLAB_EXTENT,
   TASK_COLS,
@@ -16,7 +19,7 @@ import {
   TILE_BYTES,
   TILE_ROWS,
 } from './tuning';
-import { clear } from './vector';
+import { addScaled, clear } from './vector';
 
 /** Add to C instead of replacing it. */
 export const ACCUMULATE = 1;
@@ -28,6 +31,7 @@ export const A_LOWER = 8;
 export const A_UPPER = 16;
 export const B_LOWER = 32;
 export const B_UPPER = 64;
+const TRIANGULAR_OPERAND = A_LOWER | A_UPPER | B_LOWER | B_UPPER;
 
 @unmanaged
 class Slab {
@@ -44,6 +48,7 @@ class Slab {
   packedA: usize;
   packedB: usize;
   edgeTiles: usize;
+  partialSums: usize;
   firstRow: i32;
   firstCol: i32;
   firstStep: i32;
@@ -196,11 +201,78 @@ function multiplySlabs<T>(slab: Slab, depth: i32, flags: i32): void {
   release(slab.edgeTiles);
 }
 
+/** The slab comes with the whole product's sizes and flags. */
+function multiplyWhole<T>(slab: Slab): void {
+  const rows = slab.rows;
+  const cols = slab.cols;
+  const depth = slab.depth;
+  const flags = slab.flags;
+  slab.packedA = allocate<T>(min(rows, SLAB_EXTENT) + TILE_ROWS, min(depth, SLAB_DEPTH));
+  slab.packedB = allocate<T>(min(cols, SLAB_EXTENT) + tileCols<T>(), min(depth, SLAB_DEPTH));
+  for (let row = 0; row < rows; row += SLAB_EXTENT) {
+    for (let col = 0; col < cols; col += SLAB_EXTENT) {
+      slab.firstRow = row;
+      slab.firstCol = col;
+      slab.rows = min(SLAB_EXTENT, rows - row);
+      slab.cols = min(SLAB_EXTENT, cols - col);
+      multiplySlabs<T>(slab, depth, flags);
+    }
+  }
+  release(slab.packedB);
+  release(slab.packedA);
+}
+
+/** The depth of each part follows from the sizes alone, so the sums do not depend on the threads. */
+function partDepth(whole: Slab): i32 {
+  return max(SHORTEST_DEEP_PART, divideUp(whole.depth, MOST_DEEP_PARTS));
+}
+
+function multiplyPart<T>(whole: Slab, index: i32): void {
+  const first = index * partDepth(whole);
+  const part = create<Slab>();
+  memory.copy(changetype<usize>(part), changetype<usize>(whole), offsetof<Slab>());
+  part.c = at<T>(whole.partialSums, index * whole.rows * whole.cols);
+  part.cStride = whole.cols;
+  part.a = at<T>(whole.a, first * whole.aColStride);
+  part.b = at<T>(whole.b, first * whole.bRowStride);
+  part.depth = min(partDepth(whole), whole.depth - first);
+  part.flags &= ~ACCUMULATE;
+  multiplyWhole<T>(part);
+  destroy(part);
+}
+
+function multiplyInParts<T>(whole: Slab): void {
+  const rows = whole.rows;
+  const cols = whole.cols;
+  const parts = divideUp(whole.depth, partDepth(whole));
+  whole.partialSums = allocate<T>(parts, rows * cols);
+  parallelFor<Slab>(parts, <f64>rows * cols * whole.depth, whole, (whole: Slab, index: i32): void =>
+    multiplyPart<T>(whole, index),
+  );
+  for (let row = 0; row < rows; row++) {
+    const from = firstWanted(whole.flags, row, cols);
+    const count = endOfWanted(whole.flags, row, cols) - from;
+    const target = at<T>(whole.c, row * whole.cStride + from);
+    if ((whole.flags & ACCUMULATE) == 0) clear<T>(target, count);
+    for (let index = 0; index < parts; index++) {
+      addScaled<T>(target, 1, at<T>(whole.partialSums, (index * rows + row) * cols + from), count);
+    }
+  }
+  release(whole.partialSums);
+}
+
+function firstWanted(flags: i32, row: i32, cols: i32): i32 {
+  return flags & C_UPPER ? min(row, cols) : 0;
+}
+
+function endOfWanted(flags: i32, row: i32, cols: i32): i32 {
+  return flags & C_LOWER ? min(row + 1, cols) : cols;
+}
+
 function clearResult<T>(c: usize, cStride: i32, rows: i32, cols: i32, flags: i32): void {
   for (let row = 0; row < rows; row++) {
-    const from = flags & C_UPPER ? min(row, cols) : 0;
-    const to = flags & C_LOWER ? min(row + 1, cols) : cols;
-    clear<T>(at<T>(c, row * cStride + from), to - from);
+    const from = firstWanted(flags, row, cols);
+    clear<T>(at<T>(c, row * cStride + from), endOfWanted(flags, row, cols) - from);
   }
 }
 
@@ -231,7 +303,7 @@ export function gemm<T>(
     return;
   }
   // Skipped tiles are never written, so they must be zero beforehand.
-  if (!accumulate && (depth == 0 || flags & (A_LOWER | A_UPPER | B_LOWER | B_UPPER))) {
+  if (!accumulate && (depth == 0 || flags & TRIANGULAR_OPERAND)) {
     clearResult<T>(c, cStride, rows, cols, flags);
   }
   if (depth == 0) return;
@@ -246,18 +318,12 @@ export function gemm<T>(
   slab.bRowStride = bRowStride;
   slab.bColStride = bColStride;
   slab.alpha = <f64>alpha;
-  slab.packedA = allocate<T>(min(rows, SLAB_EXTENT) + TILE_ROWS, min(depth, SLAB_DEPTH));
-  slab.packedB = allocate<T>(min(cols, SLAB_EXTENT) + tileCols<T>(), min(depth, SLAB_DEPTH));
-  for (let row = 0; row < rows; row += SLAB_EXTENT) {
-    for (let col = 0; col < cols; col += SLAB_EXTENT) {
-      slab.firstRow = row;
-      slab.firstCol = col;
-      slab.rows = min(SLAB_EXTENT, rows - row);
-      slab.cols = min(SLAB_EXTENT, cols - col);
-      multiplySlabs<T>(slab, depth, flags);
-    }
-  }
-  release(slab.packedB);
-  release(slab.packedA);
+  slab.flags = flags;
+  slab.rows = rows;
+  slab.cols = cols;
+  slab.depth = depth;
+  const isDeep = depth >= 4 * SHORTEST_DEEP_PART && <i64>rows * cols <= LARGEST_DEEP_RESULT;
+  if (isDeep && (flags & TRIANGULAR_OPERAND) == 0) multiplyInParts<T>(slab);
+  else multiplyWhole<T>(slab);
   destroy(slab);
 }

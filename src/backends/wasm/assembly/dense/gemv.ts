@@ -1,11 +1,12 @@
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { parallelFor } from '../runtime/parallel';
+import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { STREAM_TASK_ELEMENTS } from './tuning';
 import { addScaled, clear, copyStrided, dot } from './vector';
 
-/** A task that walks columns takes this many rows, so that it reads whole pages. */
-const COLUMN_TASK_ROWS = 256;
+/** A task that walks columns takes one thread's share of the rows, in long runs, within these bounds. */
+const FEWEST_COLUMN_TASK_ROWS = 64;
+const MOST_COLUMN_TASK_ROWS = 1024;
 
 @unmanaged
 class Gemv {
@@ -67,7 +68,12 @@ export function gemv<T>(
   job.colStride = colStride;
   job.rows = rows;
   job.cols = cols;
-  job.taskRows = max(colStride == 1 ? 1 : COLUMN_TASK_ROWS, STREAM_TASK_ELEMENTS / max(cols, 1));
+  const share =
+    divideUp(rows, FEWEST_COLUMN_TASK_ROWS * availableThreads()) * FEWEST_COLUMN_TASK_ROWS;
+  job.taskRows = max(
+    colStride == 1 ? 1 : min(share, MOST_COLUMN_TASK_ROWS),
+    STREAM_TASK_ELEMENTS / max(cols, 1),
+  );
   const tasks = divideUp(rows, job.taskRows);
   parallelFor<Gemv>(tasks, <f64>rows * cols, job, (job: Gemv, task: i32): void =>
     sumRows<T>(job, task),

@@ -11,6 +11,10 @@ export const SLAB_EXTENT = 2048;
 export const TASK_ROWS = 64;
 export const TASK_COLS = 256;
 export const TASKS_PER_THREAD = 6;
+/** A result with at most this many entries has too few tiles to share, so its depth is split instead. */
+export const LARGEST_DEEP_RESULT = 128 * 128;
+export const SHORTEST_DEEP_PART = 512;
+export const MOST_DEEP_PARTS = 64;
 /** Rows or columns that one packing task copies. */
 export const PACK_EXTENT = 64;
 /** Order at which a triangular solve stops splitting. */
