@@ -82,7 +82,7 @@ export function fromCompressedArrays<D extends DType = 'float64'>(
     }
   }
   const triplets = { shape, rows: byRows ? lines : places, cols: byRows ? places : lines, values };
-  return sparse<D>(triplets as Parameters<typeof sparse<D>>[0], {
+  return sparse<D>(triplets, {
     ...options,
     format: options.format ?? format,
   });
