@@ -1,6 +1,6 @@
-import type { Plan } from 'matplan';
-import { svg, withUnit } from './dom.js';
-import { layOut, type Step, type Vertex } from './layout.js';
+import type { Plan, PlanStep } from 'matplan';
+import { svg } from './dom.js';
+import { captionOf, layOut, type Vertex } from './layout.js';
 
 const STEP_HEIGHT = 44;
 const OPERAND_HEIGHT = 28;
@@ -26,8 +26,9 @@ function edge(source: Vertex, reader: Vertex): SVGElement {
   });
 }
 
-function stepFace(step: Step, width: number, share: number): SVGElement[] {
+function stepFace(step: PlanStep, width: number, share: number): SVGElement[] {
   const inner = width - 16;
+  const bar = inner * share < 3 ? 0 : inner * share;
   return [
     svg(
       'title',
@@ -35,8 +36,8 @@ function stepFace(step: Step, width: number, share: number): SVGElement[] {
       `${step.id} ${step.kernel}, ${step.format}, on ${step.backend}\n${step.reason}`,
     ),
     svg('text', { class: 'name', y: -5 }, step.kernel),
-    svg('text', { y: 10 }, `${step.shape.join('×')} · ${withUnit(step.flops, 'FLOP')}`),
-    svg('rect', { class: 'share', x: -inner / 2, y: 15, width: inner * share, height: 3, rx: 1.5 }),
+    svg('text', { y: 10 }, captionOf(step)),
+    svg('rect', { class: 'share', x: -inner / 2, y: 15, width: bar, height: 3, rx: 1.5 }),
   ];
 }
 
@@ -44,7 +45,7 @@ function stepFace(step: Step, width: number, share: number): SVGElement[] {
 export function drawPlan(
   plan: Plan,
   mostFlops: number,
-  tintOf: (step: Step) => string,
+  tintOf: (step: PlanStep) => string,
 ): SVGElement {
   const vertices = layOut(plan).flat();
   const boxes = vertices

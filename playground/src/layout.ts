@@ -1,10 +1,9 @@
 // A layered drawing of a plan, top to bottom. An edge that skips layers gets a waypoint in each.
-import type { Plan } from 'matplan';
-
-export type Step = Plan['steps'][number];
+import type { Plan, PlanStep } from 'matplan';
+import { withUnit } from './dom.js';
 
 export interface Vertex {
-  readonly step?: Step;
+  readonly step?: PlanStep;
   /** An operand's name. A vertex with neither this nor a step is a waypoint. */
   readonly name?: string;
   readonly layer: number;
@@ -13,8 +12,13 @@ export interface Vertex {
   x: number;
 }
 
-const STEP_WIDTH = 132;
+const STEP_WIDTH = 124;
 const GAP = 14;
+
+/** The line under a step's name. One that only moves entries shows the format that it makes. */
+export function captionOf({ shape, flops, format }: PlanStep): string {
+  return `${shape.join('×')} · ${flops > 0 ? withUnit(flops, '').trim() : format}`;
+}
 
 function layersOf({ steps }: Plan): Vertex[][] {
   // Each step stands as low as its readers let it, which keeps edges short.
@@ -38,7 +42,7 @@ function layersOf({ steps }: Plan): Vertex[][] {
     const sources = inputs?.map((input) => vertexAt(input, layer - 1)) ?? [];
     let look: Pick<Vertex, 'step' | 'name' | 'width'> = { width: 0 };
     if (!step) look = { name: id, width: Math.max(30, 9 * id.length + 14) };
-    else if (isHome) look = { step, width: STEP_WIDTH };
+    else if (isHome) look = { step, width: Math.max(STEP_WIDTH, 7 * captionOf(step).length + 12) };
     const vertex = { ...look, layer, sources, x: 0 };
     made.set(`${layer} ${id}`, vertex);
     layers[layer].push(vertex);

@@ -16,10 +16,7 @@ function pattern([name, operand]: [string, Matrix<Float>], index: number): HTMLE
   return html(
     'figure',
     { class: index === 0 ? 'large' : '' },
-    html('img', {
-      alt: `The non-zeros of ${name}`,
-      src: `data:image/svg+xml,${encodeURIComponent(picture)}`,
-    }),
+    new DOMParser().parseFromString(picture, 'image/svg+xml').documentElement,
     html('figcaption', {}, html('i', {}, name), operand.shape.join('×') + count),
   );
 }

@@ -1,18 +1,20 @@
-import { configure, enableWebGPU, type Matrix } from 'matplan';
-import { byId, html, show } from './dom.js';
+import { configure, enableWebGPU, type Matrix, type RunOptions } from 'matplan';
+import { byId, html, show, withUnit } from './dom.js';
 import type { Float } from './formulas.js';
 
 const PATIENCE_SECONDS = 5;
 /** Repetitions stop after this long, or at the most runs. */
 const BUDGET_MILLISECONDS = 600;
-const MOST_RUNS = 7;
+const MOST_RUNS = 9;
+/** A plan that holds more than this could bring the tab down. */
+const MOST_BYTES = 1e9;
 
 type Result = Matrix<Float>;
 
 interface Contender {
   readonly label: string;
   readonly tint: string;
-  readonly options: NonNullable<Parameters<Result['evalAsync']>[0]>;
+  readonly options: RunOptions;
   readonly wasm?: boolean;
   readonly note?: string;
   readonly whyNot?: string;
@@ -22,7 +24,7 @@ async function contenders(): Promise<Contender[]> {
   const adapter = await enableWebGPU();
   const { threads } = configure();
   return [
-    { label: 'Planned', tint: 'workers', options: {} },
+    { label: 'As planned', tint: 'automatic', options: {} },
     { label: 'As written', tint: 'costly', options: { optimize: false } },
     {
       label: `Workers ×${threads}`,
@@ -56,7 +58,12 @@ function start(
   }
 }
 
-/** The median. The first run compiles and warms up, so it counts only when it is the only one. */
+function requireRoom(result: Result, { options }: Contender): void {
+  const { peakBytes } = result.plan({ ...options, async: true });
+  if (peakBytes > MOST_BYTES) throw new Error(`not run: it needs ${withUnit(peakBytes, 'B')}`);
+}
+
+/** The best run: the first ones also start workers and compile. */
 async function measure(
   build: () => Result,
   contender: Contender,
@@ -67,19 +74,19 @@ async function measure(
   let result: Result;
   do {
     result = build();
+    if (times.length === 0) requireRoom(result, contender);
     const limit = AbortSignal.any([signal, AbortSignal.timeout(1000 * PATIENCE_SECONDS)]);
     const begun = performance.now();
     await start(result, contender, limit);
     times.push(performance.now() - begun);
     await new Promise((resolve) => setTimeout(resolve));
   } while (times.length < MOST_RUNS && spent() < BUDGET_MILLISECONDS && !signal.aborted);
-  const warm = (times.length > 1 ? times.slice(1) : times).sort((a, b) => a - b);
-  return { milliseconds: warm[warm.length >> 1], result };
+  return { milliseconds: Math.min(...times), result };
 }
 
 function agreement(result: Result, reference: Result): string {
   const difference = result.sub(reference).norm() / reference.norm();
-  return difference > 0 ? `differs by ${difference.toExponential(0)}` : 'the same result';
+  return difference > 0 ? `relative difference ${difference.toExponential(0)}` : 'the same result';
 }
 
 function failure(error: unknown): string {
@@ -109,7 +116,9 @@ export async function showTimings(build: () => Result, signal: AbortSignal): Pro
   for (const row of rows.filter(({ contender }) => !contender.whyNot)) {
     try {
       const { milliseconds, result } = await measure(build, row.contender, signal);
-      const check = reference ? agreement(result, reference) : 'each step where it is cheapest';
+      const check = reference
+        ? agreement(result, reference)
+        : 'best run; each step where it is cheapest';
       reference ??= result;
       row.milliseconds = milliseconds;
       row.figure.textContent = `${Number(milliseconds.toPrecision(3))} ms`;

@@ -39,7 +39,7 @@ describeInChromium('the playground', (open) => {
     expect(await page.textContent('#written')).toMatch(/inverse/i);
     expect(await page.textContent('#planned')).not.toMatch(/inverse/i);
     expect(await page.textContent('#rules')).toContain('inverse-to-solve');
-    expect(await page.locator('#patterns img').count()).toBe(2);
+    expect(await page.locator('#patterns svg').count()).toBe(2);
     const figures = await page.locator('#timings output').allTextContents();
     expect(figures).toEqual(Array(6).fill(expect.stringMatching(/^[\d.]+ ms$/)));
     expect(errors).toEqual([]);
