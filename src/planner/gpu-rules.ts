@@ -40,6 +40,14 @@ const FINITE_ON_GPU: Property<boolean> = {
   },
 };
 
+/** The engine itself makes float64 scalars, and widens integers for a sum; those just go to the CPU. */
+function isUsersFloat64(operand: Node): boolean {
+  let source = operand;
+  while (operatorOf(source).view) source = source.inputs[0];
+  const isWidened = source.op === 'cast' && source.inputs[0].type.kind === 'integer';
+  return operand.type === float64 && sizeOf(operand) > 1 && !isWidened;
+}
+
 /** Whether the option or a pin asks for the GPU. It reads a user's graph or a snapshot of one. */
 export function wantsGpu(roots: readonly Node[], backend: Placement = 'auto'): boolean {
   if (backend !== 'auto') return backend === 'webgpu';
@@ -101,10 +109,11 @@ export class GpuRules {
     if (kind && this.readersOf(node).some(({ op }) => op === 'halfSolveFactored')) return false;
     if (wanted !== 'webgpu') return this.obstacle(request, kind) === undefined;
     if (kind === MIXED_LU || !this.wouldNarrow(node)) return true;
-    const isTrivial = node.op === 'toFormat' || node.inputs.every((input) => sizeOf(input) <= 1);
-    if (isTrivial || (node.op === 'factor' && this.mayRefine(node))) return false;
+    const wide = node.inputs.find(isUsersFloat64);
+    if (!wide || node.op === 'toFormat') return false;
+    if (node.op === 'factor' && this.mayRefine(node)) return false;
     throw new BackendError(
-      `Cannot run ${describe(node)} on 'webgpu' in float64, which GPUs lack. Convert the operands ` +
+      `Cannot compute with ${describe(wide)} on 'webgpu': it is float64, which GPUs lack. Convert it ` +
         "with astype('float32'), or allow the rounding with { precision: 'float32' }.",
     );
   }

@@ -28,7 +28,7 @@ function withAdapter(rates) {
   });
 }
 
-describe.each(Object.entries({ integrated, discrete }))('with an %s GPU', (_, rates) => {
+describe.each(Object.entries({ integrated, discrete }))('with a GPU that is %s', (_, rates) => {
   withAdapter(rates);
 
   it('a large product goes there, and the plan shows its transfers', () => {
@@ -120,6 +120,11 @@ describe('with a software adapter', () => {
     expect(reasonsOf(small.sin(), FORCED)).toEqual([
       'not on WebGPU: it has no kernel for this step',
     ]);
+  });
+
+  it('so does the sum of integers, which is taken in float64', () => {
+    const counts = small.scale(9).trunc().astype('int32').eval();
+    expect(backendsOf(counts.matmul(counts).abs().sum({ lazy: true }), FORCED).at(-1)).toBe('cpu');
   });
 
   it('what cannot be done as asked is refused, with the way out', () => {

@@ -25,7 +25,8 @@ export interface Adapter {
   readonly isSoftware: boolean;
 }
 
-/** Kept for good: Dawn's devices do not outlive the object that they came from. */
+/** Kept for good: in Node, a device does not outlive the object that it came from. */
+const usedGpus = new Set<GPU>();
 let dawn: GPU | undefined;
 let link: { readonly adapter: Adapter; readonly end: () => void } | undefined;
 
@@ -52,6 +53,7 @@ async function hostGpu(): Promise<GPU> {
 
 async function requestDevice(given: GPU | undefined): Promise<[GPUDevice, GPUAdapterInfo]> {
   const gpu = given ?? (await hostGpu());
+  usedGpus.add(gpu);
   const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
   if (!adapter) throw new Error('no adapter was found. Check the graphics driver');
   const requiredLimits = Object.fromEntries(

@@ -55,10 +55,6 @@ export function lineOf(array: GpuArray, axis: number, offset = 0, stride = 1): V
   return { array, offset, strides: [0, 0, 0, 0].with(axis, stride) };
 }
 
-export function block(a: GpuDense, row: number, col: number, rows: number, cols: number): GpuDense {
-  return { ...a, rows, cols, offset: a.offset + row * a.rowStride + col * a.colStride };
-}
-
 function shaderOf({ body, threads, reads, writes }: Launch): string {
   const views = Object.entries({ ...writes, ...reads });
   const declarations = views.map(

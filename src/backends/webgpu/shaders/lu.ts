@@ -1,8 +1,8 @@
 // Blocked LU with partial pivoting, and its triangular solves. The product does most of the work.
 import type { Task } from '../../../task.js';
-import { transposed } from '../../solvers/views.js';
+import { block, transposed } from '../../solvers/views.js';
 import type { GpuArray } from '../buffers.js';
-import { block, launch, lineOf, viewOf } from '../launch.js';
+import { launch, lineOf, viewOf } from '../launch.js';
 import type { GpuDense, GpuSession } from '../session.js';
 import { gemm } from './gemm.js';
 import { copy } from './map.js';
