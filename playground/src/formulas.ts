@@ -55,7 +55,7 @@ export const formulas: readonly Formula[] = [
     id: 'smooth',
     title: 'Smoothed least squares',
     math: '(XᵀX + SᵀS)⁻¹ Xᵀ y',
-    sizes: { samples: [1500, 5000], grid: [18, 40] },
+    sizes: { samples: [2500, 5000], grid: [22, 40] },
     operands({ samples, grid }, make) {
       const S = make.sparse(grid);
       return { S, X: make.dense(samples, S.cols), y: make.dense(samples, 1) };
