@@ -1,11 +1,12 @@
 // A matrix with rank-one updates that are not yet applied: it stands for A − Σ left·rightᴴ.
 // The reductions read it through products with vectors, and one large product applies the updates.
-import { ACCUMULATE, gemm } from '../dense/gemm';
+import { ACCUMULATE, C_UPPER, gemm } from '../dense/gemm';
 import { gemv } from '../dense/gemv';
 import { clear } from '../dense/vector';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { at, read, write } from '../runtime/simd';
 import { addTurned, appendTurned } from './reflector';
+import { symv } from './symv';
 import { DEFERRED_UPDATES } from './tuning';
 
 /** Rows and columns are counted in entries; strides and lengths, in numbers. */
@@ -22,6 +23,8 @@ export class Deferred {
   right: usize;
   pending: i32;
   scratch: usize;
+  /** A is real and symmetric, and only its lower triangle is kept up to date. */
+  isHalved: bool;
 
   entry(row: i32, col: i32): usize {
     return at<f64>(this.a, col * this.stride + row * this.width);
@@ -58,7 +61,7 @@ export class Deferred {
       this.leftLength - row * width,
       this.pending,
       -1,
-      ACCUMULATE,
+      this.isHalved && cols > 1 ? ACCUMULATE | C_UPPER : ACCUMULATE,
     );
   }
 
@@ -91,7 +94,8 @@ export class Deferred {
     const corner = this.entry(row, col);
     const length = this.leftLength - top;
     clear<f64>(y, side);
-    for (let part = 0; part < width; part++) {
+    if (this.isHalved) symv(at<f64>(y, side), corner, this.stride, at<f64>(u, top), length);
+    for (let part = 0; part < width && !this.isHalved; part++) {
       const x = at<f64>(u, part * this.leftLength + top);
       const sums = at<f64>(y, side + part);
       const sign = <f64>(1 - 2 * part);
@@ -160,6 +164,7 @@ export function defer(a: usize, stride: i32, rows: i32, cols: i32, width: i32): 
   matrix.left = allocate<f64>(room, rows * width);
   matrix.right = allocate<f64>(room, cols * width);
   matrix.pending = 0;
+  matrix.isHalved = false;
   matrix.scratch = allocate<f64>(max(room, rows * width));
   return matrix;
 }

@@ -27,12 +27,12 @@ function eliminateColumn(a: Deferred, top: i32, row: i32, col: i32, heads: usize
   a.adjointTimes(a.nextRight(), a.nextLeft(), row, col + 1);
 }
 
-/** To Hessenberg form, which is tridiagonal if A `isHermitian`. Both triangles are read. */
+/** To Hessenberg form, which is tridiagonal if A `isHermitian`. */
 export function reduceSquare(a: Deferred, heads: usize, isHermitian: bool): void {
   const length = a.leftLength;
+  a.isHalved = isHermitian && a.width == 1;
   for (let col = 0; col + 1 < a.cols; col++) {
-    const top = isHermitian ? col : 0;
-    eliminateColumn(a, top, col + 1, col, heads);
+    eliminateColumn(a, isHermitian ? col : 0, col + 1, col, heads);
     const v = a.nextLeft();
     const w = a.nextRight();
     if (isHermitian) addScaled<f64>(w, -0.5 * dot<f64>(v, w, length), v, length);
@@ -41,7 +41,7 @@ export function reduceSquare(a: Deferred, heads: usize, isHermitian: bool): void
     else a.times(a.nextLeft(), v, 0, col + 1);
     copyRun(a.nextRight(), v, length);
     a.push();
-    if (a.isFull() || col + 2 == a.cols) a.flush(top, col + 1);
+    if (a.isFull() || col + 2 == a.cols) a.flush(isHermitian ? col + 1 : 0, col + 1);
   }
 }
 
