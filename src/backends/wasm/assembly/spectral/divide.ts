@@ -279,7 +279,7 @@ export function divideAndConquer(
   for (problem.level = 32 - clz(order); problem.level >= 0; problem.level--) {
     const nodes = 1 << problem.level;
     // Near the root the threads share each merge; further down each takes whole merges.
-    const work = nodes < 2 * availableThreads() ? 0 : 1000.0 * order;
+    const work = nodes < availableThreads() ? 0 : 1000.0 * order;
     parallelFor<Problem>(nodes, work, problem, mergeNode);
   }
   destroy(problem);

@@ -2,10 +2,10 @@
 import { ACCUMULATE, C_LOWER, gemm } from '../dense/gemm';
 import { LOWER, trsm, UNIT_DIAGONAL, UPPER } from '../dense/trsm';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { parallelFor } from '../runtime/parallel';
+import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp } from '../runtime/simd';
 import { makeReflector, reflect, unpackReflector } from './reflector';
-import { FEWEST_BLOCKED, REFLECTOR_BLOCK } from './tuning';
+import { FEWEST_BLOCKED, NARROWEST_BAND, REFLECTOR_BLOCK } from './tuning';
 
 /** Packed reflectors. The j-th starts at entry j of column j; `length` counts numbers. */
 @unmanaged
@@ -43,6 +43,9 @@ class Block {
   isAdjoint: bool;
   c: usize;
   cStride: i32;
+  cols: i32;
+  bands: i32;
+  gram: usize;
 }
 
 function reflectColumn(block: Block, col: i32): void {
@@ -53,20 +56,39 @@ function reflectColumn(block: Block, col: i32): void {
   }
 }
 
+/** Bands start at multiples of 16, so that a column takes the same path however they are cut. */
+function bandStart(block: Block, band: i32): i32 {
+  return band == block.bands ? block.cols : (<i32>((<i64>block.cols * band) / block.bands)) & ~15;
+}
+
 /** The product of the reflectors is I − V·T·Vᵀ, where inv(T) is the unit upper triangle of VᵀV. */
-function reflectByProducts(block: Block, cols: i32): void {
+function reflectBand(block: Block, band: i32): void {
+  const v = block.v;
+  const gram = block.gram;
+  const length = block.length;
+  const count = block.count * block.width;
+  const stride = block.cStride;
+  const c = at<f64>(block.c, bandStart(block, band) * stride);
+  const cols = bandStart(block, band + 1) - bandStart(block, band);
+  const weights = allocate<f64>(count, cols);
+  gemm<f64>(weights, cols, v, length, 1, c, 1, stride, count, cols, length, 1, 0);
+  if (block.isAdjoint) trsm<f64>(gram, count, 1, weights, cols, count, cols, LOWER | UNIT_DIAGONAL);
+  else trsm<f64>(gram, 1, count, weights, cols, count, cols, UPPER | UNIT_DIAGONAL);
+  gemm<f64>(c, stride, weights, 1, cols, v, length, 1, cols, length, count, -1, ACCUMULATE);
+  release(weights);
+}
+
+/** Each thread keeps to a band of columns, which then stays in its own cache between the products. */
+function reflectByProducts(block: Block): void {
   const v = block.v;
   const length = block.length;
   const count = block.count * block.width;
-  const gram = allocate<f64>(count, count + cols);
-  const weights = at<f64>(gram, count * count);
-  gemm<f64>(gram, count, v, length, 1, v, 1, length, count, count, length, 1, C_LOWER);
-  gemm<f64>(weights, cols, v, length, 1, block.c, 1, block.cStride, count, cols, length, 1, 0);
-  if (block.isAdjoint) trsm<f64>(gram, count, 1, weights, cols, count, cols, LOWER | UNIT_DIAGONAL);
-  else trsm<f64>(gram, 1, count, weights, cols, count, cols, UPPER | UNIT_DIAGONAL);
-  const c = block.c;
-  gemm<f64>(c, block.cStride, weights, 1, cols, v, length, 1, cols, length, count, -1, ACCUMULATE);
-  release(gram);
+  const threads = availableThreads();
+  block.gram = allocate<f64>(count, count);
+  gemm<f64>(block.gram, count, v, length, 1, v, 1, length, count, count, length, 1, C_LOWER);
+  block.bands = block.cols >= threads * NARROWEST_BAND ? threads : 1;
+  parallelFor<Block>(block.bands, <f64>length * count * block.cols, block, reflectBand);
+  release(block.gram);
 }
 
 /** Multiplies `cols` columns by the product of the reflectors `first` to `end`, or by its adjoint. */
@@ -91,6 +113,7 @@ function applyBlock(
   block.isAdjoint = isAdjoint;
   block.c = at<f64>(c, first * width);
   block.cStride = cStride;
+  block.cols = cols;
   for (let j = first; j < end; j++) {
     const zeros = (j - first) * width;
     const packed = at<f64>(q.a, j * (q.stride + width));
@@ -100,7 +123,7 @@ function applyBlock(
   if (min(count * width, cols) < FEWEST_BLOCKED) {
     parallelFor<Block>(cols, 4.0 * length * count * cols, block, reflectColumn);
   } else {
-    reflectByProducts(block, cols);
+    reflectByProducts(block);
   }
   release(block.v);
   destroy(block);
