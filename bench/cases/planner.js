@@ -1,5 +1,6 @@
 // Formulas as written against their best forms, and what planning itself costs.
 import { setTimeout as pause } from 'node:timers/promises';
+import { withBlas } from '../harness/blas.js';
 import * as matplan from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
@@ -15,7 +16,7 @@ function joined(results) {
 }
 
 /** `factored` operands are built anew before each repetition, which defeats kept factors. */
-export function formulaContender(name, formula, operands, factored) {
+function formulaContender(name, formula, operands, factored) {
   const current = Object.create(operands);
   function prepare() {
     for (const key of factored) {
@@ -38,7 +39,7 @@ function asOperand(matrix) {
 }
 
 /** NumPy on an application as it is written. */
-export function numpyContender(application, operands) {
+function numpyContender(application, operands) {
   const arrays = Object.entries(operands).map(([name, matrix]) => [name, asOperand(matrix)]);
   const results = `[${application.numpy.join(', ')}]`;
   const check = `np.concatenate([result.ravel() for result in ${results}])`;
@@ -57,18 +58,22 @@ const expressionCases = expressions.map(({ number, name, written, best, factored
   },
 }));
 
-const applicationCases = applications.map((application) => ({
-  name: `application: ${application.name}`,
-  tolerance: 1e-8,
-  targets: [{ against: 'NumPy', atLeast: 1 }],
-  contenders() {
-    const operands = application.operands(matplan);
-    return [
-      formulaContender('matplan', application.formula, operands, application.factored),
-      numpyContender(application, operands),
-    ];
-  },
-}));
+function applicationCases(group, atLeast, withBackend) {
+  return applications.map((application) => ({
+    name: `${group}, ${application.name}`,
+    tolerance: 1e-8,
+    group,
+    groupTargets: [{ against: 'NumPy', atLeast }],
+    contenders() {
+      const { formula, factored } = application;
+      const operands = application.operands(matplan);
+      return [
+        withBackend(formulaContender('matplan', formula, operands, factored)),
+        numpyContender(application, operands),
+      ];
+    },
+  }));
+}
 
 const multiplyAdd = (A, B, C) => A.matmul(B).add(C);
 
@@ -154,7 +159,8 @@ function deepCase(name, step) {
 
 export default [
   ...expressionCases,
-  ...applicationCases,
+  ...applicationCases('applications', 1, (contender) => contender),
+  ...applicationCases('blas: applications', 3, withBlas),
   tinyCase('4×4 AB + C, built and evaluated', 1 / 5, (operands) => ours(operands, multiplyAdd)),
   tinyCase('4×4 AB + C, compiled', 1 / 1.5, compiledContender),
   planningCase('cold', 2, true),

@@ -107,7 +107,8 @@ function record(body: Body, operands: readonly Node[], options: RunOptions | und
   const planOptions = planOptionsOf(options ?? {}, false);
   const recorded = takeSnapshot(wantedOf(roots, planOptions), operands.map(valueOf));
   const constants = recorded.leaves.slice(operands.length);
-  const template = { ...recorded, leaves: [] };
+  // Its cache holds no other structure, so any key will do.
+  const template = { ...recorded, leaves: [], key: '' };
   const cache = new PlanCache(Infinity);
   return {
     parameters,

@@ -2,7 +2,7 @@
 import type { Machine } from '../backends/machine.js';
 import { Facts, type Ask, type Guard } from '../graph/facts.js';
 import type { Storage } from '../storage/storage.js';
-import { HOLDS_DATA, paramsKey } from './interner.js';
+import { UNCACHED, paramsKey } from './interner.js';
 import { planProgram } from './planner.js';
 import type { PlanOptions, Program } from './program.js';
 import type { Snapshot } from './snapshot.js';
@@ -83,7 +83,7 @@ export class PlanCache {
   private add({ key, leaves, size: nodes }: Snapshot, entry: Entry): void {
     const structure = this.structures.get(key) ?? { size: 0, variants: [] };
     const size = nodes + entry.program.steps.length;
-    if (size > this.capacity / MOST_VARIANTS || key.includes(HOLDS_DATA)) return;
+    if (size > this.capacity / MOST_VARIANTS || key.includes(UNCACHED)) return;
     this.structures.set(key, structure);
     if (structure.variants.unshift(variantOf(entry, leaves)) > MOST_VARIANTS) {
       structure.variants.pop();

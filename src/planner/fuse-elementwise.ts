@@ -113,7 +113,8 @@ export function fuseElementwise(
   pricer: Pricer,
   joinsChains: boolean,
 ): readonly Node[] {
-  const order = postOrder(roots);
+  const order = rewriter.orderOf(roots);
+  if (!order.some(isElementwise)) return roots;
   const isFused = (node: Node): boolean => isElementwise(node) && !pricer.isClaimed(node);
   const absorbed = joinsChains ? absorbedNodes(order, roots, isFused) : new Set<Node>();
   const done = new Map<Node, Node>();

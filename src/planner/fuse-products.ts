@@ -5,7 +5,7 @@ import type { Coefficient, FusionParams } from '../graph/operators/fusions.js';
 import { FINITE } from '../graph/properties/bound.js';
 import { BY_HALVES } from '../graph/properties/special.js';
 import { SYMMETRIC } from '../graph/properties/symmetry.js';
-import { postOrder, readerCounts } from '../graph/traverse.js';
+import { readerCounts } from '../graph/traverse.js';
 import { isElementwise } from './fuse-elementwise.js';
 import type { Pricer } from './pricing.js';
 import type { Rewriter } from './rewrite.js';
@@ -120,7 +120,7 @@ export function fuseProducts(
   rewriter: Rewriter,
   pricer: Pricer,
 ): readonly Node[] {
-  const order = postOrder(roots);
+  const order = rewriter.orderOf(roots);
   if (!order.some(({ op }) => op === 'matmul') || !order.some(isElementwise)) return roots;
   const fusion = new ProductFusion(readerCounts(order, roots), rewriter, pricer);
   return rewriter.transform(roots, (_, original) => fusion.fuse(original));

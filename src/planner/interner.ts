@@ -1,7 +1,7 @@
 import type { Node } from '../graph/node.js';
 
-/** Marks a typed array in a key. A plan that holds one is not worth caching, and may be large. */
-export const HOLDS_DATA = '\0';
+/** Marks the key of a plan that is not worth caching. One that holds a typed array may also be large. */
+export const UNCACHED = '\0';
 
 const identities = new WeakMap<object, string>();
 let nextIdentity = 0;
@@ -19,7 +19,7 @@ export function paramsKey(value: unknown): string {
   if (typeof value !== 'object' || value === null)
     return Object.is(value, -0) ? '-0' : String(value);
   if (Array.isArray(value)) return `[${value.map(paramsKey).join()}]`;
-  if (ArrayBuffer.isView(value)) return HOLDS_DATA + identityOf(value);
+  if (ArrayBuffer.isView(value)) return UNCACHED + identityOf(value);
   if ('laws' in value || Object.getPrototypeOf(value) !== Object.prototype)
     return identityOf(value);
   let key = '{';

@@ -3,7 +3,7 @@
 import { apply, slice } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import type { OpParams } from '../graph/operators/index.js';
-import { lookUp, postOrder } from '../graph/traverse.js';
+import { lookUp } from '../graph/traverse.js';
 import { inLayout, type Rewriter } from './rewrite.js';
 
 type Block = OpParams['slice'];
@@ -74,7 +74,7 @@ function neededBlocks(order: readonly Node[], roots: readonly Node[]): Map<Node,
 }
 
 export function narrowToSlices(roots: readonly Node[], rewriter: Rewriter): readonly Node[] {
-  const order = postOrder(roots);
+  const order = rewriter.orderOf(roots);
   if (!order.some(({ op }) => op === 'slice')) return roots;
   const blocks = neededBlocks(order, roots);
   const narrowed = new Map<Node, Node>();

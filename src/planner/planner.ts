@@ -5,6 +5,7 @@ import type { Node } from '../graph/node.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { flopsAsWritten } from '../graph/properties/entries.js';
 import { postOrder } from '../graph/traverse.js';
+import { fuseConjugates } from './fuse-conjugates.js';
 import { fuseElementwise } from './fuse-elementwise.js';
 import { fuseProducts } from './fuse-products.js';
 import { lifetimes } from './lifetimes.js';
@@ -19,7 +20,7 @@ import type { Snapshot } from './snapshot.js';
 import { isTiny } from './tiny.js';
 
 function expand(roots: readonly Node[], rewriter: Rewriter, pricer: Pricer): readonly Node[] {
-  if (!postOrder(roots).some((node) => operatorOf(node).expand)) return roots;
+  if (!rewriter.orderOf(roots).some((node) => operatorOf(node).expand)) return roots;
   return rewriter.transform(roots, (node) =>
     pricer.isClaimed(node) ? undefined : operatorOf(node).expand?.(node, apply),
   );
@@ -44,6 +45,7 @@ function rewrite(
     const mayGuess = options.guesses;
     graph = searchForms(graph, { rewriter, pricer: alone, mayGuess, flopsAsWritten: flops });
     graph = fuseProducts(graph, rewriter, pricer);
+    graph = fuseConjugates(graph, rewriter, pricer);
   }
   graph = expand(graph, rewriter, pricer);
   return fuseElementwise(graph, rewriter, pricer, options.optimize);

@@ -1,6 +1,7 @@
 // What a step would cost, asked of the kernels before there is a plan to put it in.
 import type { Machine } from '../backends/machine.js';
 import type { EngineRates } from '../backends/profile.js';
+import { apply } from '../graph/build.js';
 import type { Facts } from '../graph/facts.js';
 import { is, type Node } from '../graph/node.js';
 import { operatorOf } from '../graph/operators/index.js';
@@ -16,6 +17,7 @@ export class Pricer {
   private readonly selector: Selector;
   /** Stands for every operand: transfers are left out, as they are much the same for all forms. */
   private readonly slot: number;
+  private readonly kinds = new Map<Node, string>();
 
   constructor(
     readonly machine: Machine,
@@ -50,15 +52,20 @@ export class Pricer {
     return stepSeconds + bytes / bytesPerSecond;
   }
 
-  /** The kind of factors that a factorisation is expected to give. */
-  kindOf(factors: Node): string {
-    const gives = this.choose(factors)?.offer.gives;
-    return typeof gives === 'object' ? gives.kind : '';
+  /** The kind of factors that a solve with this matrix is expected to use. */
+  kindOf(matrix: Node): string {
+    let kind = this.kinds.get(matrix);
+    if (kind === undefined) {
+      const gives = this.choose(apply('factor', [matrix], {}))?.offer.gives;
+      this.kinds.set(matrix, (kind = typeof gives === 'object' ? gives.kind : ''));
+    }
+    return kind;
   }
 
   private geometryOf(node: Node, depth: number): Geometry {
     const { layout, rows, cols, inputs } = node;
-    if (layout === 'factors') return { format: 'factors', kind: this.kindOf(node), rows, cols };
+    if (layout === 'factors')
+      return { format: 'factors', kind: this.kindOf(inputs[0]), rows, cols };
     if (is(node, 'input') || is(node, 'toFormat')) return plainGeometry(node.params.format, node);
     const operator = operatorOf(node);
     const view = depth > 0 && operator.view?.(node, this.geometryOf(inputs[0], depth - 1));

@@ -46,6 +46,7 @@ export class Rewriter {
   /** Names of the rewrites that fired, in order. */
   readonly fired = new Set<string>();
   private readonly interner: Interner;
+  private ordered: { roots: readonly Node[]; order: readonly Node[] } | undefined;
 
   constructor(
     readonly facts: Facts,
@@ -54,16 +55,23 @@ export class Rewriter {
     this.interner = new Interner(sharesDuplicates);
   }
 
+  /** The graph's nodes, each after its inputs. A pass that changes nothing returns the list it was given. */
+  orderOf(roots: readonly Node[]): readonly Node[] {
+    if (this.ordered?.roots !== roots) this.ordered = { roots, order: postOrder(roots) };
+    return this.ordered.order;
+  }
+
   /** Makes a snapshot's graph the first that the passes work on, with its repeats merged. */
   share(roots: readonly Node[]): Node[] {
-    const done = new Map<Node, Node>();
+    const moved = new Map<Node, Node>();
     for (const node of postOrder(roots)) {
       const repeats = this.interner.repeats;
-      done.set(node, this.rebuild(node, done));
+      const shared = this.rebuild(node, moved);
+      if (shared !== node) moved.set(node, shared);
       if (this.interner.repeats > repeats && !operatorOf(node).view)
         this.fired.add('share-subexpression');
     }
-    return roots.map((root) => lookUp(done, root));
+    return roots.map((root) => moved.get(root) ?? root);
   }
 
   /** Brings new nodes into the graph. `origin` is a node of the graph that has the same value. */
@@ -124,8 +132,8 @@ export class Rewriter {
     return roots.map((root) => lookUp(done, root));
   }
 
-  applyRules(roots: readonly Node[], rules: readonly Rule[]): Node[] {
-    return this.transform(roots, (node) => {
+  applyRules(roots: readonly Node[], rules: readonly Rule[]): readonly Node[] {
+    const replace = (node: Node): Node | undefined => {
       for (const candidate of rules) {
         if (candidate.op !== node.op) continue;
         const replacement = candidate.rewrite(node.inputs, node, this.facts);
@@ -134,7 +142,8 @@ export class Rewriter {
         return inLayout(replacement, node.layout);
       }
       return undefined;
-    });
+    };
+    return this.orderOf(roots).some(replace) ? this.transform(roots, replace) : roots;
   }
 
   /** Origins lead only to older nodes, so they never form a cycle. */

@@ -3,7 +3,10 @@ import { apply } from '../graph/build.js';
 import { is, layoutOf, withInputs, type Node } from '../graph/node.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import { isBorrowed, type Format, type Storage, type Typed } from '../storage/storage.js';
-import { paramsKey } from './interner.js';
+import { paramsKey, UNCACHED } from './interner.js';
+
+/** A larger graph is hardly ever built twice. */
+const MOST_KEYED_NODES = 2000;
 
 /** A user's graph: what to compute, and how the plan is to describe it. */
 export interface Wanted {
@@ -45,7 +48,9 @@ export function takeSnapshot(wanted: Wanted, parameters: readonly Storage[] = []
   const positions = new Map<Node, number>();
   const copies: Node[] = [];
   const copyOf = (node: Node): Node => copies[lookUp(positions, node)];
-  const keys: string[] = [];
+  const tops = [...wanted.roots, ...wanted.written];
+  const order = postOrder(tops);
+  const keys: string[] | undefined = order.length > MOST_KEYED_NODES ? undefined : [];
 
   function slotOf(node: Node, value: Storage): number {
     const key = leafKey(value);
@@ -67,12 +72,11 @@ export function takeSnapshot(wanted: Wanted, parameters: readonly Storage[] = []
       );
     }
     const { type, rows, cols, format } = leaves[slot];
-    keys.push(`${slot}${format}${rows}x${cols}${paramsKey(type)}`);
+    keys?.push(`${slot}${format}${rows}x${cols}${paramsKey(type)}`);
     return inputs[slot];
   }
 
-  const tops = [...wanted.roots, ...wanted.written];
-  for (const node of postOrder(tops)) {
+  for (const node of order) {
     let copy;
     if (node.value || node.op === 'input') {
       copy = copyLeaf(node);
@@ -82,18 +86,18 @@ export function takeSnapshot(wanted: Wanted, parameters: readonly Storage[] = []
         node,
         operands.map((position) => copies[position]),
       );
-      keys.push(`${node.op}(${operands.join()})${paramsKey(node.params)}`);
+      keys?.push(`${node.op}(${operands.join()})${paramsKey(node.params)}`);
     }
     if (node.notes) {
       const { pin, assumptions } = node.notes;
       if (pin || assumptions) copy = apply('annotate', [copy], { pin, assumptions });
-      keys.push(paramsKey(node.notes));
+      keys?.push(paramsKey(node.notes));
     }
     positions.set(node, copies.push(copy) - 1);
   }
   const { roots, written, rules } = wanted;
-  keys.push(paramsKey([roots.length, tops.map((top) => positions.get(top)), rules]));
-  const key = keys.join(';');
+  keys?.push(paramsKey([roots.length, tops.map((top) => positions.get(top)), rules]));
+  const key = keys?.join(';') ?? UNCACHED;
   return {
     roots: roots.map(copyOf),
     written: written.map(copyOf),

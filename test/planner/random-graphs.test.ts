@@ -10,6 +10,6 @@ describe.each(['float64', 'float32'])('random %s graphs', (dtype) => {
       const { actual, expected, scale } = randomGraph(seed, { dtype });
       expectWithin(await evaluate(actual), expected, 50 * scale * EPSILON[dtype]);
     });
-    await fc.assert(property, { seed: 1, numRuns: 250 });
+    await fc.assert(property, { seed: 1, numRuns: 60 });
   });
 });

@@ -71,6 +71,7 @@ export function takePart(part: Part, [matrix, mask]: readonly Node[]): Node {
 
 export class Algebra {
   private readonly known = new Map<string, Expression>();
+  private readonly allOnes = new Set<Expression>();
   private count = 0;
 
   constructor(private readonly facts: Facts) {}
@@ -99,6 +100,18 @@ export class Algebra {
   identity(type: ElementType, order: number): Expression {
     const node = apply('constantDiagonal', [], { type, rows: order, cols: order, value: 'one' });
     return this.atom(node, true);
+  }
+
+  /** A row or a column of ones. */
+  ones(type: ElementType, length: number, isRow: boolean): Expression {
+    const column = apply('diagonal', [this.sampleOf(this.identity(type, length))], {});
+    const ones = this.atom(isRow ? transpose(column) : column, true);
+    this.allOnes.add(ones);
+    return ones;
+  }
+
+  isOnes({ primary }: Expression): boolean {
+    return this.allOnes.has(primary);
   }
 
   isIdentity({ structure, rows, cols }: Expression): boolean {

@@ -90,6 +90,7 @@ export class Extraction {
   private tryRecipe(expression: Expression, recipe: Recipe, limit: number): Decision | undefined {
     const isOver = (seconds: number): boolean => seconds >= limit && limit < Infinity;
     if (isOver(recipe.seconds)) return undefined;
+    if (recipe.isPointlessWith && this.paid.has(recipe.isPointlessWith)) return undefined;
     const operands: Decision[] = [];
     for (const { primary } of recipe.operands) {
       const operand = this.pick(primary);

@@ -1,5 +1,5 @@
 // Reads a graph as expressions. What is not linear algebra becomes an atom, whose operands must be computed.
-import { apply, slice, transpose } from '../../graph/build.js';
+import { apply, slice } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import { is, type Node } from '../../graph/node.js';
 import { isKeepable } from '../keeping.js';
@@ -157,10 +157,8 @@ export class Lifting {
       ({ body }) => isComposite(body) && body.structure.kind !== 'sampled',
     );
     if (!hasProduct) return undefined;
-    const ones = (length: number): Node =>
-      apply('diagonal', [algebra.sampleOf(algebra.identity(a.type, length))], {});
-    const left = axis === 1 ? [] : [algebra.atom(transpose(ones(a.rows)), true)];
-    const right = axis === 0 ? [] : [algebra.atom(ones(a.cols), true)];
+    const left = axis === 1 ? [] : [algebra.ones(a.type, a.rows, true)];
+    const right = axis === 0 ? [] : [algebra.ones(a.type, a.cols, false)];
     return this.multiplied([...left, a, ...right]);
   }
 

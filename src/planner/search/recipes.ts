@@ -29,6 +29,10 @@ function buildHalfSolve([matrix, right]: readonly Node[]): Node {
   return apply('halfSolveFactored', [apply('factor', [matrix], {}), right], {});
 }
 
+function isFullAtom({ isPlain, primary }: Expression): boolean {
+  return isPlain && primary.structure.kind === 'atom';
+}
+
 /** Where to split so that the thinnest dimension enters the most products. */
 function thinnestSplit(factors: readonly Expression[]): number {
   const last = factors.length - 1;
@@ -137,10 +141,7 @@ export class Cookbook {
 
   /** A sum of full matrices is always cheaper to add up first. */
   private isWorthDistributing({ structure }: Expression): boolean {
-    return (
-      structure.kind === 'sum' &&
-      structure.terms.some(({ body }) => !body.isPlain || body.primary.structure.kind !== 'atom')
-    );
+    return structure.kind === 'sum' && !structure.terms.every(({ body }) => isFullAtom(body));
   }
 
   /** (A + B)·C → A·C + B·C, and C·(A + B) → C·A + C·B */
@@ -151,7 +152,9 @@ export class Cookbook {
       const body = this.algebra.product(end === 0 ? [...inner, ...others] : [...others, ...inner]);
       return { ...term, body };
     });
-    return sameAs(this.algebra.sum(terms), 'distribute');
+    const hasFullTerm = factors[end].terms.some(({ body }) => isFullAtom(body));
+    const recipe = sameAs(this.algebra.sum(terms), 'distribute');
+    return hasFullTerm ? { ...recipe, isPointlessWith: factors[end].primary } : recipe;
   }
 
   /** Xᵀ·inv(M)·X → Zᵀ·Z, where M = L·Lᵀ and Z = inv(L)·X */
@@ -162,10 +165,8 @@ export class Cookbook {
     if (!this.mayGuess || !isSymmetric || inverse?.kind !== 'inverse' || type.kind !== 'float')
       return undefined;
     const [matrix] = inverse.parts;
-    const right = algebra.product(factors.slice(middle + 1));
-    const step = buildHalfSolve([algebra.sampleOf(matrix), algebra.sampleOf(right)]);
-    if (!this.pricer.choose(step)) return undefined;
-    const whitened = algebra.whitened(matrix, right);
+    if (this.pricer.kindOf(algebra.sampleOf(matrix)) !== 'cholesky') return undefined;
+    const whitened = algebra.whitened(matrix, algebra.product(factors.slice(middle + 1)));
     return sameAs(algebra.product([twinOf(whitened), whitened]), 'half-solve');
   }
 
@@ -180,7 +181,8 @@ export class Cookbook {
     const build = (parts: readonly Node[]): Node => addUp(terms, parts);
     const rule = sum.written.length === 0 ? undefined : 'regroup-terms';
     const termwise = { operands: sum.structure.parts, seconds, build, rule };
-    if (this.effort < 0) return [termwise];
+    const products = terms.filter(({ body }) => body.structure.kind === 'product');
+    if (this.effort < 0 || products.length < 2) return [termwise];
     return [termwise, ...this.factored(terms, false), ...this.factored(terms, true)];
   }
 

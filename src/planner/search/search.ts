@@ -4,7 +4,7 @@ import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
-import { lookUp, postOrder, readerCounts } from '../../graph/traverse.js';
+import { lookUp, readerCounts } from '../../graph/traverse.js';
 import type { Pricer } from '../pricing.js';
 import { flipped, inLayout, viewed, type Rewriter } from '../rewrite.js';
 import { Algebra } from './algebra.js';
@@ -156,7 +156,7 @@ class Search {
  */
 export function searchForms(roots: readonly Node[], setting: SearchSetting): readonly Node[] {
   const { rewriter, mayGuess, flopsAsWritten } = setting;
-  const order = postOrder(roots);
+  const order = rewriter.orderOf(roots);
   const effort = Math.min(
     BASE_EFFORT + flopsAsWritten / FLOPS_PER_RECIPE,
     MOST_EFFORT + order.length,

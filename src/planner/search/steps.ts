@@ -15,6 +15,8 @@ import type { Expression, Recipe } from './expression.js';
 const MOST_REPEATS = 100000;
 /** A sparse entry takes about this many times as long to stream as a dense one. */
 const SPARSE_PASS = 8;
+/** Of the time of an element-wise operation. */
+const LINE_SUM_SHARE = 0.4;
 /** For a step that no kernel offers to do: lowering will say so, whichever form is chosen. */
 const SECONDS_PER_UNOFFERED_FLOP = 1e-8;
 
@@ -100,8 +102,19 @@ export class Steps {
     }
     const isSolved =
       this.isSolvedWith(left, right) || (whole.twin && this.isSolvedWith(right, left));
-    if (!isSolved) recipes.push(this.multiply(left, right, whole.isSymmetric && whole.rows > 1));
+    if (isSolved) return recipes;
+    if (left.rows === 1 && this.algebra.isOnes(left)) recipes.push(this.lineSums(right, 0));
+    else if (right.cols === 1 && this.algebra.isOnes(right)) recipes.push(this.lineSums(left, 1));
+    else recipes.push(this.multiply(left, right, whole.isSymmetric && whole.rows > 1));
     return recipes;
+  }
+
+  /** It only reads, and has half the flops of the product with ones. */
+  private lineSums(matrix: Expression, axis: 0 | 1): Recipe {
+    const build = (operands: readonly Node[]): Node =>
+      apply('reduce', operands, { fn: 'sum', axis });
+    const seconds = this.passSeconds(matrix) * LINE_SUM_SHARE;
+    return { operands: [matrix], seconds, build, rule: 'sum-of-product' };
   }
 
   private multiply(left: Expression, right: Expression, byHalves: boolean): Recipe {

@@ -12,16 +12,14 @@ import type { Call, Offer } from '../../../kernel.js';
 import { isFloat } from '../../../offers.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
+import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER } from '../../product-flags.js';
 import { isAllFinite, runProgram, scalarOf } from '../elementwise.js';
 import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
 import { multiply } from '../product.js';
 
-// As in assembly/dense/gemm.ts.
-const ACCUMULATE = 1;
-const C_LOWER = 2;
 const TRIANGLE_FLAGS = [
-  { lower: 8, upper: 16 },
-  { lower: 32, upper: 64 },
+  { lower: A_LOWER, upper: A_UPPER },
+  { lower: B_LOWER, upper: B_UPPER },
 ];
 
 function* scaledCopy(heap: Heap, c: HeapDense, factor: number): Task<HeapDense> {

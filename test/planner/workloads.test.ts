@@ -1,0 +1,28 @@
+import * as matplan from 'matplan';
+import { describe, expect, it } from 'vitest';
+import { applications } from '../../bench/workloads/applications.js';
+import { expressions, operandsOf } from '../../bench/workloads/expressions.js';
+import { expectAsWritten } from '../support/planned.js';
+
+describe('small expressions', () => {
+  const ORDER = 1024;
+  const [large, small] = [ORDER, 120].map((order) => operandsOf(matplan, order));
+
+  it.each(expressions)('$number: $name', ({ written, best, flops }) => {
+    expect(matplan.plan([written(large)].flat()).flops).toBeLessThanOrEqual(1.02 * flops(ORDER));
+    expectAsWritten(() => written(small));
+    const [ours, byHand] = [written, best].map((form) => [form(small)].flat());
+    ours.forEach((result, i) => expect(result.isClose(byHand[i])).toBe(true));
+  });
+});
+
+describe('applications', () => {
+  it.each(applications)('$name', ({ operands, formula, budget }) => {
+    const { flops, steps } = matplan.plan(formula(operands(matplan), matplan));
+    expect(flops).toBeLessThanOrEqual(1.05 * budget);
+    expect(steps.filter(({ kernel }) => /inverse/i.test(kernel))).toEqual([]);
+
+    const small = operands(matplan, (dimension) => Math.round(dimension / 25));
+    expectAsWritten(() => formula(small, matplan), 1e-8);
+  });
+});
