@@ -49,7 +49,7 @@ export interface Call<K extends Op = Op> {
   readonly choice: unknown;
 }
 
-interface KernelOf<K extends Op, Context, V> {
+export interface KernelOf<K extends Op, Context, V> {
   readonly name: string;
   readonly op: K;
   /** Undefined if the kernel cannot do this step. */

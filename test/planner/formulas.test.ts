@@ -93,6 +93,14 @@ describe('other formulas', () => {
   });
 });
 
+it('does not multiply out a centred Gram matrix, which would lose the variance', () => {
+  const noise = general(2000, 3);
+  const data = noise.add(1e8).eval();
+  const centred = (F) => F.sub(ones(F.rows, 1).matmul(F.mean({ axis: 0 })));
+  const [actual, expected] = [data, noise].map(centred).map((F) => F.T.matmul(F));
+  expect(actual.sub(expected).norm('fro')).toBeLessThan(1e-6 * expected.norm('fro'));
+});
+
 describe('chains', () => {
   /** The fewest flops, by trying every bracketing. */
   function bruteForce(dimensions) {

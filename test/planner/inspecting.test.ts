@@ -63,7 +63,7 @@ describe('a registered rule', () => {
     const remove = registerRule(logOfExp);
     onTestFinished(remove);
     expect(formula().explain()).toMatch(/^log\(exp\(A·1000\)\)·x[^]*rewrites: log-of-exp/);
-    expect(formula().isClose(A.matmul(x).scale(1000))).toBe(true);
+    expect(formula().allClose(A.matmul(x).scale(1000))).toBe(true);
     expect(formula().plan({ optimize: false }).rules).toEqual([]);
     remove();
     expect(formula().plan().rules).not.toContain('log-of-exp');

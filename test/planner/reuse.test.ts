@@ -30,7 +30,7 @@ describe('a cached plan', () => {
     const lent = matrix(values, { shape: [n, n], copy: false });
     expect(lent.matmul(B).toArray()).toEqual(B.toArray());
     values.fill(1);
-    expect(lent.matmul(B).isClose(ones(n, n).matmul(B))).toBe(true);
+    expect(lent.matmul(B).allClose(ones(n, n).matmul(B))).toBe(true);
   });
 
   it('reads the scalars and names of each run', () => {
@@ -102,7 +102,7 @@ describe('compile', () => {
     for (const [A, v] of operands) {
       const result = apply(A, v);
       expect(result.format).toBe('dense');
-      expect(result.isClose(A.matmul(A.matmul(v)))).toBe(true);
+      expect(result.allClose(A.matmul(A.matmul(v)))).toBe(true);
     }
     expect(recordings).toBe(3);
   });
@@ -111,13 +111,13 @@ describe('compile', () => {
     const solve = compile((A, b) => A.inverse().matmul(b));
     const regular = B.add(eye(n).scale(3));
     for (const A of [regular.lower(), regular.matmul(regular.T), regular])
-      expect(A.matmul(solve(A, x)).isClose(x)).toBe(true);
+      expect(A.matmul(solve(A, x)).allClose(x)).toBe(true);
   });
 
   it('does not confuse arguments that were equal when it recorded', () => {
     const subtract = compile((F, G) => F.matmul(F.T).sub(G.matmul(G.T)).exp());
-    expect(subtract(B, B).isClose(ones(n, n))).toBe(true);
-    expect(subtract(B, B.scale(2)).isClose(B.matmul(B.T).scale(-3).exp())).toBe(true);
+    expect(subtract(B, B).allClose(ones(n, n))).toBe(true);
+    expect(subtract(B, B.scale(2)).allClose(B.matmul(B.T).scale(-3).exp())).toBe(true);
   });
 
   it('returns arrays and records, and nests', () => {

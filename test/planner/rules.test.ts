@@ -43,7 +43,7 @@ const cases = {
     () => B.T.matmul(indefinite.inverse()).matmul(B),
   ],
   distribute: [() => A.add(U.matmul(V.T)).matmul(x), () => A.add(B).matmul(C)],
-  'factor-out': [() => B.matmul(A).sub(C.matmul(A)), () => A.matmul(x).add(B.matmul(x))],
+  'factor-out': [() => B.matmul(A).sub(C.matmul(A)), () => A.matmul(B).add(C.matmul(A))],
   'regroup-terms': [
     () => A.scale(3).matmul(x),
     () =>

@@ -12,7 +12,7 @@ describe('small expressions', () => {
     expect(matplan.plan([written(large)].flat()).flops).toBeLessThanOrEqual(1.02 * flops(ORDER));
     expectAsWritten(() => written(small));
     const [ours, byHand] = [written, best].map((form) => [form(small)].flat());
-    ours.forEach((result, i) => expect(result.isClose(byHand[i])).toBe(true));
+    ours.forEach((result, i) => expect(result.allClose(byHand[i])).toBe(true));
   });
 });
 

@@ -40,7 +40,4 @@ export abstract class MatrixRunning<D extends DType> extends MatrixCore<D> {
   plan(options?: PlanOptions): Plan {
     return planNodes([this.node], options);
   }
-
-  abstract toArray(): unknown;
-  abstract toTypedArray(): unknown;
 }

@@ -71,7 +71,7 @@ export function takePart(part: Part, [matrix, mask]: readonly Node[]): Node {
 
 export class Algebra {
   private readonly known = new Map<string, Expression>();
-  private readonly allOnes = new Set<Expression>();
+  private readonly allOnes: Expression[] = [];
   private count = 0;
 
   constructor(private readonly facts: Facts) {}
@@ -104,14 +104,19 @@ export class Algebra {
 
   /** A row or a column of ones. */
   ones(type: ElementType, length: number, isRow: boolean): Expression {
-    const column = apply('diagonal', [this.sampleOf(this.identity(type, length))], {});
-    const ones = this.atom(isRow ? transpose(column) : column, true);
-    this.allOnes.add(ones);
-    return ones;
+    let ones = this.allOnes.find(
+      ({ twin, rows, type: held }) => twin && rows === length && held === type,
+    );
+    if (!ones) {
+      const column = apply('diagonal', [this.sampleOf(this.identity(type, length))], {});
+      const isOwnRow = isRow && !type.laws.commutative;
+      this.allOnes.push((ones = this.atom(isOwnRow ? transpose(column) : column, true)));
+    }
+    return isRow ? (ones.twin ?? ones) : ones;
   }
 
   isOnes({ primary }: Expression): boolean {
-    return this.allOnes.has(primary);
+    return primary.lastAtom < 0 && this.allOnes.includes(primary);
   }
 
   isIdentity({ structure, rows, cols }: Expression): boolean {

@@ -36,6 +36,8 @@ export interface Recipe {
   /** It gives what the written formula gives even beside a NaN or an Infinity. */
   readonly isExact?: boolean;
   readonly byHalves?: boolean;
+  /** It must be this many times cheaper than the recipes before it. */
+  readonly handicap?: number;
   /** It cannot win once this expression has been paid for. */
   readonly isPointlessWith?: Expression;
 }

@@ -80,7 +80,12 @@ export class Extraction {
     this.best.set(expression, undefined);
     let best: Decision | undefined;
     for (const recipe of this.cookbook.recipesFor(expression))
-      best = this.tryRecipe(expression, recipe, (best?.seconds ?? Infinity) * TIE) ?? best;
+      best =
+        this.tryRecipe(
+          expression,
+          recipe,
+          ((best?.seconds ?? Infinity) * TIE) / (recipe.handicap ?? 1),
+        ) ?? best;
     if (best) this.best.set(expression, best);
     else this.best.delete(expression);
     return best;

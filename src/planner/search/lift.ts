@@ -99,6 +99,8 @@ export class Lifting {
           ? this.scaled(a, b, true)
           : undefined;
       }
+      case 'broadcast':
+        return laws.commutative ? this.repeated(node, a) : undefined;
       case 'diagonal':
         return isComposite(a) ? algebra.part('diagonal', [a]) : undefined;
       case 'hadamard':
@@ -117,6 +119,15 @@ export class Lifting {
   private scaled(a: Expression, value: Expression, isDivisor: boolean): Expression {
     const term = asTerm(a);
     return this.algebra.sum([{ ...term, scalars: [...term.scalars, { value, isDivisor }] }]);
+  }
+
+  /** One value everywhere is a multiple of a column of ones times a row of them. */
+  private repeated({ type, rows, cols }: Node, value: Expression): Expression | undefined {
+    const lines = [rows, cols].flatMap((length, axis) =>
+      length > 1 ? [this.algebra.ones(type, length, axis === 1)] : [],
+    );
+    if (lines.length === 0 || rows * cols === 0) return undefined;
+    return this.scaled(this.algebra.product(lines), value, false);
   }
 
   /** Scalars move to the outside, and what multiplies by one drops out. */
@@ -153,10 +164,11 @@ export class Lifting {
     const { algebra } = this;
     const { kind, parts } = a.structure;
     if (kind === 'diagonal' && axis !== 1) return algebra.part('trace', parts);
-    const hasProduct = a.terms.some(
-      ({ body }) => isComposite(body) && body.structure.kind !== 'sampled',
-    );
-    if (!hasProduct) return undefined;
+    const isWorthEntering = (body: Expression): boolean =>
+      isComposite(body) &&
+      body.structure.kind !== 'sampled' &&
+      !body.factors.every((factor) => algebra.isOnes(factor));
+    if (!a.terms.some(({ body }) => isWorthEntering(body))) return undefined;
     const left = axis === 1 ? [] : [algebra.ones(a.type, a.rows, true)];
     const right = axis === 0 ? [] : [algebra.ones(a.type, a.cols, false)];
     return this.multiplied([...left, a, ...right]);
@@ -208,6 +220,7 @@ export class Lifting {
       case 'inverse':
         return [];
       case 'slice':
+      case 'broadcast':
       case 'diagonal':
         return [{ operands, build, seconds: 0 }];
       default:

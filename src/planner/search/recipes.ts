@@ -9,6 +9,8 @@ import { sameAs, transposedRecipe, type Steps } from './steps.js';
 
 /** Trying every bracketing is cubic, so a longer chain is split at its thinnest point. */
 const LONGEST_SEARCHED_CHAIN = 20;
+/** Distributing can cancel where the formula did not, so it must be clearly faster. */
+const CANCELLATION_HANDICAP = 1.1;
 
 type Split = readonly [left: Expression, right: Expression];
 
@@ -133,15 +135,20 @@ export class Cookbook {
     );
     if (this.effort < 0) return recipes;
     for (const end of [0, factors.length - 1]) {
-      if (this.isWorthDistributing(factors[end])) recipes.push(this.distributed(product, end));
+      if (this.mayDistribute(factors[end], factors[end === 0 ? 1 : end - 1]))
+        recipes.push(this.distributed(product, end));
     }
     const halved = this.halved(product);
     return halved ? [...recipes, halved] : recipes;
   }
 
-  /** A sum of full matrices is always cheaper to add up first. */
-  private isWorthDistributing({ structure }: Expression): boolean {
-    return structure.kind === 'sum' && !structure.terms.every(({ body }) => isFullAtom(body));
+  private mayDistribute({ structure, twin }: Expression, neighbour: Expression): boolean {
+    if (structure.kind !== 'sum') return false;
+    const fullTerms = structure.terms.filter(({ body }) => isFullAtom(body)).length;
+    // Multiplying out (X − M)ᵀ·(X − M) would square what is lost to cancellation.
+    if (fullTerms > 0 && neighbour === twin) return false;
+    // A sum of full matrices is always cheaper to add up first.
+    return fullTerms < structure.terms.length;
   }
 
   /** (A + B)·C → A·C + B·C, and C·(A + B) → C·A + C·B */
@@ -153,7 +160,10 @@ export class Cookbook {
       return { ...term, body };
     });
     const hasFullTerm = factors[end].terms.some(({ body }) => isFullAtom(body));
-    const recipe = sameAs(this.algebra.sum(terms), 'distribute');
+    const recipe = {
+      ...sameAs(this.algebra.sum(terms), 'distribute'),
+      handicap: CANCELLATION_HANDICAP,
+    };
     return hasFullTerm ? { ...recipe, isPointlessWith: factors[end].primary } : recipe;
   }
 
