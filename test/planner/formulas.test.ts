@@ -16,7 +16,7 @@ const cholesky = n ** 3 / 3;
 const formulas = {
   'leverages of a regression': [
     () => X.matmul(X.T.matmul(X).inverse()).matmul(X.T).diagonal(),
-    3 * m * n ** 2 + cholesky,
+    2 * m * n ** 2 + cholesky,
   ],
   'residuals by the hat matrix': [
     () =>

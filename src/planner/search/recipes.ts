@@ -139,7 +139,7 @@ export class Cookbook {
         recipes.push(this.distributed(product, end));
     }
     const halved = this.halved(product);
-    return halved ? [...recipes, halved] : recipes;
+    return halved ? [...recipes, sameAs(halved, 'half-solve')] : recipes;
   }
 
   private mayDistribute({ structure, twin }: Expression, neighbour: Expression): boolean {
@@ -168,7 +168,7 @@ export class Cookbook {
   }
 
   /** Xᵀ·inv(M)·X → Zᵀ·Z, where M = L·Lᵀ and Z = inv(L)·X */
-  private halved({ isSymmetric, factors, type }: Expression): Recipe | undefined {
+  private halved({ isSymmetric, factors, type }: Expression): Expression | undefined {
     const { algebra } = this;
     const middle = (factors.length - 1) / 2;
     const inverse = factors[middle]?.structure;
@@ -177,7 +177,7 @@ export class Cookbook {
     const [matrix] = inverse.parts;
     if (this.pricer.kindOf(algebra.sampleOf(matrix)) !== 'cholesky') return undefined;
     const whitened = algebra.whitened(matrix, algebra.product(factors.slice(middle + 1)));
-    return sameAs(algebra.product([twinOf(whitened), whitened]), 'half-solve');
+    return algebra.product([twinOf(whitened), whitened]);
   }
 
   private forSum(sum: Expression, terms: readonly Term[]): Recipe[] {
@@ -244,6 +244,8 @@ export class Cookbook {
       const isExact = structure.parts.length === 2;
       for (const split of this.splits(matrix))
         recipes.push(...this.partOfProduct(part, split, mask, isExact));
+      const halved = this.halved(matrix);
+      if (halved) recipes.push(sameAs(algebra.part(part, [halved, ...mask]), 'half-solve'));
       if (part === 'trace' && matrix.twin && matrix.rows === matrix.cols && this.effort >= 0)
         recipes.push(...this.rotations(structure.parts));
     }
