@@ -30,8 +30,9 @@ const edges = [
   NaN,
 ];
 const samples = [
+  ...[1, 2, 3, 29, 1000, 204551, 636619].map((turns) => (turns * Math.PI) / 2),
   ...edges.flatMap((value) => [value, -value]),
-  ...[1e-3, 1, 5, 40, 740].flatMap((scale) =>
+  ...[1e-3, 1, 5, 40, 740, 2e6].flatMap((scale) =>
     Array.from({ length: 300 }, () => scale * random.signed()),
   ),
   ...Array.from({ length: 501 }, () => 10 ** (310 * random.signed())),

@@ -2,8 +2,8 @@ import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
 import { clear } from '../dense/vector';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
-import { at, divideUp, read, write } from '../runtime/simd';
-import { addScaledComplex, complexDot, conjugate } from './vector';
+import { at, divideUp, multiplyAdd, read, write } from '../runtime/simd';
+import { addScaledComplex, complexDot, conjugate, timesI } from './vector';
 
 /** A task that walks columns takes this many rows, so that it reads whole pages. */
 const COLUMN_TASK_ROWS = 256;
@@ -24,6 +24,33 @@ class ComplexGemv {
   taskRows: i32;
 }
 
+/** Four columns at once read and write the sums a quarter as often. */
+function addFourColumns(job: ComplexGemv, sums: usize, a: usize, col: i32, count: i32): void {
+  const x = at<v128>(job.x, col);
+  const x0 = v128.load(x);
+  const x1 = v128.load(x, 16);
+  const x2 = v128.load(x, 32);
+  const x3 = v128.load(x, 48);
+  const sign = f64x2.splat(job.conjugateA ? -1 : 1);
+  const down = <usize>job.rowStride * 16;
+  const across = <usize>job.colStride * 16;
+  let entry = at<v128>(a, col * job.colStride);
+  for (const end = at<v128>(sums, count); sums != end; sums += 16, entry += down) {
+    const second = entry + across;
+    const third = second + across;
+    const fourth = third + across;
+    let byReal = multiplyAdd<f64>(v128.load_splat<f64>(entry), x0, v128.load(sums));
+    let byImaginary = f64x2.mul(v128.load_splat<f64>(entry, 8), x0);
+    byReal = multiplyAdd<f64>(v128.load_splat<f64>(second), x1, byReal);
+    byImaginary = multiplyAdd<f64>(v128.load_splat<f64>(second, 8), x1, byImaginary);
+    byReal = multiplyAdd<f64>(v128.load_splat<f64>(third), x2, byReal);
+    byImaginary = multiplyAdd<f64>(v128.load_splat<f64>(third, 8), x2, byImaginary);
+    byReal = multiplyAdd<f64>(v128.load_splat<f64>(fourth), x3, byReal);
+    byImaginary = multiplyAdd<f64>(v128.load_splat<f64>(fourth, 8), x3, byImaginary);
+    v128.store(sums, multiplyAdd<f64>(sign, inline.always(timesI(byImaginary)), byReal));
+  }
+}
+
 function multiplyRows(job: ComplexGemv, task: i32): void {
   const first = task * job.taskRows;
   const count = min(job.taskRows, job.rows - first);
@@ -39,7 +66,9 @@ function multiplyRows(job: ComplexGemv, task: i32): void {
     }
   } else {
     clear<v128>(sums, count);
-    for (let col = 0; col < job.cols; col++) {
+    let col = 0;
+    for (; col + 4 <= job.cols; col += 4) addFourColumns(job, sums, a, col, count);
+    for (; col < job.cols; col++) {
       const column = at<v128>(a, col * job.colStride);
       addScaledComplex(sums, read<v128>(job.x, col), column, job.rowStride, count, job.conjugateA);
     }

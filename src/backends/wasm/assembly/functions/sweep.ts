@@ -1,7 +1,7 @@
 // The instructions of a fused program beyond real arithmetic.
 // ../../kernels/elements/function-codes.ts lists the same codes.
 import { conjugate, divideComplex, multiplyComplex } from '../complex/vector';
-import { exp, expm1, log, tanh } from './transcendental';
+import { exp, expm1, log, sine, tanh } from './transcendental';
 
 export const FIRST_FUNCTION_CODE = 64;
 
@@ -15,6 +15,8 @@ const enum RealCode {
   Expm1,
   Log,
   Tanh,
+  Sin,
+  Cos,
 }
 
 const enum ComplexCode {
@@ -34,6 +36,7 @@ function sign(x: v128): v128 {
 function computeReal(code: i32, x: v128): v128 {
   if (code == RealCode.Exp) return inline.always(exp(x));
   if (code == RealCode.Log) return inline.always(log(x));
+  if (code >= RealCode.Sin) return inline.always(sine(x, code - RealCode.Sin));
   if (code == RealCode.Tanh) return tanh(x);
   if (code == RealCode.Expm1) return expm1(x);
   if (code == RealCode.Floor) return f64x2.floor(x);

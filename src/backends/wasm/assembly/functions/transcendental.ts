@@ -1,4 +1,4 @@
-// exp, log and their kin on two float64 lanes, without branches or tables.
+// exp, log, sin and their kin on two float64 lanes.
 import { multiplyAdd } from '../runtime/simd';
 
 /** ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact. */
@@ -8,6 +8,13 @@ const LN2_LOW: f64 = 1.9082149292705877e-10;
 const SHIFTER: f64 = 6755399441055744.0;
 const SMALLEST_NORMAL: f64 = 2.2250738585072014e-308;
 const TWO_TO_54: f64 = 18014398509481984.0;
+
+/** π/2 in parts of 33 bits, whose products with a count of up to 20 bits are exact. */
+const HALF_PI_1: f64 = 1.5707963267341256;
+const HALF_PI_2: f64 = 6.077100506303966e-11;
+const HALF_PI_3: f64 = 2.0222662487111665e-21;
+const HALF_PI_REST: f64 = 8.4784276603689e-32;
+const LARGEST_REDUCED: f64 = 1e6;
 
 function plus(x: v128, constant: f64): v128 {
   return f64x2.add(x, f64x2.splat(constant));
@@ -104,4 +111,41 @@ export function log(x: v128): v128 {
   // The square root is NaN where the logarithm is, and keeps Infinity.
   const special = v128.bitselect(f64x2.splat(-Infinity), f64x2.sqrt(x), f64x2.eq(x, zero));
   return v128.bitselect(result, special, isOrdinary);
+}
+
+/** The library's reduction of an angle is exact at any size, and slow. */
+function largeSine(x: f64, quarterTurns: i32): f64 {
+  return quarterTurns == 0 ? Math.sin(x) : Math.cos(x);
+}
+
+/** sin(x + quarterTurns·π/2), for 0 or 1 quarter turns. Both series are summed, and one is picked. */
+export function sine(x: v128, quarterTurns: i32): v128 {
+  const k = f64x2.nearest(times(x, 2 / Math.PI));
+  const near = f64x2.sub(f64x2.sub(x, times(k, HALF_PI_1)), times(k, HALF_PI_2));
+  const r = f64x2.sub(f64x2.sub(near, times(k, HALF_PI_3)), times(k, HALF_PI_REST));
+  const z = f64x2.mul(r, r);
+  const square = f64x2.mul(z, z);
+
+  let odd = line(z, 1.0 / 355687428096000.0, -1.0 / 1307674368000.0);
+  odd = multiplyAdd<f64>(odd, square, line(z, 1.0 / 6227020800, -1.0 / 39916800));
+  odd = multiplyAdd<f64>(odd, square, line(z, 1.0 / 362880, -1.0 / 5040));
+  odd = multiplyAdd<f64>(odd, square, line(z, 1.0 / 120, -1.0 / 6));
+  let even = line(z, 1.0 / 20922789888000.0, -1.0 / 87178291200.0);
+  even = multiplyAdd<f64>(even, square, line(z, 1.0 / 479001600, -1.0 / 3628800));
+  even = multiplyAdd<f64>(even, square, line(z, 1.0 / 40320, -1.0 / 720));
+  even = multiplyAdd<f64>(even, square, line(z, 1.0 / 24, -1.0 / 2));
+  const sin = multiplyAdd<f64>(f64x2.mul(odd, z), r, r);
+  const cos = multiplyAdd<f64>(even, z, f64x2.splat(1));
+
+  const quadrant = plus(k, SHIFTER + quarterTurns);
+  const isOdd = i64x2.neg(v128.and(quadrant, i64x2.splat(1)));
+  const sign = v128.and(i64x2.shl(quadrant, 62), f64x2.splat(-0.0));
+  let result = v128.xor(v128.bitselect(cos, sin, isOdd), sign);
+  if (quarterTurns == 0) result = v128.bitselect(x, result, f64x2.eq(x, f64x2.splat(0)));
+
+  const isLarge = f64x2.gt(f64x2.abs(x), f64x2.splat(LARGEST_REDUCED));
+  if (!v128.any_true(isLarge)) return result;
+  const low = f64x2.splat(largeSine(f64x2.extract_lane(x, 0), quarterTurns));
+  const both = f64x2.replace_lane(low, 1, largeSine(f64x2.extract_lane(x, 1), quarterTurns));
+  return v128.bitselect(both, result, isLarge);
 }

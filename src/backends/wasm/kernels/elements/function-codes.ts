@@ -4,7 +4,7 @@ import type { ElementType } from '../../../../storage/element-type.js';
 // As in assembly/functions/sweep.ts.
 const FIRST_CODE = 64;
 const FUNCTIONS: Partial<Record<ElementType['kind'], readonly Instruction['fn'][]>> = {
-  float: ['floor', 'ceil', 'round', 'trunc', 'sign', 'exp', 'expm1', 'log', 'tanh'],
+  float: ['floor', 'ceil', 'round', 'trunc', 'sign', 'exp', 'expm1', 'log', 'tanh', 'sin', 'cos'],
   complex: ['add', 'sub', 'mul', 'div', 'neg', 'conj'],
 };
 
