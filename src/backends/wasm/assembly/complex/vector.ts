@@ -28,7 +28,7 @@ export function timesI(z: v128): v128 {
 /** Without fused operations, so that it has the bits of the same product in JavaScript. */
 export function multiplyComplex(a: v128, b: v128): v128 {
   const byReal = f64x2.mul(f64x2.shuffle(a, a, 0, 0), b);
-  return f64x2.add(byReal, f64x2.mul(f64x2.shuffle(a, a, 1, 1), timesI(b)));
+  return f64x2.add(byReal, f64x2.mul(f64x2.shuffle(a, a, 1, 1), inline.always(timesI(b))));
 }
 
 /** Smith's method, step for step as in storage/complex-math.ts. */
