@@ -124,6 +124,11 @@ describe('logging', () => {
     expect(inspect(A).length).toBeLessThan(1000);
   });
 
+  it('shows a matrix that is pinned to the GPU as its formula', () => {
+    const A = vector([1, 2], { dtype: 'float32' }).named('A').on('webgpu');
+    expect(inspect(A.add(A))).toMatch(/= A \+ A$/);
+  });
+
   it('reports an error instead of throwing it', () => {
     expect(inspect(ones(2, 2).inverse())).toMatch(/throws SingularMatrixError/);
   });

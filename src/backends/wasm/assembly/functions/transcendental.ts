@@ -16,6 +16,54 @@ const HALF_PI_3: f64 = 2.0222662487111665e-21;
 const HALF_PI_REST: f64 = 8.4784276603689e-32;
 const LARGEST_REDUCED: f64 = 1e6;
 
+// Coefficients, from the highest power down. V8 loads a constant faster than it builds one.
+const EXP_SERIES = memory.data<f64>([
+  1.0 / 6227020800,
+  1.0 / 479001600,
+  1.0 / 39916800,
+  1.0 / 3628800,
+  1.0 / 362880,
+  1.0 / 40320,
+  1.0 / 5040,
+  1.0 / 720,
+  1.0 / 120,
+  1.0 / 24,
+  1.0 / 6,
+  1.0 / 2,
+]);
+const LOG_SERIES = memory.data<f64>([
+  2.0 / 21,
+  2.0 / 19,
+  2.0 / 17,
+  2.0 / 15,
+  2.0 / 13,
+  2.0 / 11,
+  2.0 / 9,
+  2.0 / 7,
+  2.0 / 5,
+  2.0 / 3,
+]);
+const SIN_SERIES = memory.data<f64>([
+  1.0 / 355687428096000.0,
+  -1.0 / 1307674368000.0,
+  1.0 / 6227020800,
+  -1.0 / 39916800,
+  1.0 / 362880,
+  -1.0 / 5040,
+  1.0 / 120,
+  -1.0 / 6,
+]);
+const COS_SERIES = memory.data<f64>([
+  1.0 / 20922789888000.0,
+  -1.0 / 87178291200.0,
+  1.0 / 479001600,
+  -1.0 / 3628800,
+  1.0 / 40320,
+  -1.0 / 720,
+  1.0 / 24,
+  -1.0 / 2,
+]);
+
 function plus(x: v128, constant: f64): v128 {
   return f64x2.add(x, f64x2.splat(constant));
 }
@@ -24,9 +72,28 @@ function times(x: v128, constant: f64): v128 {
   return f64x2.mul(x, f64x2.splat(constant));
 }
 
-/** slope·x + intercept */
-function line(x: v128, slope: f64, intercept: f64): v128 {
-  return multiplyAdd<f64>(x, f64x2.splat(slope), f64x2.splat(intercept));
+function line(coefficients: usize, x: v128): v128 {
+  return multiplyAdd<f64>(
+    x,
+    v128.load_splat<f64>(coefficients),
+    v128.load_splat<f64>(coefficients, 8),
+  );
+}
+
+/** Takes two more coefficients into the sum, by Horner's rule in x². */
+function step(sum: v128, coefficients: usize, x: v128, square: v128): v128 {
+  return multiplyAdd<f64>(sum, square, inline.always(line(coefficients, x)));
+}
+
+/** For 8, 10 or 12 coefficients. */
+function polynomial(coefficients: usize, count: i32, x: v128, square: v128): v128 {
+  let sum = inline.always(line(coefficients, x));
+  sum = inline.always(step(sum, coefficients + 16, x, square));
+  sum = inline.always(step(sum, coefficients + 32, x, square));
+  sum = inline.always(step(sum, coefficients + 48, x, square));
+  if (count > 8) sum = inline.always(step(sum, coefficients + 64, x, square));
+  if (count > 10) sum = inline.always(step(sum, coefficients + 80, x, square));
+  return sum;
 }
 
 /** Keeps a NaN. */
@@ -47,12 +114,7 @@ function powerOfTwo(exponent: v128): v128 {
 function reducedExpm1(x: v128, k: v128): v128 {
   const r = f64x2.sub(f64x2.sub(x, times(k, LN2_HIGH)), times(k, LN2_LOW));
   const square = f64x2.mul(r, r);
-  let sum = line(r, 1.0 / 6227020800, 1.0 / 479001600);
-  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 39916800, 1.0 / 3628800));
-  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 362880, 1.0 / 40320));
-  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 5040, 1.0 / 720));
-  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 120, 1.0 / 24));
-  sum = multiplyAdd<f64>(sum, square, line(r, 1.0 / 6, 1.0 / 2));
+  const sum = inline.always(polynomial(EXP_SERIES, 12, r, square));
   return multiplyAdd<f64>(sum, square, r);
 }
 
@@ -71,7 +133,7 @@ export function expm1(argument: v128): v128 {
   // 2^1024 is no number, and halving a subnormal result would round it.
   const excess = v128.and(f64x2.gt(k, f64x2.splat(1)), f64x2.splat(1));
   const scale = powerOfTwo(f64x2.sub(k, excess));
-  const one = line(excess, -0.5, 1);
+  const one = plus(times(excess, -0.5), 1);
   const result = multiplyAdd<f64>(scale, inline.always(reducedExpm1(x, k)), f64x2.sub(scale, one));
   return withSignOf(argument, f64x2.mul(result, plus(excess, 1)));
 }
@@ -97,11 +159,7 @@ export function log(x: v128): v128 {
   const s = f64x2.div(f, plus(f, 2));
   const z = f64x2.mul(s, s);
   const square = f64x2.mul(z, z);
-  let sum = line(z, 2.0 / 21, 2.0 / 19);
-  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 17, 2.0 / 15));
-  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 13, 2.0 / 11));
-  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 9, 2.0 / 7));
-  sum = multiplyAdd<f64>(sum, square, line(z, 2.0 / 5, 2.0 / 3));
+  const sum = inline.always(polynomial(LOG_SERIES, 10, z, square));
   const correction = multiplyAdd<f64>(s, f64x2.sub(f64x2.mul(sum, z), f), times(k, LN2_LOW));
   const result = f64x2.add(times(k, LN2_HIGH), f64x2.add(f, correction));
 
@@ -126,14 +184,8 @@ export function sine(x: v128, quarterTurns: i32): v128 {
   const z = f64x2.mul(r, r);
   const square = f64x2.mul(z, z);
 
-  let odd = line(z, 1.0 / 355687428096000.0, -1.0 / 1307674368000.0);
-  odd = multiplyAdd<f64>(odd, square, line(z, 1.0 / 6227020800, -1.0 / 39916800));
-  odd = multiplyAdd<f64>(odd, square, line(z, 1.0 / 362880, -1.0 / 5040));
-  odd = multiplyAdd<f64>(odd, square, line(z, 1.0 / 120, -1.0 / 6));
-  let even = line(z, 1.0 / 20922789888000.0, -1.0 / 87178291200.0);
-  even = multiplyAdd<f64>(even, square, line(z, 1.0 / 479001600, -1.0 / 3628800));
-  even = multiplyAdd<f64>(even, square, line(z, 1.0 / 40320, -1.0 / 720));
-  even = multiplyAdd<f64>(even, square, line(z, 1.0 / 24, -1.0 / 2));
+  const odd = inline.always(polynomial(SIN_SERIES, 8, z, square));
+  const even = inline.always(polynomial(COS_SERIES, 8, z, square));
   const sin = multiplyAdd<f64>(f64x2.mul(odd, z), r, r);
   const cos = multiplyAdd<f64>(even, z, f64x2.splat(1));
 
