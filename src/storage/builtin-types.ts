@@ -36,7 +36,8 @@ function roundHalfToEven(a: number): number {
 }
 
 export function realFunction(fn: ElementFunction): (a: number) => number {
-  return fn === 'round' ? roundHalfToEven : Math[fn];
+  const library: Record<ElementFunction, (a: number) => number> = Math;
+  return fn === 'round' ? roundHalfToEven : library[fn];
 }
 
 export function integerPart(a: number): bigint | undefined {

@@ -124,7 +124,8 @@ results['sign'] = z / abs(z)
 print(json.dumps({name: [[w.real, w.imag] for w in values] for name, values in results.items()}))`),
     );
     for (const [fn, values] of Object.entries(expected)) {
-      const actual = vector(points, { dtype: 'complex128' })[fn]().toArray().flat();
+      const z = vector(points, { dtype: 'complex128' });
+      const actual = z[fn]().toArray().flat();
       const wrong = points.filter((_, i) => {
         const [re, im] = values[i];
         const error = Math.hypot(actual[i].re - re, actual[i].im - im);

@@ -168,6 +168,7 @@ it('leaves both types, and the help text, out of a bundle that does not use them
       bundle: true,
       minify: true,
       write: false,
+      logLevel: 'error',
       format: 'esm',
       external: ['node:*', 'koffi', 'webgpu'],
     });
