@@ -1,4 +1,5 @@
 // Orthogonal factorisations. Signs of vectors differ between libraries, so magnitudes are compared.
+// The eigen package is left out: its QR and SVD trap at these sizes, and it is unusable afterwards.
 import { evaluate, operand, ours } from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
@@ -36,15 +37,6 @@ const giving = {
     formula,
     finish: (results) => results.map((result) => result.dataSync()),
     read: (results) => magnitudes(...results),
-  }),
-  eigen: (formula) => ({
-    formula,
-    read: (results) =>
-      results.flatMap((result) =>
-        Array.from({ length: result.rows() * result.cols() }, (_, i) =>
-          Math.abs(result.get(Math.floor(i / result.cols()), i % result.cols())),
-        ),
-      ),
   }),
 };
 
@@ -84,10 +76,6 @@ export default [
             const qr = new ml.QrDecomposition(a);
             return [qr.orthogonalMatrix, qr.upperTriangularMatrix];
           },
-          eigen(eig, a) {
-            const { Q, R } = eig.Decompositions.qr(a);
-            return [Q, R];
-          },
         }),
         numpy({ A }, 'np.linalg.qr(A)', { check: pythonMagnitudes('r', 'np.linalg.qr(A)') }),
       ];
@@ -108,7 +96,7 @@ export default [
         ...factoringPeers(A, {
           'numpy-ts'(np, a) {
             const { u, s, vt } = np.linalg.svd(a);
-            return [u, s, vt.T];
+            return [u, s, np.transpose(vt)];
           },
           'ml-matrix'(ml, a) {
             const svd = new ml.SingularValueDecomposition(a);
@@ -117,10 +105,6 @@ export default [
           'jax-js'(jax, a) {
             const [u, s, vt] = jax.numpy.linalg.svd(a);
             return [u, s, vt.transpose()];
-          },
-          eigen(eig, a) {
-            const { U, sv, V } = eig.Decompositions.svd(a, true);
-            return [U, sv, V];
           },
         }),
         numpy({ A }, 'np.linalg.svd(A)', { check }),

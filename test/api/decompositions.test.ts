@@ -39,6 +39,12 @@ describe.each(Object.entries(results))('%s', (_, result) => {
     }
   });
 
+  it('gives the same signs with and without WebAssembly', () => {
+    const fresh = () => result(randn(40, 40, { seed: 3 }).eval());
+    const [generic, wasm] = [cpuBackends.generic(fresh()), cpuBackends.workers(fresh())];
+    expect(generic.sub(wasm).norm()).toBeLessThan(1e-10 * wasm.norm());
+  });
+
   it('takes integers, views and sparse matrices, and refuses exact types', () => {
     const rows = [
       [4, 1, 0],
