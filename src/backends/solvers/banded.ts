@@ -13,7 +13,9 @@ import { transposed } from './views.js';
 
 /** Gathering an entry, and its share of the condition estimate, cost as much as moving this many. */
 const VISITS_PER_ENTRY = 24;
-const NARROW_SHARE = 16;
+/** Beyond this share of the order, many right-hand sides go faster with dense factors. */
+const WIDEST_DENSE_SHARE = 1 / 4;
+const NARROW_SHARE = 1 / 16;
 
 /** With room for the diagonals that swaps fill in. */
 function widthOf({ lower, upper }: Bands): number {
@@ -23,7 +25,7 @@ function widthOf({ lower, upper }: Bands): number {
 /** Whether a method for dense matrices would be a waste, even with every thread at work on it. */
 export function isNarrow({ node, facts }: Request<'factor'>): boolean {
   const width = widthOf(facts.of(BANDS, node.inputs[0]));
-  return width === 1 || width * NARROW_SHARE <= node.rows;
+  return width === 1 || width <= NARROW_SHARE * node.rows;
 }
 
 /** Each row starts one column further right, so a band is a dense view with a shorter stride. */
@@ -112,7 +114,8 @@ export const banded: Method = {
   offer(request) {
     const bands = request.facts.of(BANDS, request.node.inputs[0]);
     const width = widthOf(bands);
-    if (width === 1 || width > request.node.rows) return undefined;
+    const share = request.node.inputs[0].layout === 'dense' ? WIDEST_DENSE_SHARE : 1;
+    if (width === 1 || width > share * request.node.rows) return undefined;
     const reason = `banded: ${bands.lower} below the diagonal, ${bands.upper} above`;
     return { ...bandOffer(request, 'banded', bands), reason };
   },

@@ -26,7 +26,7 @@ describe.each(Object.entries(families))('a %s matrix', (_, make) => {
   });
 
   it.each(DTYPES)('of %s is solved with and inverted without wasm', (dtype) => {
-    for (const order of [0, 1, 2, 3, 26])
+    for (const order of [0, 1, 2, 3, 26, 41])
       expectSolves(make(order, dtype), cpuBackends.generic, [3]);
   });
 

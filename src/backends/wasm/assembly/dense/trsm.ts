@@ -1,9 +1,15 @@
 // Triangular solves in place, split in halves so that nearly all the work is a product.
 import { CONJUGATE_A } from '../complex/gemm';
-import { create, destroy, release } from '../runtime/memory';
+import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
-import { at, divideUp, read } from '../runtime/simd';
-import { conjugatedIf, divideRun, subtractMultiple, subtractProduct } from '../solvers/arithmetic';
+import { at, divideUp, read, write } from '../runtime/simd';
+import {
+  conjugatedIf,
+  divideRun,
+  subtractCombination,
+  subtractDot,
+  subtractProduct,
+} from '../solvers/arithmetic';
 import { packTriangle, solvePacked } from '../solvers/packed';
 import { PACKED_SOLVE_ORDER, PLAIN_SOLVE_ORDER, SOLVE_TASK_COLS } from '../solvers/tuning';
 
@@ -44,18 +50,23 @@ export function substitute<T>(
   reach: i32,
 ): void {
   const isConjugated = (flags & CONJUGATED) != 0;
-  const direction = flags & UPPER ? -1 : 1;
+  const factors = allocate<T>(reach);
   for (let count = 0; count < order; count++) {
     const row = flags & UPPER ? order - 1 - count : count;
+    const terms = min(count, reach);
+    const first = flags & UPPER ? row + 1 : row - terms;
     const line = at<T>(a, row * rowStride);
     const target = at<T>(b, row * bStride);
-    for (let k = row - direction * min(count, reach); k != row; k += direction) {
-      const factor = conjugatedIf<T>(isConjugated, read<T>(line, k * colStride));
-      subtractMultiple<T>(target, factor, at<T>(b, k * bStride), cols);
+    const solved = at<T>(b, first * bStride);
+    for (let k = 0; k < terms; k++) {
+      write<T>(factors, k, conjugatedIf<T>(isConjugated, read<T>(line, (first + k) * colStride)));
     }
+    if (bStride == 1 && cols == 1) subtractDot<T>(target, factors, solved, terms);
+    else subtractCombination<T>(target, factors, solved, bStride, terms, cols);
     if (flags & UNIT_DIAGONAL) continue;
     divideRun<T>(target, conjugatedIf<T>(isConjugated, read<T>(line, row * colStride)), cols);
   }
+  release(factors);
 }
 
 function solveByTiles<T>(
