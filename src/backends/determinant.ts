@@ -21,7 +21,7 @@ export function isOddSwapping(swaps: Int32Array): boolean {
 /** The exponent that undoes row or column scales, which are powers of two. */
 export function unscalingExponent(scales: Iterable<number>): number {
   let exponent = 0;
-  for (const scale of scales) exponent -= Math.round(Math.log2(scale));
+  for (const scale of scales) if (scale !== 1) exponent -= Math.round(Math.log2(scale));
   return exponent;
 }
 

@@ -2,14 +2,15 @@
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { forEachStored } from '../../storage/entries.js';
-import { denseOf, type Storage, type Typed } from '../../storage/storage.js';
+import type { Storage, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import type { Form, Offer, Request } from '../kernel.js';
-import { factorsOf, hasZeroPivot, judged, pivotsOf, unscaling, type Method } from './method.js';
+import { hasZeroPivot, judged } from './judging.js';
+import { factorsOf, pivotsOf, unscaling, type Method } from './method.js';
 import { LOWER, UPPER, type Factored, type Memory, type Operand } from './routines.js';
 import type { Routines, View } from './routines.js';
 import { clear, get, isBuiltinField, isFiniteRun, newScales, opened, set } from './views.js';
-import { transposed } from './views.js';
+import { transposed, viewOf } from './views.js';
 
 /** Gathering an entry, and its share of the condition estimate, cost as much as moving this many. */
 const VISITS_PER_ENTRY = 24;
@@ -30,7 +31,7 @@ export function isNarrow({ node, facts }: Request<'factor'>): boolean {
 
 /** Each row starts one column further right, so a band is a dense view with a shorter stride. */
 function bandView(typed: Typed, values: Memory, bands: Bands): View {
-  return { ...denseOf(typed, values), offset: bands.lower, rowStride: widthOf(bands) - 1 };
+  return viewOf(typed, values, bands.lower, widthOf(bands) - 1);
 }
 
 /** All zeros. */

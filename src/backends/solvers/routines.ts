@@ -28,7 +28,6 @@ export const CONJUGATED = 4;
 
 /** Whatever a routine writes to has adjacent columns. Symmetric matrices use the upper triangle. */
 export interface Routines {
-  readonly run: RunContext;
   /** Uninitialised. */
   allocate(type: ElementType, count: number): Memory;
   allocateIndices(count: number): Memory;
@@ -75,6 +74,7 @@ export interface SolverKernel<K extends Op = Op> {
     call: Call<NoInfer<K>>,
     inputs: readonly (Operand | Factored)[],
     routines: Routines,
+    run: RunContext,
   ): Operand | Factored | Task<Operand | Factored>;
 }
 

@@ -82,8 +82,8 @@ export const solvingKernels = [
     name: 'solve',
     op: 'solveFactored',
     offer: (request) => useOffer(request, 'Solve'),
-    *run({ node }, [factors, b]: readonly [Factored, View], routines) {
-      requireRegular(factors, node.inputs[0], routines.run);
+    *run({ node }, [factors, b]: readonly [Factored, View], routines, run) {
+      requireRegular(factors, node.inputs[0], run);
       const method = methodOf(factors);
       const x = yield* copied(routines, b);
       const isDense = node.inputs[0].inputs[0].layout === 'dense' && isBuiltinField(node.type);
@@ -99,8 +99,8 @@ export const solvingKernels = [
       plannedKind(request) === 'cholesky'
         ? substitutionOffer(request.node, request.node.rows ** 2 / 2)
         : undefined,
-    *run({ node }, [factors, b]: readonly [Factored, View], routines) {
-      requireRegular(factors, node.inputs[0], routines.run);
+    *run({ node }, [factors, b]: readonly [Factored, View], routines, run) {
+      requireRegular(factors, node.inputs[0], run);
       if (factors.kind !== 'cholesky') throw new WrongGuess('not positive definite');
       const x = yield* copied(routines, b);
       yield* solveHalf(routines, factors, x);
@@ -111,8 +111,8 @@ export const solvingKernels = [
     name: 'inverse',
     op: 'invertFactored',
     offer: inverseOffer,
-    *run({ node }, [factors]: readonly Factored[], routines) {
-      requireRegular(factors, node.inputs[0], routines.run);
+    *run({ node }, [factors]: readonly Factored[], routines, run) {
+      requireRegular(factors, node.inputs[0], run);
       const { type, rows } = node;
       if (factors.kind === 'diagonal') {
         const ones = newMatrix(routines, { type, rows, cols: 1 });

@@ -2,7 +2,7 @@
 import type { Node } from '../../graph/node.js';
 import { float32, float64 } from '../../storage/builtin-types.js';
 import type { ElementType, FloatArray } from '../../storage/element-type.js';
-import { denseOf, type Dense, type Typed } from '../../storage/storage.js';
+import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { nonFinite } from '../condition.js';
 import type { Factored, Memory, Routines, Scales, View } from './routines.js';
@@ -24,9 +24,21 @@ export function set(a: Dense, row: number, col: number, value: unknown): void {
   a.type.write(a.values, a.offset + row * a.rowStride + col * a.colStride, value);
 }
 
+/** Spelled out, so that all views have one hidden class, and reading an entry stays fast. */
+export function viewOf<B>(
+  { type, rows, cols }: Typed,
+  values: B,
+  offset: number,
+  rowStride: number,
+  colStride = 1,
+): Dense<B> {
+  return { format: 'dense', type, rows, cols, values, offset, rowStride, colStride };
+}
+
 export function transposed<B>(a: Dense<B>, isWanted = true): Dense<B> {
   if (!isWanted) return a;
-  return { ...a, rows: a.cols, cols: a.rows, rowStride: a.colStride, colStride: a.rowStride };
+  const typed = { type: a.type, rows: a.cols, cols: a.rows };
+  return viewOf(typed, a.values, a.offset, a.colStride, a.rowStride);
 }
 
 export function block<B>(
@@ -41,7 +53,7 @@ export function block<B>(
 
 /** The same entries, for JavaScript to read and write. */
 export function opened(routines: Routines, a: View): Dense {
-  return { ...a, values: routines.values(a.values) };
+  return viewOf(a, routines.values(a.values), a.offset, a.rowStride, a.colStride);
 }
 
 export function numbersOf(routines: Routines, memory: Memory): FloatArray {
@@ -54,7 +66,7 @@ export function indicesOf(routines: Routines, memory: Memory): Int32Array {
 
 /** Uninitialised. */
 export function newMatrix(routines: Routines, typed: Typed, rowStride = typed.cols): View {
-  return { ...denseOf(typed, routines.allocate(typed.type, typed.rows * rowStride)), rowStride };
+  return viewOf(typed, routines.allocate(typed.type, typed.rows * rowStride), 0, rowStride);
 }
 
 export function newWorkspace(routines: Routines, typed: Typed): View {
@@ -88,7 +100,7 @@ export function setIdentity(routines: Routines, a: View): View {
 export function packedOf(factors: Factored): View {
   const { lu } = factors.parts;
   const rowStride = lu.length / (partsOf(factors.type) * factors.rows) || 0;
-  return { ...denseOf(factors, lu), rowStride };
+  return viewOf(factors, lu, 0, rowStride);
 }
 
 /** Where each row comes from, after swapping each row k with row `pivots[k]`. */

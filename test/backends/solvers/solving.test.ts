@@ -104,6 +104,19 @@ describe('the choice of solver', () => {
     expect(stepsOf(A.solve(ones(60, 1)))).toEqual(['luSolve']);
   });
 
+  it.each(['definite', 'indefinite, positive diagonal'])(
+    'halves the solve in Xᵀ·inv(M)·X for a %s M',
+    (family) => {
+      const M = families[family](120, 'float64');
+      const X = patterned(120, 60, 'float64');
+      const form = X.T.matmul(M.inverse()).matmul(X);
+      expect(stepsOf(form)).toContain('cholHalfSolve');
+      const solved = oracle.solve(oracle.of(M), oracle.of(X));
+      const expected = oracle.multiply(oracle.transpose(oracle.of(X)), solved);
+      expectWithin(form, expected, 1e-11 * oracle.largest(expected));
+    },
+  );
+
   it('refuses a singular Gram matrix in the words of LU', () => {
     const X = patterned(20, 30, 'float64');
     const gram = X.T.matmul(X).eval();

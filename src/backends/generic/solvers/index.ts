@@ -13,7 +13,7 @@ export const kernels: readonly Kernel[] = [
     hostKernel({
       ...kernel,
       run: (call, inputs, run) =>
-        kernel.run(call, inputs, { ...hostRoutines, run }) as HostValue | Task<HostValue>,
+        kernel.run(call, inputs, hostRoutines, run) as HostValue | Task<HostValue>,
     }),
   ),
   ...fractionFreeKernels,

@@ -67,7 +67,7 @@ function* isHermitian(a: Dense, scales: FloatArray): Task<boolean> {
   return isSame;
 }
 
-export const hostRoutines: Omit<Routines, 'run'> = {
+export const hostRoutines: Routines = {
   allocate: (type, count) => type.allocate(count),
   allocateIndices: (count) => new Int32Array(count),
   strideFor: ({ cols }) => cols,

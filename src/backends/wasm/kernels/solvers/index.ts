@@ -22,6 +22,6 @@ export const kernels: readonly Kernel[] = solverKernels.map((kernel) =>
       return offer && { parallel: offer.pace !== 'scalar', ...offer };
     },
     run: (call, inputs: readonly (Operand | Factored)[], heap) =>
-      kernel.run(call, inputs, new HeapRoutines(heap)),
+      kernel.run(call, inputs, new HeapRoutines(heap), heap.run),
   }),
 );

@@ -2,7 +2,6 @@ import type { Bands } from '../../../../graph/properties/structure.js';
 import type { ElementType, Values } from '../../../../storage/element-type.js';
 import type { Factors, Typed } from '../../../../storage/storage.js';
 import type { Task } from '../../../../task.js';
-import type { RunContext } from '../../../device.js';
 import type { Routines } from '../../../solvers/routines.js';
 import type { WasmExports } from '../../binary.generated.js';
 import type { Block } from '../../block.js';
@@ -25,11 +24,7 @@ type Rest<Name extends keyof WasmExports> =
   Parameters<WasmExports[Name]> extends [number, number, number, ...infer Others] ? Others : never;
 
 export class HeapRoutines implements Routines {
-  readonly run: RunContext;
-
-  constructor(readonly heap: Heap) {
-    this.run = heap.run;
-  }
+  constructor(readonly heap: Heap) {}
 
   /** Calls an export that starts with a row-major matrix. */
   callOn<Name extends keyof WasmExports>(
