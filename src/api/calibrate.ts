@@ -27,7 +27,7 @@ export interface Calibration {
 }
 
 /** The first runs warm the code up; the fastest of all is taken. */
-const RUNS = 6;
+const RUNS = 12;
 const ORDER = 512;
 const STREAMED_ORDER = 1024;
 /** Without WebAssembly everything is this many times slower, so the probes are smaller. */
@@ -63,7 +63,7 @@ function rateOf(
 }
 
 /**
- * Measures this machine, in about half a second, and prices all later plans with what it finds.
+ * Measures this machine, in about a second, and prices all later plans with what it finds.
  * Plans, and with them the rounding of results, may then differ from one process to the next.
  *
  * @example

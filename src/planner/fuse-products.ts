@@ -1,6 +1,7 @@
 // Moves scaling and addition into the dense product that they follow.
 import { apply } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
+import { sizeOf } from '../graph/operator.js';
 import type { Coefficient, FusionParams } from '../graph/operators/fusions.js';
 import { FINITE } from '../graph/properties/bound.js';
 import { BY_HALVES } from '../graph/properties/special.js';
@@ -55,7 +56,9 @@ class ProductFusion {
     if (product.op !== 'matmul' || product.inputs.some(({ layout }) => layout !== 'dense'))
       return false;
     const choice = this.pricer.choose(product);
-    if (!choice || choice.kernel.overrides || choice.offer.takes.some((form) => form !== 'strided'))
+    // A kernel that only scales rows has fewer flops than any dense product.
+    if (!choice || choice.offer.flops <= sizeOf(product)) return false;
+    if (choice.kernel.overrides || choice.offer.takes.some((form) => form !== 'strided'))
       return false;
     const fusedKernels = this.pricer.machine.kernels.get('multiplyAdd') ?? [];
     return fusedKernels.some(({ engine }) => engine === choice.kernel.engine);

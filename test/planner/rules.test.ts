@@ -132,6 +132,15 @@ describe('guesses', () => {
     expect(() => O.inverse().matmul(O).eval()).toThrow(/singular/);
   });
 
+  it('scale by a dense diagonal only while the computed operand is finite', () => {
+    const D = A.diagonalView().toFormat('dense').eval();
+    for (const positive of [A.abs(), L.abs()]) {
+      expect(kernelsOf(D.matmul(positive.log()))).toEqual(['fused', 'scaleRows']);
+      expectAsWritten(() => D.matmul(positive.log()));
+      expectAsWritten(() => positive.log().matmul(D));
+    }
+  });
+
   it('spread a NaN through the stored zeros of a triangle', () => {
     expectAsWritten(() => L.matmul(withNaN));
     expect(L.matmul(withNaN).eval().get(0, 4)).toBeNaN();

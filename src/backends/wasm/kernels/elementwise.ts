@@ -1,14 +1,13 @@
+import { sizeOf } from '../../../graph/operator.js';
 import type { Instruction } from '../../../graph/operators/elementwise.js';
 import type { Fold, FusionParams } from '../../../graph/operators/fusions.js';
-import { BANDS } from '../../../graph/properties/bands.js';
 import type { ElementType } from '../../../storage/element-type.js';
-import { isContiguous, plainGeometry, strided } from '../../../storage/geometry.js';
-import type { Diagonal, Typed } from '../../../storage/storage.js';
+import { isContiguous } from '../../../storage/geometry.js';
+import type { Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { fusedReduceOffer } from '../../fusion-offers.js';
-import { WrongGuess, type Kernel, type Offer, type Request } from '../../kernel.js';
-import { denseTraffic, fusedOffer, isFloat, scalingOffer } from '../../offers.js';
-import type { Block } from '../block.js';
+import { WrongGuess, type Offer, type Request } from '../../kernel.js';
+import { denseTraffic, fusedOffer, isFloat } from '../../offers.js';
 import { wasmKernel } from '../device.js';
 import type { Heap } from '../heap.js';
 import { functionCode } from './elements/function-codes.js';
@@ -19,10 +18,12 @@ const FUNCTIONS: readonly Instruction['fn'][] = ['add', 'sub', 'mul', 'div', 'ne
 const FOLDS: readonly (Fold | undefined)[] = [undefined, 'sum', 'norm', 'max', 'min'];
 /** The fields of a `Program` record that the kernel fills in itself. */
 const WORKING_FIELDS = [0, 0, 0, 0];
+/** Reading an operand that is stored by columns takes as long as this many more passes. */
+const GATHERING_PASSES = 5;
 
 type Work = Pick<FusionParams['fusedReduce'], 'program' | 'axis'> & { fn?: Fold };
 
-function codeOf(type: ElementType, fn: Instruction['fn']): number {
+export function codeOf(type: ElementType, fn: Instruction['fn']): number {
   return functionCode(type, fn) ?? (type.kind === 'float' ? FUNCTIONS.indexOf(fn) : -1);
 }
 
@@ -33,7 +34,7 @@ function flatStride(a: HeapDense): number | undefined {
   return a.rowStride === a.cols * a.colStride ? a.colStride : undefined;
 }
 
-export function* runProgram(
+function* runProgram(
   heap: Heap,
   typed: Typed,
   { program, fn, axis }: Work,
@@ -65,6 +66,10 @@ export function* runProgram(
   return result;
 }
 
+export function multiplyEntries(heap: Heap, a: HeapDense, b: HeapDense): Task<HeapDense> {
+  return runProgram(heap, a, { program: [{ fn: 'mul', operands: [0, 1] }] }, [a, b]);
+}
+
 export function scalarOf(heap: Heap, { values, offset }: HeapDense): number {
   return heap.view(values)[offset] as number;
 }
@@ -76,44 +81,17 @@ export function* isAllFinite(heap: Heap, a: HeapDense): Task<boolean> {
   return scalarOf(heap, sum) === 0;
 }
 
-function programOffer({ node }: Request<'fused' | 'fusedReduce'>, offer: Offer): Offer | undefined {
+function programOffer(
+  { node, operands }: Request<'fused' | 'fusedReduce'>,
+  offer: Offer,
+): Offer | undefined {
   const { program } = node.params;
   if (program.some(({ fn }) => codeOf(node.type, fn) < 0)) return undefined;
   const isSlow = program.some(({ fn }) => !FUNCTIONS.includes(fn));
-  return { ...offer, pace: isSlow ? 'scalar' : 'vector', parallel: true };
-}
-
-/** As if a dense operand with nothing off its diagonal were stored as one; the planner converts it. */
-function withDiagonal(request: Request<'matmul'>, side: number): Request<'matmul'> {
-  const { node, operands, facts, asWritten } = request;
-  if (asWritten || operands[side].format !== 'dense') return request;
-  const { lower, upper } = facts.of(BANDS, node.inputs[side]);
-  if (lower > 0 || upper > 0) return request;
-  return { ...request, operands: operands.with(side, plainGeometry('diagonal', operands[side])) };
-}
-
-/** A square diagonal matrix, repeated along the rows or columns, turns the product entry-wise. */
-function scalingKernel(name: string, side: number): Kernel {
-  return wasmKernel({
-    name,
-    op: 'matmul',
-    offer(request) {
-      const { rows, cols } = request.operands[side];
-      if (rows !== cols || codeOf(request.node.type, 'mul') < 0) return undefined;
-      const offer = scalingOffer(withDiagonal(request, side), side);
-      return offer && { ...offer, parallel: true };
-    },
-    run({ node }, inputs, heap) {
-      const { type, values, offset, stride } = inputs[side] as Diagonal<Block>;
-      const factors = {
-        type,
-        values,
-        ...(side === 0 ? strided(node, offset, stride, 0) : strided(node, offset, 0, stride)),
-      };
-      const work: Work = { program: [{ fn: 'mul', operands: [0, 1] }] };
-      return runProgram(heap, node, work, [factors, inputs[1 - side] as HeapDense]);
-    },
-  });
+  const gathered = operands.filter((view) => view.format === 'dense' && view.colStride > 1);
+  const gatheredBytes = gathered.reduce((sum, view) => sum + sizeOf(view) * node.type.bytes, 0);
+  const traffic = offer.traffic + GATHERING_PASSES * gatheredBytes;
+  return { ...offer, traffic, pace: isSlow ? 'scalar' : 'vector', parallel: true };
 }
 
 export const elementwiseKernels = [
@@ -144,6 +122,4 @@ export const elementwiseKernels = [
       return heap.allocateDense(node);
     },
   }),
-  scalingKernel('scaleRows', 0),
-  scalingKernel('scaleCols', 1),
 ];

@@ -13,7 +13,7 @@ import { isFloat } from '../../../offers.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
 import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER } from '../../product-flags.js';
-import { isAllFinite, runProgram, scalarOf } from '../elementwise.js';
+import { isAllFinite, multiplyEntries, scalarOf } from '../elementwise.js';
 import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
 import { multiply } from '../product.js';
 
@@ -27,7 +27,7 @@ function* scaledCopy(heap: Heap, c: HeapDense, factor: number): Task<HeapDense> 
   const { values } = heap.allocateDense({ type: c.type, rows: 1, cols: 1 });
   heap.view(values)[0] = factor;
   const factors = { ...c, values, ...strided(c, 0, 0, 0) };
-  return yield* runProgram(heap, c, { program: [{ fn: 'mul', operands: [0, 1] }] }, [c, factors]);
+  return yield* multiplyEntries(heap, c, factors);
 }
 
 function* runProduct(
