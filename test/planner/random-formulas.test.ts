@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { blocks, randomFormula } from '../support/random-formula.js';
 import { documentedRules } from '../support/rules.js';
 
-const SEEDS = Number(process.env.PLANNER_SEEDS ?? 1);
 const fired = new Set();
 
 /** The results as flat lists of numbers with whether each is sparse, or the error's name. */
@@ -43,7 +42,7 @@ describe('random formulas give what they give as written', () => {
     ['singular', 100, 1e-9, { flaw: 'singular' }],
   ])('with %s operands', (_, count, tolerance, options) => {
     const failures = [];
-    for (let seed = 0; seed < count * SEEDS; seed++) {
+    for (let seed = 0; seed < count; seed++) {
       const results = randomFormula(seed, options);
       const { rules } = plan(results);
       rules.forEach((rule) => fired.add(rule));
