@@ -2,7 +2,7 @@ import { reduceAll } from '../backends/generic/vocabulary/reductions.js';
 import { slice } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
-import { isTiny } from '../planner/tiny.js';
+import { runsDirectly } from '../planner/tiny.js';
 import { entryAt } from '../storage/entries.js';
 import type { Dense } from '../storage/storage.js';
 import { runSync } from '../task.js';
@@ -13,9 +13,9 @@ import { evaluateNodes, valueOf } from './run.js';
 const LARGEST_READ_WHOLE = 2 ** 26;
 const DEEPEST_VIEW = 4;
 
-/** A reduction of a tiny matrix takes less time to compute than to plan. */
+/** A reduction of a small matrix takes less time to compute than to plan. */
 export function readScalar(node: Node): unknown {
-  if (is(node, 'reduce') && isTiny(node.inputs[0]) && isRegistryEmpty()) {
+  if (is(node, 'reduce') && runsDirectly(node.inputs[0], 'leaf') && isRegistryEmpty()) {
     return node.type.accept(runSync(reduceAll(valueOf(node.inputs[0]) as Dense, node.params.fn)));
   }
   return entryAt(valueOf(node), 0, 0);
@@ -24,7 +24,7 @@ export function readScalar(node: Node): unknown {
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
 export function readReduction(node: Node, operand: Node): unknown {
   const isCostly = operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power';
-  if (isCostly && !isTiny(operand)) evaluateNodes([node, operand]);
+  if (isCostly && !runsDirectly(operand, 'leaf')) evaluateNodes([node, operand]);
   return readScalar(node);
 }
 

@@ -4,7 +4,6 @@ import { DenseDraft } from '../../storage/drafts/dense-draft.js';
 import type { Draft, Lines } from '../../storage/drafts/draft.js';
 import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
 import type { DType } from '../../storage/dtype.js';
-import type { FloatArray } from '../../storage/element-type.js';
 import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
 import { zeroDense } from '../../storage/storage.js';
 import { formatShape } from '../../units.js';
@@ -49,7 +48,7 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
     const { draft } = this;
     const isPlain = typeof value === 'number' && draft?.floats !== undefined;
     if (isPlain && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
-      (draft.floats as FloatArray)[row * draft.stride + col] = value;
+      draft.floats[row * draft.stride + col] = value;
       return this;
     }
     return this.setEntry(row, col, value);

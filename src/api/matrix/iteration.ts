@@ -1,10 +1,15 @@
 import { cast, slice } from '../../graph/build.js';
 import { leaf, type Node } from '../../graph/node.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
-import type { Region } from '../../storage/drafts/draft.js';
 import type { DType, ElementOf, InputOf } from '../../storage/dtype.js';
 import type { Compressed } from '../../storage/storage.js';
-import { entriesOf, mapEntries, visitEntries, type ByRows } from '../../storage/visits.js';
+import {
+  entriesOf,
+  mapEntries,
+  visitEntries,
+  type ByRows,
+  type Tour,
+} from '../../storage/visits.js';
 import { notAnElement, requireFunction } from '../arguments.js';
 import { keptIn } from '../blocks.js';
 import { valueOf } from '../run.js';
@@ -42,10 +47,7 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     options: VisitOptions = {},
   ): void {
     requireFunction('forEach', visit);
-    const [block, { row, col }] = this.visited('forEach', options);
-    visitEntries(block, options.nonZeros === true, (element, i, j) =>
-      visit(element as ElementOf<D>, row + i, col + j),
-    );
+    visitEntries(this.tour('forEach', options), visit as (element: unknown) => void);
   }
 
   /**
@@ -62,18 +64,20 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     requireFunction('map', change);
     const type = options.dtype === undefined ? this.held.type : elementTypeOf(options.dtype);
     const whole = this.share();
-    const [source, region] = this.visited('map', options);
-    const block = mapEntries(source, options.nonZeros === true, type, (given, i, j) => {
-      const row = region.row + i;
-      const col = region.col + j;
-      const value = change(given as ElementOf<D>, row, col);
-      const element = type.accept(value);
-      if (element === undefined) throw notAnElement('map', type, value, ` for (${row}, ${col})`);
-      return element;
-    });
-    if (region.rows < whole.rows || region.cols < whole.cols) {
+    const tour = this.tour('map', options);
+    const block = mapEntries(
+      tour,
+      type,
+      change as (element: unknown) => unknown,
+      (value, row, col) => {
+        const element = type.accept(value);
+        if (element === undefined) throw notAnElement('map', type, value, ` for (${row}, ${col})`);
+        return element;
+      },
+    );
+    if (block.rows < whole.rows || block.cols < whole.cols) {
       const rest = this.derive<E>(cast(whole, type));
-      return rest.setBlock(region.row, region.col, this.derive(leaf(block)));
+      return rest.setBlock(tour.top, tour.left, this.derive(leaf(block)));
     }
     const { format } = valueOf(whole);
     const mayFill = format === 'diagonal' && !options.nonZeros;
@@ -87,8 +91,7 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
    * [...eye(2).entries({ nonZeros: true })]; // [[0, 0, 1], [1, 1, 1]]
    */
   entries(options: VisitOptions = {}): IterableIterator<[number, number, ElementOf<D>]> {
-    const [block, { row, col }] = this.visited('entries', options);
-    const entries = entriesOf(block, options.nonZeros === true, row, col);
+    const entries = entriesOf(this.tour('entries', options));
     return entries as IterableIterator<[number, number, ElementOf<D>]>;
   }
 
@@ -109,8 +112,9 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     for (let index = 0; index < count; index++) yield this.derive(line(index));
   }
 
-  private visited(operation: string, options: VisitOptions): [ByRows, Region] {
+  private tour(operation: string, options: VisitOptions): Tour {
     const region = checkedRegion(operation, this, options);
-    return [byRows(this.part(region)), region];
+    const block = byRows(this.part(region));
+    return { block, top: region.row, left: region.col, skipsZeros: options.nonZeros === true };
   }
 }

@@ -33,7 +33,13 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
   get(row: number, col: number, options?: LazyOptions): unknown {
     // Kept short, so that the host inlines it into a user's loop.
     const { draft } = this;
-    if (draft?.floats && !options && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
+    if (draft === undefined) {
+      const { value } = this.held;
+      const isPlain = value?.format === 'dense' && value.type.kind === 'float' && !options;
+      if (isPlain && isIndex(row, value.rows) && isIndex(col, value.cols)) {
+        return value.values[row * value.cols + col];
+      }
+    } else if (draft.floats && !options && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
       return draft.floats[row * draft.stride + col];
     }
     return this.entry(row, col, options);
