@@ -3,6 +3,7 @@ import { DTypeError } from '../../errors.js';
 import { leaf, withNotes, type Assumption, type Node, type Placement } from '../../graph/node.js';
 import type { Draft } from '../../storage/drafts/draft.js';
 import type { DType } from '../../storage/dtype.js';
+import { NO_GRID, type Grid } from '../../storage/grid.js';
 import type { Format } from '../../storage/storage.js';
 import { requireSquare } from '../../graph/checks.js';
 import { shown } from '../arguments.js';
@@ -24,11 +25,14 @@ export abstract class MatrixCore<D extends DType> {
   declare protected held: Node;
   /** @internal The entries, from the first edit until `share()` hands them to the graph. */
   declare protected draft: Draft | undefined;
+  /** @internal A shortcut to the entries, noted by `get` and `set` and dropped by any other change. */
+  declare protected grid: Grid;
 
   /** @internal */
   constructor(node: Node) {
     this.held = node;
     this.draft = undefined;
+    this.grid = NO_GRID;
   }
 
   /** @internal The same as `share()`. */
@@ -97,6 +101,7 @@ export abstract class MatrixCore<D extends DType> {
       this.held = leaf(this.draft.seal());
       this.held.notes = notes;
       this.draft = undefined;
+      this.grid = NO_GRID;
     }
     return this.held;
   }

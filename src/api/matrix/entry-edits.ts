@@ -4,6 +4,7 @@ import { DenseDraft } from '../../storage/drafts/dense-draft.js';
 import type { Draft, Lines } from '../../storage/drafts/draft.js';
 import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
 import type { DType } from '../../storage/dtype.js';
+import { NO_GRID } from '../../storage/grid.js';
 import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
 import { zeroDense } from '../../storage/storage.js';
 import { formatShape } from '../../units.js';
@@ -44,11 +45,10 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
    * zeros(2, 2).set(0, 1, 5); // [[0, 5], [0, 0]]
    */
   set(row: number, col: number, value: ScalarInput<D>): this {
-    // Kept short, so that the host inlines it into a user's loop.
-    const { draft } = this;
-    const isPlain = typeof value === 'number' && draft?.floats !== undefined;
-    if (isPlain && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
-      draft.floats[row * draft.stride + col] = value;
+    const { grid } = this;
+    const isPlain = grid.isWritable && typeof value === 'number';
+    if (isPlain && isIndex(row, grid.rows) && isIndex(col, grid.cols)) {
+      grid.floats[row * grid.stride + col] = value;
       return this;
     }
     return this.setEntry(row, col, value);
@@ -101,6 +101,7 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
 
   /** @internal The entries, to be written to. */
   protected edit(): Draft {
+    this.grid = NO_GRID;
     if (this.draft) return this.draft;
     const draft = draftOf(this.held);
     this.replace(leaf(zeroDense({ type: draft.type, rows: 0, cols: 0 })));
@@ -113,6 +114,7 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
     fresh.notes = name === undefined && pin === undefined ? undefined : { name, pin };
     this.held = fresh;
     this.draft = undefined;
+    this.grid = NO_GRID;
     return this;
   }
 
@@ -120,7 +122,9 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
     checkedIndex('set', 'row', row, this.rows);
     checkedIndex('set', 'column', col, this.cols);
     const element = elementFrom('set', this.held.type, value);
-    this.edit().set(row, col, element);
+    const draft = this.edit();
+    draft.set(row, col, element);
+    this.grid = draft.grid;
     return this;
   }
 

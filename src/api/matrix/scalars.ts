@@ -8,6 +8,7 @@ import type { OpParams } from '../../graph/operators/index.js';
 import { reducedCount } from '../../graph/operators/reductions.js';
 import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
 import { entryAt } from '../../storage/entries.js';
+import { gridOf } from '../../storage/grid.js';
 import { checkedIndex, checkedPlace, isIndex } from '../arguments.js';
 import { scalarNode } from '../blocks.js';
 import { inField } from '../operands.js';
@@ -31,18 +32,10 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
   /** One entry, as a pending 1×1 matrix. */
   get(row: number, col: number, options: { lazy: true }): Matrix<D>;
   get(row: number, col: number, options?: LazyOptions): unknown {
-    // Kept short, so that the host inlines it into a user's loop.
-    const { draft } = this;
-    if (draft === undefined) {
-      const { value } = this.held;
-      const isPlain = value?.format === 'dense' && value.type.kind === 'float' && !options;
-      if (isPlain && isIndex(row, value.rows) && isIndex(col, value.cols)) {
-        return value.values[row * value.cols + col];
-      }
-    } else if (draft.floats && !options && isIndex(row, draft.rows) && isIndex(col, draft.cols)) {
-      return draft.floats[row * draft.stride + col];
-    }
-    return this.entry(row, col, options);
+    const { grid } = this;
+    return options === undefined && isIndex(row, grid.rows) && isIndex(col, grid.cols)
+      ? grid.floats[row * grid.stride + col]
+      : this.entry(row, col, options);
   }
 
   /** One entry, by its row-major index. A negative index counts from the end. */
@@ -153,9 +146,13 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
     checkedIndex('get', 'row', row, this.rows);
     checkedIndex('get', 'column', col, this.cols);
     if (options?.lazy) return this.derive(this.part({ row, col, rows: 1, cols: 1 }));
-    if (this.draft) return this.draft.get(row, col);
-    const { value } = this.held;
-    return value ? entryAt(value, row, col) : readEntry(this.held, row, col);
+    const { draft, held } = this;
+    if (draft) {
+      this.grid = draft.grid;
+      return draft.get(row, col);
+    }
+    if (held.value?.format === 'dense') this.grid = gridOf(held.value, held, false);
+    return held.value ? entryAt(held.value, row, col) : readEntry(held, row, col);
   }
 
   /** `readWhole` is an operand of which the result needs every entry. */

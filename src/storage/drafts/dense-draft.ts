@@ -1,5 +1,6 @@
-import type { ElementType, FloatArray } from '../element-type.js';
+import type { ElementType } from '../element-type.js';
 import { forEachStored } from '../entries.js';
+import { gridOf, type Grid } from '../grid.js';
 import { fits } from '../room.js';
 import { allocateDense, blockOf, copyBlock, copyOfDense, fillRun, moveRun } from '../runs.js';
 import type { Dense, Shape, Storage } from '../storage.js';
@@ -14,31 +15,32 @@ function grown(room: number, needed: number): number {
 export class DenseDraft implements Draft {
   readonly format = 'dense';
   readonly type: ElementType;
-  // Declared only: a field that starts as undefined is checked for its kind at every read.
-  declare rows: number;
-  declare cols: number;
-  declare floats: FloatArray | undefined;
-  declare stride: number;
-  declare private room: Dense;
+  rows: number;
+  cols: number;
+  private room: Dense;
 
   /** Takes `owned` over: nothing else may hold its array. */
   constructor(owned: Dense) {
     this.type = owned.type;
     this.rows = owned.rows;
     this.cols = owned.cols;
-    this.moveInto(owned);
+    this.room = owned;
   }
 
   get bytes(): number {
     return this.room.rows * this.room.cols * this.type.bytes;
   }
 
+  get grid(): Grid {
+    return gridOf(this.room, this, true);
+  }
+
   get(row: number, col: number): unknown {
-    return this.type.read(this.room.values, row * this.stride + col);
+    return this.type.read(this.room.values, row * this.room.cols + col);
   }
 
   set(row: number, col: number, element: unknown): void {
-    this.type.write(this.room.values, row * this.stride + col, element);
+    this.type.write(this.room.values, row * this.room.cols + col, element);
   }
 
   read(region: Region): Dense {
@@ -95,12 +97,6 @@ export class DenseDraft implements Draft {
     const room = allocateDense('Growing', { type, ...shape });
     const kept = { rows: Math.min(this.rows, needed.rows), cols: Math.min(this.cols, needed.cols) };
     copyBlock(blockOf(room, 0, 0, kept), blockOf(this.room, 0, 0, kept));
-    this.moveInto(room);
-  }
-
-  private moveInto(room: Dense): void {
     this.room = room;
-    this.floats = room.type.kind === 'float' ? (room.values as FloatArray) : undefined;
-    this.stride = room.cols;
   }
 }

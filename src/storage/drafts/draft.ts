@@ -1,4 +1,4 @@
-import type { FloatArray } from '../element-type.js';
+import type { Grid } from '../grid.js';
 import type { Format, Shape, Storage, Typed } from '../storage.js';
 
 export type Lines = 'rows' | 'cols';
@@ -17,9 +17,8 @@ export interface Draft extends Typed {
   readonly format: Format;
   /** With spare capacity. */
   readonly bytes: number;
-  /** For dense floats: the array, whose rows lie `stride` apart, so that loops can skip all calls. */
-  readonly floats: FloatArray | undefined;
-  readonly stride: number;
+  /** Valid until the next `splice`, `resize` or `seal`. */
+  readonly grid: Grid;
   get(row: number, col: number): unknown;
   set(row: number, col: number, element: unknown): void;
   /** A copy. */

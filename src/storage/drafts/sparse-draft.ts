@@ -2,6 +2,7 @@ import { CompressedBuilder } from '../compressed-builder.js';
 import { convert } from '../convert.js';
 import type { ElementType } from '../element-type.js';
 import { entryAt, forEachStored, lowerBound, storedCount } from '../entries.js';
+import { NO_GRID } from '../grid.js';
 import { requireRoomFor, withRoom } from '../room.js';
 import { copyRun } from '../runs.js';
 import { bytesIn, type Compressed, type Format, type Shape, type Storage } from '../storage.js';
@@ -19,8 +20,7 @@ type Visit = (col: number, element: unknown) => void;
 export class SparseDraft implements Draft {
   format: Format;
   readonly type: ElementType;
-  readonly floats = undefined;
-  readonly stride = 0;
+  readonly grid = NO_GRID;
   rows: number;
   cols: number;
   private base: Compressed;
