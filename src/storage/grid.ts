@@ -13,9 +13,9 @@ export interface Grid extends Shape {
 
 /** No index lies within it. */
 export const NO_GRID: Grid = {
+  floats: new Float64Array(0),
   rows: 0,
   cols: 0,
-  floats: new Float64Array(0),
   stride: 0,
   isWritable: false,
 };
@@ -23,5 +23,5 @@ export const NO_GRID: Grid = {
 /** For the top left corner of an array that is not a view. */
 export function gridOf(dense: Dense, { rows, cols }: Shape, isWritable: boolean): Grid {
   if (dense.type.kind !== 'float') return NO_GRID;
-  return { rows, cols, floats: dense.values as FloatArray, stride: dense.cols, isWritable };
+  return { floats: dense.values as FloatArray, rows, cols, stride: dense.cols, isWritable };
 }

@@ -8,7 +8,7 @@ import type { OpParams } from '../../graph/operators/index.js';
 import { reducedCount } from '../../graph/operators/reductions.js';
 import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
 import { entryAt } from '../../storage/entries.js';
-import { gridOf } from '../../storage/grid.js';
+import { gridOf, NO_GRID } from '../../storage/grid.js';
 import { checkedIndex, checkedPlace, isIndex } from '../arguments.js';
 import { scalarNode } from '../blocks.js';
 import { inField } from '../operands.js';
@@ -32,10 +32,12 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
   /** One entry, as a pending 1×1 matrix. */
   get(row: number, col: number, options: { lazy: true }): Matrix<D>;
   get(row: number, col: number, options?: LazyOptions): unknown {
-    const { grid } = this;
-    return options === undefined && isIndex(row, grid.rows) && isIndex(col, grid.cols)
-      ? grid.floats[row * grid.stride + col]
-      : this.entry(row, col, options);
+    if (options !== undefined || !isIndex(row, this.grid.rows) || !isIndex(col, this.grid.cols)) {
+      // Even the first read of floats takes the last line, or the host would box every result.
+      if (!this.findsGrid(row, col, options)) return this.entry(row, col, options);
+    }
+    const { floats, stride } = this.grid;
+    return floats[row * stride + col];
   }
 
   /** One entry, by its row-major index. A negative index counts from the end. */
@@ -142,16 +144,19 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
     return this.result(reduced('nnz', this.share(), { axis }), options, this.held);
   }
 
-  private entry(row: number, col: number, options: LazyOptions | undefined): unknown {
+  private findsGrid(row: number, col: number, options: LazyOptions | undefined): boolean {
     checkedIndex('get', 'row', row, this.rows);
     checkedIndex('get', 'column', col, this.cols);
+    const { value } = this.held;
+    if (this.draft) this.grid = this.draft.grid;
+    else if (value?.format === 'dense') this.grid = gridOf(value, value, false);
+    return this.grid !== NO_GRID && !options?.lazy;
+  }
+
+  private entry(row: number, col: number, options: LazyOptions | undefined): unknown {
     if (options?.lazy) return this.derive(this.part({ row, col, rows: 1, cols: 1 }));
     const { draft, held } = this;
-    if (draft) {
-      this.grid = draft.grid;
-      return draft.get(row, col);
-    }
-    if (held.value?.format === 'dense') this.grid = gridOf(held.value, held, false);
+    if (draft) return draft.get(row, col);
     return held.value ? entryAt(held.value, row, col) : readEntry(held, row, col);
   }
 

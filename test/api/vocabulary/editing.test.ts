@@ -46,6 +46,22 @@ describe('an edit', () => {
     expect(A.T.explain()).not.toContain('other');
   });
 
+  it('is what the next read sees, whatever came between', () => {
+    const A = matrix([[1, 2]]);
+    const changes = [
+      [() => A.set(0, 0, 3), 3],
+      [() => A.insertCols(0, [4]), 4],
+      [() => A.resize(9, 9).swapCols(0, 1), 3],
+      [() => A.assign(A.neg()), -3],
+      [() => A.fill(7), 7],
+    ];
+    for (const [change, expected] of changes) {
+      A.get(0, 0);
+      expect(change().get(0, 0)).toBe(expected);
+    }
+    expect(() => A.set(8, 8, 1).removeRows(0).set(8, 8, 1)).toThrow(/no row 8/);
+  });
+
   it('does not write to an array that was lent', () => {
     const data = Float64Array.of(1, 2);
     const A = matrix(data, { shape: [1, 2], copy: false }).set(0, 0, 5);
