@@ -127,6 +127,13 @@ describe('scalars', () => {
     expect(single.div(single.norm(2, { lazy: true })).dtype).toBe('float32');
   });
 
+  it('do not form a product for its trace', () => {
+    const [A, B] = [randn(200, 200, { seed: 1 }), randn(200, 200, { seed: 2 })];
+    const trace = A.matmul(B).trace({ lazy: true });
+    expect(trace.plan().flops).toBeLessThan(10 * 200 ** 2);
+    expect(trace.get(0, 0)).toBeCloseTo(A.dot(B.T), 9);
+  });
+
   it('read a view in place', () => {
     expect(kernelsOf(randn(200, 200).T.slice([0, 50]).max({ lazy: true }))).toEqual(['max']);
   });
