@@ -42,7 +42,7 @@ function asOperand(matrix) {
 function numpyContender(application, operands) {
   const arrays = Object.entries(operands).map(([name, matrix]) => [name, asOperand(matrix)]);
   const results = `[${application.numpy.join(', ')}]`;
-  const check = `np.concatenate([result.ravel() for result in ${results}])`;
+  const check = `np.concatenate(list(map(np.ravel, ${results})))`;
   return numpy(Object.fromEntries(arrays), results, { setUp: NUMPY_SET_UP, check });
 }
 
