@@ -13,7 +13,7 @@ import {
   random32,
   withMembers,
 } from './support.js';
-import { setProfile } from '../../src/backends/machine.js';
+import { updateProfile } from '../../src/backends/machine.js';
 import { defaultProfile } from '../../src/backends/profile.js';
 
 const HARDWARE = { vendor: 'nvidia', architecture: '', description: '', isFallbackAdapter: false };
@@ -32,7 +32,7 @@ function slowDownCpu() {
     flopsPerSecond: defaultProfile.engines.generic.flopsPerSecond,
     bytesPerSecond: 1,
   };
-  setProfile({ ...defaultProfile, engines: { generic: crawl, wasm: crawl } });
+  updateProfile((profile) => ({ ...profile, engines: { generic: crawl, wasm: crawl } }));
 }
 
 function counting(target, method, calls) {
@@ -47,7 +47,7 @@ const product = () => oracle.multiply(oracle.of(A), oracle.of(B));
 const chain = () => A.matmul(B).abs().matmul(B.T);
 const expectedChain = () => oracle.multiply(oracle.map(product(), Math.abs), oracle.of(B.T));
 
-afterEach(() => setProfile(defaultProfile));
+afterEach(() => updateProfile(() => defaultProfile));
 
 describeOnGpu('a device that says it is hardware', () => {
   it('stages tiles and cuts folds into parts, with the same results', async () => {
@@ -94,6 +94,7 @@ describeOnGpu('a device with low limits', () => {
     const bindGroups = [];
     const dispatches = [];
     await connectWith((device) => ({
+      adapterInfo: HARDWARE,
       limits: withMembers(device.limits, limits),
       createBindGroup: counting(device, 'createBindGroup', bindGroups),
       createCommandEncoder() {
@@ -107,7 +108,7 @@ describeOnGpu('a device with low limits', () => {
         return withMembers(encoder, { beginComputePass });
       },
     }));
-    const S = A.abs().scale(0.9).floor().toFormat('csr').eval();
+    const S = A.abs().scale(1.2).floor().toFormat('csr').eval();
     const long = random32(1, 5000, 3);
     const formulas = [
       () => A.matmul(B),
@@ -115,7 +116,12 @@ describeOnGpu('a device with low limits', () => {
       () => A.matmul(B.col(3)),
       () => A.T,
       () => A.hadamard(A).add(1),
-      () => S.matmul(B),
+      () => A.T.matmul(A),
+      () =>
+        long
+          .reshape(100, 50)
+          .eval()
+          .matmul(long.T.slice([0, 50], [0, 1])),
       () => A.sum({ axis: 0 }),
       () => long.max({ lazy: true }),
       () => A.T.norm('fro', { lazy: true }),
@@ -127,6 +133,9 @@ describeOnGpu('a device with low limits', () => {
         1000 * EPSILON,
       );
     }
+    // As written, so that it stays sparse with more entries than one binding holds.
+    const sparseProduct = await onGpu(S.matmul(B), { optimize: false });
+    expectWithin(sparseProduct, oracle.multiply(oracle.of(S), oracle.of(B)), 1000 * EPSILON);
     const sizes = bindGroups.flatMap(([{ entries }]) =>
       entries.map(({ resource }) => resource.size),
     );

@@ -15,6 +15,9 @@ const stepsOf = (matrix, options?) => matrix.plan({ async: true, ...options }).s
 const backendsOf = (matrix, options?) => stepsOf(matrix, options).map(({ backend }) => backend);
 const reasonsOf = (matrix, options?) => stepsOf(matrix, options).map(({ reason }) => reason);
 
+const whyNot = (matrix, options?) =>
+  reasonsOf(matrix, options).map((reason) => /not on WebGPU: ([^;]*)/.exec(reason)?.[1]);
+
 function withAdapter(rates) {
   let retract, settings;
   beforeAll(() => {
@@ -58,7 +61,7 @@ describe.each(Object.entries({ integrated, discrete }))('with a GPU that is %s',
   });
 
   it('float64 is narrowed only on request', () => {
-    expect(reasonsOf(wide.matmul(wide))).toEqual(['not on WebGPU: it has no float64']);
+    expect(whyNot(wide.matmul(wide))).toEqual(['it has no float64']);
     const [step] = stepsOf(wide.matmul(wide), { precision: 'float32' });
     expect(step).toMatchObject({ backend: 'webgpu', dtype: 'float64' });
     expect(step.reason).toContain('rounded to float32');
@@ -66,16 +69,14 @@ describe.each(Object.entries({ integrated, discrete }))('with a GPU that is %s',
 
   it('data that is, or may become, not finite is not sent', () => {
     const spoilt = random(1500, 'float32').set(7, 7, NaN);
-    expect(reasonsOf(spoilt.matmul(B))).toEqual(['not on WebGPU: a NaN or an Infinity may occur']);
+    expect(whyNot(spoilt.matmul(B))).toEqual(['a NaN or an Infinity may occur']);
     expect(backendsOf(A.log().matmul(B))).not.toContain('webgpu');
     const huge = random(1500, 'float64').set(0, 0, 1e300);
     expect(backendsOf(huge.matmul(wide), { precision: 'float32' })).not.toContain('webgpu');
   });
 
   it('a synchronous run, and one for the CPU, stay off it', () => {
-    expect(reasonsOf(A.matmul(B), { async: false })).toEqual([
-      'not on WebGPU: only evalAsync() can wait for it',
-    ]);
+    expect(whyNot(A.matmul(B), { async: false })).toEqual(['only evalAsync() can wait for it']);
     expect(backendsOf(A.matmul(B), { backend: 'workers' })).toEqual(['workers']);
   });
 });
@@ -100,7 +101,7 @@ describe('with a software adapter', () => {
   withAdapter(onlyOnRequest('the adapter is software'));
 
   it('nothing goes there unasked', () => {
-    expect(reasonsOf(A.matmul(B))).toEqual(['not on WebGPU: the adapter is software']);
+    expect(whyNot(A.matmul(B))).toEqual(['the adapter is software']);
   });
 
   it("on('webgpu') pins the steps that read a matrix, and on('cpu') moves them back", () => {
@@ -117,9 +118,7 @@ describe('with a software adapter', () => {
   });
 
   it('a step without a kernel there runs on the CPU, and says so', () => {
-    expect(reasonsOf(small.sin(), FORCED)).toEqual([
-      'not on WebGPU: it has no kernel for this step',
-    ]);
+    expect(whyNot(small.sin(), FORCED)).toEqual(['it has no kernel for this step']);
   });
 
   it('so does the sum of integers, which is taken in float64', () => {

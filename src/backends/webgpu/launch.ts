@@ -98,7 +98,10 @@ function* pieces(box: Box, views: readonly View[], words: number, terms: number)
   const excess =
     views.map((view) => reaches(view, box)).find((reach) => sum(reach) >= words) ??
     (isTooLong ? box.size : undefined);
-  if (!excess) return yield box;
+  if (!excess) {
+    yield box;
+    return;
+  }
   const axis = excess.indexOf(Math.max(...excess));
   const { origin, size } = box;
   const half = Math.ceil(size[axis] / 2);
