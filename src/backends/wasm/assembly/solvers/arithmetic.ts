@@ -1,13 +1,6 @@
 // What elimination does to elements and to runs of them. T is f32, f64, or v128 for a complex number.
 import { complexGemm } from '../complex/gemm';
-import {
-  addScaledComplex,
-  complex,
-  complexDot,
-  conjugate,
-  imaginaryPart,
-  realPart,
-} from '../complex/vector';
+import { addScaledComplex, complexDot, conjugate, divideComplex } from '../complex/vector';
 import { ACCUMULATE, gemm } from '../dense/gemm';
 import { addScaled, divide, dot, swap } from '../dense/vector';
 import { at, lanes, multiplyAdd, read, write } from '../runtime/simd';
@@ -87,24 +80,12 @@ export function subtractCombination<T>(
   }
 }
 
-/** Smith's method, which does not overflow on the way. */
-function divideComplex(x: usize, divisor: v128, count: i32): void {
-  const re = realPart(divisor);
-  const im = imaginaryPart(divisor);
-  const isRealLarger = abs(re) >= abs(im);
-  const p = isRealLarger ? 1.0 : re / im;
-  const q = isRealLarger ? im / re : 1.0;
-  const scale = f64x2.splat(re * p + im * q);
-  for (let i = 0; i < count; i++) {
-    const a = read<f64>(x, 2 * i);
-    const b = read<f64>(x, 2 * i + 1);
-    write<v128>(x, i, f64x2.div(complex(a * p + b * q, b * p - a * q), scale));
-  }
-}
-
 export function divideRun<T>(x: usize, divisor: T, count: i32): void {
-  if (isVector<T>()) divideComplex(x, divisor, count);
-  else divide<T>(x, divisor, count);
+  if (isVector<T>()) {
+    for (let i = 0; i < count; i++) write<T>(x, i, divideComplex(read<T>(x, i), divisor));
+  } else {
+    divide<T>(x, divisor, count);
+  }
 }
 
 export function swapRuns<T>(x: usize, y: usize, count: i32): void {
