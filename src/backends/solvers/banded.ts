@@ -14,6 +14,8 @@ import { transposed, viewOf } from './views.js';
 
 /** Gathering an entry, and its share of the condition estimate, cost as much as moving this many. */
 const VISITS_PER_ENTRY = 24;
+/** What one pass spends on each row however short it is, in bytes of traffic. */
+export const ROW_OVERHEAD = 600;
 /** Beyond this share of the order, many right-hand sides go faster with dense factors. */
 const WIDEST_DENSE_SHARE = 1 / 4;
 const NARROW_SHARE = 1 / 16;
@@ -88,7 +90,10 @@ function bandOffer(request: Request<'factor'>, kind: string, bands: Bands): Offe
     takes: [bandForm(request)],
     gives: { kind, bytes },
     flops: 2 * rows * bands.lower * (bands.lower + bands.upper),
-    traffic: kind === 'diagonal' ? 2 * bytes : VISITS_PER_ENTRY * bytes,
+    traffic:
+      kind === 'diagonal'
+        ? ROW_OVERHEAD * rows
+        : VISITS_PER_ENTRY * bytes + 4 * ROW_OVERHEAD * rows,
     pace: 'vector',
     parallel: false,
     choice: bands,

@@ -109,7 +109,7 @@ export const blocks: Method = {
       takes: ['strided'],
       gives: { kind: 'blocks', bytes },
       flops: (2 * sumOfPowers(orders, 3)) / 3,
-      traffic: 8 * bytes + BLOCK_OVERHEAD * orders.length,
+      traffic: 20 * bytes + BLOCK_OVERHEAD * orders.length,
       pace: 'blocked',
       reason: 'block diagonal: one block at a time',
       choice: orders,

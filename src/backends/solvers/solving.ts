@@ -6,7 +6,7 @@ import { requireRegular } from '../condition.js';
 import { determinantFrom } from '../determinant.js';
 import { WrongGuess, type Offer, type Request } from '../kernel.js';
 import { plannedKind, substitutionOffer } from '../offers.js';
-import { banded, diagonal, isNarrow } from './banded.js';
+import { banded, diagonal, isNarrow, ROW_OVERHEAD } from './banded.js';
 import { blocks, lu, triangular } from './general.js';
 import type { Method } from './method.js';
 import { solverKernel, type Factored, type Routines, type View } from './routines.js';
@@ -34,9 +34,9 @@ function useOffer(request: Request, use: string): Offer | undefined {
   if (!method) return undefined;
   const offer = substitutionOffer(node, method.entries(node.inputs[0].inputs[0], facts));
   const name = method.names[1] + use;
-  return goesByRows(method)
-    ? { ...offer, name, pace: 'vector', parallel: false }
-    : { ...offer, name };
+  if (!goesByRows(method)) return { ...offer, name };
+  const traffic = 2 * offer.traffic + ROW_OVERHEAD * node.rows;
+  return { ...offer, name, traffic, pace: 'vector', parallel: false };
 }
 
 function inverseOffer(request: Request<'invertFactored'>): Offer | undefined {
