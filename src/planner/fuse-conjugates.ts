@@ -7,7 +7,7 @@ import type { Rewriter } from './rewrite.js';
 
 /** The views beneath this many others are not looked through. */
 const DEEPEST_VIEW = 4;
-/** The tuned product computes a smaller triangle as a square anyway. */
+/** Below this order, filling in the other half costs about what is saved. */
 const SMALLEST_HALVED = 48;
 
 /** The same views over the operand of a `conj`; undefined if there is none beneath them. */

@@ -9,7 +9,7 @@ import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { complexGemv } from './gemv';
-import { conjugate, timesI } from './vector';
+import { complex, conjugate, timesI } from './vector';
 
 /** Flags beside those of the real product: the operand is read conjugated. */
 export const CONJUGATE_A = 1 << 16;
@@ -20,8 +20,8 @@ const PANEL_DEPTH = SLAB_DEPTH / 2;
 const PANEL_COLS = SLAB_EXTENT / 2;
 const TASK_STEPS = 8;
 const FEW_ROWS = 128;
-/** Order at which a triangle of C stops splitting, and is computed as a square. */
-const TRIANGLE_BLOCK = 32;
+/** Order at which a triangle of C stops splitting. It bounds the workspace, and is within one panel. */
+const TRIANGLE_BLOCK = 512;
 
 @unmanaged
 class Product {
@@ -70,6 +70,39 @@ function expandSteps(job: Product, task: i32): void {
   }
 }
 
+/**
+ * Multiplies by the expanded panel. For a triangle, the real and imaginary parts are two products,
+ * so that each has a true diagonal, and each row of C holds all its real parts first.
+ */
+function multiplyPanel(
+  job: Product,
+  c: usize,
+  cStride: i32,
+  a: usize,
+  aStride: i32,
+  rows: i32,
+  flags: i32,
+): void {
+  const products = flags & (C_LOWER | C_UPPER) ? 2 : 1;
+  for (let part = 0; part < products; part++) {
+    gemm<f64>(
+      at<f64>(c, part * job.panelCols),
+      2 * cStride,
+      a,
+      2 * aStride,
+      1,
+      at<f64>(job.expanded, part),
+      2 * expandedStride(job.panelCols),
+      products,
+      rows,
+      (2 * job.panelCols) / products,
+      2 * job.panelDepth,
+      job.alpha,
+      flags,
+    );
+  }
+}
+
 /** The block of the product with its corner at (row, col), written to `c`. */
 function multiplyBlock(
   job: Product,
@@ -101,20 +134,16 @@ function multiplyBlock(
         job,
         expandSteps,
       );
-      gemm<f64>(
+      const left = isInterleaved ? a : copyOfA;
+      const leftStride = isInterleaved ? job.aRowStride : steps;
+      multiplyPanel(
+        job,
         at<v128>(c, first),
-        2 * cStride,
-        isInterleaved ? a : copyOfA,
-        2 * (isInterleaved ? job.aRowStride : steps),
-        1,
-        job.expanded,
-        2 * expandedStride(job.panelCols),
-        1,
+        cStride,
+        left,
+        leftStride,
         rows,
-        2 * job.panelCols,
-        2 * steps,
-        job.alpha,
-        step == 0 ? flags : ACCUMULATE,
+        step == 0 ? flags : flags | ACCUMULATE,
       );
     }
   }
@@ -175,13 +204,15 @@ function multiplyInPlace(job: Product, row: i32, col: i32, rows: i32, cols: i32)
 }
 
 function multiplyDiagonalBlock(job: Product, first: i32, order: i32): void {
-  const square = allocate<v128>(order, order);
-  multiplyBlock(job, square, order, first, first, order, order, 0);
+  const stride = expandedStride(order);
+  const square = allocate<v128>(order, stride);
+  multiplyBlock(job, square, stride, first, first, order, order, job.flags & (C_LOWER | C_UPPER));
   for (let row = 0; row < order; row++) {
     const target = at<v128>(job.c, (first + row) * job.cStride + first);
+    const parts = at<v128>(square, row * stride);
     const end = job.flags & C_LOWER ? row + 1 : order;
     for (let col = job.flags & C_UPPER ? row : 0; col < end; col++) {
-      put(job, target, col, read<v128>(square, row * order + col));
+      put(job, target, col, complex(read<f64>(parts, col), read<f64>(parts, order + col)));
     }
   }
   release(square);
