@@ -5,10 +5,10 @@ import type { Offer, Request } from '../../../kernel.js';
 import { denseProductOffer } from '../../../offers.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
+import { C_LOWER } from '../../product-flags.js';
 import { addressOf, viewArguments, type HeapDense } from '../operands.js';
 
 // As in assembly/complex/gemm.ts.
-const C_LOWER = 2;
 const CONJUGATE_A = 1 << 16;
 const CONJUGATE_B = 1 << 17;
 
