@@ -15,8 +15,8 @@ const { metafile } = await build({
     node: 'src/node.ts',
     blas: 'src/blas.ts',
     // Never imported. Naming it keeps the file readers, and their dependencies, out of the chunk
-    // that holds Matrix, so that a user's bundler can drop them.
-    'chunks/core': 'src/api/matrix/matrix.ts',
+    // that holds Matrix and its builders, so that a user's bundler can drop them.
+    'chunks/core': 'src/api/builders/from-values.ts',
   },
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',

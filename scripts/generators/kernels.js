@@ -10,6 +10,9 @@ const wasmFolder = fileURLToPath(new URL('../../src/backends/wasm/', import.meta
 const sourceFolder = join(wasmFolder, 'assembly');
 const target = join(wasmFolder, 'binary.generated.ts');
 
+/** In Binaryen's nodes. */
+const LARGEST_INLINED = 20;
+
 const sources = readdirSync(sourceFolder, { recursive: true })
   .filter((name) => name.endsWith('.ts'))
   .sort();
@@ -41,7 +44,29 @@ async function compile() {
     console.error(stderr.toString());
     process.exit(1);
   }
-  return binary;
+  return withHelpersInlined(binary);
+}
+
+/** Shrinking inlines almost nothing, and older engines do not inline the small helpers themselves. */
+async function withHelpersInlined(binary) {
+  const { default: binaryen } = await import('assemblyscript/binaryen');
+  const module = binaryen.readBinary(binary);
+  const features = [
+    'SIMD128',
+    'RelaxedSIMD',
+    'Atomics',
+    'BulkMemory',
+    'BulkMemoryOpt',
+    'SignExt',
+    'NontrappingFPToInt',
+    'MutableGlobals',
+  ];
+  module.setFeatures(features.reduce((all, name) => all | binaryen.Features[name], 0));
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(1);
+  binaryen.setAlwaysInlineMaxSize(LARGEST_INLINED);
+  module.runPasses(['inlining-optimizing']);
+  return Buffer.from(module.emitBinary());
 }
 
 /** The exported functions as TypeScript sees them, so that calls into wasm are type-checked. */

@@ -1,6 +1,7 @@
 import { apply } from '../../graph/build.js';
 import { leaf, withNotes } from '../../graph/node.js';
 import type { ArrayOf, Complex, DType } from '../../storage/dtype.js';
+import { NO_GRID } from '../../storage/grid.js';
 import {
   formats,
   type Coo,
@@ -114,8 +115,9 @@ export abstract class MatrixFormats<D extends DType> extends MatrixSpectral<D> {
   }
 
   private storeAs(format: Format): this {
-    if (this.format !== format)
-      this.held = withNotes(leaf(this.storedAs(format)), this.held.notes ?? {});
+    if (this.format === format) return this;
+    this.held = withNotes(leaf(this.storedAs(format)), this.held.notes ?? {});
+    this.grid = NO_GRID;
     return this;
   }
 }

@@ -1,0 +1,3 @@
+import { matrix } from 'matplan';
+
+console.log(matrix([[1]]));
