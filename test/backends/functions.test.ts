@@ -86,9 +86,8 @@ describe.each(['generic', 'cpu', 'workers'])('entry-wise functions on %s', (back
 it.each([...exactFunctions, ...roundedFunctions])(
   '%s keeps a matrix sparse if it keeps zero',
   (fn) => {
-    const result = sparse({ shape: [1, 2], rows: [0], cols: [1], values: [0.5] })
-      [fn]()
-      .eval();
+    const S = sparse({ shape: [1, 2], rows: [0], cols: [1], values: [0.5] });
+    const result = S[fn]().eval();
     expect(result.format).toBe(Math[fn](0) === 0 ? 'csr' : 'dense');
     expect(result.get(0, 0)).toBe(Math[fn](0));
     expect(result.get(0, 1)).toBeCloseTo(Math[fn](0.5), 14);
