@@ -32,6 +32,7 @@ async function race(benchmark) {
   const contenders = (await benchmark.contenders()).filter(
     ({ name, kind }) => !peers || kind === 'ours' || peers.includes(name),
   );
+  if (contenders.length === 0) return undefined;
   return withTargets(benchmark, await measure(benchmark, contenders, Number(flags.seconds)));
 }
 
@@ -49,6 +50,10 @@ if (flags.list) {
     const row = benchmark.figure
       ? withLimit(benchmark, await benchmark.figure())
       : await race(benchmark);
+    if (!row) {
+      console.log(`\n${benchmark.name}\n  skipped: this machine lacks what it needs`);
+      continue;
+    }
     printRow(row);
     rows.push(row);
   }
