@@ -3,10 +3,13 @@ import { is, type Node } from './node.js';
 import { recall } from './remembered.js';
 import { lookUp } from './traverse.js';
 
-/** Something that can be known of a matrix: scanned at the leaves, inferred above them. */
-export interface Property<T> {
+export interface Scan<T> {
   /** Runs once for each storage. It should give up early when the answer is no. */
   scan(storage: Storage): T;
+}
+
+/** Something that can be known of a matrix: scanned at the leaves, inferred above them. */
+export interface Property<T> extends Scan<T> {
   /** `facts` answers for other properties; this one's answers for the inputs are given. */
   infer(node: Node, inputs: readonly T[], facts: Facts): T;
 }
@@ -26,13 +29,13 @@ export type Ask = (question: Question, storage: Storage) => unknown;
 /** A smaller matrix is scanned faster than its answers are looked up. */
 const SMALLEST_CACHED = 16;
 
-const scans = new WeakMap<Storage, Map<Property<unknown>, unknown>>();
+const scans = new WeakMap<Storage, Map<Scan<unknown>, unknown>>();
 
-export function scanned<T>(property: Property<T>, storage: Storage): T {
+export function scanned<T>(property: Scan<T>, storage: Storage): T {
   if (storage.rows * storage.cols < SMALLEST_CACHED || isBorrowed(storage))
     return property.scan(storage);
   let known = scans.get(storage);
-  if (!known) scans.set(storage, (known = new Map<Property<unknown>, unknown>()));
+  if (!known) scans.set(storage, (known = new Map<Scan<unknown>, unknown>()));
   if (!known.has(property)) known.set(property, property.scan(storage));
   return known.get(property) as T;
 }

@@ -2,27 +2,51 @@
 import type { FloatArray } from '../../storage/element-type.js';
 import { entryAt, everyStored, forEachStored } from '../../storage/entries.js';
 import type { Compressed, Dense, Storage } from '../../storage/storage.js';
+import { scanned, type Scan } from '../facts.js';
 
 /** The side of the squares in which a dense matrix is compared with its transpose. */
 const TILE = 32;
 
 type Visit = (row: number, col: number) => void;
 
-/** The first index, going by `step` from `from`, that is not a zero; or else `end`. */
+/** Passes over zeros four at a time, and stops within four of the first entry that is not one. */
+function skipZeroRuns(values: FloatArray, from: number, end: number, step: number): number {
+  let i = from;
+  for (let runs = ((end - from) * step) >> 2; runs > 0; runs--, i += 4 * step) {
+    const first = Math.abs(values[i]) + Math.abs(values[i + step]);
+    if (first + (Math.abs(values[i + 2 * step]) + Math.abs(values[i + 3 * step])) !== 0) break;
+  }
+  return i;
+}
+
+/** The first index, going by `step` (1 or −1) from `from`, that is not a zero; or else `end`. */
 function skipZeros({ type, values }: Dense, from: number, end: number, step: number): number {
-  let index = from;
-  if (type.kind === 'float') while (index !== end && values[index] === 0) index += step;
-  else while (index !== end && type.isZero(type.read(values, index))) index += step;
+  let index = type.kind === 'float' ? skipZeroRuns(values as FloatArray, from, end, step) : from;
+  while (index !== end && type.isZero(type.read(values, index))) index += step;
   return index;
 }
 
-function visitRowEnds(a: Dense, visit: Visit): void {
+function scanRowEnds(a: Dense): Int32Array {
+  const ends = new Int32Array(2 * a.rows);
   for (let row = 0; row < a.rows; row++) {
     const start = a.offset + row * a.rowStride;
     const first = skipZeros(a, start, start + a.cols, 1);
-    if (first === start + a.cols) continue;
-    visit(row, first - start);
-    visit(row, skipZeros(a, start + a.cols - 1, first, -1) - start);
+    ends[2 * row] = first - start;
+    if (first < start + a.cols)
+      ends[2 * row + 1] = skipZeros(a, start + a.cols - 1, first, -1) - start;
+  }
+  return ends;
+}
+
+/** The columns of each dense row's first and last non-zero. An empty row's first is past its end. */
+const ROW_ENDS: Scan<Int32Array> = { scan: (a) => scanRowEnds(a as Dense) };
+
+function visitRowEnds(a: Dense, visit: Visit): void {
+  const ends = scanned(ROW_ENDS, a);
+  for (let row = 0; row < a.rows; row++) {
+    if (ends[2 * row] === a.cols) continue;
+    visit(row, ends[2 * row]);
+    visit(row, ends[2 * row + 1]);
   }
 }
 
@@ -50,10 +74,15 @@ export function hasNoStructure(a: Storage): boolean {
 /** The non-zeros of a dense matrix; undefined as soon as they pass this share of what was read. */
 export function countNonZeros(a: Dense, fullShare: number): number | undefined {
   const headStart = Math.min(a.cols, 256);
-  const end = a.offset + a.rows * a.cols;
+  const ends = hasNoStructure(a) ? undefined : scanned(ROW_ENDS, a);
   let count = 0;
-  for (let i = skipZeros(a, a.offset, end, 1); i < end; i = skipZeros(a, i + 1, end, 1)) {
-    if (++count > headStart + (i - a.offset) * fullShare) return undefined;
+  for (let row = 0; row < a.rows; row++) {
+    const start = a.offset + row * a.rowStride;
+    const first = start + (ends?.[2 * row] ?? 0);
+    const end = Math.max(first, start + (ends ? ends[2 * row + 1] + 1 : a.cols));
+    for (let i = skipZeros(a, first, end, 1); i < end; i = skipZeros(a, i + 1, end, 1)) {
+      if (++count > headStart + (i - a.offset) * fullShare) return undefined;
+    }
   }
   return count;
 }
