@@ -20,7 +20,7 @@ import type { Snapshot } from './snapshot.js';
 import { isTiny } from './tiny.js';
 
 function expand(roots: readonly Node[], rewriter: Rewriter, pricer: Pricer): readonly Node[] {
-  if (!rewriter.orderOf(roots).some((node) => operatorOf(node).expand)) return roots;
+  if (!rewriter.orderOf(roots).some((node) => 'expand' in operatorOf(node))) return roots;
   return rewriter.transform(roots, (node) =>
     pricer.isClaimed(node) ? undefined : operatorOf(node).expand?.(node, apply),
   );

@@ -148,7 +148,8 @@ export class Rewriter {
 
   /** Origins lead only to older nodes, so they never form a cycle. */
   private link(node: Node, origin: Node): void {
-    const isKept = node.op === 'input' || node.op === 'constantDiagonal' || operatorOf(node).view;
+    const isKept =
+      node.op === 'input' || node.op === 'constantDiagonal' || 'view' in operatorOf(node);
     if (!isKept && node.layout === origin.layout && this.interner.isNewer(node, origin))
       node.origin = origin;
   }

@@ -75,6 +75,14 @@ const formulas = {
     3 * n ** 3 + 5 * n ** 2 * k + 2 * n * k ** 2,
   ],
   'a Lyapunov operator': [() => A.matmul(P).add(P.matmul(A.T)).add(Q), 2 * n ** 3],
+  'a matrix polynomial, applied to a vector': [
+    () => {
+      let polynomial = A;
+      for (let i = 2; i < 13; i++) polynomial = polynomial.matmul(A).add(eye(n).scale(1 / i));
+      return polynomial.matmul(x);
+    },
+    24 * n ** 2,
+  ],
   'a Markov parameter': [() => U.T.matmul(A.power(5)).matmul(B), 10 * n ** 2 * k + 2 * n * k ** 2],
   'a gradient of low-rank fitting': [
     () => U.matmul(V.T).sub(A).matmul(V),

@@ -1,6 +1,7 @@
 // Reduces the blocks that a fused program produces. Partial results are float64.
 import { dot } from '../dense/vector';
-import { at, lanes, read } from '../runtime/simd';
+import * as steps from '../reduce/steps';
+import { read } from '../runtime/simd';
 
 export const NO_FOLD = 0;
 const SUM = 1;
@@ -20,40 +21,24 @@ export function combine(fold: i32, a: f64, b: f64): f64 {
   return fold == MAX ? max(a, b) : min(a, b);
 }
 
-function combineVectors<T>(fold: i32, a: v128, b: v128): v128 {
-  if (fold == SUM) return v128.add<T>(a, b);
-  return fold == MAX ? v128.max<T>(a, b) : v128.min<T>(a, b);
-}
-
-function foldEach<T>(fold: i32, start: f64, values: usize, count: i32): f64 {
-  let result = start;
+function carefulNorm<T>(values: usize, count: i32): f64 {
+  let norm: f64 = 0;
   for (let i = 0; i < count; i++) {
     const value = <f64>read<T>(values, i);
-    if (value != 0 || fold != NORM) result = combine(fold, result, value);
+    if (value != 0) norm = combine(NORM, norm, value);
   }
-  return result;
+  return norm;
 }
 
 /** Squares that overflow or vanish send the block the slow way. */
 function blockNorm<T>(values: usize, count: i32): f64 {
   const squares = <f64>dot<T>(values, values, count);
   const isSafe = squares < Infinity && squares > (sizeof<T>() == 8 ? 1e-280 : 1e-28);
-  return isSafe ? sqrt(squares) : foldEach<T>(NORM, 0, values, count);
+  return isSafe ? sqrt(squares) : carefulNorm<T>(values, count);
 }
 
-/** It overwrites the block. */
 export function foldBlock<T>(fold: i32, values: usize, count: i32): f64 {
   if (fold == NORM) return blockNorm<T>(values, count);
-  const width = 2 * lanes<T>();
-  if (count < width) return foldEach<T>(fold, neutral(fold), values, count);
-  let low = v128.load(values);
-  let high = v128.load(values, 16);
-  let i = width;
-  for (; i + width <= count; i += width) {
-    low = combineVectors<T>(fold, low, v128.load(at<T>(values, i)));
-    high = combineVectors<T>(fold, high, v128.load(at<T>(values, i), 16));
-  }
-  v128.store(values, combineVectors<T>(fold, low, high));
-  const head = foldEach<T>(fold, neutral(fold), values, lanes<T>());
-  return foldEach<T>(fold, head, at<T>(values, i), count - i);
+  const step = fold == SUM ? steps.SUM : fold == MAX ? steps.MAX : steps.MIN;
+  return steps.foldBlock<T>(step, values, 1, count);
 }
