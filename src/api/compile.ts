@@ -14,7 +14,7 @@ import { shown } from './arguments.js';
 import { nodeOf } from './matrix/core.js';
 import { Matrix } from './matrix/matrix.js';
 import type { RunOptions } from './options.js';
-import { planOptionsOf, wantedOf } from './prepare.js';
+import { planOptionsOf, requireRunOptions, wantedOf } from './prepare.js';
 import { isRegistryEmpty } from './registry.js';
 import { evaluateNodes, runJob, valueOf } from './run.js';
 
@@ -139,6 +139,7 @@ export function compile<
 ): (...operands: Operands) => Result {
   if (typeof body !== 'function')
     throw new DTypeError(`compile takes a function from matrices to matrices, not ${shown(body)}.`);
+  if (options !== undefined) requireRunOptions(options);
   const recordings: Recording[] = [];
 
   function recordingFor(nodes: readonly Node[], values: readonly Storage[]): Recording {

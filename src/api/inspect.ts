@@ -8,7 +8,7 @@ import { wantsGpu } from '../planner/gpu-rules.js';
 import type { Program } from '../planner/program.js';
 import { runSync } from '../task.js';
 import { requireOneOf, type RunOptions } from './options.js';
-import { prepare, programOf } from './prepare.js';
+import { prepare, programOf, requireRunOptions } from './prepare.js';
 import { runPrepared } from './run.js';
 
 /** Options of `plan()`. */
@@ -43,10 +43,12 @@ function inspect(nodes: readonly Node[], options: PlanOptions): [Program, Labels
 }
 
 export function planNodes(nodes: readonly Node[], options: PlanOptions = {}): Plan {
+  requireRunOptions(options, 'async', 'analyze');
   return inspect(nodes, options)[2];
 }
 
 export function explainNodes(nodes: readonly Node[], options: ExplainOptions = {}): string {
+  requireRunOptions(options, 'async', 'analyze', 'format');
   const format = requireOneOf('explain: the format', options.format ?? 'text', [
     'text',
     'mermaid',

@@ -1,5 +1,6 @@
 // From a user's nodes to a plan. Both running and explaining start here, so they cannot differ.
 import { currentMachine } from '../backends/machine.js';
+import { OptionError } from '../errors.js';
 import { askStorage, type Ask } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
@@ -27,6 +28,15 @@ export interface Job {
 export interface Prepared extends Job {
   /** The nodes that the program's results belong to: those asked for, then those worth keeping. */
   readonly owners: readonly Node[];
+}
+
+const RUN_OPTIONS = ['backend', 'precision', 'optimize', 'checkSingular', 'signal', 'onProgress'];
+
+/** A misspelt option would otherwise be ignored. `more` names those that the caller takes besides. */
+export function requireRunOptions(options: unknown, ...more: string[]): void {
+  if (typeof options !== 'object' || options === null)
+    throw new OptionError(`The options must be an object, not ${String(options)}.`);
+  for (const name in options) requireOneOf('An option', name, [...RUN_OPTIONS, ...more]);
 }
 
 export function planOptionsOf(options: RunOptions, isAsync: boolean): PlanOptions {

@@ -12,7 +12,14 @@ import { requireRoom } from '../scheduler/limits.js';
 import type { Storage } from '../storage/storage.js';
 import { runAsync, runSync, type Task } from '../task.js';
 import type { RunOptions } from './options.js';
-import { prepare, programInTurns, programOf, type Job, type Prepared } from './prepare.js';
+import {
+  prepare,
+  programInTurns,
+  programOf,
+  requireRunOptions,
+  type Job,
+  type Prepared,
+} from './prepare.js';
 import { isRegistryEmpty } from './registry.js';
 
 const NO_PARAMETERS: readonly Storage[] = [];
@@ -68,6 +75,7 @@ function* evaluation(nodes: readonly Node[], options: RunOptions, isAsync: boole
 }
 
 export function evaluateNodes(nodes: readonly Node[], options: RunOptions = {}): void {
+  requireRunOptions(options);
   runSync(evaluation(nodes, options, false), options.signal);
 }
 
@@ -75,6 +83,7 @@ export function evaluateNodesAsync(
   nodes: readonly Node[],
   options: RunOptions = {},
 ): Promise<void> {
+  requireRunOptions(options);
   return runAsync(evaluation(nodes, options, true), options.signal);
 }
 

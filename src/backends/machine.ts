@@ -44,7 +44,7 @@ export function updateProfile(change: (profile: Profile) => Profile): void {
   cached = undefined;
 }
 
-export function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
+function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
   const table = new Map<Op, Kernel[]>();
   for (const kernel of kernels) table.set(kernel.op, [...(table.get(kernel.op) ?? []), kernel]);
   return table;

@@ -48,6 +48,9 @@ describe('explain', () => {
   it('refuses options that it cannot honour', () => {
     expect(() => formula().explain({ format: 'svg' })).toThrow(OptionError);
     expect(() => formula().explain({ analyze: true, async: true })).toThrow(OptionError);
+    expect(() => formula().eval({ optimise: false })).toThrow(/optimize.*not optimise/);
+    expect(() => formula().eval(null)).toThrow(OptionError);
+    expect(() => formula().plan(null)).toThrow(OptionError);
   });
 });
 

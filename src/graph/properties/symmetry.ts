@@ -44,7 +44,7 @@ function areMirrored(left: readonly Factor[], right: readonly Factor[], facts: F
   });
 }
 
-export function isAdjointOf(a: Node, b: Node, facts: Facts): boolean {
+function isAdjointOf(a: Node, b: Node, facts: Facts): boolean {
   const { laws, kind } = a.type;
   if (a.rows !== b.cols || a.cols !== b.rows) return false;
   if (kind === 'custom' || !laws.commutative) return false;
