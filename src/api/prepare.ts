@@ -1,6 +1,5 @@
 // From a user's nodes to a plan. Both running and explaining start here, so they cannot differ.
 import { currentMachine } from '../backends/machine.js';
-import { OptionError } from '../errors.js';
 import { askStorage, type Ask } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
@@ -9,6 +8,7 @@ import type { PlanOptions, Program } from '../planner/program.js';
 import { takeSnapshot, type Snapshot, type Wanted } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';
 import type { Task } from '../task.js';
+import { requireOptions } from './arguments.js';
 import { placements, precisionOf, requireOneOf, type RunOptions } from './options.js';
 import { applyUserRules } from './registry.js';
 
@@ -33,9 +33,8 @@ export interface Prepared extends Job {
 const RUN_OPTIONS = ['backend', 'precision', 'optimize', 'checkSingular', 'signal', 'onProgress'];
 
 /** A misspelt option would otherwise be ignored. `more` names those that the caller takes besides. */
-export function requireRunOptions(options: unknown, ...more: string[]): void {
-  if (typeof options !== 'object' || options === null)
-    throw new OptionError(`The options must be an object, not ${String(options)}.`);
+export function requireRunOptions(options: object, ...more: string[]): void {
+  requireOptions('An evaluation', options, '{ optimize: false }');
   for (const name in options) requireOneOf('An option', name, [...RUN_OPTIONS, ...more]);
 }
 
