@@ -27,6 +27,8 @@ const { metafile } = await build({
   target: 'es2022',
   mainFields: ['browser', 'module', 'main'],
   external: ['node:*', 'koffi', 'webgpu'],
+  // Bundling turns each top-level const into a var; this inlines the numbers, which hot loops need.
+  minifySyntax: true,
   metafile: true,
 });
 

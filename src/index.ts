@@ -1,15 +1,138 @@
-export * from './api/exports/elements.js';
-export * from './api/exports/vocabulary.js';
-export * from './api/exports/solvers.js';
-export * from './api/exports/spectral.js';
-export * from './api/exports/sparse.js';
-export * from './api/exports/planner.js';
-export * from './api/exports/webgpu.js';
-export * from './api/exports/files.js';
+/**
+ * Everything that works alike in Node and the browser.
+ *
+ * @module matplan
+ */
+
 export { Matrix } from './api/matrix/matrix.js';
-export * from './errors.js';
-export { configure } from './settings.js';
 export type { Progress, RunOptions } from './api/options.js';
+export * from './errors.js';
 export type { Assumption, Placement } from './graph/node.js';
-export type { Settings } from './settings.js';
+export { configure, type Settings } from './settings.js';
 export type { Format } from './storage/storage.js';
+
+// Builders, and the options of methods
+export type { IndexRange } from './api/arguments.js';
+export type { BlockInput, ScalarInput, VectorInput } from './api/blocks.js';
+export { banded } from './api/builders/banded.js';
+export { eye, full, ones, scalarMatrix, unitMatrix, zeros } from './api/builders/constants.js';
+export { diag, fromFunction, matrix, sparse, vector } from './api/builders/from-values.js';
+export type { FlatOptions, Triplets } from './api/builders/from-values.js';
+export {
+  block,
+  blockDiagonal,
+  fromCols,
+  fromRows,
+  hstack,
+  linearCombination,
+  sumOf,
+  vstack,
+} from './api/builders/joins.js';
+export { linspace } from './api/builders/linspace.js';
+export type { BuildOptions } from './api/builders/options.js';
+export { rand, randint, randn } from './api/builders/random.js';
+export type { NormalOptions, RandomOptions, UniformOptions } from './api/builders/random.js';
+export type { MapOptions, VisitOptions } from './api/matrix/iteration.js';
+export type { CloseOptions } from './api/matrix/queries.js';
+export type { BlockOptions } from './api/matrix/views.js';
+export type {
+  AxisOptions,
+  LazyOptions,
+  NormKind,
+  NormOf,
+  Reduced,
+  ReduceOptions,
+  SumOf,
+} from './api/reductions.js';
+
+// Running and planning
+export type { Plan, PlanStep } from './explain/plan.js';
+export { calibrate, type Calibration } from './api/calibrate.js';
+export { compile, type CompiledResult } from './api/compile.js';
+export { evaluate, evaluateAsync, explain, plan } from './api/evaluate.js';
+export { registerKernel, registerRule } from './api/extend.js';
+export type { Formula, KernelDefinition, OperandInfo, RuleDefinition } from './api/extend.js';
+export type { ExplainOptions, PlanOptions } from './api/inspect.js';
+export { enableWebGPU, type WebGPUAdapter, type WebGPUOptions } from './api/webgpu.js';
+
+// Factorisations
+export type {
+  DeterminantOf,
+  LdlDecomposition,
+  LuDecomposition,
+  RrefOptions,
+} from './api/linear-systems.js';
+export type {
+  EigenDecomposition,
+  QrDecomposition,
+  QrOptions,
+  RankOptions,
+  SingularValueDecomposition,
+  SvdOptions,
+} from './api/decompositions.js';
+
+// Sparse matrices and iterative solvers
+export { fromCompressedArrays } from './api/compressed-arrays.js';
+export { eigsh, eigshAsync } from './api/iterative/eigenvalues.js';
+export type { EigshOptions, ExtremeEigenpairs } from './api/iterative/eigenvalues.js';
+export {
+  bicgstab,
+  bicgstabAsync,
+  cg,
+  cgAsync,
+  gmres,
+  gmresAsync,
+  lsqr,
+  lsqrAsync,
+} from './api/iterative/solvers.js';
+export type {
+  AsyncIterativeSolver,
+  IterativeSolver,
+  GmresOptions,
+  IterativeOptions,
+  IterativeSolution,
+} from './api/iterative/solvers.js';
+export type { IterationOptions, IterationProgress } from './api/iterative/session.js';
+export type {
+  CompressedArrays,
+  CompressedFormat,
+  SparseValues,
+  TripletArrays,
+} from './api/matrix/formats.js';
+
+// Element types, printing and help
+export { defineElementType, type ElementTypeDefinition } from './storage/custom-types.js';
+export type {
+  ArrayOf,
+  BuiltinDType,
+  Complex,
+  CustomDType,
+  DType,
+  ElementOf,
+  FieldOf,
+  InputOf,
+  IntegerDType,
+  Promoted,
+  RealOf,
+} from './storage/dtype.js';
+export type { ElementFunction, Laws } from './storage/element-type.js';
+export { doubleDouble, type DoubleDouble } from './storage/numbers/double-double.js';
+export { rational, type Rational } from './storage/numbers/rational.js';
+export { help } from './api/help/help.js';
+export {
+  configurePrinting,
+  type HeaderField,
+  type PrintOptions,
+  type SpyOptions,
+} from './api/printing/options.js';
+
+// Files
+export type { CsvLayout } from './io/csv/options.js';
+export type { CsvStyle } from './io/csv/write.js';
+export type { NdarrayData } from './io/plain/foreign.js';
+export type { MatrixRecord } from './io/plain/record.js';
+export { formatCsv, parseCsv, type CsvOptions } from './api/files/csv.js';
+export { fromData, toData } from './api/files/data.js';
+export { formatMatrixMarket, parseMatrixMarket, type MarketStyle } from './api/files/market.js';
+export { formatNpy, formatNpz, parseNpy, parseNpz, type NpzOptions } from './api/files/numpy.js';
+export type { ReadOptions } from './api/files/reading.js';

@@ -10,9 +10,6 @@ const wasmFolder = fileURLToPath(new URL('../../src/backends/wasm/', import.meta
 const sourceFolder = join(wasmFolder, 'assembly');
 const target = join(wasmFolder, 'binary.generated.ts');
 
-/** In Binaryen's nodes. */
-const LARGEST_INLINED = 20;
-
 const sources = readdirSync(sourceFolder, { recursive: true })
   .filter((name) => name.endsWith('.ts'))
   .sort();
@@ -44,11 +41,14 @@ async function compile() {
     console.error(stderr.toString());
     process.exit(1);
   }
-  return withHelpersInlined(binary);
+  return optimised(binary);
 }
 
-/** Shrinking inlines almost nothing, and older engines do not inline the small helpers themselves. */
-async function withHelpersInlined(binary) {
+/**
+ * With Binaryen's own passes. AssemblyScript's fold loops that were specialised on purpose back into
+ * one that branches, and inline so much that the binary grows by a tenth.
+ */
+async function optimised(binary) {
   const { default: binaryen } = await import('assemblyscript/binaryen');
   const module = binaryen.readBinary(binary);
   const features = [
@@ -63,9 +63,12 @@ async function withHelpersInlined(binary) {
   ];
   module.setFeatures(features.reduce((all, name) => all | binaryen.Features[name], 0));
   binaryen.setOptimizeLevel(3);
-  binaryen.setShrinkLevel(1);
-  binaryen.setAlwaysInlineMaxSize(LARGEST_INLINED);
-  module.runPasses(['inlining-optimizing']);
+  binaryen.setShrinkLevel(0);
+  binaryen.setAlwaysInlineMaxSize(12);
+  binaryen.setFlexibleInlineMaxSize(20);
+  binaryen.setOneCallerInlineMaxSize(80);
+  module.optimize();
+  module.optimize();
   return Buffer.from(module.emitBinary());
 }
 

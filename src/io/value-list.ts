@@ -51,7 +51,7 @@ export class ValueList {
     const position = this.count * this.width;
     if (position === this.parts.length) this.parts = grown(this.parts, this.expected * this.width);
     if (typeof re === 'bigint') this.largeIntegers.set(this.count, re);
-    this.parts[position] = Number(re);
+    this.parts[position] = typeof re === 'number' ? re : Number(re);
     if (this.width === 2) this.parts[position + 1] = im;
     this.count++;
   }

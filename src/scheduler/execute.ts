@@ -84,8 +84,7 @@ export function* execute(
     for (const result of program.results)
       results.push(seenAs((yield* slots.onHost(result.slot)) as Storage, result));
     for (const { slot, owner, result, key } of program.remembered) {
-      const index = result ?? program.results.findIndex((found) => found.slot === owner);
-      const matrix = result === undefined ? (leaves[owner] ?? results[index]) : results[index];
+      const matrix = result === undefined ? leaves[owner] : results[result];
       remember(matrix, key, (yield* slots.onHost(slot)) as Factors);
     }
     return results;

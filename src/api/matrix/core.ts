@@ -35,11 +35,6 @@ export abstract class MatrixCore<D extends DType> {
     this.grid = NO_GRID;
   }
 
-  /** @internal The same as `share()`. */
-  get node(): Node {
-    return this.share();
-  }
-
   /** The number of rows. */
   get rows(): number {
     return this.draft ? this.draft.rows : this.held.rows;
@@ -87,7 +82,7 @@ export abstract class MatrixCore<D extends DType> {
   /** Promises that the matrix has a structure, which the planner need not look for. An edit ends it. */
   assume(assumption: Assumption): this {
     requireOneOf('assume: the structure', assumption, assumptions);
-    if (assumption === 'spd' || assumption === 'symmetric') requireSquare('assume', this.node);
+    if (assumption === 'spd' || assumption === 'symmetric') requireSquare('assume', this.share());
     this.held = withNotes(this.share(), {
       assumptions: [...(this.held.notes?.assumptions ?? []), assumption],
     });

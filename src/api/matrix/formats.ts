@@ -111,7 +111,7 @@ export abstract class MatrixFormats<D extends DType> extends MatrixSpectral<D> {
 
   private storedAs(format: Format): Storage {
     const { value } = this.share();
-    return value?.format === format ? value : valueOf(this.toFormat(format).node);
+    return value?.format === format ? value : valueOf(this.toFormat(format).share());
   }
 
   private storeAs(format: Format): this {

@@ -10,6 +10,6 @@ import { MatrixPrinting } from './printing.js';
 export class Matrix<D extends DType = 'float64'> extends MatrixPrinting<D> {
   /** The versioned form that `JSON.stringify` writes and `fromData()` reads. */
   toJSON(): MatrixRecord {
-    return recordOf(valueOf(this.node), true);
+    return recordOf(valueOf(this.share()), true);
   }
 }

@@ -14,14 +14,14 @@ export abstract class MatrixRunning<D extends DType> extends MatrixCore<D> {
    * const C = randn(3, 3).matmul(randn(3, 3)).eval();
    */
   eval(options?: RunOptions): this {
-    if (options === undefined) valueOf(this.node);
-    else evaluateNodes([this.node], options);
+    if (options === undefined) valueOf(this.share());
+    else evaluateNodes([this.share()], options);
     return this;
   }
 
   /** Computes the matrix with the heavy work off the calling thread, and resolves to it. */
   async evalAsync(options?: RunOptions): Promise<this> {
-    await evaluateNodesAsync([this.node], options);
+    await evaluateNodesAsync([this.share()], options);
     return this;
   }
 
@@ -33,11 +33,11 @@ export abstract class MatrixRunning<D extends DType> extends MatrixCore<D> {
    * console.log(X.T.matmul(X).inverse().matmul(X.T).explain());
    */
   explain(options?: ExplainOptions): string {
-    return explainNodes([this.node], options);
+    return explainNodes([this.share()], options);
   }
 
   /** What `eval()` would do, as plain JSON. */
   plan(options?: PlanOptions): Plan {
-    return planNodes([this.node], options);
+    return planNodes([this.share()], options);
   }
 }

@@ -2,7 +2,7 @@
 import { toCompressed } from '../../storage/convert.js';
 import { denseOf, type Modified } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { timesDense } from '../generic/sparse-product.js';
+import { timesDense } from '../generic/sparse/product.js';
 import { solveIncomplete } from './incomplete.js';
 import type { LinearMap, Space } from './space.js';
 

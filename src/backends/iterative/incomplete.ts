@@ -4,7 +4,7 @@ import type { Values } from '../../storage/element-type.js';
 import { lowerBound } from '../../storage/entries.js';
 import type { Modified } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { forEachLine } from '../generic/sparse-elementwise.js';
+import { forEachLine } from '../generic/sparse/elementwise.js';
 
 /** A pivot below this share of its row's diagonal entry has been lost to cancellation. */
 const SMALLEST_PIVOT = 1e-10;

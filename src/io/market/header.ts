@@ -29,7 +29,9 @@ export function parseBanner(text: string, line: number): Banner {
   }
   const fields = Object.entries(vocabulary).map(
     ([name, allowed]: [string, readonly string[]], i) => {
-      if (allowed.includes(words[i])) return [name, words[i]];
+      // The constant itself, which later compares by identity on every line.
+      const known = allowed.find((word) => word === words[i]);
+      if (known) return [name, known];
       const found = i < words.length ? quoted(words[i]) : 'missing';
       throw new ParseError(
         `the banner's ${name} is ${found}; it must be one of ${allowed.join(', ')}.`,
@@ -76,5 +78,6 @@ export function parseSizes(banner: Banner, text: string, line: number): Header {
   }
   const entries =
     banner.layout === 'array' ? arrayEntries(banner, rows, cols) : sizes[sizes.length - 1];
-  return { ...banner, rows, cols, entries };
+  const { object, layout, field, symmetry } = banner;
+  return { object, layout, field, symmetry, rows, cols, entries };
 }

@@ -48,9 +48,10 @@ export class Scanner {
   hasWord(): boolean {
     const { bytes } = this;
     let { position } = this;
-    while (endsWord(bytes[position]) && !endsLine(bytes[position])) position++;
+    let byte = bytes[position];
+    while (endsWord(byte) && !endsLine(byte)) byte = bytes[++position];
     this.position = position;
-    return !endsLine(bytes[position]) && bytes[position] !== PERCENT;
+    return !endsLine(byte) && byte !== PERCENT;
   }
 
   restOfLine(): string {
@@ -77,8 +78,9 @@ export class Scanner {
     const { bytes } = this;
     let { position } = this;
     let index = 0;
-    while (isDigit(bytes[position])) index = index * 10 + (bytes[position++] - ZERO);
-    if (endsWord(bytes[position]) && index >= 1 && index <= count) {
+    let byte = bytes[position];
+    for (; isDigit(byte); byte = bytes[++position]) index = index * 10 + (byte - ZERO);
+    if (endsWord(byte) && index >= 1 && index <= count) {
       this.position = position;
       return index - 1;
     }
@@ -121,17 +123,23 @@ export class Scanner {
 
     const start = position;
     let point = -1;
-    let head = 0;
+    // The digits go into three small integers, which is quicker than into one float.
+    let high = 0;
+    let middle = 0;
+    let middleScale = 1;
     let tail = 0;
     let tailDigits = 0;
     for (let byte = bytes[position]; ; byte = bytes[++position]) {
       if (!isDigit(byte)) {
         if (byte !== POINT || point >= 0) break;
         point = position;
-      } else if (head < 1e14) {
-        head = head * 10 + (byte - ZERO);
+      } else if (high < 1e8) {
+        high = (high * 10 + (byte - ZERO)) | 0;
+      } else if (middleScale < 1e6) {
+        middle = (middle * 10 + (byte - ZERO)) | 0;
+        middleScale = (middleScale * 10) | 0;
       } else {
-        tail = tail * 10 + (byte - ZERO);
+        tail = (tail * 10 + (byte - ZERO)) | 0;
         tailDigits++;
       }
     }
@@ -147,6 +155,7 @@ export class Scanner {
       while (isDigit(bytes[position])) written = written * 10 + (bytes[position++] - ZERO);
       exponent += sign * written;
     }
+    const head = high * middleScale + middle;
     const value = endsWord(bytes[position]) ? nearestFloat(head, tail, tailDigits, exponent) : NaN;
     if (!Number.isNaN(value)) this.position = position;
     return isNegative ? -value : value;

@@ -2,7 +2,7 @@ import type { Fold } from '../../../graph/operators/fusions.js';
 import { zeroDense, type Dense } from '../../../storage/storage.js';
 import { fusedReduceOffer } from '../../fusion-offers.js';
 import { hostKernel } from '../../kernel.js';
-import { elementFunction } from '../functions.js';
+import { elementFunction } from '../elements/functions.js';
 
 /** Entries between offers to yield. */
 const TURN = 2 ** 15;

@@ -1,7 +1,7 @@
 import type { Kernel } from '../../kernel.js';
-import { structureKernels } from '../structure.js';
-import { sparseElementwiseKernels } from '../sparse-elementwise.js';
-import { sparseProductKernels } from '../sparse-product.js';
+import { structureKernels } from './structure.js';
+import { sparseElementwiseKernels } from './elementwise.js';
+import { sparseProductKernels } from './product.js';
 
 export const kernels: readonly Kernel[] = [
   ...structureKernels,

@@ -5,7 +5,7 @@ import { forEachStored, lowerBound } from '../../../storage/entries.js';
 import { blockOf, copyBlock, copyRun } from '../../../storage/runs.js';
 import { zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 import type { Storage, Typed } from '../../../storage/storage.js';
-import { denseAssemblyOffer, sparseAssemblyOffer } from '../../assembly.js';
+import { denseAssemblyOffer, sparseAssemblyOffer } from '../../assembly-offers.js';
 import { hostKernel } from '../../kernel.js';
 
 /** How much faster the host copies whole rows than a loop of ours moves elements. */

@@ -3,7 +3,7 @@ import type { ElementType, FloatArray, Values } from '../../../storage/element-t
 import { LARGEST_DIMENSION } from '../../../storage/room.js';
 import { copyOfDense } from '../../../storage/runs.js';
 import { zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
-import { denseAssemblyOffer, sparseAssemblyOffer } from '../../assembly.js';
+import { denseAssemblyOffer, sparseAssemblyOffer } from '../../assembly-offers.js';
 import { hostKernel } from '../../kernel.js';
 import { csrWithLengths } from './assembly.js';
 

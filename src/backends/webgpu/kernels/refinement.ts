@@ -11,7 +11,7 @@ import { transposed } from '../../solvers/views.js';
 import type { Block } from '../../wasm/block.js';
 import { heapDevice, wasmKernel } from '../../wasm/device.js';
 import type { Heap } from '../../wasm/heap.js';
-import { factorLu, solveInPlace } from '../../wasm/kernels/lu.js';
+import { factorLu, solveInPlace } from '../../wasm/kernels/solvers/lu.js';
 import { copyOf, type HeapDense } from '../../wasm/kernels/operands.js';
 import { multiply } from '../../wasm/kernels/product.js';
 import { openSession } from '../device.js';

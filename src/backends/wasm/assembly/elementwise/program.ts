@@ -1,5 +1,5 @@
 // Runs a fused element-wise program one L1-sized block at a time, and stores or reduces the blocks.
-// ../../kernels/elementwise.ts writes the tables that are read here.
+// ../../kernels/fusion/elementwise.ts writes the tables that are read here.
 import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
 import { copyStrided } from '../dense/vector';
 import { allocate, release } from '../runtime/memory';

@@ -1,5 +1,5 @@
 import type { Kernel } from '../../../kernel.js';
-import { elementwiseKernels } from '../elementwise.js';
+import { elementwiseKernels } from './elementwise.js';
 import { structuredProductKernels } from './products.js';
 import { scalingKernels } from './scaling.js';
 

@@ -13,7 +13,7 @@ import { isFloat } from '../../../offers.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
 import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER } from '../../product-flags.js';
-import { isAllFinite, multiplyEntries, scalarOf } from '../elementwise.js';
+import { isAllFinite, multiplyEntries, scalarOf } from './elementwise.js';
 import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
 import { multiply } from '../product.js';
 

@@ -9,7 +9,7 @@ import { isFloat, scalingOffer } from '../../../offers.js';
 import type { Block } from '../../block.js';
 import { wasmKernel } from '../../device.js';
 import type { Heap } from '../../heap.js';
-import { codeOf, isAllFinite, multiplyEntries } from '../elementwise.js';
+import { codeOf, isAllFinite, multiplyEntries } from './elementwise.js';
 import type { HeapDense } from '../operands.js';
 import { multiply } from '../product.js';
 

@@ -1,4 +1,4 @@
-import { denseAssemblyOffer } from '../../../assembly.js';
+import { denseAssemblyOffer } from '../../../assembly-offers.js';
 import { isFloat } from '../../../offers.js';
 import { wasmKernel } from '../../device.js';
 import { addressOf, viewArguments, type HeapDense } from '../operands.js';

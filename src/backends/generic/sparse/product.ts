@@ -1,16 +1,16 @@
-import { CompressedBuilder } from '../../storage/compressed-builder.js';
-import { diagonalRoom, entryAt } from '../../storage/entries.js';
-import { isByRows, zeroDense } from '../../storage/storage.js';
-import type { Compressed, Dense, Diagonal, Modified, Typed } from '../../storage/storage.js';
-import type { Task } from '../../task.js';
-import { hostKernel, type Kernel } from '../kernel.js';
+import { CompressedBuilder } from '../../../storage/compressed-builder.js';
+import { diagonalRoom, entryAt } from '../../../storage/entries.js';
+import { isByRows, zeroDense } from '../../../storage/storage.js';
+import type { Compressed, Dense, Diagonal, Modified, Typed } from '../../../storage/storage.js';
+import type { Task } from '../../../task.js';
+import { hostKernel, type Kernel } from '../../kernel.js';
 import {
   diagonalProductOffer,
   requireRoomFor,
   timesDenseOffer,
   timesSparseOffer,
-} from '../sparse-offers.js';
-import { forEachLine, mapEntries } from './sparse-elementwise.js';
+} from '../../sparse-offers.js';
+import { forEachLine, mapEntries } from './elementwise.js';
 
 /** A product of `dense` and `sparse`, which is the operand at `side`. */
 export function* timesDense(

@@ -1,9 +1,9 @@
-import { sizeOf } from '../../graph/operator.js';
-import { holdsNumbers, type ElementType, type FloatArray } from '../../storage/element-type.js';
-import { entryAt } from '../../storage/entries.js';
-import { zeroDense, type Dense, type Diagonal } from '../../storage/storage.js';
-import { hostKernel, type Kernel } from '../kernel.js';
-import { denseProductOffer, isFloat, scalingOffer } from '../offers.js';
+import { sizeOf } from '../../../graph/operator.js';
+import { holdsNumbers, type ElementType, type FloatArray } from '../../../storage/element-type.js';
+import { entryAt } from '../../../storage/entries.js';
+import { zeroDense, type Dense, type Diagonal } from '../../../storage/storage.js';
+import { hostKernel, type Kernel } from '../../kernel.js';
+import { denseProductOffer, isFloat, scalingOffer } from '../../offers.js';
 
 type RowKernel = (c: Dense, a: Dense, b: Dense, row: number) => void;
 

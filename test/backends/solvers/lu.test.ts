@@ -1,7 +1,7 @@
 import { diag, matrix, NonFiniteError, ones, randn, SingularMatrixError, vector } from 'matplan';
 import { describe, expect, it } from 'vitest';
-import { cpuBackends } from '../support/backends.js';
-import { backwardError, EPSILON } from '../support/expect.js';
+import { cpuBackends } from '../../support/backends.js';
+import { backwardError, EPSILON } from '../../support/expect.js';
 
 describe.each(Object.entries(cpuBackends))('LU on %s', (_, evaluate) => {
   const attempt = async (expression) => evaluate(expression);

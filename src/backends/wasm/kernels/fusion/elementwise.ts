@@ -1,17 +1,17 @@
-import { sizeOf } from '../../../graph/operator.js';
-import type { Instruction } from '../../../graph/operators/elementwise.js';
-import type { Fold, FusionParams } from '../../../graph/operators/fusions.js';
-import type { ElementType } from '../../../storage/element-type.js';
-import { isContiguous } from '../../../storage/geometry.js';
-import type { Typed } from '../../../storage/storage.js';
-import type { Task } from '../../../task.js';
-import { fusedReduceOffer } from '../../fusion-offers.js';
-import { WrongGuess, type Offer, type Request } from '../../kernel.js';
-import { denseTraffic, fusedOffer, isFloat } from '../../offers.js';
-import { wasmKernel } from '../device.js';
-import type { Heap } from '../heap.js';
-import { functionCode } from './elements/function-codes.js';
-import { addressOf, precisionOf, viewArguments, type HeapDense } from './operands.js';
+import { sizeOf } from '../../../../graph/operator.js';
+import type { Instruction } from '../../../../graph/operators/elementwise.js';
+import type { Fold, FusionParams } from '../../../../graph/operators/fusions.js';
+import type { ElementType } from '../../../../storage/element-type.js';
+import { isContiguous } from '../../../../storage/geometry.js';
+import type { Typed } from '../../../../storage/storage.js';
+import type { Task } from '../../../../task.js';
+import { fusedReduceOffer } from '../../../fusion-offers.js';
+import { WrongGuess, type Offer, type Request } from '../../../kernel.js';
+import { denseTraffic, fusedOffer, isFloat } from '../../../offers.js';
+import { wasmKernel } from '../../device.js';
+import type { Heap } from '../../heap.js';
+import { functionCode } from '../elements/function-codes.js';
+import { addressOf, precisionOf, viewArguments, type HeapDense } from '../operands.js';
 
 /** In the order of the codes in assembly/elementwise/instructions.ts and fold.ts. */
 const FUNCTIONS: readonly Instruction['fn'][] = ['add', 'sub', 'mul', 'div', 'neg', 'abs', 'sqrt'];

@@ -1,14 +1,14 @@
 // Conversions, and the views that a sparse format cannot give for free.
-import { sizeOf } from '../../graph/operator.js';
-import { ENTRIES } from '../../graph/properties/entries.js';
-import { CompressedBuilder } from '../../storage/compressed-builder.js';
-import { convert, withDiagonal } from '../../storage/convert.js';
-import type { Values } from '../../storage/element-type.js';
-import { diagonalRoom, lowerBound } from '../../storage/entries.js';
-import { bytesIn, denseOf, diagonalOf } from '../../storage/storage.js';
-import type { Compressed, Storage } from '../../storage/storage.js';
-import { hostKernel } from '../kernel.js';
-import { BYTES_PER, diagonalOffer, sliceOffer } from '../sparse-offers.js';
+import { sizeOf } from '../../../graph/operator.js';
+import { ENTRIES } from '../../../graph/properties/entries.js';
+import { CompressedBuilder } from '../../../storage/compressed-builder.js';
+import { convert, withDiagonal } from '../../../storage/convert.js';
+import type { Values } from '../../../storage/element-type.js';
+import { diagonalRoom, lowerBound } from '../../../storage/entries.js';
+import { bytesIn, denseOf, diagonalOf } from '../../../storage/storage.js';
+import type { Compressed, Storage } from '../../../storage/storage.js';
+import { hostKernel } from '../../kernel.js';
+import { BYTES_PER, diagonalOffer, sliceOffer } from '../../sparse-offers.js';
 
 function diagonalValues(a: Storage): Values {
   const room = diagonalRoom(a);

@@ -1,12 +1,12 @@
 // Element-wise operations whose result is sparse. Those with a dense result are fused instead.
-import { CompressedBuilder } from '../../storage/compressed-builder.js';
-import { toCompressed } from '../../storage/convert.js';
-import { entryAt } from '../../storage/entries.js';
-import type { Compressed, Dense } from '../../storage/storage.js';
-import type { Task } from '../../task.js';
-import { hostKernel, type Kernel } from '../kernel.js';
-import { mergeOffer, patternSide, revalueOffer, sampledOffer } from '../sparse-offers.js';
-import { elementFunction } from './functions.js';
+import { CompressedBuilder } from '../../../storage/compressed-builder.js';
+import { toCompressed } from '../../../storage/convert.js';
+import { entryAt } from '../../../storage/entries.js';
+import type { Compressed, Dense } from '../../../storage/storage.js';
+import type { Task } from '../../../task.js';
+import { hostKernel, type Kernel } from '../../kernel.js';
+import { mergeOffer, patternSide, revalueOffer, sampledOffer } from '../../sparse-offers.js';
+import { elementFunction } from '../elements/functions.js';
 
 /** A few milliseconds' worth. */
 const ENTRIES_PER_TURN = 2 ** 16;

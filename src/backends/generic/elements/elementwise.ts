@@ -1,10 +1,10 @@
-import { sizeOf } from '../../graph/operator.js';
-import type { Instruction } from '../../graph/operators/elementwise.js';
-import { holdsNumbers } from '../../storage/element-type.js';
-import { zeroDense, type Dense } from '../../storage/storage.js';
-import { hostKernel } from '../kernel.js';
-import { fusedOffer } from '../offers.js';
-import { BLOCK, runNumberBlock } from './elements/number-program.js';
+import { sizeOf } from '../../../graph/operator.js';
+import type { Instruction } from '../../../graph/operators/elementwise.js';
+import { holdsNumbers } from '../../../storage/element-type.js';
+import { zeroDense, type Dense } from '../../../storage/storage.js';
+import { hostKernel } from '../../kernel.js';
+import { fusedOffer } from '../../offers.js';
+import { BLOCK, runNumberBlock } from './number-program.js';
 import { elementFunction } from './functions.js';
 
 const BLOCKS_PER_TURN = 16;

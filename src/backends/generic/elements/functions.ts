@@ -1,6 +1,6 @@
 // The element-wise functions, for one element of any type.
-import type { Instruction } from '../../graph/operators/elementwise.js';
-import type { ElementType } from '../../storage/element-type.js';
+import type { Instruction } from '../../../graph/operators/elementwise.js';
+import type { ElementType } from '../../../storage/element-type.js';
 
 /** A unary function ignores its second argument. The result has the operands' type. */
 export function elementFunction(

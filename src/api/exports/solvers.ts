@@ -1,6 +1,0 @@
-export type {
-  DeterminantOf,
-  LdlDecomposition,
-  LuDecomposition,
-  RrefOptions,
-} from '../linear-systems.js';

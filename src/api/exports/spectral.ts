@@ -1,8 +1,0 @@
-export type {
-  EigenDecomposition,
-  QrDecomposition,
-  QrOptions,
-  RankOptions,
-  SingularValueDecomposition,
-  SvdOptions,
-} from '../decompositions.js';

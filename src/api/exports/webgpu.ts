@@ -1,1 +1,0 @@
-export { enableWebGPU, type WebGPUAdapter, type WebGPUOptions } from '../webgpu.js';
