@@ -13,4 +13,7 @@ const node = existsSync(node24) && !given.includes('--this-node') ? node24 : pro
 const args = ['--expose-gc', here('main.js'), ...given.filter((arg) => arg !== '--this-node')];
 // The time-out stops OpenBLAS's idle threads from spinning through the next contender's turn.
 const env = { ...process.env, OPENBLAS_THREAD_TIMEOUT: '22' };
+// NumPy's OpenBLAS and the system's each pick their own best kernels.
+delete env.OPENBLAS_CORETYPE;
+delete env.OPENBLAS_L2_SIZE;
 process.exitCode = spawnSync(node, args, { env, stdio: 'inherit' }).status ?? 1;

@@ -10,11 +10,8 @@ let python;
 let nextScope = 0;
 
 function start() {
-  const env = { ...process.env };
-  delete env.OPENBLAS_CORETYPE;
-  delete env.OPENBLAS_L2_SIZE;
   const script = fileURLToPath(new URL('peer.py', import.meta.url));
-  const child = spawn('python3', [script], { env, stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn('python3', [script], { stdio: ['pipe', 'pipe', 'inherit'] });
   child.on('error', () => child.stdout.push(null));
   child.stdin.on('error', () => undefined);
   const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
