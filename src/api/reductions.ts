@@ -42,7 +42,7 @@ export type NormOf<D extends DType> = D extends 'float32' ? 'float32' : 'float64
 
 /** What a reduction returns: a plain value, or a pending matrix if its options ask for one. */
 export type Reduced<D extends DType, Options> =
-  | (Options extends { lazy?: false; axis?: undefined; abs?: boolean }
+  | (Options extends object & { lazy?: false; axis?: undefined; abs?: boolean }
       ? never
       : Matrix<Options extends { abs: true } ? RealOf<SumOf<D>> : D>)
   | (Options extends { lazy: true } | { axis: 0 | 1 }

@@ -38,7 +38,10 @@ function fused(node: Node, rewriter: Rewriter, pricer: Pricer): Node | undefined
   if (!byHalves && !conjugates.includes(true)) return undefined;
 
   const choice = pricer.choose(node);
-  if (choice?.kernel.engine !== 'wasm' || choice.offer.takes.some((form) => form !== 'strided'))
+  if (
+    choice?.kernel.device?.name !== 'heap' ||
+    choice.offer.takes.some((form) => form !== 'strided')
+  )
     return undefined;
   if (conjugates.includes(true)) rewriter.fired.add('fuse-conjugate');
   if (byHalves) rewriter.fired.add('gram-product');

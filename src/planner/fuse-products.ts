@@ -61,7 +61,9 @@ class ProductFusion {
     if (choice.kernel.overrides || choice.offer.takes.some((form) => form !== 'strided'))
       return false;
     const fusedKernels = this.pricer.machine.kernels.get('multiplyAdd') ?? [];
-    return fusedKernels.some(({ engine }) => engine === choice.kernel.engine);
+    return fusedKernels.some(
+      ({ engine, device }) => engine === choice.kernel.engine && device === choice.kernel.device,
+    );
   }
 
   /** A·B + (A·B)ᵀ */

@@ -9,7 +9,7 @@ import {
 } from 'matplan';
 import { enableBlas } from 'matplan/blas';
 import { describe, expect, it } from 'vitest';
-import { currentMachine, setProfile } from '../../src/backends/machine.js';
+import { updateProfile } from '../../src/backends/machine.js';
 import { backwardError, EPSILON, expectWithin } from '../support/expect.js';
 import { describeIf } from '../support/needs.js';
 import * as oracle from '../support/oracle.js';
@@ -20,17 +20,13 @@ const usesBlas = (expression) => expression.plan().steps.some(({ backend }) => b
 
 /** With a library that costs nothing, every step that can go to it does. */
 function makeBlasFree() {
-  const { profile } = currentMachine();
   const flopsPerSecond = { tiled: 1e18, blocked: 1e18, vector: 1e18, scalar: 1e18 };
-  const engines = {
-    ...profile.engines,
-    blas: { stepSeconds: 0, flopsPerSecond, bytesPerSecond: 1e18 },
-  };
-  setProfile({
+  const blasRates = { stepSeconds: 0, flopsPerSecond, bytesPerSecond: 1e18 };
+  updateProfile((profile) => ({
     ...profile,
-    engines,
+    engines: { ...profile.engines, blas: blasRates },
     transfers: { heap: { latencySeconds: 0, bytesPerSecond: 1e18 } },
-  });
+  }));
 }
 
 it('says what to install when the library is missing', async () => {

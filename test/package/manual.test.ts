@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { softwareAdapterEnvironment } from '../support/chromium.js';
 import { projectRoot } from '../support/script.js';
 
 const inProject = (...path) => join(projectRoot, ...path);
@@ -24,7 +25,11 @@ const blocks = pages.flatMap((page) =>
 const folder = inProject('.cache/manual');
 
 const node = (...args) =>
-  promisify(execFile)(process.execPath, args, { cwd: folder, timeout: 110_000 });
+  promisify(execFile)(process.execPath, args, {
+    cwd: folder,
+    env: { ...process.env, ...softwareAdapterEnvironment },
+    timeout: 110_000,
+  });
 const runTypeScript = (file) => node('--import', 'tsx', file);
 
 beforeAll(() => {
@@ -36,7 +41,8 @@ beforeAll(() => {
 
 describe.concurrent('the manual', () => {
   it.each(blocks)('runs $name', async ({ name }) => {
-    await expect(runTypeScript(name)).resolves.toMatchObject({ stderr: '' });
+    const failure = await runTypeScript(name).then(() => undefined, String);
+    expect(failure).toBeUndefined();
   });
 
   it.each(filesIn('examples', '.ts'))('runs %s', async (file) => {

@@ -25,11 +25,18 @@ export async function launchChromium() {
   return chromium.launch({ executablePath: chromiumPath, args });
 }
 
+const folder = LIBRARY_FOLDERS.find((path) => existsSync(join(path, 'vk_swiftshader_icd.json')));
+
+/** Points Dawn at SwiftShader in a child process. */
+export const softwareAdapterEnvironment = folder && {
+  VK_ICD_FILENAMES: join(folder, 'vk_swiftshader_icd.json'),
+  LD_LIBRARY_PATH: folder,
+};
+
 /** Points Dawn at SwiftShader, in this process, unless the environment already names a driver. */
 export async function offerSoftwareAdapter() {
-  const folder = LIBRARY_FOLDERS.find((path) => existsSync(join(path, 'vk_swiftshader_icd.json')));
   if (!folder) return;
-  process.env.VK_ICD_FILENAMES ??= join(folder, 'vk_swiftshader_icd.json');
+  process.env.VK_ICD_FILENAMES ??= softwareAdapterEnvironment.VK_ICD_FILENAMES;
   // Once it is in the process, Dawn finds Chromium's Vulkan loader by name.
   const loader = join(folder, 'libvulkan.so.1');
   if (existsSync(loader)) globalThis.vulkanLoader = (await import('koffi')).default.load(loader);

@@ -148,7 +148,8 @@ function tiledVariant(kernel: Kernel): Kernel {
     device: undefined,
     offer(request) {
       const offer = kernel.offer(request);
-      if (!offer || !exceedsMemory(request, offer)) return undefined;
+      // A choice says something of the whole operands, such as that one is triangular.
+      if (!offer || offer.choice !== undefined || !exceedsMemory(request, offer)) return undefined;
       const takes = request.operands.map(() => 'strided' as const);
       return {
         ...offer,
@@ -163,9 +164,15 @@ function tiledVariant(kernel: Kernel): Kernel {
 }
 
 /**
- * Holds kernels to `memoryLimit`. Past it, a step goes to a tiled variant or to a host kernel. Only
- * factorisations still offer: on the host they would take hours, so they are refused instead.
+ * A factorisation would take hours on the host, so one that does not fit is refused instead. A fused
+ * product is made only from one that fits.
  */
+function mustStayOnHeap({ node, operands }: Request): boolean {
+  const isFused = node.op === 'multiplyAdd' || node.op === 'conjugatedProduct';
+  return isFused || node.layout === 'factors' || operands[0]?.format === 'factors';
+}
+
+/** Holds kernels to `memoryLimit`. Past it, a step goes to a tiled variant or to a host kernel. */
 export function withinMemory(kernels: readonly Kernel[]): Kernel[] {
   const tileable = kernels.filter(
     ({ op, name }) => op === 'fused' || (op === 'matmul' && name === 'gemm'),
@@ -174,9 +181,9 @@ export function withinMemory(kernels: readonly Kernel[]): Kernel[] {
     ...kernel,
     offer(request) {
       const offer = kernel.offer(request);
-      const involvesFactors =
-        request.node.layout === 'factors' || request.operands[0]?.format === 'factors';
-      return offer && (involvesFactors || !exceedsMemory(request, offer)) ? offer : undefined;
+      return offer && (mustStayOnHeap(request) || !exceedsMemory(request, offer))
+        ? offer
+        : undefined;
     },
   }));
   return [...bounded, ...tileable.map(tiledVariant)];
