@@ -20,6 +20,7 @@ let unfinished = 0;
 
 function noteTask(control) {
   // Loops inside a task tick too, without finishing one.
+  if (control[UNFINISHED_TASKS] === control[TASK_COUNT] && control[TASK_COUNT] > 0) return;
   if (control[UNFINISHED_TASKS] === unfinished) {
     if (unfinished === 0) lastTick = performance.now();
     return;

@@ -68,12 +68,10 @@ export class ValueList {
     return elementTypeOf(isUnsigned ? 'uint64' : 'bigint');
   }
 
-  /** Each value must fit the type. */
+  /** Each value must fit the type. The result may be the start of a longer buffer. */
   as(type: ElementType): Values {
     const stored = this.width === 2 ? complex128 : float64;
-    const length = this.count * this.width;
-    if (type === stored)
-      return length === this.parts.length ? this.parts : this.parts.slice(0, length);
+    if (type === stored) return this.parts.subarray(0, this.count * this.width);
     const values = type.allocate(this.count);
     for (let i = 0; i < this.count; i++) {
       const value =

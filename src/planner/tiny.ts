@@ -1,9 +1,12 @@
 // A graph this small takes less time to compute than to plan, so it runs as it is written.
+import { SMALL_PRODUCT_ENTRIES } from '../backends/wasm/small-product.js';
 import type { Node } from '../graph/node.js';
 import type { Op } from '../graph/operators/index.js';
 
 const MOST_TINY_ENTRIES = 64;
-const MOST_SMALL_ENTRIES = 1024;
+const MOST_SMALL_ENTRIES = SMALL_PRODUCT_ENTRIES;
+/** An operation counts once for each of these: past a few, one fused pass repays its planning. */
+const ENTRIES_PER_OPERATION = 1024;
 const MOST_OPERATIONS = 16;
 /** More than half the budget: two larger products leave the planner something to choose. */
 const SMALL_PRODUCT_OPERATIONS = 9;
@@ -39,7 +42,7 @@ function budgetAfter(node: Node, budget: number, mostEntries: number, leaf: Op):
   if (node.op === 'leaf' || node.op === leaf) return budget;
   if (!isPlainArithmetic(node)) return -1;
   const { inputs } = node;
-  let left = budget - 1;
+  let left = budget - Math.max(1, Math.ceil((node.rows * node.cols) / ENTRIES_PER_OPERATION));
   if (node.op === 'matmul' && !isTinyProduct(node)) {
     if (inputs[0].inputs.length > 0 || inputs[1].inputs.length > 0) return -1;
     left = budget - SMALL_PRODUCT_OPERATIONS;

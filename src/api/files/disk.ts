@@ -1,5 +1,5 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { chmod, realpath, rename, rm, stat } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { chmod, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
@@ -26,7 +26,7 @@ import { marketReader, type MarketStyle } from './market.js';
 import { npyReader, npzReader, type NpzOptions } from './numpy.js';
 import { matrixOf } from './reading.js';
 
-const CHUNK_BYTES = 2 ** 19;
+const CHUNK_BYTES = 2 ** 18;
 
 /** Options of `readMatrix()`: those of each reader, and a way to watch and stop it. */
 export interface ReadMatrixOptions<D extends DType = DType>
@@ -86,6 +86,24 @@ function locate(
   );
 }
 
+/** Two buffers take turns: one is filled while the other is parsed, and no fresh memory is touched. */
+async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
+  const file = await open(path);
+  const buffers = [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)];
+  let reading = file.read(buffers[0], 0, CHUNK_BYTES);
+  try {
+    for (let turn = 1; ; turn++) {
+      const { buffer, bytesRead } = await reading;
+      if (bytesRead === 0) return;
+      reading = file.read(buffers[turn % 2], 0, CHUNK_BYTES);
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await Promise.allSettled([reading]);
+    await file.close();
+  }
+}
+
 /**
  * Reads a .mtx, .csv, .tsv, .txt, .npy, .npz or .json file, gzipped or not. Matrix Market is read
  * as a stream, so only its entries have to fit in memory.
@@ -100,9 +118,7 @@ export async function readMatrix<D extends DType = 'float64'>(
   signal?.throwIfAborted();
   const size = onProgress ? (await stat(path)).size : 0;
   let bytesRead = 0;
-  for await (const chunk of createReadStream(path, {
-    highWaterMark: CHUNK_BYTES,
-  }) as AsyncIterable<Uint8Array>) {
+  for await (const chunk of chunksOf(path)) {
     signal?.throwIfAborted();
     reader.push(chunk);
     bytesRead += chunk.length;

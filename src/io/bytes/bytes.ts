@@ -1,6 +1,6 @@
 export const NO_BYTES = new Uint8Array(0);
 
-/** A stage of a reader. It may keep the chunks it is given. */
+/** A stage of a reader. It must copy what it keeps of a chunk, whose buffer may be reused. */
 export interface Sink<T> {
   push(chunk: Uint8Array): void;
   finish(): T;
@@ -40,6 +40,7 @@ export function sniffing<T>(choose: (head: Uint8Array) => Sink<T>): Sink<T> {
       if (chosen) return chosen.push(chunk);
       head = head.length === 0 ? chunk : concatenate([head, chunk]);
       if (head.length >= 4) start();
+      else head = new Uint8Array(head);
     },
     finish: () => (chosen ?? start()).finish(),
   };
@@ -55,7 +56,7 @@ export function collecting<T>(
   return {
     push(chunk) {
       check((total += chunk.length));
-      chunks.push(chunk);
+      chunks.push(new Uint8Array(chunk));
     },
     finish: () => read(concatenate(chunks.splice(0))),
   };

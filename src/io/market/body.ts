@@ -63,6 +63,7 @@ export class Body {
       );
     }
 
+    if (re === 0 && im === 0 && header.layout === 'coordinate') return;
     this.add(scanner, row, col, re, im);
     if (header.symmetry === 'general' || row === col) return;
     this.firstLines[row > col ? 0 : 1] ||= scanner.line;

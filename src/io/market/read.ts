@@ -55,7 +55,7 @@ export class MarketReader implements Sink<Storage> {
   private readWholeLines(chunk: Uint8Array): void {
     const { scanner } = this;
     const end = endOfLines(chunk);
-    this.partialLine = chunk.subarray(end);
+    this.partialLine = chunk.slice(end);
     scanner.load(chunk.subarray(0, end));
     for (; scanner.hasLines; scanner.nextLine()) {
       if (!this.banner) this.readBanner();
