@@ -11,6 +11,9 @@ const load = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
 const [mainFile, ...extras] = process.argv.slice(2);
 const { host, rows } = load(mainFile);
+for (const row of rows) {
+  if (row.results[0]?.name.endsWith('software adapter')) row.name += ', software adapter';
+}
 const columns = extras
   .map((extra) => extra.split('='))
   .map(([title, file]) => ({ title, rows: load(file).rows }));
@@ -21,17 +24,26 @@ function timeOf(row) {
   return first?.median === undefined ? '' : formatTime(first.median);
 }
 
-function comparisons({ ratios, figure }) {
+/** A row with no target of its own is set beside each of its other contenders. */
+function ratiosOf({ ratios, results: [first, ...others] }) {
+  if (ratios.length > 0 || !first) return ratios;
+  return others
+    .filter(({ median }) => median)
+    .map(({ name, median }) => ({ rival: name, ratio: median / first.median }));
+}
+
+function comparisons(row) {
+  const { figure } = row;
   const target = (text, isMet) => (isMet ? `, target ${text}` : `, **missed** ${text}`);
   if (figure?.atMost !== undefined)
     return target(
       `at most ${formatFigure({ ...figure, value: figure.atMost })}`,
       figure.isMet,
     ).slice(2);
-  return ratios
+  return ratiosOf(row)
     .map(
       ({ rival, ratio, atLeast, isMet }) =>
-        `${ratio.toFixed(2)}× ${rival}${atLeast === undefined ? '' : target(Number(atLeast.toFixed(2)), isMet)}`,
+        `${Number(ratio.toPrecision(3))}× ${rival}${atLeast === undefined ? '' : target(Number(atLeast.toFixed(2)), isMet)}`,
     )
     .join('; ');
 }
