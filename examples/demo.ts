@@ -55,7 +55,7 @@ try {
     solveWith(file, await readMatrix(resolve(process.env.INIT_CWD ?? '.', file)));
   } else {
     fit();
-    solveWith('Poisson’s equation on a grid', laplacian(40));
+    solveWith('Poisson’s equation on a grid', laplacian(200));
   }
 } catch (error) {
   if (!(error instanceof MatplanError || (error instanceof Error && 'syscall' in error)))

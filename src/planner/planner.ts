@@ -65,13 +65,17 @@ export function planProgram(
   const results = graph.slice(checks.length);
   const lowered = new Lowering(results, checks, inputs, facts, machine, options).run();
   const kernelRules = lowered.steps.flatMap(({ offer }) => offer.rule ?? []);
+  const applied = [...new Set([...rules, ...rewriter.fired, ...kernelRules])];
+  const planned = lowered.steps.reduce((sum, { offer }) => sum + offer.flops, 0);
+  // The operators count a solve as dense, which would credit the planner with a sparse solver's saving.
+  const isSparseAsWritten = applied.length === 0 && inputs.some(({ layout }) => layout !== 'dense');
   return {
     ...lowered,
     ...lifetimes(lowered),
     inputs,
     written,
-    rules: [...new Set([...rules, ...rewriter.fired, ...kernelRules])],
-    flops: lowered.steps.reduce((sum, { offer }) => sum + offer.flops, 0),
-    flopsAsWritten: flops,
+    rules: applied,
+    flops: planned,
+    flopsAsWritten: isSparseAsWritten ? planned : flops,
   };
 }

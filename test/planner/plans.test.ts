@@ -1,4 +1,4 @@
-import { ones, randn, sparse } from 'matplan';
+import { banded, ones, randn, sparse } from 'matplan';
 import { describe, expect, it } from 'vitest';
 import { kernelsOf } from '../support/expect.js';
 
@@ -45,6 +45,12 @@ describe('the planner', () => {
       values: indices,
     });
     expect(kernelsOf(thin.matmul(thin))).toEqual(['spgemm']);
+  });
+
+  it('claims no saving for a sparse solve that runs as written', () => {
+    const plan = banded(500, 500, [-30, 0, 30], [-1, 4, -1]).solve(randn(500, 1)).plan();
+    expect(plan.flopsAsWritten).toBe(plan.flops);
+    expect(plan.flops).toBeLessThan(500 ** 3 / 30);
   });
 
   it('uses workers for large steps only', () => {
