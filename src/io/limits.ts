@@ -1,9 +1,9 @@
 import { LimitError } from '../errors.js';
 import { settings } from '../settings.js';
+import { LARGEST_DIMENSION } from '../storage/room.js';
 import { bytesIn, type Typed } from '../storage/storage.js';
 import { formatBytes, formatShape } from '../units.js';
 
-const LARGEST_COUNT = 2 ** 31 - 2;
 /** CSV and JSON are read as one string, and engines cap strings at about twice this. */
 const LARGEST_TEXT = 2 ** 28;
 
@@ -27,8 +27,10 @@ export function requireTextSize(bytes: number): void {
 export function requireDeclaredSize(typed: Typed, entries?: number): void {
   const count = entries ?? typed.rows * typed.cols;
   const what = `The file's ${formatShape(typed)} matrix with ${count} entries`;
-  if (Math.max(typed.rows, typed.cols, count) > LARGEST_COUNT) {
-    throw new LimitError(`${what} is past the limit of ${LARGEST_COUNT} rows, columns or entries.`);
+  if (Math.max(typed.rows, typed.cols, count) > LARGEST_DIMENSION) {
+    throw new LimitError(
+      `${what} is past the limit of ${LARGEST_DIMENSION} rows, columns or entries.`,
+    );
   }
   // Sorting entries into rows takes a counter for each column too.
   requireBytes(

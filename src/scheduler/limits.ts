@@ -1,17 +1,13 @@
 import { LimitError } from '../errors.js';
-import { sizeOf } from '../graph/operator.js';
 import type { Program, Step } from '../planner/program.js';
 import { settings } from '../settings.js';
+import { denseEntries } from '../storage/geometry.js';
 import { formatBytes, formatShape } from '../units.js';
 
 /** The bytes of a step's result and dense operands. A repeated scalar takes none. */
 export function footprint({ bytes, operands }: Step): number {
   let total = bytes;
-  for (const { node, geometry } of operands) {
-    const isStored =
-      geometry.format === 'dense' && (geometry.rowStride !== 0 || geometry.colStride !== 0);
-    if (isStored) total += sizeOf(node) * node.type.bytes;
-  }
+  for (const { node, geometry } of operands) total += denseEntries(geometry) * node.type.bytes;
   return total;
 }
 

@@ -129,3 +129,8 @@ export function requireOperations(
     if (!type.has(operation)) throw missingOperation(type, operation, neededBy);
   }
 }
+
+/** How many slots of a `Values` array one element takes: complex parts are interleaved. */
+export function widthOf({ kind }: ElementType): number {
+  return kind === 'complex' ? 2 : 1;
+}

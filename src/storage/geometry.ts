@@ -50,3 +50,9 @@ export function transposedGeometry(geometry: Geometry): Geometry | undefined {
       return undefined;
   }
 }
+
+/** The entries that a dense operand holds. A repeated scalar, or any other format, counts as none. */
+export function denseEntries(geometry: Geometry): number {
+  if (geometry.format !== 'dense') return 0;
+  return geometry.rowStride === 0 && geometry.colStride === 0 ? 0 : geometry.rows * geometry.cols;
+}

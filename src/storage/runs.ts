@@ -1,5 +1,5 @@
 // Moves elements in bulk, without making a value of each.
-import type { ElementType, Values } from './element-type.js';
+import { widthOf, type ElementType, type Values } from './element-type.js';
 import { withRoom } from './room.js';
 import { denseOf, type Dense, type Shape, type Typed } from './storage.js';
 
@@ -7,11 +7,6 @@ import { denseOf, type Dense, type Shape, type Typed } from './storage.js';
 const SHORTEST_BULK_COPY = 48;
 /** A transposing copy takes this many columns at a time, so that the rows it reads stay in cache. */
 const PANEL = 32;
-
-/** How many places of its array an element takes. */
-function widthOf({ kind }: ElementType): number {
-  return kind === 'complex' ? 2 : 1;
-}
 
 export function allocateDense(operation: string, typed: Typed): Dense {
   const { type, rows, cols } = typed;

@@ -2,7 +2,7 @@ import { ShapeError } from '../../errors.js';
 import { apply } from '../../graph/build.js';
 import { leaf } from '../../graph/node.js';
 import type { DType, InputOf } from '../../storage/dtype.js';
-import type { ElementType } from '../../storage/element-type.js';
+import { widthOf, type ElementType } from '../../storage/element-type.js';
 import { withRoom } from '../../storage/room.js';
 import { allocateDense } from '../../storage/runs.js';
 import {
@@ -46,7 +46,7 @@ function fromFlat(type: ElementType, given: unknown, { shape, copy }: FlatOption
   const list = checkedList('matrix', given, 'the values');
   const typed = { type, ...checkedShape('matrix', shape?.[0], shape?.[1]) };
   const size = typed.rows * typed.cols;
-  if (isNative(type, list) && list.length === size * (type.kind === 'complex' ? 2 : 1)) {
+  if (isNative(type, list) && list.length === size * widthOf(type)) {
     if (copy !== false) return denseOf(typed, list.slice());
     borrowedArrays.add(list);
     return denseOf(typed, list);

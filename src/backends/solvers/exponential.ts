@@ -3,13 +3,14 @@
 // Higham 2009).
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
 import { float32, float64 } from '../../storage/builtin-types.js';
+import { widthOf } from '../../storage/element-type.js';
 import { diagonalOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { denseTraffic } from '../offers.js';
 import { bandForm, gatherBand, NO_BANDS } from './banded.js';
 import { lu, triangular } from './general.js';
 import { solverKernel, type Operand, type Routines, type View } from './routines.js';
-import { copied, get, newMatrix, numbersOf, opened, partsOf, requireFinite, set } from './views.js';
+import { copied, get, newMatrix, numbersOf, opened, requireFinite, set } from './views.js';
 
 /** Degrees, each with the largest norm at which its backward error is below float64's roundoff. */
 const LOW_DEGREES = [
@@ -42,7 +43,7 @@ function accumulate(
     const weight = weights[k];
     for (let i = 0; i < sums.length; i++) sums[i] += weight * values[i];
   });
-  const step = (target.cols + 1) * partsOf(target.type);
+  const step = (target.cols + 1) * widthOf(target.type);
   for (let i = 0; i < sums.length; i += step) sums[i] += shift;
   return target;
 }

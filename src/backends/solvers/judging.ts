@@ -1,12 +1,12 @@
 // Measures the condition of a matrix through its factors, in the same terms for every kind.
 import type { Complex } from '../../storage/dtype.js';
-import type { ElementType, Values } from '../../storage/element-type.js';
+import { widthOf, type ElementType, type Values } from '../../storage/element-type.js';
 import type { Task } from '../../task.js';
 import { reciprocalCondition } from '../condition.js';
 import { isScalable, type Pivots } from '../determinant.js';
 import { factorsOf, type Method } from './method.js';
 import type { Factored, Routines, Scales, View } from './routines.js';
-import { newMatrix, numbersOf, partsOf } from './views.js';
+import { newMatrix, numbersOf } from './views.js';
 
 /** Past this order, a bound from the determinant is seldom of any use. */
 const LARGEST_BOUNDED = 16;
@@ -31,7 +31,7 @@ function exchange(
   sign: number,
   isInward: boolean,
 ): void {
-  const parts = partsOf(type);
+  const parts = widthOf(type);
   for (let i = 0; i < x.length / parts; i++) {
     const divisor = divisors?.[i] ?? 1;
     if (parts === 1) {
@@ -109,7 +109,7 @@ export function* judged(
 
   const vector = newMatrix(routines, { type, rows, cols: 1 });
   const trial = { routines, factors, solve, vector, divisors };
-  const order = rows * partsOf(type);
+  const order = rows * widthOf(type);
   return withCondition(
     yield* reciprocalCondition(
       order,

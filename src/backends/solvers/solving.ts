@@ -1,6 +1,6 @@
 // The kernels that factor a matrix to solve with, and those that use the factors.
 import type { Node } from '../../graph/node.js';
-import type { FloatArray } from '../../storage/element-type.js';
+import { widthOf, type FloatArray } from '../../storage/element-type.js';
 import { diagonalOf } from '../../storage/storage.js';
 import { requireRegular } from '../condition.js';
 import { determinantFrom } from '../determinant.js';
@@ -12,7 +12,7 @@ import type { Method } from './method.js';
 import { solverKernel, type Factored, type Routines, type View } from './routines.js';
 import { cholesky, ldl, solveHalf } from './symmetric.js';
 import { copied, isBuiltinField, isFiniteRun, newMatrix, numbersOf } from './views.js';
-import { partsOf, setIdentity } from './views.js';
+import { setIdentity } from './views.js';
 
 /** Of two offers that cost the same, the planner takes the earlier. */
 const methods = [diagonal, triangular, banded, blocks, cholesky, ldl, lu];
@@ -54,7 +54,7 @@ function inverseOffer(request: Request<'invertFactored'>): Offer | undefined {
 function spreadNonFinite(routines: Routines, b: View): void {
   const values: FloatArray = numbersOf(routines, b.values);
   if (b.rows < 2 || isFiniteRun(values, 0, values.length)) return;
-  const parts = partsOf(b.type);
+  const parts = widthOf(b.type);
   const columnOf = (i: number): number => Math.floor(i / parts) % b.cols;
   const isSpoiled = new Uint8Array(b.cols);
   values.forEach((value, i) => (isSpoiled[columnOf(i)] |= Number(!Number.isFinite(value))));

@@ -1,16 +1,11 @@
 // Making and reading matrices in a back end's memory.
 import type { Node } from '../../graph/node.js';
 import { float32, float64 } from '../../storage/builtin-types.js';
-import type { ElementType, FloatArray } from '../../storage/element-type.js';
+import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
 import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { nonFinite } from '../condition.js';
 import type { Factored, Memory, Routines, Scales, View } from './routines.js';
-
-/** How many items of its array one element takes. */
-export function partsOf(type: ElementType): number {
-  return type.kind === 'complex' ? 2 : 1;
-}
 
 export function isBuiltinField(type: ElementType): boolean {
   return type.kind === 'float' || type.kind === 'complex';
@@ -85,7 +80,7 @@ export function* copied(routines: Routines, a: View, target = newMatrix(routines
 
 /** Clears the elements of the buffer from `from` to `to`. */
 export function clear({ type, values }: Dense, from = 0, to = Infinity): void {
-  const parts = partsOf(type);
+  const parts = widthOf(type);
   (values as unknown[]).fill(parts === 1 ? type.zero : 0, from * parts, to * parts);
 }
 
@@ -99,7 +94,7 @@ export function setIdentity(routines: Routines, a: View): View {
 /** The matrix that dense factors are packed in. */
 export function packedOf(factors: Factored): View {
   const { lu } = factors.parts;
-  const rowStride = lu.length / (partsOf(factors.type) * factors.rows) || 0;
+  const rowStride = lu.length / (widthOf(factors.type) * factors.rows) || 0;
   return viewOf(factors, lu, 0, rowStride);
 }
 
@@ -118,7 +113,7 @@ export function isFiniteRun(values: FloatArray, from: number, count: number): bo
 
 /** For a matrix with adjacent columns. */
 export function requireFinite(action: string, a: Dense, node: Node): void {
-  const parts = partsOf(a.type);
+  const parts = widthOf(a.type);
   for (let row = 0; row < a.rows && isBuiltinField(a.type); row++) {
     const from = (a.offset + row * a.rowStride) * parts;
     if (!isFiniteRun(a.values as FloatArray, from, a.cols * parts)) throw nonFinite(action, node);

@@ -2,7 +2,7 @@
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf, type Op } from '../../graph/operators/index.js';
-import type { FloatArray } from '../../storage/element-type.js';
+import { widthOf, type FloatArray } from '../../storage/element-type.js';
 import { denseOf, type Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import type { Value } from '../device.js';
@@ -11,7 +11,7 @@ import { denseTraffic } from '../offers.js';
 import { factorEig } from './general.js';
 import { factorEigh } from './hermitian.js';
 import { factorLeastSquares, solveLeastSquares } from './least-squares.js';
-import { widthOf, type Operand } from './matrices.js';
+import { type Operand } from './matrices.js';
 import { factorQr, formQ, formR } from './qr.js';
 import { factorSvd } from './svd.js';
 import type { Workspace } from './workspace.js';

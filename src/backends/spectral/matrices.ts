@@ -2,7 +2,7 @@
 import { ConvergenceError, NonFiniteError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
-import type { ElementType, FloatArray } from '../../storage/element-type.js';
+import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
 import type { Dense, Factors, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { conjugate, eachColumn, largestOf, scale, strideFor, unitScale } from './columns.js';
@@ -14,10 +14,6 @@ const SMALLEST_UNSCALED = 2 ** -100;
 const LARGEST_UNSCALED = 2 ** 400;
 
 export type Operand = Dense<object>;
-
-export function widthOf({ kind }: ElementType): number {
-  return kind === 'complex' ? 2 : 1;
-}
 
 export function numbers(space: Workspace, length: number): Float64Array {
   return space.allocate(Float64Array, length) as Float64Array;

@@ -3,7 +3,7 @@ import { DTypeError, ParseError } from '../../errors.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
 import { convert } from '../../storage/convert.js';
 import type { BuiltinDType, Complex } from '../../storage/dtype.js';
-import type { ElementType, Values } from '../../storage/element-type.js';
+import { widthOf, type ElementType, type Values } from '../../storage/element-type.js';
 import { denseOf, diagonalOf, formats, type Format, type Storage } from '../../storage/storage.js';
 import { checkedCsr, checkedShape, lineOfEachEntry } from '../entries.js';
 import { requireDeclaredSize } from '../limits.js';
@@ -65,7 +65,7 @@ export function recordOf(storage: Storage, isJson: boolean): MatrixRecord {
   const { type, rows, cols, format } = storage;
   const stored =
     storage.format === 'dense' || storage.format === 'diagonal' ? storage : asCompressed(storage);
-  const length = stored.values.length / (type.kind === 'complex' ? 2 : 1);
+  const length = stored.values.length / widthOf(type);
   const values =
     isJson || Array.isArray(stored.values)
       ? Array.from({ length }, (_, i) => encode(type, type.read(stored.values, i)))
@@ -91,7 +91,7 @@ export function checkedArray(field: string, value: unknown): ArrayLike<number> {
 
 function valuesOf(type: ElementType, given: ArrayLike<unknown>): [values: Values, count: number] {
   if (!Array.isArray(given) && given.constructor === type.allocate(0).constructor) {
-    return [(given as Values).slice(), given.length / (type.kind === 'complex' ? 2 : 1)];
+    return [(given as Values).slice(), given.length / widthOf(type)];
   }
   const values = type.allocate(given.length);
   for (let i = 0; i < given.length; i++) {

@@ -2,7 +2,12 @@
 import { storedEntries } from '../../../graph/properties/entries.js';
 import { badCast, castElement } from '../../../storage/casting.js';
 import { modulus } from '../../../storage/complex-math.js';
-import { holdsNumbers, type ElementType, type Values } from '../../../storage/element-type.js';
+import {
+  widthOf,
+  holdsNumbers,
+  type ElementType,
+  type Values,
+} from '../../../storage/element-type.js';
 import { storedCount } from '../../../storage/entries.js';
 import { denseOf, diagonalOf } from '../../../storage/storage.js';
 import type { Compressed, Dense, Diagonal } from '../../../storage/storage.js';
@@ -34,7 +39,7 @@ function castConverter(from: ElementType, to: ElementType): Converter {
     };
   }
   // Storing into a typed array rounds, truncates and wraps just as a cast must.
-  const spacing = to.kind === 'complex' ? 2 : 1;
+  const spacing = widthOf(to);
   const needsFinite = to.kind === 'integer';
   return (target, first, end, { values, offset, stride }) => {
     for (let i = first; i < end; i++) {

@@ -3,14 +3,14 @@
 import { ENTRIES } from '../../../graph/properties/entries.js';
 import type { Node } from '../../../graph/node.js';
 import { float64 } from '../../../storage/builtin-types.js';
-import type { FloatArray } from '../../../storage/element-type.js';
+import { widthOf, type FloatArray } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
 import { scalarDense, type Compressed, type Diagonal } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { hostKernel } from '../../kernel.js';
 import { iterateBidiagonal } from '../../spectral/band.js';
 import { largestOf, normOf, scale, unitScale } from '../../spectral/columns.js';
-import { notConverged, requireFinite, widthOf } from '../../spectral/matrices.js';
+import { notConverged, requireFinite } from '../../spectral/matrices.js';
 
 /** The estimate is looked at whenever the steps have grown by half, and accepted once it stays put. */
 const FIRST_CHECK = 8;

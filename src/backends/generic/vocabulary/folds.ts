@@ -1,6 +1,11 @@
 // Reductions of one run of elements: plain loops for numbers, and the type's own operations otherwise.
 import { isSigned, type Reduction } from '../../../graph/operators/reductions.js';
-import type { ElementType, FloatArray, Values } from '../../../storage/element-type.js';
+import {
+  holdsNumbers,
+  type ElementType,
+  type FloatArray,
+  type Values,
+} from '../../../storage/element-type.js';
 
 /** The longest run that is reduced in one go, and not in halves. */
 const BLOCK = 128;
@@ -63,10 +68,6 @@ function largest(
     most = value;
   }
   return most;
-}
-
-export function holdsNumbers({ kind, zero }: ElementType): boolean {
-  return kind !== 'custom' && typeof zero === 'number';
 }
 
 function numberCombiner(fn: Reduction): (a: number, b: number) => number {

@@ -2,11 +2,10 @@
 import { sizeOf } from '../../../graph/operator.js';
 import { isSigned, type Axis } from '../../../graph/operators/reductions.js';
 import { storedEntries } from '../../../graph/properties/entries.js';
-import type { FloatArray } from '../../../storage/element-type.js';
+import { holdsNumbers, type FloatArray } from '../../../storage/element-type.js';
 import { zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 import { hostKernel } from '../../kernel.js';
 import { denseRuns, formAlong } from '../../runs.js';
-import { holdsNumbers } from './folds.js';
 
 type Operand = Dense | Compressed;
 

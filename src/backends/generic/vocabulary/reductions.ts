@@ -1,10 +1,11 @@
 import { sizeOf } from '../../../graph/operator.js';
 import { reducedCount, type Axis, type Reduction } from '../../../graph/operators/reductions.js';
+import { holdsNumbers } from '../../../storage/element-type.js';
 import { scalarDense, zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { hostKernel } from '../../kernel.js';
 import { axisOf, denseRuns, piecesOf, reductionOffer } from '../../runs.js';
-import { combinePairwise, foldFor, holdsNumbers, pairwise, type Fold } from './folds.js';
+import { combinePairwise, foldFor, pairwise, type Fold } from './folds.js';
 
 /** A sum of squares below this may have lost terms to underflow. */
 const SMALLEST_SAFE_SQUARES = 1e-270;

@@ -4,6 +4,7 @@ import { Node } from '../../../graph/node.js';
 import { sizeOf } from '../../../graph/operator.js';
 import { settings } from '../../../settings.js';
 import type { TypedArray } from '../../../storage/element-type.js';
+import { denseEntries } from '../../../storage/geometry.js';
 import { zeroDense, type Dense, type Shape } from '../../../storage/storage.js';
 import { isTask, type Task } from '../../../task.js';
 import type { RunContext } from '../../device.js';
@@ -134,11 +135,7 @@ function* runInTiles(
 /** The bytes of the result and the dense operands. A repeated scalar takes none. */
 function exceedsMemory({ node, operands }: Request, { gives }: Offer): boolean {
   let bytes = gives === 'dense' ? sizeOf(node) * node.type.bytes : 0;
-  operands.forEach((operand, i) => {
-    const isStored =
-      operand.format === 'dense' && (operand.rowStride !== 0 || operand.colStride !== 0);
-    if (isStored) bytes += sizeOf(operand) * node.inputs[i].type.bytes;
-  });
+  operands.forEach((operand, i) => (bytes += denseEntries(operand) * node.inputs[i].type.bytes));
   return bytes > settings().memoryLimit;
 }
 
