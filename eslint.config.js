@@ -3,26 +3,35 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** A layer may import only from those after it. */
-const layers = ['api', 'explain', 'scheduler', 'planner', 'backends', 'graph', 'io', 'storage'];
+/** The folders of src/ that each may import from, besides its own. */
+const data = ['graph', 'io', 'storage'];
+const layers = {
+  api: ['explain', 'scheduler', 'planner', 'backends', 'linalg', 'runtime', ...data],
+  explain: ['scheduler', 'planner', 'runtime', ...data],
+  scheduler: ['planner', 'runtime', ...data],
+  planner: ['runtime', ...data],
+  backends: ['linalg', 'runtime', ...data],
+  linalg: ['runtime', ...data],
+  runtime: data,
+  graph: ['io', 'storage'],
+  io: ['storage'],
+  storage: [],
+};
 const assembly = 'src/backends/wasm/assembly/**';
 
-const oneWayImports = layers.slice(1).map((layer, i) => ({
-  files: [`src/${layer}/**/*.ts`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${layers.slice(0, i + 1).join('|')})/`,
-            message: `Imports point one way: ${layers.join(' → ')}.`,
-          },
-        ],
-      },
-    ],
-  },
-}));
+const oneWayImports = Object.entries(layers)
+  .filter(([layer]) => layer !== 'api')
+  .map(([layer, allowed]) => {
+    const forbidden = Object.keys(layers).filter((name) => ![layer, ...allowed].includes(name));
+    const pattern = {
+      regex: `^(\\.\\./)+(${forbidden.join('|')})/`,
+      message: `${layer}/ may import only from: ${allowed.join(', ') || 'itself'}.`,
+    };
+    return {
+      files: [`src/${layer}/**/*.ts`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+    };
+  });
 
 export default defineConfig(
   { ignores: ['**/dist', 'docs/api', '.cache', '**/*.generated.ts'] },

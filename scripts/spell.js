@@ -1,6 +1,6 @@
 // Spells a binary in printable ASCII for embedding. Base64 would hide its repeats from gzip; here
 // each byte always has the same spelling, so the text compresses nearly as well as the binary.
-// src/backends/wasm/module.ts reads it back.
+// src/backends/wasm/runtime/module.ts reads it back.
 
 /** Bytes are ranked by frequency. A rank below this takes one character, the others two. */
 const SHORT_RANKS = 85;

@@ -73,8 +73,8 @@ export type {
 
 // Sparse matrices and iterative solvers
 export { fromCompressedArrays } from './api/compressed-arrays.js';
-export { eigsh, eigshAsync } from './api/iterative/eigenvalues.js';
-export type { EigshOptions, ExtremeEigenpairs } from './api/iterative/eigenvalues.js';
+export { eigsh, eigshAsync } from './api/krylov/eigenvalues.js';
+export type { EigshOptions, ExtremeEigenpairs } from './api/krylov/eigenvalues.js';
 export {
   bicgstab,
   bicgstabAsync,
@@ -84,15 +84,15 @@ export {
   gmresAsync,
   lsqr,
   lsqrAsync,
-} from './api/iterative/solvers.js';
+} from './api/krylov/solvers.js';
 export type {
   AsyncIterativeSolver,
   IterativeSolver,
   GmresOptions,
   IterativeOptions,
   IterativeSolution,
-} from './api/iterative/solvers.js';
-export type { IterationOptions, IterationProgress } from './api/iterative/session.js';
+} from './api/krylov/solvers.js';
+export type { IterationOptions, IterationProgress } from './api/krylov/session.js';
 export type {
   CompressedArrays,
   CompressedFormat,

@@ -13,7 +13,7 @@ const target = join(wasmFolder, 'binary.generated.ts');
 const sources = readdirSync(sourceFolder, { recursive: true })
   .filter((name) => name.endsWith('.ts'))
   .sort();
-const entries = sources.filter((name) => name.startsWith('exports'));
+const entries = sources.filter((name) => name.endsWith('exports.ts'));
 const read = (name) => readFileSync(join(sourceFolder, name), 'utf8');
 
 async function compile() {

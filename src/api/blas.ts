@@ -1,7 +1,7 @@
 import { blasExtension } from '../backends/blas/index.js';
 import { loadLibrary } from '../backends/blas/library.js';
 import { extendMachine } from '../backends/machine.js';
-import { hasWasm } from '../backends/wasm/module.js';
+import { hasWasm } from '../backends/wasm/runtime/module.js';
 import { BackendError } from '../errors.js';
 
 /** Options of `enableBlas()`. */

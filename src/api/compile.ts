@@ -1,12 +1,12 @@
-import { computeDirectly } from '../backends/direct.js';
+import { computeDirectly } from '../backends/js/eager.js';
 import { DTypeError } from '../errors.js';
 import { leaf, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import { PlanCache } from '../planner/cache.js';
-import { isKeepable } from '../planner/keeping.js';
+import { runsDirectly } from '../planner/eager.js';
+import { isKeepable } from '../planner/physical/materialize.js';
 import { inputNode, takeSnapshot } from '../planner/snapshot.js';
-import { runsDirectly } from '../planner/tiny.js';
 import type { DType } from '../storage/dtype.js';
 import type { Storage } from '../storage/storage.js';
 import { runSync } from '../task.js';

@@ -1,5 +1,4 @@
 // Rules and kernels of the user's own. They see only matrices, never the graph's nodes.
-import { hostKernel } from '../backends/kernel.js';
 import { extendMachine } from '../backends/machine.js';
 import { DTypeError, OptionError, ShapeError } from '../errors.js';
 import type { Facts } from '../graph/facts.js';
@@ -7,7 +6,8 @@ import { is, leaf, type Node } from '../graph/node.js';
 import { BANDS } from '../graph/properties/bands.js';
 import { flopsAsWritten } from '../graph/properties/entries.js';
 import { SYMMETRIC } from '../graph/properties/symmetry.js';
-import { inLayout } from '../planner/rewrite.js';
+import { inLayout } from '../planner/passes/rewriter.js';
+import { hostKernel } from '../runtime/kernel.js';
 import { convert } from '../storage/convert.js';
 import type { DType } from '../storage/dtype.js';
 import type { Geometry } from '../storage/geometry.js';

@@ -1,10 +1,10 @@
+import { OptionError } from '../errors.js';
 import { planDiagram } from '../explain/diagram.js';
 import { Labels } from '../explain/labels.js';
 import { planData, type Plan } from '../explain/plan.js';
 import { planText } from '../explain/text.js';
-import { OptionError } from '../errors.js';
 import type { Node } from '../graph/node.js';
-import { wantsGpu } from '../planner/gpu-rules.js';
+import { wantsGpu } from '../planner/physical/gpu-rules.js';
 import type { Program } from '../planner/program.js';
 import { runSync } from '../task.js';
 import { requireOneOf, type RunOptions } from './options.js';

@@ -3,7 +3,7 @@ import { currentMachine } from '../backends/machine.js';
 import { askStorage, type Ask } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
-import { nodesToKeep } from '../planner/keeping.js';
+import { nodesToKeep } from '../planner/physical/materialize.js';
 import type { PlanOptions, Program } from '../planner/program.js';
 import { takeSnapshot, type Snapshot, type Wanted } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';

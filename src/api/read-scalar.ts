@@ -1,8 +1,8 @@
-import { reduceAll } from '../backends/generic/vocabulary/reductions.js';
+import { reduceAll } from '../backends/js/reduce/reduce.js';
 import { slice } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
-import { runsDirectly } from '../planner/tiny.js';
+import { runsDirectly } from '../planner/eager.js';
 import { entryAt } from '../storage/entries.js';
 import type { Dense } from '../storage/storage.js';
 import { runSync } from '../task.js';

@@ -1,8 +1,8 @@
 // The rules and kernels that the user has registered.
-import type { Kernel } from '../backends/kernel.js';
 import { withInputs, type Node } from '../graph/node.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import type { Wanted } from '../planner/snapshot.js';
+import type { Kernel } from '../runtime/kernel.js';
 
 export interface UserRule {
   readonly name: string;

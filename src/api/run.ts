@@ -1,12 +1,12 @@
-import { DeviceFault } from '../backends/device.js';
-import { computeDirectly } from '../backends/direct.js';
-import { WrongGuess } from '../backends/kernel.js';
+import { computeDirectly } from '../backends/js/eager.js';
 import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
-import { optionsAfterFault } from '../planner/gpu-rules.js';
-import { chargeRent, workOf } from '../planner/keeping.js';
+import { runsDirectly } from '../planner/eager.js';
+import { optionsAfterFault } from '../planner/physical/gpu-rules.js';
+import { chargeRent, workOf } from '../planner/physical/materialize.js';
 import type { Program } from '../planner/program.js';
-import { runsDirectly } from '../planner/tiny.js';
+import { DeviceFault } from '../runtime/device.js';
+import { WrongGuess } from '../runtime/kernel.js';
 import { execute, type StepListener } from '../scheduler/execute.js';
 import { requireRoom } from '../scheduler/limits.js';
 import type { Storage } from '../storage/storage.js';

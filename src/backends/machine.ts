@@ -1,21 +1,12 @@
 import type { Op } from '../graph/operators/index.js';
+import type { Kernel } from '../runtime/kernel.js';
+import type { Machine } from '../runtime/machine.js';
+import { defaultProfile, type Profile } from '../runtime/profile.js';
 import { settings, type Settings } from '../settings.js';
-import { genericKernels } from './generic/index.js';
-import type { Kernel } from './kernel.js';
-import { defaultProfile, type Profile } from './profile.js';
+import { jsKernels } from './js/index.js';
 import { wasmKernels } from './wasm/index.js';
-import { hasWasm } from './wasm/module.js';
-import { whyNoWorkers } from './wasm/thread.js';
-
-/** All that the planner knows about where it runs. Tests make up their own. */
-export interface Machine {
-  readonly kernels: ReadonlyMap<Op, readonly Kernel[]>;
-  readonly profile: Profile;
-  readonly threads: number;
-  /** Why there is only one thread, if that is not the user's choice. */
-  readonly whySingleThread: string | undefined;
-  readonly memoryLimit: number;
-}
+import { hasWasm } from './wasm/runtime/module.js';
+import { whyNoWorkers } from './wasm/runtime/threads.js';
 
 /** Kernels that are added at run time: an opt-in back end's, or a user's. */
 export interface Extension {
@@ -52,7 +43,7 @@ function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
 
 function describeMachine({ threads, memoryLimit, wasm }: Settings): Machine {
   const usesWasm = wasm && hasWasm();
-  const kernels = [...genericKernels, ...(usesWasm ? wasmKernels : [])];
+  const kernels = [...jsKernels, ...(usesWasm ? wasmKernels : [])];
   let { engines, transfers } = baseProfile;
   for (const extension of extensions) {
     kernels.push(...extension.kernels);

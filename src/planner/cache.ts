@@ -1,8 +1,8 @@
 // Plans by the structure of their graph. Each is guarded by all that its planning asked of the data.
-import type { Machine } from '../backends/machine.js';
 import { Facts, type Ask, type Guard } from '../graph/facts.js';
+import type { Machine } from '../runtime/machine.js';
 import type { Storage } from '../storage/storage.js';
-import { UNCACHED, paramsKey } from './interner.js';
+import { paramsKey, UNCACHED } from './passes/common-subexpressions.js';
 import { planProgram } from './planner.js';
 import type { PlanOptions, Program } from './program.js';
 import type { Snapshot } from './snapshot.js';

@@ -1,23 +1,23 @@
-import type { Machine } from '../backends/machine.js';
 import { apply } from '../graph/build.js';
 import type { Facts } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { flopsAsWritten } from '../graph/properties/entries.js';
 import { postOrder } from '../graph/traverse.js';
-import { fuseConjugates } from './fuse-conjugates.js';
-import { fuseElementwise } from './fuse-elementwise.js';
-import { fuseProducts } from './fuse-products.js';
-import { lifetimes } from './lifetimes.js';
-import { Lowering } from './lower.js';
-import { narrowToSlices } from './narrow.js';
-import { Pricer } from './pricing.js';
+import type { Machine } from '../runtime/machine.js';
+import { isTiny } from './eager.js';
+import { fuseConjugates } from './passes/fuse-conjugates.js';
+import { fuseElementwise } from './passes/fuse-elementwise.js';
+import { fuseProducts } from './passes/fuse-products.js';
+import { Rewriter } from './passes/rewriter.js';
+import { simplifications } from './passes/simplify.js';
+import { narrowToSlices } from './passes/slice-pushdown.js';
+import { Pricer } from './physical/cost.js';
+import { lifetimes } from './physical/lifetimes.js';
+import { Lowering } from './physical/lower.js';
 import type { PlanOptions, Program } from './program.js';
-import { Rewriter } from './rewrite.js';
-import { simplifications } from './rules/simplify.js';
 import { searchForms } from './search/search.js';
 import type { Snapshot } from './snapshot.js';
-import { isTiny } from './tiny.js';
 
 function expand(roots: readonly Node[], rewriter: Rewriter, pricer: Pricer): readonly Node[] {
   if (!rewriter.orderOf(roots).some((node) => 'expand' in operatorOf(node))) return roots;

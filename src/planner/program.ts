@@ -1,6 +1,6 @@
 // What the planner hands to both the scheduler and explain(). It holds no data, only slots.
-import type { Kernel, Offer } from '../backends/kernel.js';
 import type { Node, Placement } from '../graph/node.js';
+import type { Kernel, Offer } from '../runtime/kernel.js';
 import type { Geometry } from '../storage/geometry.js';
 
 export interface PlanOptions {

@@ -3,7 +3,7 @@ import { apply } from '../graph/build.js';
 import { is, layoutOf, withInputs, type Node } from '../graph/node.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import { isBorrowed, type Format, type Storage, type Typed } from '../storage/storage.js';
-import { paramsKey, UNCACHED } from './interner.js';
+import { paramsKey, UNCACHED } from './passes/common-subexpressions.js';
 
 /** A larger graph is hardly ever built twice. */
 const MOST_KEYED_NODES = 2000;

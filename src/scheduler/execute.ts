@@ -1,6 +1,6 @@
-import type { Device, RunContext, Session, Value } from '../backends/device.js';
 import { recall, remember } from '../graph/remembered.js';
 import type { Operand, Program, Step } from '../planner/program.js';
+import type { Device, RunContext, Session, Value } from '../runtime/device.js';
 import type { Dense, Factors, Storage } from '../storage/storage.js';
 import { isTask, type Task } from '../task.js';
 import { footprint } from './limits.js';

@@ -1,5 +1,5 @@
-import type { RunContext } from '../backends/device.js';
 import type { Step } from '../planner/program.js';
+import type { RunContext } from '../runtime/device.js';
 import type { Task } from '../task.js';
 
 const INTERVAL_MILLISECONDS = 40;

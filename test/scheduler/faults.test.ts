@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { BackendError, configure, full, matrix, ones, randn } from 'matplan';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Heap } from '../../src/backends/wasm/heap.js';
+import { Heap } from '../../src/backends/wasm/runtime/heap.js';
 import { seededRandom } from '../support/random.js';
 
 const workers = new Set();

@@ -1,6 +1,6 @@
 import { configure, LimitError, ones, randn } from 'matplan';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Heap } from '../../src/backends/wasm/heap.js';
+import { Heap } from '../../src/backends/wasm/runtime/heap.js';
 import { runScript } from '../support/script.js';
 
 const defaults = configure();

@@ -5,7 +5,7 @@ import { withInputs, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { postOrder } from '../../graph/traverse.js';
 import { shownSpans, tableLines } from '../../io/printing/table.js';
-import { wantsGpu } from '../../planner/gpu-rules.js';
+import { wantsGpu } from '../../planner/physical/gpu-rules.js';
 import { holdsNumbers } from '../../storage/element-type.js';
 import { entryAt, storedCount } from '../../storage/entries.js';
 import { bytesIn } from '../../storage/storage.js';

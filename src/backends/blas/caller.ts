@@ -1,6 +1,6 @@
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Task } from '../../task.js';
-import type { Heap } from '../wasm/heap.js';
+import type { Heap } from '../wasm/runtime/heap.js';
 import type { Argument, Library, Routine } from './library.js';
 
 /** A matrix on the heap, as the wasm exports take it. */

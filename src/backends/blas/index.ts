@@ -1,11 +1,11 @@
 // A BLAS kernel is a wasm kernel whose heavy calls go to the library. So the two share their
 // scaling, condition estimates, errors and factor layouts, and one plan can mix them freely.
 import { is } from '../../graph/node.js';
+import type { Kernel, Offer, Request } from '../../runtime/kernel.js';
 import { settings } from '../../settings.js';
-import type { Kernel, Offer, Request } from '../kernel.js';
 import type { Extension } from '../machine.js';
-import type { Heap } from '../wasm/heap.js';
 import { wasmKernels } from '../wasm/index.js';
+import type { Heap } from '../wasm/runtime/heap.js';
 import type { Library } from './library.js';
 import { substitutesOn } from './substitutes.js';
 

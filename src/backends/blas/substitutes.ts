@@ -1,7 +1,7 @@
 // The heavy wasm exports, done by BLAS and LAPACK on the same memory and with the same layouts.
+import { UNIT_DIAGONAL, UPPER } from '../../linalg/solve/routines.js';
 import type { Task } from '../../task.js';
-import { UNIT_DIAGONAL, UPPER } from '../solvers/routines.js';
-import type { Heap, Substitutes } from '../wasm/heap.js';
+import type { Heap, Substitutes } from '../wasm/runtime/heap.js';
 import { Caller, layoutOf, type View } from './caller.js';
 import type { Library } from './library.js';
 import { product } from './product.js';

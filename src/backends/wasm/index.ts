@@ -1,21 +1,34 @@
-import type { Kernel } from '../kernel.js';
-import { kernels as elements } from './kernels/elements/index.js';
-import { kernels as fusion } from './kernels/fusion/index.js';
-import { kernels as solvers } from './kernels/solvers/index.js';
-import { kernels as sparse } from './kernels/sparse/index.js';
-import { kernels as sparseDirect } from './kernels/sparse-direct/index.js';
-import { kernels as spectral } from './kernels/spectral/index.js';
-import { kernels as vocabulary } from './kernels/vocabulary/index.js';
-import { productKernels } from './kernels/product.js';
-import { withinMemory } from './kernels/tiled.js';
+import type { Kernel } from '../../runtime/kernel.js';
+import { castKernels } from './elementwise/cast.js';
+import { elementwiseKernels } from './elementwise/fused.js';
+import { householderKernels } from './householder/workspace.js';
+import { assemblyKernel } from './indexing/assemble.js';
+import { complexProductKernels } from './matmul/complex.js';
+import { scalingKernels } from './matmul/diagonal.js';
+import { productKernels, structuredProductKernels } from './matmul/gemm.js';
+import { integerProductKernel } from './matmul/integer.js';
+import { reductionKernels } from './reduce/reduce.js';
+import { denseSolverKernels } from './solve/routines.js';
+import { sparseElementwiseKernels } from './sparse/elementwise.js';
+import { sparseProductKernels } from './sparse/matmul.js';
+import { multifrontalKernels } from './sparse/multifrontal.js';
+import { structureKernels } from './sparse/structure.js';
+import { withinMemory } from './tiling.js';
 
 export const wasmKernels: readonly Kernel[] = withinMemory([
   ...productKernels,
-  ...elements,
-  ...vocabulary,
-  ...solvers,
-  ...spectral,
-  ...sparse,
-  ...sparseDirect,
-  ...fusion,
+  ...complexProductKernels,
+  integerProductKernel,
+  ...castKernels,
+  ...reductionKernels,
+  assemblyKernel,
+  ...denseSolverKernels,
+  ...householderKernels,
+  ...structureKernels,
+  ...sparseElementwiseKernels,
+  ...sparseProductKernels,
+  ...multifrontalKernels,
+  ...elementwiseKernels,
+  ...scalingKernels,
+  ...structuredProductKernels,
 ]);

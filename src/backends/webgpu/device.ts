@@ -1,9 +1,9 @@
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { Op } from '../../graph/operators/index.js';
+import type { Device, RunContext } from '../../runtime/device.js';
+import { kernelFactory, type Request } from '../../runtime/kernel.js';
 import type { Task } from '../../task.js';
-import type { Device, RunContext } from '../device.js';
-import { kernelFactory, type Request } from '../kernel.js';
 import { WORD_BYTES } from './buffers.js';
 import type { Connection } from './connection.js';
 import { widestSpan } from './launch.js';

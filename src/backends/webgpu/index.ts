@@ -2,7 +2,7 @@
 import { extendMachine } from '../machine.js';
 import { Connection } from './connection.js';
 import { connected } from './device.js';
-import { gpuKernels } from './kernels/index.js';
+import { gpuKernels } from './kernels.js';
 import { discrete, integrated, onlyOnRequest, type AdapterRates } from './rates.js';
 import { gpuStatus } from './status.js';
 

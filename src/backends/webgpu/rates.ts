@@ -1,5 +1,5 @@
 // Cautious figures for each class of adapter. They are assumptions: no plan depends on a timing.
-import type { TransferRates } from '../profile.js';
+import type { TransferRates } from '../../runtime/profile.js';
 import type { GpuRates } from './status.js';
 
 export interface AdapterRates {

@@ -1,8 +1,8 @@
 import { BackendError } from '../../errors.js';
+import { DeviceFault, type RunContext, type Session } from '../../runtime/device.js';
 import type { TypedArray, Values } from '../../storage/element-type.js';
 import { denseOf, type Dense, type Typed } from '../../storage/storage.js';
 import { wait, type Task } from '../../task.js';
-import { DeviceFault, type RunContext, type Session } from '../device.js';
 import { scalarOf, usages, WORD_BYTES, type GpuArray, type HostKind } from './buffers.js';
 import { BATCH, RECORD_BYTES, type Connection, type Pipeline } from './connection.js';
 

@@ -1,5 +1,5 @@
 // All that the planner knows of WebGPU. The rest of this folder is loaded on demand.
-import type { EngineRates } from '../profile.js';
+import type { EngineRates } from '../../runtime/profile.js';
 
 /** In float32. */
 export interface GpuRates extends EngineRates {

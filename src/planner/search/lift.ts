@@ -2,10 +2,10 @@
 import { apply, slice } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import { is, type Node } from '../../graph/node.js';
-import { isKeepable } from '../keeping.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { ORTHOGONAL } from '../../graph/properties/special.js';
 import { lookUp } from '../../graph/traverse.js';
+import { isKeepable } from '../physical/materialize.js';
 import { twinOf, type Algebra } from './algebra.js';
 import type { Expression, Recipe, Term } from './expression.js';
 import { transposedRecipe, type Steps } from './steps.js';

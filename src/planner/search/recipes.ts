@@ -1,8 +1,8 @@
 // The ways to compute an expression. The identities that the search chooses among are all here.
 import { apply } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
-import type { Pricer } from '../pricing.js';
-import { flipped, inLayout } from '../rewrite.js';
+import { flipped, inLayout } from '../passes/rewriter.js';
+import type { Pricer } from '../physical/cost.js';
 import { addUp, takePart, twinOf, type Algebra } from './algebra.js';
 import type { Expression, Part, Recipe, Term } from './expression.js';
 import { sameAs, transposedRecipe, type Steps } from './steps.js';

@@ -6,8 +6,8 @@ import { sizeOf } from '../../graph/operator.js';
 import { operatorOf } from '../../graph/operators/index.js';
 import { flopsAsWritten, storedEntries } from '../../graph/properties/entries.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
-import type { Pricer } from '../pricing.js';
-import { flipped } from '../rewrite.js';
+import { flipped } from '../passes/rewriter.js';
+import type { Pricer } from '../physical/cost.js';
 import { twinOf, type Algebra } from './algebra.js';
 import type { Expression, Recipe } from './expression.js';
 

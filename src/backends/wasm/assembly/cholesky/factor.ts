@@ -1,11 +1,11 @@
 // A = Uᴴ·U on the upper triangle of a row-major matrix, which is L·Lᵀ on a real column-major one.
-import { CONJUGATE_A } from '../complex/gemm';
-import { complex } from '../complex/vector';
-import { C_UPPER } from '../dense/gemm';
-import { CONJUGATED, LOWER, trsm } from '../dense/trsm';
+import { CONJUGATE_A } from '../matmul/complex-gemm';
+import { C_UPPER } from '../matmul/gemm';
 import { at, divideUp, read } from '../runtime/simd';
-import { conjugatedIf, divideRun, subtractMultiple, subtractProduct } from '../solvers/arithmetic';
-import { CHOLESKY_ORDER } from '../solvers/tuning';
+import { CONJUGATED, LOWER, trsm } from '../solve/trsm';
+import { CHOLESKY_ORDER } from '../solve/tuning';
+import { complex } from '../vector/complex';
+import { conjugatedIf, divideRun, subtractMultiple, subtractProduct } from '../vector/field';
 
 /** Replaces a pivot by its square root, unless it is not positive. */
 function takeRoot<T>(pivot: usize): bool {

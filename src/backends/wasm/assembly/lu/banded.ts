@@ -1,13 +1,7 @@
 // LU with partial pivoting of a band, seen as a matrix with rows `stride` apart. Swaps widen the
 // upper band by `lower`, and leave the earlier multipliers where they are.
 import { at, read, write } from '../runtime/simd';
-import {
-  divideRun,
-  indexOfLargest,
-  magnitude,
-  subtractMultiple,
-  swapRuns,
-} from '../solvers/arithmetic';
+import { divideRun, indexOfLargest, magnitude, subtractMultiple, swapRuns } from '../vector/field';
 
 function eliminateBelow<T>(pivot: usize, stride: i32, rows: i32, cols: i32): void {
   for (let row = 1; row <= rows; row++) {

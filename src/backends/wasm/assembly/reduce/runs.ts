@@ -1,5 +1,5 @@
 // Pairwise reductions. How the work is cut depends on the shape alone, never on the threads.
-import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
+import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';

@@ -1,6 +1,14 @@
 // Addresses of the control block that all threads share. Busy words get a cache line each.
 // ../../control.ts mirrors the ones that JavaScript touches.
+import { stalled } from './host';
 
+export const SPINS_PER_CHECK = 1 << 22;
+
+/** Ends a wait that may never end: for a thread that trapped, or one that the host takes for dead. */
+export function checkOnOthers(round: i32): void {
+  if (atomic.load<i32>(FAILED) != 0) unreachable();
+  stalled(round);
+}
 /** How many threads the running call may use. */
 export const THREADS: usize = 64;
 /** Set by a worker whose task trapped. */

@@ -1,7 +1,13 @@
 // A first-fit allocator over an address-ordered free list. Any thread may call it.
-import { FIRST_FREE_BLOCK, HEAP_LOCK, HEAP_PAGES, HEAP_TOP } from './control';
+import {
+  checkOnOthers,
+  FIRST_FREE_BLOCK,
+  HEAP_LOCK,
+  HEAP_PAGES,
+  HEAP_TOP,
+  SPINS_PER_CHECK,
+} from './control';
 import { outOfMemory } from './host';
-import { checkOnOthers, SPINS_PER_CHECK } from './waiting';
 
 /** Also the alignment: one cache line. */
 const HEADER: usize = 64;

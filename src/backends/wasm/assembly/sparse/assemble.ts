@@ -1,8 +1,7 @@
 // Kernels that find their result's pattern as they go. Each runs twice: with a result that has no
 // `indices` it counts, and then it fills. Zeros are left out.
 import { at, read, write } from '../runtime/simd';
-import { Csr } from './csr';
-import { isZero, negated, plus, times, zero } from './element';
+import { Csr, isZero, negated, plus, times, zero } from './csr';
 import { accumulateStarts, forRows, Job } from './sweep';
 
 /** The values of `option`. */

@@ -1,6 +1,6 @@
 // Conversions that know their result's size beforehand.
 import { at, read, write } from '../runtime/simd';
-import { negated, plus, zero } from './element';
+import { negated, plus, zero } from './csr';
 import { accumulateStarts, forColumnRanges, forRows, Job } from './sweep';
 
 /** The values of `option` in `intoDense`; with 0, the entries replace y's. */

@@ -1,7 +1,7 @@
 // Kernels that keep the pattern of `a` and write new values for it into the result.
-import { dot } from '../dense/vector';
 import { at, read, write } from '../runtime/simd';
-import { hasZero, isZero, plus, times, zero } from './element';
+import { dot } from '../vector/real';
+import { hasZero, isZero, plus, times, zero } from './csr';
 import { forRows, Job } from './sweep';
 
 /** The values of `option`; with 0, each value is multiplied by x's at the same place. */

@@ -1,5 +1,5 @@
 // The two ways to share a sparse matrix among threads, both by its entries.
-import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
+import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { read, write } from '../runtime/simd';

@@ -1,11 +1,10 @@
 // y = a·x or aᵀ·x for compressed rows `a` and dense views of `high` columns. A product from the
 // other side is the transpose of one of these.
-import { copyMatrix } from '../dense/copy';
+import { copyMatrix } from '../indexing/copy';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
-import { Csr, View } from './csr';
-import { isZero, plus, scaledSum, times, zero } from './element';
+import { Csr, isZero, plus, scaledSum, times, View, zero } from './csr';
 import { forColumnRanges, forRows, Job } from './sweep';
 
 /** The columns whose sums stay in four registers. */

@@ -3,12 +3,11 @@
 // In banded matrices and on regular grids, most rows have the pattern of the row above moved one
 // column on. Such a row "follows". Where all the rows that go into a row of the result follow, so
 // does it, and it needs no search. `x` and `y` point to a flag for each row of b and of the result.
-import { STREAM_TASK_ELEMENTS } from '../dense/tuning';
+import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, allocateZeroed, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, read, write } from '../runtime/simd';
-import { Csr } from './csr';
-import { hasZero, plus, times, zero } from './element';
+import { Csr, hasZero, plus, times, zero } from './csr';
 import { sortByBits, sortByRank, sortIndices } from './sort';
 import { accumulateStarts, forRows, Job } from './sweep';
 

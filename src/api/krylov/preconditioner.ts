@@ -1,0 +1,56 @@
+import { incompleteFactors } from '../../backends/js/krylov/incomplete-lu.js';
+import { NonFiniteError, NotPositiveDefiniteError } from '../../errors.js';
+import { apply } from '../../graph/build.js';
+import type { Node } from '../../graph/node.js';
+import type { Iteration } from '../../linalg/krylov/iteration.js';
+import { toCompressed } from '../../storage/convert.js';
+import { diagonalOf, type Modified, type Storage } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import { valueOf } from '../run.js';
+import type { Binder } from './operator.js';
+
+export type PreconditionerName = 'jacobi' | 'incomplete';
+
+/** The part of the matrix that a preconditioner is made from. */
+export function sourceOf(name: PreconditionerName, a: Node): Node {
+  return name === 'jacobi' ? apply('diagonal', [a], {}) : apply('toFormat', [a], { format: 'msr' });
+}
+
+/** Where the diagonal has a zero, its largest magnitude stands in. */
+function invertedDiagonal({ type, rows, values }: Storage): Storage {
+  let largest = 0;
+  for (let i = 0; i < rows; i++) largest = Math.max(largest, type.magnitude(type.read(values, i)));
+  const inverted = type.allocate(rows);
+  for (let i = 0; i < rows; i++) {
+    const entry = type.read(values, i);
+    type.write(
+      inverted,
+      i,
+      type.div(type.one, type.isZero(entry) ? type.accept(largest || 1) : entry),
+    );
+  }
+  return diagonalOf({ type, rows, cols: rows }, inverted);
+}
+
+/** `source` must have been evaluated. */
+export function* preconditionerFrom(
+  source: Node,
+  isDefinite: boolean,
+  { subject }: Iteration,
+): Task<Binder> {
+  const value = valueOf(source);
+  if (value.format === 'dense') {
+    const inverse = toCompressed(invertedDiagonal(value), 'csr');
+    return (space) => space.productWith(inverse);
+  }
+  const factors = yield* incompleteFactors(value as Modified, isDefinite);
+  if (factors) return (space) => space.solveWith(factors);
+  if (isDefinite && (value.values as Float64Array).every(Number.isFinite)) {
+    throw new NotPositiveDefiniteError(
+      `${subject} has no incomplete Cholesky factor, as the matrix is not positive definite. Use gmres() or solve().`,
+    );
+  }
+  throw new NonFiniteError(
+    `${subject} met NaN or Infinity in the incomplete factors. Check the matrix for such values.`,
+  );
+}

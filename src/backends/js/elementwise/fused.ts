@@ -1,0 +1,214 @@
+// The element-wise functions, for one element of any type.
+// Runs a fused program over floats or integers of up to 32 bits: one typed loop for each
+// instruction, over a block that stays in the cache.
+import { sizeOf } from '../../../graph/operator.js';
+import type { Instruction } from '../../../graph/operators/elementwise.js';
+import { fusedOffer } from '../../../linalg/elementwise/cost.js';
+import { hostKernel } from '../../../runtime/kernel.js';
+import { isInteger, realFunction } from '../../../storage/builtin-types.js';
+import { holdsNumbers, type ElementType, type FloatArray } from '../../../storage/element-type.js';
+import { isContiguous } from '../../../storage/geometry.js';
+import { zeroDense, type Dense } from '../../../storage/storage.js';
+
+/** A unary function ignores its second argument. The result has the operands' type. */
+export function elementFunction(
+  type: ElementType,
+  fn: Instruction['fn'],
+): (a: unknown, b: unknown) => unknown {
+  switch (fn) {
+    case 'add':
+    case 'sub':
+    case 'mul':
+    case 'div':
+      return (a, b) => type[fn](a, b);
+    case 'neg':
+    case 'conj':
+      return (a) => type[fn](a);
+    // The parts of a complex number change the type, and are taken by `complexPart` instead.
+    case 'real':
+      return (a) => a;
+    case 'imag':
+      return () => type.zero;
+    default:
+      return (a) => type.compute(fn, a);
+  }
+}
+
+export const BLOCK = 512;
+/** A shorter run is copied by a loop, since making a subarray would take longer. */
+const SHORTEST_BULK_COPY = 32;
+
+/** Shared by all runs, which is safe because nothing is kept from one block to the next. */
+const registers: Float64Array[] = [];
+
+function register(index: number): Float64Array {
+  while (registers.length <= index) registers.push(new Float64Array(BLOCK));
+  return registers[index];
+}
+
+function copyRun(
+  target: FloatArray,
+  at: number,
+  source: FloatArray,
+  from: number,
+  stride: number,
+  count: number,
+): void {
+  if (count >= SHORTEST_BULK_COPY && stride === 1)
+    target.set(source.subarray(from, from + count), at);
+  else if (count >= SHORTEST_BULK_COPY && stride === 0) target.fill(source[from], at, at + count);
+  else for (let i = 0; i < count; i++) target[at + i] = source[from + i * stride];
+}
+
+/** Reads `count` entries in row-major order, from the one numbered `first`. */
+function load(target: Float64Array, input: Dense, first: number, count: number): void {
+  const { cols, offset, rowStride, colStride } = input;
+  const values = input.values as FloatArray;
+  if (isContiguous(input)) return copyRun(target, 0, values, offset + first, 1, count);
+  let row = Math.floor(first / cols);
+  for (let col = first - row * cols, done = 0; done < count; row++, col = 0) {
+    const length = Math.min(cols - col, count - done);
+    copyRun(target, done, values, offset + row * rowStride + col * colStride, colStride, length);
+    done += length;
+  }
+}
+
+function compute(
+  fn: Instruction['fn'] | 'imul',
+  out: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  count: number,
+): void {
+  switch (fn) {
+    case 'add':
+      for (let i = 0; i < count; i++) out[i] = a[i] + b[i];
+      break;
+    case 'sub':
+      for (let i = 0; i < count; i++) out[i] = a[i] - b[i];
+      break;
+    case 'mul':
+      for (let i = 0; i < count; i++) out[i] = a[i] * b[i];
+      break;
+    case 'imul':
+      for (let i = 0; i < count; i++) out[i] = Math.imul(a[i], b[i]);
+      break;
+    case 'div':
+      for (let i = 0; i < count; i++) out[i] = a[i] / b[i];
+      break;
+    case 'neg':
+      for (let i = 0; i < count; i++) out[i] = -a[i];
+      break;
+    case 'abs':
+      for (let i = 0; i < count; i++) out[i] = Math.abs(a[i]);
+      break;
+    case 'sqrt':
+      for (let i = 0; i < count; i++) out[i] = Math.sqrt(a[i]);
+      break;
+    case 'exp':
+      for (let i = 0; i < count; i++) out[i] = Math.exp(a[i]);
+      break;
+    case 'log':
+      for (let i = 0; i < count; i++) out[i] = Math.log(a[i]);
+      break;
+    case 'sin':
+      for (let i = 0; i < count; i++) out[i] = Math.sin(a[i]);
+      break;
+    case 'cos':
+      for (let i = 0; i < count; i++) out[i] = Math.cos(a[i]);
+      break;
+    case 'conj':
+    case 'real':
+      out.set(a);
+      break;
+    case 'imag':
+      out.fill(0);
+      break;
+    default: {
+      const map = realFunction(fn);
+      for (let i = 0; i < count; i++) out[i] = map(a[i]);
+    }
+  }
+}
+
+/** Rounds or wraps as storing would, so that fusing changes no result. */
+function narrow(type: ElementType, out: Float64Array, count: number): void {
+  if (isInteger(type)) {
+    const spare = 32 - type.bits;
+    if (type.signed) for (let i = 0; i < count; i++) out[i] = (out[i] << spare) >> spare;
+    else for (let i = 0; i < count; i++) out[i] = (out[i] << spare) >>> spare;
+  } else if (type.bytes === 4) {
+    for (let i = 0; i < count; i++) out[i] = Math.fround(out[i]);
+  }
+}
+
+/** Computes up to `BLOCK` entries of the result, from the one numbered `first`. */
+export function runNumberBlock(
+  result: Dense,
+  program: readonly Instruction[],
+  inputs: readonly Dense[],
+  first: number,
+  count: number,
+): void {
+  const { type } = result;
+  let next = 0;
+  for (const input of inputs) load(register(next++), input, first, count);
+  for (const { fn, operands } of program) {
+    const out = register(next++);
+    const exactFn = fn === 'mul' && type.kind === 'integer' ? 'imul' : fn;
+    compute(exactFn, out, registers[operands[0]], registers[operands[operands.length - 1]], count);
+    narrow(type, out, count);
+  }
+  copyRun(result.values as FloatArray, first, registers[next - 1], 0, 1, count);
+}
+
+const BLOCKS_PER_TURN = 16;
+
+/** Like `runNumberBlock`, an element at a time, for any type. */
+function runAnyBlock(
+  { type, cols, values: target }: Dense,
+  program: readonly Instruction[],
+  inputs: readonly Dense[],
+  first: number,
+  count: number,
+): void {
+  const functions = program.map(({ fn }) => elementFunction(type, fn));
+  const registers: unknown[] = [];
+  for (let index = first; index < first + count; index++) {
+    const row = Math.floor(index / cols);
+    const col = index - row * cols;
+    let next = 0;
+    for (const { values, offset, rowStride, colStride } of inputs) {
+      registers[next++] = type.read(values, offset + row * rowStride + col * colStride);
+    }
+    for (let i = 0; i < program.length; i++) {
+      const { operands } = program[i];
+      registers[next++] = functions[i](
+        registers[operands[0]],
+        registers[operands[operands.length - 1]],
+      );
+    }
+    type.write(target, index, registers[next - 1]);
+  }
+}
+
+export const elementwiseKernels = [
+  hostKernel({
+    name: 'fused',
+    op: 'fused',
+    offer: (request) => ({
+      ...fusedOffer(request),
+      pace: holdsNumbers(request.node.type) ? 'vector' : 'scalar',
+    }),
+    *run({ node }, inputs: readonly Dense[]) {
+      const result = zeroDense(node);
+      const size = sizeOf(node);
+      const runBlock = holdsNumbers(node.type) ? runNumberBlock : runAnyBlock;
+      for (let first = 0; first < size; first += BLOCK) {
+        if (first > 0 && first % (BLOCK * BLOCKS_PER_TURN) === 0) yield;
+        runBlock(result, node.params.program, inputs, first, Math.min(BLOCK, size - first));
+      }
+      return result;
+    },
+  }),
+];

@@ -1,0 +1,80 @@
+// Kernels that only pick a factorisation apart, or read its singular values.
+import type { Node } from '../../../graph/node.js';
+import { hostKernel, type Form, type Offer } from '../../../runtime/kernel.js';
+import { float64 } from '../../../storage/builtin-types.js';
+import type { FloatArray } from '../../../storage/element-type.js';
+import {
+  denseOf,
+  diagonalOf,
+  scalarDense,
+  type Dense,
+  type Factors,
+  type Format,
+} from '../../../storage/storage.js';
+
+function lightOffer(form: Form, gives: Format, name?: string): Offer {
+  return { takes: [form], gives, flops: 0, traffic: 0, pace: 'scalar', name };
+}
+
+function valuesOf({ values, offset, rows }: Dense): FloatArray {
+  return (values as FloatArray).subarray(offset, offset + rows);
+}
+
+function rankOf(values: FloatArray, { params }: Node<'rank' | 'invertSpectrum'>): number {
+  return values.findLastIndex((value) => value > params.tolerance * values[0]) + 1;
+}
+
+export const partKernels = [
+  hostKernel({
+    name: 'part',
+    op: 'spectralPart',
+    offer: ({ node }) =>
+      lightOffer('any', node.layout === 'diagonal' ? 'diagonal' : 'dense', node.params.part),
+    run: ({ node }, [{ parts }]: readonly Factors[]) =>
+      node.layout === 'diagonal'
+        ? diagonalOf(node, parts.values)
+        : denseOf(node, parts[node.params.part]),
+  }),
+  hostKernel({
+    name: 'qrP',
+    op: 'qrP',
+    offer: () => lightOffer('any', 'csc'),
+    run({ node: { type, rows, cols } }, [{ parts }]: readonly Factors[]) {
+      const values = type.allocate(cols);
+      for (let i = 0; i < cols; i++) type.write(values, i, type.one);
+      const starts = new Int32Array(cols + 1).map((_, i) => i);
+      const indices = new Int32Array(parts.order as FloatArray);
+      return { format: 'csc', type, rows, cols, starts, indices, values };
+    },
+  }),
+  hostKernel({
+    name: 'invertSpectrum',
+    op: 'invertSpectrum',
+    offer: () => lightOffer('dense', 'diagonal'),
+    run({ node }, [column]: readonly Dense[]) {
+      const values = valuesOf(column);
+      const rank = rankOf(values, node);
+      return diagonalOf(
+        node,
+        values.map((value, i) => (i < rank ? 1 / value : 0)),
+      );
+    },
+  }),
+  hostKernel({
+    name: 'rank',
+    op: 'rank',
+    offer: () => lightOffer('dense', 'dense'),
+    run: ({ node }, [column]: readonly Dense[]) =>
+      scalarDense(float64, rankOf(valuesOf(column), node)),
+  }),
+  hostKernel({
+    name: 'cond',
+    op: 'cond',
+    offer: () => lightOffer('dense', 'dense'),
+    run(_, [column]: readonly Dense[]) {
+      const values = valuesOf(column);
+      const [largest = 1, smallest = 1] = [values.at(0), values.at(-1)];
+      return scalarDense(float64, smallest === 0 ? Infinity : largest / smallest);
+    },
+  }),
+];

@@ -1,0 +1,101 @@
+import { determinantFrom } from '../../../linalg/solve/determinant.js';
+import {
+  pivotsOf,
+  unflatten,
+  type Flattened,
+} from '../../../linalg/sparse/multifrontal/factorisation.js';
+import {
+  readingOffer,
+  steps,
+  widthOf,
+  type Backend,
+} from '../../../linalg/sparse/multifrontal/kernels.js';
+import { Pacer, type Triangle } from '../../../linalg/sparse/workspace.js';
+import type { RunContext } from '../../../runtime/device.js';
+import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
+import type { TypedArray, Values } from '../../../storage/element-type.js';
+import { scalarDense, zeroDense, type Factors } from '../../../storage/storage.js';
+import type { Task } from '../../../task.js';
+import { eliminateOnHost } from './fronts.js';
+
+/** Solves for one row's unknown. The row is `length` values from `at`, with the ids from `id`. */
+function substitute(
+  { ids, values }: Triangle,
+  x: Float64Array,
+  id: number,
+  at: number,
+  length: number,
+  transposed: boolean,
+): void {
+  let unknown = x[ids[id]];
+  if (!transposed) for (let j = 1; j < length; j++) unknown -= values[at + j] * x[ids[id + j]];
+  x[ids[id]] = unknown /= values[at];
+  if (transposed) for (let j = 1; j < length; j++) x[ids[id + j]] -= values[at + j] * unknown;
+}
+
+function* sweep(
+  upper: Triangle,
+  vectors: Float64Array,
+  order: number,
+  transposed: boolean,
+): Task<void> {
+  const { pivots, sizes } = upper;
+  const pacer = new Pacer();
+  for (let start = 0; start < vectors.length; start += order) {
+    const x = vectors.subarray(start, start + order);
+    let [id, at] = transposed ? [0, 0] : [upper.ids.length, upper.values.length];
+    for (let step = 0; step < sizes.length; step++) {
+      const panel = transposed ? step : sizes.length - 1 - step;
+      const size = sizes[panel];
+      if (transposed) {
+        for (let k = 0; k < pivots[panel]; at += size - k++) {
+          substitute(upper, x, id + k, at, size - k, true);
+        }
+        id += size;
+      } else {
+        id -= size;
+        for (let k = pivots[panel] - 1; k >= 0; k--) {
+          substitute(upper, x, id + k, (at -= size - k), size - k, false);
+        }
+      }
+      if (pacer.isDue(pivots[panel] * size)) yield;
+    }
+  }
+}
+
+function hostBackend(run: RunContext): Backend<Values> {
+  return {
+    run,
+    ints: (length) => new Int32Array(length),
+    reals: (length) => new Float64Array(length),
+    discard: () => undefined,
+    view: (buffer) => buffer as TypedArray,
+    bufferOf: (array) => array,
+    allocateDense: zeroDense,
+    eliminate: eliminateOnHost,
+    sweep,
+  };
+}
+
+export const multifrontalKernels: readonly Kernel[] = [
+  ...steps.map((step) =>
+    hostKernel({
+      ...step,
+      offer(request) {
+        const offer = step.offer(request);
+        return offer && { ...offer, parallel: false };
+      },
+      run: (call, inputs, run) => step.run(call, inputs, hostBackend(run)),
+    }),
+  ),
+  hostKernel({
+    name: 'sparseDet',
+    op: 'detFactored',
+    offer: readingOffer,
+    run({ node }, [factors]: readonly Factors[]) {
+      const factorisation = unflatten(factors.kind, factors as Flattened);
+      const pivots = pivotsOf(factorisation, factors.type, widthOf(factors));
+      return scalarDense(node.type, determinantFrom(node, pivots));
+    },
+  }),
+];

@@ -1,0 +1,44 @@
+// Casts between the floats, and to and from complex numbers.
+import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
+import { create, destroy } from '../runtime/memory';
+import { parallelFor } from '../runtime/parallel';
+import { COMPLEX128, divideUp, FLOAT32, FLOAT64, read, write } from '../runtime/simd';
+import { complex, modulus } from '../vector/complex';
+
+@unmanaged
+class Conversion {
+  target: usize;
+  to: i32;
+  source: usize;
+  from: i32;
+  count: i32;
+}
+
+function convertPart(job: Conversion, task: i32): void {
+  const source = job.source;
+  const target = job.target;
+  const from = job.from;
+  const to = job.to;
+  const end = min(job.count, (task + 1) * STREAM_TASK_ELEMENTS);
+  for (let i = task * STREAM_TASK_ELEMENTS; i < end; i++) {
+    let value: f64;
+    if (from == FLOAT64) value = read<f64>(source, i);
+    else if (from == FLOAT32) value = read<f32>(source, i);
+    else value = inline.always(modulus(read<f64>(source, 2 * i), read<f64>(source, 2 * i + 1)));
+    if (to == COMPLEX128) write<v128>(target, i, complex(value, 0));
+    else if (to == FLOAT32) write<f32>(target, i, <f32>value);
+    else write<f64>(target, i, value);
+  }
+}
+
+/** Between two precisions. A complex source gives its modulus. */
+export function convertRun(target: usize, to: i32, source: usize, from: i32, count: i32): void {
+  const job = create<Conversion>();
+  job.target = target;
+  job.to = to;
+  job.source = source;
+  job.from = from;
+  job.count = count;
+  parallelFor<Conversion>(divideUp(count, STREAM_TASK_ELEMENTS), <f64>count, job, convertPart);
+  destroy(job);
+}

@@ -1,0 +1,12 @@
+import { FLOAT64 } from '../runtime/simd';
+import { Csr } from '../sparse/csr';
+import { combine, solveIncomplete } from './vectors';
+
+export function combineVectors(target: usize, a: f64, x: usize, b: f64, y: usize, count: i32): f64 {
+  return combine(target, a, x, b, y, count);
+}
+
+export function incompleteSolve(precision: i32, factors: Csr, y: usize, x: usize): void {
+  if (precision == FLOAT64) solveIncomplete<f64>(factors, y, x);
+  else solveIncomplete<v128>(factors, y, x);
+}

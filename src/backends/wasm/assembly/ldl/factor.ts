@@ -1,0 +1,170 @@
+// P·A·Pᵀ = L·D·Lᵀ with the pivoting of Bunch and Kaufman (1977), on the upper triangle of a
+// row-major matrix: its row k is column k of L. A panel's updates wait until the panel is done.
+import { C_UPPER } from '../matmul/gemm';
+import { allocate, create, destroy, release } from '../runtime/memory';
+import { at, read, write } from '../runtime/simd';
+import { LDL_PANEL } from '../solve/tuning';
+import {
+  indexOfLargest,
+  magnitude,
+  subtractCombination,
+  subtractProduct,
+  swapStrided,
+} from '../vector/field';
+import { copyStrided, divide } from '../vector/real';
+
+/** (1 + √17) / 8 bounds the growth of one 2×2 step by that of two 1×1 steps. */
+const THRESHOLD = 0.6403882032022076;
+
+@unmanaged
+class Indefinite {
+  a: usize;
+  stride: i32;
+  order: i32;
+  pivots: usize;
+  beside: usize;
+  /** The panel's first step. */
+  first: i32;
+  /** The panel's columns of L·D, `stride` apart. */
+  products: usize;
+  factors: usize;
+}
+
+function productColumn<T>(job: Indefinite, step: i32): usize {
+  return at<T>(job.products, (step - job.first) * job.stride);
+}
+
+/** Column `col` of what is left at this step, with the panel's updates applied. */
+function loadColumn<T>(job: Indefinite, target: usize, step: i32, col: i32): void {
+  const stride = job.stride;
+  const terms = step - job.first;
+  const top = at<T>(target, step);
+  copyStrided<T>(top, 1, at<T>(job.a, step * stride + col), stride, col - step);
+  const bytes = <usize>(job.order - col) * sizeof<T>();
+  memory.copy(at<T>(target, col), at<T>(job.a, col * stride + col), bytes);
+  copyStrided<T>(job.factors, 1, at<T>(job.products, col), stride, terms);
+  const columns = at<T>(job.a, job.first * stride + step);
+  subtractCombination<T>(top, job.factors, columns, stride, terms, job.order - step);
+}
+
+/** Swaps two rows and the same two columns, of which `row` comes first. */
+function interchange<T>(job: Indefinite, row: i32, other: i32): void {
+  write<i32>(job.pivots, row, other);
+  if (row == other) return;
+  const stride = job.stride;
+  const early = at<T>(job.a, row * stride + row);
+  const late = at<T>(job.a, other * stride + other);
+  const gap = other - row;
+  // The early row is about to be overwritten, so it only has to move out.
+  store<T>(late, load<T>(early));
+  copyStrided<T>(at<T>(early, stride + gap), stride, at<T>(early, 1), 1, gap - 1);
+  memory.copy(at<T>(late, 1), at<T>(early, gap + 1), <usize>(job.order - other - 1) * sizeof<T>());
+  swapStrided<T>(at<T>(job.a, row), stride, at<T>(job.a, other), stride, row);
+  const columns = row - job.first + 1;
+  swapStrided<T>(at<T>(job.products, row), stride, at<T>(job.products, other), stride, columns);
+}
+
+function eliminateSingle<T>(job: Indefinite, step: i32, pivot: i32): i32 {
+  interchange<T>(job, step, pivot);
+  const line = at<T>(job.a, step * job.stride + step);
+  const length = job.order - step;
+  memory.copy(line, at<T>(productColumn<T>(job, step), step), <usize>length * sizeof<T>());
+  if (load<T>(line) != 0) divide<T>(at<T>(line, 1), load<T>(line), length - 1);
+  return 1;
+}
+
+function eliminatePair<T>(job: Indefinite, step: i32, partner: i32): i32 {
+  write<i32>(job.pivots, step, step);
+  interchange<T>(job, step + 1, partner);
+  const x = productColumn<T>(job, step);
+  const y = at<T>(x, job.stride);
+  const upper = at<T>(job.a, step * job.stride);
+  const lower = at<T>(upper, job.stride);
+  // Everything is relative to the entry beside the diagonal, which is the large one.
+  const beside = read<T>(x, step + 1);
+  const first = read<T>(x, step) / beside;
+  const second = read<T>(y, step + 1) / beside;
+  const determinant = (first * second - 1) * beside;
+  for (let i = step + 2; i < job.order; i++) {
+    write<T>(upper, i, (second * read<T>(x, i) - read<T>(y, i)) / determinant);
+    write<T>(lower, i, (first * read<T>(y, i) - read<T>(x, i)) / determinant);
+  }
+  write<T>(upper, step, read<T>(x, step));
+  write<T>(upper, step + 1, 0);
+  write<T>(lower, step + 1, read<T>(y, step + 1));
+  write<T>(job.beside, step, beside);
+  return 2;
+}
+
+/** Returns the order of the pivot. */
+function eliminate<T>(job: Indefinite, step: i32): i32 {
+  const column = productColumn<T>(job, step);
+  loadColumn<T>(job, column, step, step);
+  const length = job.order - step;
+  const largestAt = step + indexOfLargest<T>(at<T>(column, step), 1, length);
+  const largest = magnitude<T>(at<T>(column, largestAt));
+  const diagonal = magnitude<T>(at<T>(column, step));
+  if (!(diagonal < THRESHOLD * largest)) return eliminateSingle<T>(job, step, step);
+
+  const rival = at<T>(column, job.stride);
+  loadColumn<T>(job, rival, step, largestAt);
+  const rivalDiagonal = read<T>(rival, largestAt);
+  write<T>(rival, largestAt, 0);
+  const rivalAt = step + indexOfLargest<T>(at<T>(rival, step), 1, length);
+  const rivalLargest = max(largest, magnitude<T>(at<T>(rival, rivalAt)));
+  write<T>(rival, largestAt, rivalDiagonal);
+  if (diagonal >= THRESHOLD * largest * (largest / rivalLargest)) {
+    return eliminateSingle<T>(job, step, step);
+  }
+  if (<f64>abs<T>(rivalDiagonal) < THRESHOLD * rivalLargest) {
+    return eliminatePair<T>(job, step, largestAt);
+  }
+  memory.copy(at<T>(column, step), at<T>(rival, step), <usize>length * sizeof<T>());
+  return eliminateSingle<T>(job, step, largestAt);
+}
+
+/**
+ * Leaves Lᵀ above the diagonal and the diagonal of D on it. `beside`, which must hold zeros, gets
+ * the entries of D below its diagonal. Row and column i were swapped with `pivots[i]`.
+ */
+export function factorLdl<T>(
+  a: usize,
+  stride: i32,
+  order: i32,
+  pivots: usize,
+  beside: usize,
+): void {
+  const job = create<Indefinite>();
+  job.a = a;
+  job.stride = stride;
+  job.order = order;
+  job.pivots = pivots;
+  job.beside = beside;
+  job.products = allocate<T>(LDL_PANEL + 1, stride);
+  job.factors = allocate<T>(LDL_PANEL);
+  for (let step = 0; step < order;) {
+    const first = (job.first = step);
+    while (step < min(order, first + LDL_PANEL)) step += eliminate<T>(job, step);
+    const rest = order - step;
+    const corner = at<T>(a, step * stride + step);
+    const left = at<T>(job.products, step);
+    const right = at<T>(a, first * stride + step);
+    subtractProduct<T>(
+      corner,
+      stride,
+      left,
+      1,
+      stride,
+      right,
+      stride,
+      1,
+      rest,
+      rest,
+      step - first,
+      C_UPPER,
+    );
+  }
+  release(job.factors);
+  release(job.products);
+  destroy(job);
+}

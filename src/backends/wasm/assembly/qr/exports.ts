@@ -1,0 +1,60 @@
+import { defer } from '../householder/panel';
+import { destroy } from '../runtime/memory';
+import { at } from '../runtime/simd';
+import { LOWER, trsm, UPPER } from '../solve/trsm';
+import { applyReflectors, factorColumns, reflectorsAt } from './factor';
+import { factorWithPivoting } from './pivoted';
+
+/** With an `order`, the columns are pivoted. */
+export function qrFactor(
+  a: usize,
+  stride: i32,
+  rows: i32,
+  cols: i32,
+  width: i32,
+  heads: usize,
+  order: usize,
+): void {
+  const steps = min(rows, cols);
+  if (order) {
+    const matrix = defer(a, stride, rows, cols, width);
+    factorWithPivoting(matrix, steps, heads, order);
+    matrix.close();
+  } else {
+    const q = reflectorsAt(a, stride, rows * width, width, heads);
+    factorColumns(q, 0, steps);
+    applyReflectors(q, steps, at<f64>(a, steps * stride), stride, cols - steps, true, false);
+    destroy(q);
+  }
+}
+
+export function qrMultiply(
+  a: usize,
+  stride: i32,
+  rows: i32,
+  count: i32,
+  width: i32,
+  heads: usize,
+  c: usize,
+  cStride: i32,
+  cols: i32,
+  isAdjoint: bool,
+  isDiagonal: bool,
+): void {
+  const q = reflectorsAt(a, stride, rows * width, width, heads);
+  applyReflectors(q, count, c, cStride, cols, isAdjoint, isDiagonal);
+  destroy(q);
+}
+
+/** B = inv(R)·B or inv(Rᵀ)·B, for a real R and a row-major B. */
+export function qrSolve(
+  r: usize,
+  stride: i32,
+  order: i32,
+  b: usize,
+  cols: i32,
+  isAdjoint: bool,
+): void {
+  if (isAdjoint) trsm<f64>(r, stride, 1, b, cols, order, cols, LOWER);
+  else trsm<f64>(r, 1, stride, b, cols, order, cols, UPPER);
+}

@@ -1,0 +1,36 @@
+// A `Runs` argument points to the eight words of that record.
+import { FLOAT64 } from '../runtime/simd';
+import { locate } from './locate';
+import { reduceApart, reduceTogether, Runs } from './runs';
+import { sumByIndex } from './scatter';
+
+export function reduceAll(fn: i32, result: usize, runs: Runs, hasAbsent: bool): void {
+  reduceTogether(runs, fn, hasAbsent, result);
+}
+
+export function reduceEach(fn: i32, result: usize, runs: Runs): void {
+  reduceApart(runs, fn, result);
+}
+
+export function locateExtremes(
+  result: usize,
+  runs: Runs,
+  targets: usize,
+  isAbsolute: bool,
+  isOverall: bool,
+): void {
+  if (runs.precision == FLOAT64) locate<f64>(result, runs, targets, isAbsolute, isOverall);
+  else locate<f32>(result, runs, targets, isAbsolute, isOverall);
+}
+
+export function sumAcrossLines(
+  precision: i32,
+  fn: i32,
+  result: usize,
+  length: i32,
+  indices: usize,
+  values: usize,
+  entries: i32,
+): void {
+  sumByIndex(precision, fn, result, length, indices, values, entries);
+}

@@ -1,0 +1,25 @@
+import { Deferred, eliminate, eliminateColumn } from '../householder/panel';
+import { at } from '../runtime/simd';
+
+/** To upper bidiagonal form. Column j of `rows` gets the conjugate of row j, with its reflector. */
+export function reduceToBidiagonal(
+  a: Deferred,
+  heads: usize,
+  rows: usize,
+  rowsStride: i32,
+  rowHeads: usize,
+): void {
+  const width = a.width;
+  for (let col = 0; col < a.cols; col++) {
+    eliminateColumn(a, col, col, col, heads);
+    const next = col + 1;
+    if (next == a.cols) return;
+    a.push();
+    const row = at<f64>(rows, col * rowsStride);
+    a.readRow(row, col, next);
+    eliminate(a.nextRight(), row, a.rightLength, next, at<f64>(rowHeads, col * width), width);
+    a.times(a.nextLeft(), a.nextRight(), next, next);
+    a.push();
+    if (a.isFull()) a.flush(next, next);
+  }
+}

@@ -1,0 +1,57 @@
+import type { Node } from '../../../graph/node.js';
+import { sizeOf } from '../../../graph/operator.js';
+import type { Form, Offer } from '../../../runtime/kernel.js';
+import type { Task } from '../../../task.js';
+import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
+import { wasmKernel } from '../runtime/device.js';
+import type { Heap } from '../runtime/heap.js';
+
+function isFloating({ type: { kind } }: Node): boolean {
+  return kind === 'float' || kind === 'complex';
+}
+
+function conversionOffer(node: Node, form: Form, name?: string): Offer | undefined {
+  const [operand] = node.inputs;
+  if (node.layout !== 'dense' || !isFloating(node) || !isFloating(operand)) return undefined;
+  const traffic = sizeOf(node) * (node.type.bytes + operand.type.bytes);
+  return { name, takes: [form], gives: 'dense', flops: 0, traffic, pace: 'vector', parallel: true };
+}
+
+function* converted(heap: Heap, node: Node, a: HeapDense): Task<HeapDense> {
+  const result = heap.allocateDense(node);
+  yield* heap.call(
+    'convertPrecision',
+    addressOf(result),
+    precisionOf(result),
+    addressOf(a),
+    precisionOf(a),
+    sizeOf(a),
+  );
+  return result;
+}
+
+export const castKernels = [
+  wasmKernel({
+    name: 'cast',
+    op: 'cast',
+    offer: ({ node }) => conversionOffer(node, 'dense'),
+    run: ({ node }, [a]: readonly HeapDense[], heap) => converted(heap, node, a),
+  }),
+  wasmKernel({
+    name: 'complexPart',
+    op: 'complexPart',
+    offer: ({ node }) =>
+      conversionOffer(node, node.params.fn === 'abs' ? 'dense' : 'strided', node.params.fn),
+    run({ node }, [a]: readonly HeapDense[], heap) {
+      if (node.params.fn === 'abs') return converted(heap, node, a);
+      // Either part is a real view of every other number.
+      return copyOf(heap, {
+        ...a,
+        type: node.type,
+        offset: 2 * a.offset + (node.params.fn === 'imag' ? 1 : 0),
+        rowStride: 2 * a.rowStride,
+        colStride: 2 * a.colStride,
+      });
+    },
+  }),
+];

@@ -1,0 +1,43 @@
+import type { Dense, Diagonal, Typed } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import type { Block } from './runtime/block.js';
+import type { Heap } from './runtime/heap.js';
+
+export type HeapDense = Dense<Block>;
+
+/** The `precision` argument of an export, as in assembly/runtime/simd.ts. */
+export function precisionOf({ type }: Typed): number {
+  if (type.kind === 'complex') return 2;
+  return type.bytes === 8 ? 0 : 1;
+}
+
+export function addressOf({ values, offset, type }: HeapDense | Diagonal<Block>): number {
+  return values.pointer + offset * type.bytes;
+}
+
+/** The three arguments by which a view is passed. */
+export function viewArguments(
+  a: HeapDense,
+): [address: number, rowStride: number, colStride: number] {
+  return [addressOf(a), a.rowStride, a.colStride];
+}
+
+/** A row-major copy that a kernel may overwrite, with rows `stride` elements apart. */
+export function* copyOf(heap: Heap, a: HeapDense, stride = a.cols): Task<HeapDense> {
+  const values = heap.allocate(a.type, a.rows * stride);
+  yield* heap.call(
+    'copyView',
+    a.type.bytes,
+    values.pointer,
+    stride,
+    ...viewArguments(a),
+    a.rows,
+    a.cols,
+  );
+  return { ...a, values, offset: 0, rowStride: stride, colStride: 1 };
+}
+
+/** A row stride at which the entries of a column do not all fall into the same cache set. */
+export function paddedStride({ type, cols }: Typed): number {
+  return cols > 0 && (cols * type.bytes) % 512 === 0 ? cols + 64 / type.bytes : cols;
+}

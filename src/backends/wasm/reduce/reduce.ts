@@ -1,0 +1,139 @@
+import { sizeOf } from '../../../graph/operator.js';
+import {
+  isSigned,
+  reducedCount,
+  type Axis,
+  type Reduction,
+} from '../../../graph/operators/reductions.js';
+import { isFloat } from '../../../linalg/cost.js';
+import {
+  axisOf,
+  denseRuns,
+  isRepeated,
+  piecesOf,
+  reductionOffer,
+  type Runs,
+} from '../../../linalg/reduce/runs.js';
+import type { Request } from '../../../runtime/kernel.js';
+import { isContiguous } from '../../../storage/geometry.js';
+import type { Compressed } from '../../../storage/storage.js';
+import { addressOf, precisionOf, type HeapDense } from '../operands.js';
+import type { Block } from '../runtime/block.js';
+import { wasmKernel } from '../runtime/device.js';
+import type { Heap } from '../runtime/heap.js';
+
+type HeapCompressed = Compressed<Block, Block>;
+type Operand = HeapDense | HeapCompressed;
+
+/** As in assembly/reduce/steps.ts. */
+const codes: readonly Reduction[] = [
+  'sum',
+  'absSum',
+  'norm',
+  'nnz',
+  'min',
+  'absMin',
+  'max',
+  'absMax',
+];
+
+/** The norm of contiguous complex numbers is that of their parts. */
+function isReadAsReal({ node, operands: [held] }: Request<'reduce'>): boolean {
+  const isNorm = node.params.fn === 'norm' && axisOf(node) === undefined;
+  const isOneRun = held.format !== 'dense' || isContiguous(held);
+  return isNorm && isOneRun && node.inputs[0].type.kind === 'complex';
+}
+
+function runsOf(a: Operand, axis: Axis | undefined): Runs {
+  if (a.type.kind === 'complex') {
+    const count = a.format === 'dense' ? sizeOf(a) : a.indices.length;
+    return piecesOf(a.format === 'dense' ? a.offset : 0, 1, 2 * count);
+  }
+  if (a.format === 'dense') return denseRuns(a, axis);
+  if (axis === undefined) return piecesOf(0, 1, a.indices.length);
+  const length = reducedCount(a, axis);
+  return { offset: 0, count: a.starts.length - 1, gap: 0, stride: 1, length, lastLength: length };
+}
+
+function runsRecord(heap: Heap, a: Operand, axis: Axis | undefined): number {
+  const { offset, count, gap, stride, length, lastLength } = runsOf(a, axis);
+  const values = a.values.pointer + offset * a.type.bytes;
+  const starts = a.format === 'dense' || axis === undefined ? 0 : a.starts.pointer;
+  return heap.words([precisionOf(a), values, starts, count, gap, stride, length, lastLength]);
+}
+
+export const reductionKernels = [
+  wasmKernel({
+    name: 'reduce',
+    op: 'reduce',
+    offer(request) {
+      const isReal = isFloat(request.node.inputs[0]) || isReadAsReal(request);
+      if (!isReal || isRepeated(request.operands[0])) return undefined;
+      return { ...reductionOffer(request), parallel: true };
+    },
+    *run({ node }, [a]: readonly Operand[], heap) {
+      const axis = axisOf(node);
+      const result = heap.allocateDense(node);
+      const common = [
+        codes.indexOf(node.params.fn),
+        addressOf(result),
+        runsRecord(heap, a, axis),
+      ] as const;
+      const hasAbsent = a.format !== 'dense' && a.indices.length < sizeOf(a);
+      if (axis === undefined) yield* heap.call('reduceAll', ...common, Number(hasAbsent));
+      else yield* heap.call('reduceEach', ...common);
+      return result;
+    },
+  }),
+  wasmKernel({
+    name: 'reduce',
+    op: 'reduce',
+    offer(request) {
+      const { node, operands } = request;
+      const { fn, axis } = node.params;
+      const across = axis === 0 ? 'csr' : 'csc';
+      const isSum = (fn === 'sum' || fn === 'absSum') && axis !== undefined;
+      if (!isSum || !isFloat(node.inputs[0]) || operands[0].format !== across) return undefined;
+      return { ...reductionOffer(request), takes: [across], pace: 'scalar' };
+    },
+    *run({ node }, [{ indices, values }]: readonly HeapCompressed[], heap) {
+      const result = heap.allocateDense(node);
+      yield* heap.call(
+        'sumAcrossLines',
+        precisionOf(node),
+        codes.indexOf(node.params.fn),
+        addressOf(result),
+        sizeOf(node),
+        indices.pointer,
+        values.pointer,
+        indices.length,
+      );
+      return result;
+    },
+  }),
+  wasmKernel({
+    name: 'locate',
+    op: 'locate',
+    offer({ node, operands: [held] }) {
+      if (!isFloat(node.inputs[0]) || held.format !== 'dense') return undefined;
+      const flops = sizeOf(held);
+      const traffic = flops * node.inputs[0].type.bytes;
+      return { takes: ['strided', 'dense'], gives: 'dense', flops, traffic, pace: 'vector' };
+    },
+    *run({ node }, [a, extremes]: readonly HeapDense[], heap) {
+      const { fn, axis } = node.params;
+      const result = heap.allocateDense(node);
+      // Only the order of rows gives row-major indices, unless memory is in that order anyway.
+      const walk = axis ?? (isContiguous(a) ? undefined : 1);
+      yield* heap.call(
+        'locateExtremes',
+        addressOf(result),
+        runsRecord(heap, a, walk),
+        addressOf(extremes),
+        Number(!isSigned(fn)),
+        Number(axis === undefined),
+      );
+      return result;
+    },
+  }),
+];

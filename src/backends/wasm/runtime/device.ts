@@ -1,0 +1,71 @@
+// Synchronous and asynchronous runs each have an instance of their own. So `eval()` never waits
+// for an `evalAsync()` in flight, and an aborted run can be stopped by ending its threads.
+import type { Device, RunContext } from '../../../runtime/device.js';
+import { kernelFactory } from '../../../runtime/kernel.js';
+import { settings } from '../../../settings.js';
+import { wait, type Task } from '../../../task.js';
+import { Heap } from './heap.js';
+import { Instance } from './instance.js';
+
+class Lane {
+  isBusy = false;
+  private instance: Instance | undefined;
+
+  /** Replaces the instance if it broke, or if it has the wrong number of threads. */
+  soundInstance(): Instance {
+    const { threads } = settings();
+    if (!this.instance || this.instance.hasFailed || this.instance.threads !== threads) {
+      this.instance?.discard();
+      this.instance = new Instance(threads);
+    }
+    return this.instance;
+  }
+
+  open(run: RunContext, onClose?: () => void): Heap {
+    const instance = this.soundInstance();
+    this.isBusy = true;
+    return new Heap(instance, run, () => {
+      this.isBusy = false;
+      onClose?.();
+    });
+  }
+}
+
+/** There is more than one only after a callback has evaluated something in the middle of a run. */
+const syncLanes: Lane[] = [];
+
+function idleSyncLane(): Lane {
+  return syncLanes.find(({ isBusy }) => !isBusy) ?? syncLanes[syncLanes.push(new Lane()) - 1];
+}
+
+export function idleInstance(): Instance {
+  return idleSyncLane().soundInstance();
+}
+
+const asyncLane = new Lane();
+let lastInQueue: Promise<unknown> = Promise.resolve();
+
+/** Asynchronous runs take turns: each already uses every thread. */
+function* openInTurn(run: RunContext): Task<Heap> {
+  const turn = lastInQueue;
+  let endTurn = (): void => undefined;
+  lastInQueue = Promise.all([turn, new Promise<void>((resolve) => (endTurn = resolve))]).then(
+    () => undefined,
+  );
+  try {
+    yield* wait(turn);
+    return asyncLane.open(run, endTurn);
+  } catch (error) {
+    endTurn();
+    throw error;
+  }
+}
+
+export const heapDevice: Device<Heap> = {
+  name: 'heap',
+  *open(run) {
+    return run.isAsync ? yield* openInTurn(run) : idleSyncLane().open(run);
+  },
+};
+
+export const wasmKernel = kernelFactory('wasm', heapDevice);

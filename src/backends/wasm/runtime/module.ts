@@ -1,0 +1,80 @@
+import { bytesByRank, spelledBinary, unfusingEdits } from '../binary.generated.js';
+
+let compiled: WebAssembly.Module | undefined;
+let isSupported: boolean | undefined;
+
+/** The inverse of scripts/spell.js. */
+function decode(): Uint8Array<ArrayBuffer> {
+  const shortRanks = 85;
+  const bytes = new TextEncoder().encode(spelledBinary);
+  let length = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    const shifts = bytes[i] < 40 ? Math.max(1, bytes[i++] - 33) : 0;
+    const digit = bytes[i] - (bytes[i] > 92 ? 41 : 40);
+    bytes[length++] = bytesByRank[shifts * shortRanks + digit];
+  }
+  return bytes.subarray(0, length);
+}
+
+/** A module with one function that runs a SIMD instruction on three zero vectors. */
+function probe(instruction: readonly number[]): Uint8Array<ArrayBuffer> {
+  const header = [0, 97, 115, 109, 1, 0, 0, 0];
+  const typeAndFunction = [1, 4, 1, 96, 0, 0, 3, 2, 1, 0];
+  const zeroVector = [65, 0, 253, 15];
+  const body = [0, ...zeroVector, ...zeroVector, ...zeroVector, 253, ...instruction, 26, 11];
+  return new Uint8Array([
+    ...header,
+    ...typeAndFunction,
+    10,
+    body.length + 2,
+    1,
+    body.length,
+    ...body,
+  ]);
+}
+
+const BITSELECT = [82];
+const RELAXED_MULTIPLY_ADD = [135, 2];
+
+/** Compiles rather than validates: a content security policy forbids only the former. */
+export function hasWasm(): boolean {
+  if (isSupported === undefined) {
+    try {
+      new WebAssembly.Module(probe(BITSELECT));
+      new WebAssembly.Memory({ initial: 0, maximum: 1, shared: true });
+      isSupported = true;
+    } catch {
+      isSupported = false;
+    }
+  }
+  return isSupported;
+}
+
+/** The same kernels with separate multiplications and additions; scripts/unfuse.js has the format. */
+function unfused(relaxed: Uint8Array): Uint8Array<ArrayBuffer> {
+  const edits = JSON.parse(unfusingEdits) as number[][];
+  const plain = new Uint8Array(
+    edits.reduce((size, edit) => size + edit.length - 2 - edit[1], relaxed.length),
+  );
+  let read = 0;
+  let written = 0;
+  for (const [kept, removed, ...added] of edits) {
+    plain.set(relaxed.subarray(read, read + kept), written);
+    written += kept;
+    plain.set(added, written);
+    written += added.length;
+    read += kept + removed;
+  }
+  plain.set(relaxed.subarray(read), written);
+  return plain;
+}
+
+export function kernelModule(): WebAssembly.Module {
+  if (!compiled) {
+    const relaxed = decode();
+    compiled = new WebAssembly.Module(
+      WebAssembly.validate(probe(RELAXED_MULTIPLY_ADD)) ? relaxed : unfused(relaxed),
+    );
+  }
+  return compiled;
+}

@@ -1,0 +1,217 @@
+// The factors have the layout of the CPU's, so either side can solve with the other's.
+import type { Node } from '../../../graph/node.js';
+import {
+  reciprocalCondition,
+  requireRegular,
+  type SolveInPlace,
+} from '../../../linalg/condition/estimate.js';
+import { denseTraffic, isFloat } from '../../../linalg/cost.js';
+import { luOffer, luSolveOffer } from '../../../linalg/solve/cost.js';
+import type { Call, Kernel, Offer, Request } from '../../../runtime/kernel.js';
+import { float32 } from '../../../storage/builtin-types.js';
+import type { FloatArray } from '../../../storage/element-type.js';
+import { denseOf, type Dense, type Factors } from '../../../storage/storage.js';
+import { isTask, type Task } from '../../../task.js';
+import { jsKernels } from '../../js/index.js';
+import type { GpuArray } from '../buffers.js';
+import { fitsOneBinding, gpuKernel } from '../device.js';
+import { copy, map } from '../elementwise/shaders.js';
+import { lineOf, viewOf } from '../launch.js';
+import { reduce } from '../reduce/kernels.js';
+import type { GpuDense, GpuSession } from '../session.js';
+import { eliminate, substitute, swapRows } from './shaders.js';
+
+type GpuFactors = Factors<GpuArray>;
+
+function column(like: Pick<GpuDense, 'type'>, values: GpuArray): GpuDense {
+  return denseOf({ type: like.type, rows: values.length, cols: 1 }, values);
+}
+
+function packed(factors: GpuFactors): GpuDense {
+  const { lu } = factors.parts;
+  return { ...denseOf(factors, lu), rowStride: lu.length / Math.max(1, factors.rows) };
+}
+
+function diagonal(a: GpuDense): GpuDense {
+  return { ...a, cols: 1, rowStride: a.rowStride + 1 };
+}
+
+function* read(session: GpuSession, array: GpuArray): Task<FloatArray> {
+  return (yield* session.download(array)) as FloatArray;
+}
+
+function scaled(session: GpuSession, a: GpuDense, scales: GpuArray, axis: number): Task<GpuDense> {
+  const reads = { a: viewOf(a), scale: lineOf(scales, axis) };
+  return map(session, session.allocateDense(a), reads, 'return aValue * scaleValue;');
+}
+
+/** For each row (1) or column (0), the power of two that brings its largest entry into [1, 2). */
+function* scalesOf(session: GpuSession, a: GpuDense, axis: 0 | 1): Task<GpuArray> {
+  const largest = yield* reduce(session, a, 'absMax', axis);
+  const scales = session.allocateDense(column(a, largest));
+  yield* map(session, scales, { a: lineOf(largest, 0) }, 'return unitScale(aValue);');
+  return scales.values;
+}
+
+export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors> {
+  const { type, rows, cols } = a;
+  const rowScales = yield* scalesOf(session, a, 1);
+  const byRows = yield* scaled(session, a, rowScales, 0);
+  const colScales = yield* scalesOf(session, byRows, 0);
+  const lu = yield* scaled(session, byRows, colScales, 1);
+  const columnSums = yield* reduce(session, lu, 'absSum', 0);
+  const largestSum = yield* reduce(session, column(a, columnSums), 'max');
+  const pivots = session.allocate(Int32Array, rows);
+  yield* eliminate(session, lu, pivots);
+
+  const [norm] = yield* read(session, largestSum);
+  const [leastPivot] = yield* read(session, yield* reduce(session, diagonal(lu), 'absMin'));
+  // The row swaps only reorder the inverse's columns, which leaves its 1-norm alone.
+  const solveTrial: SolveInPlace = function* (x, isTransposed) {
+    if (leastPivot === 0) return void x.fill(Infinity);
+    const trial = column(a, yield* session.upload(x, false));
+    yield* substitute(session, lu, trial, isTransposed);
+    x.set(yield* read(session, trial.values));
+  };
+  const rcond = yield* reciprocalCondition(rows, norm, solveTrial, float32.epsilon);
+  const parts = { lu: lu.values, pivots, rowScales, colScales };
+  return { format: 'factors', kind: 'lu', type, rows, cols, parts, info: { rcond, norm } };
+}
+
+/** Rounded factors of a float64 matrix are singular when they are so to float32's precision. */
+function judgedInFloat32(factors: GpuFactors): GpuFactors {
+  const { rcond } = factors.info;
+  if (!(rcond < float32.epsilon)) return factors;
+  return {
+    ...factors,
+    info: { ...factors.info, rcond: (rcond * factors.type.epsilon) / float32.epsilon },
+  };
+}
+
+function* solve(
+  session: GpuSession,
+  factors: GpuFactors,
+  b: GpuDense,
+  isTransposed: boolean,
+): Task<GpuDense> {
+  const { pivots, rowScales, colScales } = factors.parts;
+  const x = yield* scaled(session, b, isTransposed ? colScales : rowScales, 0);
+  if (!isTransposed) yield* swapRows(session, x, pivots);
+  yield* substitute(session, packed(factors), x, isTransposed);
+  if (isTransposed) yield* swapRows(session, x, pivots, { undoes: true });
+  return yield* scaled(session, x, isTransposed ? rowScales : colScales, 0);
+}
+
+function* invert(session: GpuSession, factors: GpuFactors): Task<GpuDense> {
+  const identity = yield* map(
+    session,
+    session.allocateDense(factors),
+    {},
+    'return f32(row == col);',
+  );
+  return yield* solve(session, factors, identity, false);
+}
+
+/** Two factors whose product is the determinant, which alone may be beyond float32's range. */
+function* determinantInHalves(session: GpuSession, factors: GpuFactors): Task<Float32Array> {
+  const { pivots, rowScales, colScales } = factors.parts;
+  const onDiagonal = diagonal(packed(factors));
+  const stored = yield* copy(session, session.allocateDense(onDiagonal), onDiagonal);
+  const lines: FloatArray[] = [];
+  for (const line of [stored.values, pivots, rowScales, colScales])
+    lines.push(yield* read(session, line));
+  const [entries, swaps, byRow, byCol] = lines;
+  let sign = 1;
+  let exponent = 0;
+  entries.forEach((entry, k) => {
+    sign *= Math.sign(entry) * (swaps[k] === k ? 1 : -1);
+    exponent += Math.log2(Math.abs(entry) / byRow[k] / byCol[k]);
+  });
+  return Float32Array.of(sign * 2 ** (exponent / 2), 2 ** (exponent / 2));
+}
+
+/** The determinant times the inverse. Where there is no inverse, the CPU's method takes over. */
+function* adjugate(session: GpuSession, call: Call<'adjugate'>, a: GpuDense): Task<GpuDense> {
+  const factors = yield* factorOnGpu(session, a);
+  const result = session.allocateDense(a);
+  if (factors.info.rcond >= float32.epsilon) {
+    const halves = yield* session.upload(yield* determinantInHalves(session, factors), false);
+    const reads = {
+      a: viewOf(yield* invert(session, factors)),
+      first: lineOf(halves, 0, 0, 0),
+      second: lineOf(halves, 0, 1, 0),
+    };
+    return yield* map(session, result, reads, 'return (aValue * firstValue) * secondValue;');
+  }
+  const onHost = denseOf(a, yield* read(session, (yield* copy(session, result, a)).values));
+  const kernel = jsKernels.find(({ op }) => op === 'adjugate') as Kernel;
+  const outcome = kernel.run(call, [onHost], session.run);
+  const { values } = (isTask(outcome) ? yield* outcome : outcome) as Dense;
+  return denseOf(a, yield* session.upload(values, false));
+}
+
+/** Each step of an elimination reaches across the whole matrix, so it cannot be split. */
+export function canEliminate(node: Node): boolean {
+  // Factors from the CPU have padded rows.
+  const elements = (matrix: Node): number => matrix.rows * (matrix.cols + 16);
+  return (
+    isFloat(node) &&
+    node.rows > 0 &&
+    [node, ...node.inputs].every((matrix) => fitsOneBinding(elements(matrix)))
+  );
+}
+
+function solveOffer(request: Request<'solveFactored' | 'invertFactored'>): Offer | undefined {
+  const { node } = request;
+  const offer = canEliminate(node) && node.layout === 'dense' ? luSolveOffer(request) : undefined;
+  // Substitution goes strip by strip, and a thin right-hand side leaves the device nearly idle.
+  return offer && { ...offer, pace: node.cols < 32 ? 'scalar' : 'blocked' };
+}
+
+export const luKernels = [
+  gpuKernel({
+    name: 'lu',
+    op: 'factor',
+    offer: (request) =>
+      canEliminate(request.node) && request.node.inputs[0].layout === 'dense'
+        ? luOffer(request)
+        : undefined,
+    *run(_, [a]: readonly GpuDense[], session) {
+      return judgedInFloat32(yield* factorOnGpu(session, a));
+    },
+  }),
+  gpuKernel({
+    name: 'luSolve',
+    op: 'solveFactored',
+    offer: solveOffer,
+    run({ node }, [factors, b]: readonly [GpuFactors, GpuDense], session) {
+      requireRegular(factors, node.inputs[0], session.run);
+      return solve(session, factors, b, node.params.transposed);
+    },
+  }),
+  gpuKernel({
+    name: 'luInverse',
+    op: 'invertFactored',
+    offer: solveOffer,
+    run({ node }, [factors]: readonly GpuFactors[], session) {
+      requireRegular(factors, node.inputs[0], session.run);
+      return invert(session, factors);
+    },
+  }),
+  gpuKernel({
+    name: 'adjugate',
+    op: 'adjugate',
+    offer({ node }) {
+      if (!canEliminate(node)) return undefined;
+      const flops = (8 * node.rows ** 3) / 3;
+      return {
+        takes: ['strided'],
+        gives: 'dense',
+        flops,
+        traffic: 6 * denseTraffic(node),
+        pace: 'blocked',
+      };
+    },
+    run: (call, [a]: readonly GpuDense[], session) => adjugate(session, call, a),
+  }),
+];

@@ -1,0 +1,186 @@
+// Matrices whose entries are near the diagonal, in any format. Nothing here takes n² of anything.
+import { BANDS, type Bands } from '../../graph/properties/structure.js';
+import type { Form, Offer, Request } from '../../runtime/kernel.js';
+import type { FloatArray } from '../../storage/element-type.js';
+import { forEachStored } from '../../storage/entries.js';
+import type { Storage, Typed } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import { hasZeroPivot, judged } from '../condition/factors.js';
+import { factorsOf, pivotsOf, unscaling, type Method } from '../solve/method.js';
+import {
+  LOWER,
+  UPPER,
+  type Factored,
+  type Memory,
+  type Operand,
+  type Routines,
+  type View,
+} from '../solve/routines.js';
+import {
+  clear,
+  get,
+  isBuiltinField,
+  isFiniteRun,
+  newScales,
+  opened,
+  set,
+  transposed,
+  viewOf,
+} from '../solve/views.js';
+
+/** Gathering an entry, and its share of the condition estimate, cost as much as moving this many. */
+const VISITS_PER_ENTRY = 24;
+/** What one pass spends on each row however short it is, in bytes of traffic. */
+export const ROW_OVERHEAD = 600;
+/** Beyond this share of the order, many right-hand sides go faster with dense factors. */
+const WIDEST_DENSE_SHARE = 1 / 4;
+const NARROW_SHARE = 1 / 16;
+
+/** With room for the diagonals that swaps fill in. */
+function widthOf({ lower, upper }: Bands): number {
+  return 2 * lower + upper + 1;
+}
+
+/** Whether a method for dense matrices would be a waste, even with every thread at work on it. */
+export function isNarrow({ node, facts }: Request<'factor'>): boolean {
+  const width = widthOf(facts.of(BANDS, node.inputs[0]));
+  return width === 1 || width <= NARROW_SHARE * node.rows;
+}
+
+/** Each row starts one column further right, so a band is a dense view with a shorter stride. */
+function bandView(typed: Typed, values: Memory, bands: Bands): View {
+  return viewOf(typed, values, bands.lower, widthOf(bands) - 1);
+}
+
+/** All zeros. */
+export function newBand(routines: Routines, typed: Typed, bands: Bands): View {
+  const band = bandView(typed, routines.allocate(typed.type, typed.rows * widthOf(bands)), bands);
+  clear(opened(routines, band));
+  return band;
+}
+
+/** The band in factors whose `info` holds its bandwidths. */
+export function bandOf(factors: Factored): View {
+  const { lower, upper } = factors.info;
+  return bandView(factors, factors.parts.band, { lower, upper });
+}
+
+function openedOperand(routines: Routines, a: Operand): Storage {
+  const values = routines.values(a.values);
+  if (a.format !== 'csr') return { ...a, values } as Storage;
+  const [starts, indices] = [a.starts, a.indices].map((part) => routines.values(part));
+  return { ...a, starts, indices, values } as Storage;
+}
+
+/** The entries of a dense, diagonal or CSR matrix that lie within the bands. */
+export function* gatherBand(routines: Routines, a: Operand, bands: Bands): Task<View> {
+  const band = newBand(routines, a, bands);
+  const target = opened(routines, band);
+  const source = openedOperand(routines, a);
+  const { lower, upper } = bands;
+  if (source.format !== 'dense') {
+    forEachStored(source, (row, col, value) => {
+      if (row - col <= lower && col - row <= upper) set(target, row, col, value);
+    });
+    return band;
+  }
+  for (let row = 0; row < a.rows; row++) {
+    const end = Math.min(a.cols, row + upper + 1);
+    for (let col = Math.max(0, row - lower); col < end; col++) {
+      set(target, row, col, get(source, row, col));
+    }
+    if (row % 256 === 255) yield;
+  }
+  return band;
+}
+
+/** The form in which `gatherBand` takes a step's first operand. */
+export function bandForm({ operands: [{ format }] }: Request): Form {
+  return format === 'dense' || format === 'diagonal' ? 'any' : 'csr';
+}
+
+function bandOffer(request: Request<'factor'>, kind: string, bands: Bands): Offer {
+  const { rows, type } = request.node;
+  const bytes = rows * widthOf(bands) * type.bytes;
+  return {
+    takes: [bandForm(request)],
+    gives: { kind, bytes },
+    flops: 2 * rows * bands.lower * (bands.lower + bands.upper),
+    traffic:
+      kind === 'diagonal'
+        ? ROW_OVERHEAD * rows
+        : VISITS_PER_ENTRY * bytes + 4 * ROW_OVERHEAD * rows,
+    pace: 'vector',
+    parallel: false,
+    choice: bands,
+  };
+}
+
+export function* solveBand(
+  routines: Routines,
+  factors: Factored,
+  b: View,
+  flips: boolean,
+): Task<void> {
+  const band = bandOf(factors);
+  const { lower, upper } = factors.info;
+  const { bandPivots } = factors.parts;
+  if (!flips) yield* routines.replayBand(band, lower, bandPivots, b, false);
+  yield* routines.solveTriangular(transposed(band, flips), b, flips ? LOWER : UPPER, lower + upper);
+  if (flips) yield* routines.replayBand(band, lower, bandPivots, b, true);
+}
+
+export const banded: Method = {
+  kind: 'banded',
+  names: ['bandLu', 'band'],
+  offer(request) {
+    const bands = request.facts.of(BANDS, request.node.inputs[0]);
+    const width = widthOf(bands);
+    const share = request.node.inputs[0].layout === 'dense' ? WIDEST_DENSE_SHARE : 1;
+    if (width === 1 || width > share * request.node.rows) return undefined;
+    const reason = `banded: ${bands.lower} below the diagonal, ${bands.upper} above`;
+    return { ...bandOffer(request, 'banded', bands), reason };
+  },
+  entries: (matrix, facts) => matrix.rows * widthOf(facts.of(BANDS, matrix)),
+  *factor(routines, a, bands: Bands) {
+    const band = yield* gatherBand(routines, a, bands);
+    const scales = newScales(routines, a);
+    const bandPivots = routines.allocateIndices(a.rows);
+    const norm = yield* routines.equilibrate(band, band, bands, scales, true);
+    if (Number.isFinite(norm)) yield* routines.factorBand(band, bands, bandPivots);
+    const parts = { band: band.values, bandPivots, ...scales };
+    return yield* judged(
+      routines,
+      banded,
+      factorsOf('banded', a, parts, { ...bands }),
+      norm,
+      solveBand,
+    );
+  },
+  solve: unscaling(solveBand),
+  pivots: (routines, factors) =>
+    pivotsOf(routines, bandOf(factors), factors.parts.bandPivots, factors.parts),
+};
+
+export const NO_BANDS: Bands = { lower: 0, upper: 0 };
+
+export const diagonal: Method = {
+  kind: 'diagonal',
+  names: ['diagonal', 'diagonal'],
+  offer(request) {
+    const bands = request.facts.of(BANDS, request.node.inputs[0]);
+    if (widthOf(bands) > 1) return undefined;
+    return { ...bandOffer(request, 'diagonal', bands), reason: 'diagonal: only checked' };
+  },
+  entries: ({ rows }) => rows / 2,
+  *factor(routines, a) {
+    const band = yield* gatherBand(routines, a, NO_BANDS);
+    const values = routines.values(band.values);
+    // Scaled, the matrix would be the identity, or have a zero in it.
+    let rcond = hasZeroPivot(a.type, pivotsOf(routines, band)) ? 0 : 1;
+    if (isBuiltinField(a.type) && !isFiniteRun(values as FloatArray, 0, values.length)) rcond = NaN;
+    return factorsOf('diagonal', a, { band: band.values }, { ...NO_BANDS, rcond });
+  },
+  solve: (routines, factors, b) => routines.solveTriangular(bandOf(factors), b, LOWER, 0),
+  pivots: (routines, factors) => pivotsOf(routines, bandOf(factors)),
+};

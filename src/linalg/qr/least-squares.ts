@@ -1,0 +1,154 @@
+// The shortest x that minimises ‖A·x − b‖. Rank is judged with A's lines scaled to equal length.
+//
+// A tall A of full rank needs one QR factorisation, the `outer`; a wide one needs that of Aᴴ, the
+// `inner`. Any other has both: a pivoted outer one, and then the inner one of R's leading rows.
+import type { Node } from '../../graph/node.js';
+import { rankTolerance } from '../../graph/operators/spectral.js';
+import { complex128 } from '../../storage/builtin-types.js';
+import type { FloatArray } from '../../storage/element-type.js';
+import type { Factors } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import { reciprocalCondition } from '../condition/estimate.js';
+import {
+  column,
+  eachColumn,
+  entry,
+  normOf,
+  scale,
+  unitScale,
+  type Columns,
+} from '../householder/columns.js';
+import {
+  checkedLargest,
+  factorsOf,
+  load,
+  numbers,
+  reflectorsIn,
+  unload,
+  zeros,
+  type Operand,
+  type Reflectors,
+  type Workspace,
+} from '../householder/workspace.js';
+import { factored, naturalOrder } from './qr.js';
+
+/** The estimate of a condition number is seldom out by this much. */
+const ESTIMATE_MARGIN = 10;
+
+interface ScaledQr extends Reflectors {
+  /** What each column was multiplied by. */
+  readonly scales: Float64Array;
+}
+
+function* scaledQr(space: Workspace, a: Columns, order?: Float64Array): Task<ScaledQr> {
+  const scales = numbers(space, a.cols);
+  yield* eachColumn(a, (x, col) => scale(x, (scales[col] = unitScale(normOf(x)))));
+  return { ...(yield* factored(space, a, order)), scales };
+}
+
+function* isSurelyRegular(space: Workspace, r: Columns, tolerance: number): Task<boolean> {
+  const trial = zeros(space, r.cols, 1, r.width);
+  const values = column(trial, 0);
+  // The columns have about unit length, which stands in for the norm of R.
+  const rcond = yield* reciprocalCondition(values.length, 1, function* (x, transposed) {
+    values.set(x);
+    yield* space.substitute(r, trial, transposed);
+    x.set(values);
+  });
+  return rcond > ESTIMATE_MARGIN * tolerance;
+}
+
+function rankOf(r: Columns, tolerance: number): number {
+  const pivot = (i: number): number => complex128.magnitude(entry(r, i, i));
+  let rank = 0;
+  while (rank < Math.min(r.rows, r.cols) && pivot(rank) > tolerance * pivot(0)) rank++;
+  return rank;
+}
+
+/** The adjoint of R's first rows, with the scaling undone. */
+function leadingRows(space: Workspace, r: ScaledQr, order: Float64Array, rank: number): Columns {
+  const { width } = r;
+  const rows = zeros(space, r.cols, rank, width);
+  for (let col = 0; col < r.cols; col++) {
+    const entries = column(r, col, 0, Math.min(rank, col + 1));
+    for (let i = 0; i < entries.length; i++) {
+      const part = i % width;
+      const place = ((i - part) / width) * rows.stride + col * width + part;
+      rows.values[place] = (part ? -entries[i] : entries[i]) / r.scales[order[col]];
+    }
+  }
+  return rows;
+}
+
+export function* factorLeastSquares(
+  space: Workspace,
+  node: Node,
+  a: Operand,
+): Task<Factors<object>> {
+  const factors = (outer?: ScaledQr, inner?: ScaledQr, order?: Float64Array): Factors<object> =>
+    factorsOf(space, node, 'least-squares', {
+      outer: outer?.values,
+      outerHeads: outer?.heads,
+      inner: inner?.values,
+      innerHeads: inner?.heads,
+      scales: (inner ?? outer)?.scales,
+      order,
+    });
+  const tolerance = rankTolerance(node);
+  const isWide = a.rows < a.cols;
+  const columns = yield* load(space, a, isWide);
+  yield* checkedLargest(columns, node);
+  const plain = yield* scaledQr(space, columns);
+  const asFullRank = isWide ? factors(undefined, plain) : factors(plain);
+  if (yield* isSurelyRegular(space, plain, tolerance)) return asFullRank;
+
+  const order = naturalOrder(space, a.cols);
+  const outer = yield* scaledQr(space, yield* load(space, a), order);
+  const rank = rankOf(outer, tolerance);
+  if (rank === a.cols) return asFullRank;
+  return factors(outer, yield* scaledQr(space, leadingRows(space, outer, order, rank)), order);
+}
+
+function scaleRows(b: Columns, scales: FloatArray): void {
+  for (let col = 0; col < b.cols; col++) {
+    const x = column(b, col, 0, scales.length);
+    for (let i = 0; i < x.length; i++) x[i] *= scales[i >> (b.width - 1)];
+  }
+}
+
+function unpermuteRows(b: Columns, order: FloatArray): void {
+  const { width } = b;
+  for (let col = 0; col < b.cols; col++) {
+    const x = column(b, col);
+    x.slice().forEach((value, i) => (x[order[i >> (width - 1)] * width + (i % width)] = value));
+  }
+}
+
+export function* solveLeastSquares(
+  space: Workspace,
+  factors: Factors<object>,
+  rightSide: Operand,
+): Task<FloatArray> {
+  const { type, cols: unknowns, parts } = factors;
+  const scales = space.arrayOf(parts.scales);
+  const b = yield* load(space, rightSide);
+  if (parts.outer) {
+    const outer = reflectorsIn(space, factors, parts.outer, parts.outerHeads);
+    yield* space.reflect(outer, b, true);
+    if (!parts.inner) {
+      yield* space.substitute(outer, b, false);
+      scaleRows(b, scales);
+      return yield* unload(space, { ...b, rows: unknowns }, type);
+    }
+  }
+  const rank = scales.length;
+  const shape = { type, rows: unknowns, cols: rank };
+  const inner = reflectorsIn(space, shape, parts.inner, parts.innerHeads);
+  const x = zeros(space, unknowns, b.cols, b.width);
+  for (let col = 0; col < b.cols; col++) column(x, col).set(column(b, col, 0, rank));
+  scaleRows(x, scales);
+  yield* space.substitute(inner, x, true);
+  yield* space.reflect(inner, x);
+  if (parts.order) unpermuteRows(x, space.arrayOf(parts.order));
+  return yield* unload(space, x, type);
+}

@@ -1,0 +1,87 @@
+// A·P = Q·R. The factors stay packed; Q and R are formed on demand, with R's diagonal non-negative.
+import type { Node } from '../../graph/node.js';
+import type { FloatArray } from '../../storage/element-type.js';
+import type { Factors } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import {
+  column,
+  entry,
+  indices,
+  phaseOf,
+  scale,
+  setEntry,
+  type Columns,
+} from '../householder/columns.js';
+import {
+  bringIntoRange,
+  factorsOf,
+  load,
+  numbers,
+  reflectorsIn,
+  unload,
+  withHeads,
+  zeros,
+  type Operand,
+  type Reflectors,
+  type Workspace,
+} from '../householder/workspace.js';
+
+export function naturalOrder(space: Workspace, count: number): Float64Array {
+  const order = numbers(space, count);
+  order.set(indices(count));
+  return order;
+}
+
+/** In place. With an `order`, the columns are pivoted. */
+export function* factored(space: Workspace, a: Columns, order?: Float64Array): Task<Reflectors> {
+  const qr = withHeads(space, a, Math.min(a.rows, a.cols));
+  yield* space.factor(qr, order);
+  return qr;
+}
+
+/** The entries on and above a diagonal: 0 for the main one, 1 for the one below it. */
+export function upperPart(space: Workspace, a: Columns, rows: number, diagonal = 0): Columns {
+  const upper = zeros(space, rows, a.cols, a.width);
+  for (let col = 0; col < a.cols; col++) {
+    column(upper, col).set(column(a, col, 0, Math.min(rows, col + 1 + diagonal)));
+  }
+  return upper;
+}
+
+export function* factorQr(space: Workspace, node: Node<'qr'>, a: Operand): Task<Factors<object>> {
+  const columns = yield* load(space, a);
+  const factor = yield* bringIntoRange(columns, node);
+  const order = node.params.pivoting ? naturalOrder(space, a.cols) : undefined;
+  const { values, heads } = yield* factored(space, columns, order);
+  return factorsOf(space, node, 'qr', { values, heads, order }, { factor });
+}
+
+function packedIn(space: Workspace, factors: Factors<object>): Reflectors {
+  return reflectorsIn(space, factors, factors.parts.values, factors.parts.heads);
+}
+
+export function* formQ(space: Workspace, node: Node, factors: Factors<object>): Task<FloatArray> {
+  const qr = packedIn(space, factors);
+  const q = zeros(space, node.rows, node.cols, qr.width);
+  for (let i = 0; i < q.cols; i++) {
+    const phase = i < qr.cols ? phaseOf(entry(qr, i, i)) : { re: 1, im: 0 };
+    setEntry(column(q, i), i, q.width, phase);
+  }
+  yield* space.reflect(qr, q, false, true);
+  return yield* unload(space, q, node.type);
+}
+
+export function* formR(space: Workspace, node: Node, factors: Factors<object>): Task<FloatArray> {
+  const qr = packedIn(space, factors);
+  const { cols, width } = qr;
+  const rows = Math.min(qr.rows, cols);
+  const r = yield* unload(space, { ...qr, rows }, node.type, node.rows);
+  for (let i = 0; i < rows; i++) {
+    const row = r.subarray(i * cols * width, (i + 1) * cols * width).fill(0, 0, i * width);
+    const { re, im } = phaseOf(entry(qr, i, i));
+    scale(row.subarray(i * width), re / factors.info.factor, -im / factors.info.factor);
+    if (width === 2) row[2 * i + 1] = 0;
+    yield;
+  }
+  return r;
+}

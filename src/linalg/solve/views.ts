@@ -1,0 +1,121 @@
+// Making and reading matrices in a back end's memory.
+import type { Node } from '../../graph/node.js';
+import { float32, float64 } from '../../storage/builtin-types.js';
+import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
+import type { Dense, Typed } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
+import { nonFinite } from '../condition/estimate.js';
+import type { Factored, Memory, Routines, Scales, View } from './routines.js';
+
+export function isBuiltinField(type: ElementType): boolean {
+  return type.kind === 'float' || type.kind === 'complex';
+}
+
+export function get(a: Dense, row: number, col: number): unknown {
+  return a.type.read(a.values, a.offset + row * a.rowStride + col * a.colStride);
+}
+
+export function set(a: Dense, row: number, col: number, value: unknown): void {
+  a.type.write(a.values, a.offset + row * a.rowStride + col * a.colStride, value);
+}
+
+/** Spelled out, so that all views have one hidden class, and reading an entry stays fast. */
+export function viewOf<B>(
+  { type, rows, cols }: Typed,
+  values: B,
+  offset: number,
+  rowStride: number,
+  colStride = 1,
+): Dense<B> {
+  return { format: 'dense', type, rows, cols, values, offset, rowStride, colStride };
+}
+
+export function transposed<B>(a: Dense<B>, isWanted = true): Dense<B> {
+  if (!isWanted) return a;
+  const typed = { type: a.type, rows: a.cols, cols: a.rows };
+  return viewOf(typed, a.values, a.offset, a.colStride, a.rowStride);
+}
+
+export function block<B>(
+  a: Dense<B>,
+  row: number,
+  col: number,
+  rows: number,
+  cols: number,
+): Dense<B> {
+  return { ...a, rows, cols, offset: a.offset + row * a.rowStride + col * a.colStride };
+}
+
+/** The same entries, for JavaScript to read and write. */
+export function opened(routines: Routines, a: View): Dense {
+  return viewOf(a, routines.values(a.values), a.offset, a.rowStride, a.colStride);
+}
+
+export function numbersOf(routines: Routines, memory: Memory): FloatArray {
+  return routines.values(memory) as FloatArray;
+}
+
+export function indicesOf(routines: Routines, memory: Memory): Int32Array {
+  return routines.values(memory) as Int32Array;
+}
+
+/** Uninitialised. */
+export function newMatrix(routines: Routines, typed: Typed, rowStride = typed.cols): View {
+  return viewOf(typed, routines.allocate(typed.type, typed.rows * rowStride), 0, rowStride);
+}
+
+export function newWorkspace(routines: Routines, typed: Typed): View {
+  return newMatrix(routines, typed, routines.strideFor(typed));
+}
+
+export function newScales(routines: Routines, { type, rows }: Typed): Scales {
+  const real = type === float32 ? float32 : float64;
+  return { rowScales: routines.allocate(real, rows), colScales: routines.allocate(real, rows) };
+}
+
+export function* copied(routines: Routines, a: View, target = newMatrix(routines, a)): Task<View> {
+  yield* routines.copy(target, a);
+  return target;
+}
+
+/** Clears the elements of the buffer from `from` to `to`. */
+export function clear({ type, values }: Dense, from = 0, to = Infinity): void {
+  const parts = widthOf(type);
+  (values as unknown[]).fill(parts === 1 ? type.zero : 0, from * parts, to * parts);
+}
+
+export function setIdentity(routines: Routines, a: View): View {
+  const entries = opened(routines, a);
+  clear(entries);
+  for (let i = 0; i < a.rows; i++) set(entries, i, i, a.type.one);
+  return a;
+}
+
+/** The matrix that dense factors are packed in. */
+export function packedOf(factors: Factored): View {
+  const { lu } = factors.parts;
+  const rowStride = lu.length / (widthOf(factors.type) * factors.rows) || 0;
+  return viewOf(factors, lu, 0, rowStride);
+}
+
+/** Where each row comes from, after swapping each row k with row `pivots[k]`. */
+export function fillPermutation(origins: Int32Array, pivots: Int32Array): Int32Array {
+  for (let row = 0; row < origins.length; row++) origins[row] = row;
+  pivots.forEach((other, row) => ([origins[row], origins[other]] = [origins[other], origins[row]]));
+  return origins;
+}
+
+export function isFiniteRun(values: FloatArray, from: number, count: number): boolean {
+  let spoiled = 0;
+  for (let i = from; i < from + count; i++) spoiled += values[i] * 0;
+  return spoiled === 0;
+}
+
+/** For a matrix with adjacent columns. */
+export function requireFinite(action: string, a: Dense, node: Node): void {
+  const parts = widthOf(a.type);
+  for (let row = 0; row < a.rows && isBuiltinField(a.type); row++) {
+    const from = (a.offset + row * a.rowStride) * parts;
+    if (!isFiniteRun(a.values as FloatArray, from, a.cols * parts)) throw nonFinite(action, node);
+  }
+}

@@ -1,0 +1,50 @@
+// Rewrites that are never dearer, and so need no search.
+import { apply, matmul, transpose } from '../../graph/build.js';
+import type { Facts } from '../../graph/facts.js';
+import type { Node } from '../../graph/node.js';
+import { FINITE } from '../../graph/properties/bound.js';
+import { INFALLIBLE, ORTHOGONAL, ZERO } from '../../graph/properties/special.js';
+import { rule, type Rule } from './rewriter.js';
+
+function isZero(node: Node, facts: Facts): boolean {
+  return node.type.laws.semiring && facts.of(ZERO, node);
+}
+
+function zeroProduct([a, b]: readonly Node[], node: Node, facts: Facts): Node | undefined {
+  const other = isZero(a, facts) ? b : isZero(b, facts) ? a : undefined;
+  if (!other || !facts.of(INFALLIBLE, other) || !facts.of(FINITE, other)) return undefined;
+  const { type, rows, cols } = node;
+  return apply('constantDiagonal', [], { type, rows, cols, value: 'zero' });
+}
+
+const MAKES_PRODUCTS: ReadonlySet<string> = new Set(['matmul', 'power', 'add', 'sub', 'scale']);
+
+export const simplifications: readonly Rule[] = [
+  rule('double-transpose', '(Aᵀ)ᵀ → A', 'transpose', ([a]) =>
+    a.op === 'transpose' ? a.inputs[0] : undefined,
+  ),
+
+  rule('zero-product', 'A·0 → 0', 'matmul', zeroProduct),
+
+  rule('zero-product', 'A∘0 → 0', 'hadamard', zeroProduct),
+
+  rule('zero-sum', 'A + 0 → A', 'add', ([a, b], _, facts) =>
+    isZero(b, facts) ? a : isZero(a, facts) ? b : undefined,
+  ),
+
+  rule('zero-sum', 'A − 0 → A', 'sub', ([a, b], _, facts) => (isZero(b, facts) ? a : undefined)),
+
+  rule('orthogonal-inverse', 'inv(Q) → Qᵀ', 'inverse', ([q], _, facts) =>
+    facts.of(ORTHOGONAL, q) ? transpose(q) : undefined,
+  ),
+
+  rule('orthogonal-inverse', 'solve(Q, B) → Qᵀ·B', 'solve', ([q, b], _, facts) =>
+    facts.of(ORTHOGONAL, q) ? matmul(transpose(q), b) : undefined,
+  ),
+
+  rule('diagonal-only', 'diagonalView(A) → diag(diagonal(A))', 'diagonalView', ([a]) =>
+    a.rows === a.cols && MAKES_PRODUCTS.has(a.op)
+      ? apply('diag', [apply('diagonal', [a], {})], {})
+      : undefined,
+  ),
+];
