@@ -25,7 +25,7 @@ export interface Request<K extends Op = Op> {
 }
 
 /** A kernel's own account of how it would do a step. The planner takes the cheapest. */
-export interface Offer {
+export interface Offer<Choice = unknown> {
   readonly takes: readonly Form[];
   /** The result must have exactly this format. The `kind` of factors is only what is expected. */
   readonly gives: Format | { readonly kind: string; readonly bytes: number };
@@ -40,22 +40,23 @@ export interface Offer {
   readonly reason?: string;
   /** The name under which the plan lists this choice among its rewrites. */
   readonly rule?: string;
-  /** Whatever the kernel wants to be told again when it runs. */
-  readonly choice?: unknown;
+  /** What the kernel decided, handed back to it when it runs. Set it in all its offers or in none. */
+  readonly choice?: Choice;
 }
 
-export interface Call<K extends Op = Op> {
+/** A step to run, with the `choice` of the offer that the planner took. */
+export interface Call<K extends Op = Op, Choice = unknown> {
   readonly node: Node<K>;
-  readonly choice: unknown;
+  readonly choice: Choice;
 }
 
-export interface KernelOf<K extends Op, Context, V> {
+export interface KernelOf<K extends Op, Context, V, Choice = unknown> {
   readonly name: string;
   readonly op: K;
   /** Undefined if the kernel cannot do this step. */
-  offer(request: Request<NoInfer<K>>): Offer | undefined;
+  offer(request: Request<NoInfer<K>>): Offer<Choice> | undefined;
   /** Never writes to its inputs, which have the forms it asked for. The result may share buffers with them. */
-  run(call: Call<NoInfer<K>>, inputs: readonly V[], context: Context): V | Task<V>;
+  run(call: Call<NoInfer<K>, Choice>, inputs: readonly V[], context: Context): V | Task<V>;
 }
 
 export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
@@ -70,11 +71,17 @@ export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
 export class WrongGuess extends BackendError {}
 
 /** A kernel in JavaScript, over the host's arrays. */
-export function hostKernel<K extends Op>(kernel: KernelOf<K, RunContext, HostValue>): Kernel {
+export function hostKernel<K extends Op, Choice = unknown>(
+  kernel: KernelOf<K, RunContext, HostValue, Choice>,
+): Kernel {
   return { ...kernel, engine: 'generic', device: undefined };
 }
 
 /** Makes the function that declares a back end's kernels, typed by its session. */
 export function kernelFactory<S extends Session>(engine: Engine, device: Device<S>) {
-  return <K extends Op>(kernel: KernelOf<K, S, Value>): Kernel => ({ ...kernel, engine, device });
+  return <K extends Op, Choice = unknown>(kernel: KernelOf<K, S, Value, Choice>): Kernel => ({
+    ...kernel,
+    engine,
+    device,
+  });
 }

@@ -73,12 +73,35 @@ export type Stored<Buffer, Indices> =
 
 export type Storage = Stored<Values, Int32Array>;
 
-/** A factorisation: a step's result that only the kernels that know its `kind` can read. */
-export interface Factors<Buffer = Values> extends Typed {
+/**
+ * A factorisation: a step's result that only the kernels that know its `kind` can read. Each kind
+ * declares its `Parts`, the buffers, and its `Info`, the plain data beside them. The defaults stand
+ * for factors of any kind, whose buffers the scheduler moves between devices without reading them.
+ * Write `Parts` and `Info` as object types: an interface is not assignable to those defaults.
+ */
+export interface Factors<
+  Buffer = Values,
+  Kind extends string = string,
+  Parts extends Readonly<Record<string, Buffer>> = Readonly<Record<string, Buffer>>,
+  Info extends object = Readonly<Record<string, number>>,
+> extends Typed {
   readonly format: 'factors';
-  readonly kind: string;
-  readonly parts: Readonly<Record<string, Buffer>>;
-  readonly info: Readonly<Record<string, number>>;
+  readonly kind: Kind;
+  readonly parts: Parts;
+  readonly info: Info;
+}
+
+export function factorsOf<
+  Kind extends string,
+  Parts extends Readonly<Record<string, object>>,
+  Info extends object,
+>(
+  kind: Kind,
+  { type, rows, cols }: Typed,
+  parts: Parts,
+  info: Info,
+): Factors<object, Kind, Parts, Info> {
+  return { format: 'factors', kind, type, rows, cols, parts, info };
 }
 
 /** Whether a compressed format's lines are rows. */

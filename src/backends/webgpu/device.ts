@@ -47,8 +47,10 @@ function suitsGpu({ node }: Request): boolean {
 const declare = kernelFactory('webgpu', gpuDevice);
 
 /** Whether a float64 step may be rounded is the planner's decision, not the kernel's. */
-export function gpuKernel<K extends Op>(kernel: Parameters<typeof declare<K>>[0]) {
-  return declare<K>({
+export function gpuKernel<K extends Op, Choice = unknown>(
+  kernel: Parameters<typeof declare<K, Choice>>[0],
+) {
+  return declare<K, Choice>({
     ...kernel,
     offer: (request) => (suitsGpu(request) ? kernel.offer(request) : undefined),
   });

@@ -7,7 +7,7 @@ import { BY_HALVES } from '../../graph/properties/special.js';
 import type { Offer, Request } from '../../runtime/kernel.js';
 import { denseTraffic } from '../cost.js';
 
-export function denseProductOffer({ node }: Request<'matmul'>): Offer {
+export function denseProductOffer({ node }: Request<'matmul'>): Offer<undefined> {
   const isVector = Math.min(node.rows, node.cols) === 1;
   return {
     name: isVector ? 'gemv' : 'gemm',
@@ -75,7 +75,10 @@ function isGram({ inputs: [a, b] }: Node): boolean {
   return (a.op === 'transpose' && a.inputs[0] === b) || (b.op === 'transpose' && b.inputs[0] === a);
 }
 
-function description(node: Node, { byHalves, triangles }: Shortcuts): Partial<Offer> {
+function description(
+  node: Node,
+  { byHalves, triangles }: Shortcuts,
+): Pick<Offer, 'name' | 'rule' | 'reason'> {
   if (byHalves) {
     const reason = 'the result is symmetric: half is computed';
     return isGram(node)
@@ -87,7 +90,7 @@ function description(node: Node, { byHalves, triangles }: Shortcuts): Partial<Of
   return { name: 'trmm', rule: 'triangular-product', reason: `a ${triangle} triangular operand` };
 }
 
-function productOffer(request: ProductRequest, shortcuts: Shortcuts): Offer {
+function productOffer(request: ProductRequest, shortcuts: Shortcuts): Offer<Shortcuts> {
   const { node } = request;
   return {
     takes: node.inputs.map(() => 'strided'),
@@ -101,12 +104,12 @@ function productOffer(request: ProductRequest, shortcuts: Shortcuts): Offer {
 }
 
 /** Undefined where a plain product does as well. */
-export function structuredProductOffer(request: Request<'matmul'>): Offer | undefined {
+export function structuredProductOffer(request: Request<'matmul'>): Offer<Shortcuts> | undefined {
   const shortcuts = shortcutsOf(request);
   return shareOfFlops(shortcuts) < 1 ? productOffer(request, shortcuts) : undefined;
 }
 
-export function multiplyAddOffer(request: Request<'multiplyAdd'>): Offer {
+export function multiplyAddOffer(request: Request<'multiplyAdd'>): Offer<Shortcuts> {
   const offer = productOffer(request, shortcutsOf(request));
   const { beta, addsTranspose } = request.node.params;
   if (addsTranspose)

@@ -107,7 +107,7 @@ export const fractionFreeKernels = [
       };
     },
     *run({ node, choice }, [a]: readonly Storage[]) {
-      return scalarDense(node.type, yield* exactDeterminant(a, choice as boolean));
+      return scalarDense(node.type, yield* exactDeterminant(a, choice));
     },
   }),
   hostKernel({

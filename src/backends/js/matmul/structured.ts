@@ -47,10 +47,10 @@ function symmetrize(values: FloatArray, order: number, adds: boolean): void {
 }
 
 function* runProduct(
-  { node, choice }: Call<'matmul' | 'multiplyAdd'>,
+  { node, choice }: Call<'matmul' | 'multiplyAdd', Shortcuts>,
   inputs: readonly Dense[],
 ): Task<Dense> {
-  const { byHalves, triangles: promised } = choice as Shortcuts;
+  const { byHalves, triangles: promised } = choice;
   const triangles = promised.map((triangle, side) =>
     triangle && isFiniteThroughout(inputs[1 - side]) ? triangle : undefined,
   );
@@ -74,7 +74,7 @@ function* runProduct(
   return result;
 }
 
-function forFloats(node: Node, offer: Offer | undefined): Offer | undefined {
+function forFloats(node: Node, offer: Offer<Shortcuts> | undefined): Offer<Shortcuts> | undefined {
   return isFloat(node) ? offer : undefined;
 }
 

@@ -84,11 +84,11 @@ function* scaledCopy(heap: Heap, c: HeapDense, factor: number): Task<HeapDense> 
 }
 
 function* runProduct(
-  { node, choice }: Call<'matmul' | 'multiplyAdd'>,
+  { node, choice }: Call<'matmul' | 'multiplyAdd', Shortcuts>,
   inputs: readonly HeapDense[],
   heap: Heap,
 ): Task<HeapDense> {
-  const { byHalves, triangles } = choice as Shortcuts;
+  const { byHalves, triangles } = choice;
   const { alpha, beta, addsTranspose } = node.params as Partial<FusionParams['multiplyAdd']>;
   const read = (input: number): number => scalarOf(heap, inputs[input]);
   let flags = (byHalves ? C_LOWER : 0) | (beta ? ACCUMULATE : 0);
@@ -106,7 +106,7 @@ function* runProduct(
   return c;
 }
 
-function onHeap(node: Node, offer: Offer | undefined): Offer | undefined {
+function onHeap(node: Node, offer: Offer<Shortcuts> | undefined): Offer<Shortcuts> | undefined {
   return offer && isFloat(node) ? { ...offer, parallel: true } : undefined;
 }
 

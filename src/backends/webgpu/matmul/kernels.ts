@@ -52,12 +52,12 @@ function* timesVector(session: GpuSession, node: Node, a: GpuDense, b: GpuDense)
 
 function* multiply(
   session: GpuSession,
-  { node, choice }: Call<'matmul' | 'multiplyAdd'>,
+  { node, choice }: Call<'matmul' | 'multiplyAdd', Shortcuts | undefined>,
   inputs: readonly GpuDense[],
 ): Task<GpuDense> {
   const [a, b] = inputs;
   const fusion: Fusion = node.params;
-  const byHalves = (choice as Shortcuts | undefined)?.byHalves ?? false;
+  const byHalves = choice?.byHalves ?? false;
   const epilogue = epilogueOf(fusion, inputs);
   const finish = (reads: Record<string, View>, entry: string): Task<GpuDense> =>
     map(session, session.allocateDense(node), reads, `return ${entry};`);
@@ -81,11 +81,11 @@ function* multiply(
 
 /** The shader can leave out half of a symmetric result, but not the zeros of a triangular operand. */
 function withoutTriangles<R extends Request>(
-  offerFor: (request: R) => Offer | undefined,
+  offerFor: (request: R) => Offer<Shortcuts> | undefined,
   request: R,
-): Offer | undefined {
+): Offer<Shortcuts> | undefined {
   const offer = offerFor(request);
-  const skipsZeros = (offer?.choice as Shortcuts | undefined)?.triangles.some(Boolean);
+  const skipsZeros = offer?.choice?.triangles.some(Boolean);
   return skipsZeros ? offerFor({ ...request, asWritten: true }) : offer;
 }
 
@@ -93,7 +93,7 @@ export const productKernels = [
   gpuKernel({
     name: 'gemm',
     op: 'matmul',
-    offer: (request) =>
+    offer: (request): Offer<Shortcuts | undefined> | undefined =>
       request.node.layout === 'dense'
         ? (withoutTriangles(structuredProductOffer, request) ?? denseProductOffer(request))
         : undefined,
