@@ -8,7 +8,7 @@ import {
   B_UPPER,
   C_LOWER,
   C_UPPER,
-} from '../wasm/matmul/flags.js';
+} from '../wasm/assembly/matmul/flags.js';
 import { layoutOf, type Caller, type View } from './caller.js';
 
 /** Rows of a half-computed result that go into one call. */

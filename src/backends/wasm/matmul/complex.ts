@@ -6,11 +6,7 @@ import type { Task } from '../../../task.js';
 import { addressOf, viewArguments, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
-import { C_LOWER } from './flags.js';
-
-// As in assembly/complex/gemm.ts.
-const CONJUGATE_A = 1 << 16;
-const CONJUGATE_B = 1 << 17;
+import { C_LOWER, CONJUGATE_A, CONJUGATE_B } from '../assembly/matmul/flags.js';
 
 /** C = alpha·A·B for a row-major C, as modified by the flags of assembly/complex/gemm.ts. */
 export function* multiplyComplex(

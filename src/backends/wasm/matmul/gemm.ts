@@ -15,7 +15,14 @@ import { isAllFinite, multiplyEntries, scalarOf } from '../elementwise/fused.js'
 import { addressOf, copyOf, precisionOf, viewArguments, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
-import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER } from './flags.js';
+import {
+  A_LOWER,
+  A_UPPER,
+  ACCUMULATE,
+  B_LOWER,
+  B_UPPER,
+  C_LOWER,
+} from '../assembly/matmul/flags.js';
 
 /** C = alpha·A·B for a row-major C, as modified by the flags of assembly/dense/gemm.ts. */
 export function* multiply(

@@ -1,9 +1,9 @@
+import { FAILED, THREADS } from '../assembly/runtime/control.js';
 import type { WasmExports } from '../binary.generated.js';
-import { FAILED, PATIENCE_MILLISECONDS, THREADS } from './control.js';
 import { kernelFault } from './faults.js';
 import { kernelModule } from './module.js';
 import { OperandCache } from './operand-cache.js';
-import { Leader, startThread, type Thread } from './threads.js';
+import { Leader, PATIENCE_MILLISECONDS, startThread, type Thread } from './threads.js';
 
 /** One shared memory with the kernels and the threads that work on it. A broken one is thrown away. */
 export class Instance {
@@ -34,7 +34,7 @@ export class Instance {
   }
 
   get hasFailed(): boolean {
-    return this.control[FAILED] !== 0;
+    return this.control[FAILED / 4] !== 0;
   }
 
   get leader(): Leader {
@@ -58,7 +58,7 @@ export class Instance {
 
   /** Sets the threads for the next calls. Helpers start at the first call that wants them. */
   useThreads(count: number): void {
-    this.control[THREADS] = Math.min(count, this.threads);
+    this.control[THREADS / 4] = Math.min(count, this.threads);
     if (count === 1) return;
     this.callStart = performance.now();
     this.helpers ??= Array.from({ length: this.threads - 1 }, () => this.startHelper());
@@ -72,7 +72,7 @@ export class Instance {
   }
 
   private markFailed(): void {
-    Atomics.store(this.control, FAILED, 1);
+    Atomics.store(this.control, FAILED / 4, 1);
   }
 
   private startHelper(): Thread | undefined {

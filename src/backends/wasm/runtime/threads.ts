@@ -1,6 +1,9 @@
 // One face over Node's worker threads and the browser's workers.
-import { FAILED, PATIENCE_MILLISECONDS } from './control.js';
+import { FAILED } from '../assembly/runtime/control.js';
 import { kernelFault } from './faults.js';
+
+/** A thread that is silent for this long, plus ten times the call's time so far, is taken for dead. */
+export const PATIENCE_MILLISECONDS = 3000;
 
 /**
  * All that a worker runs. It is text so that there is no file to locate and nothing for a bundler
@@ -35,7 +38,7 @@ port.onmessage = ({ data }) => {
       port.postMessage({ result: kernels[data.name](...data.args) });
     }
   } catch (error) {
-    if (data.isHelper) Atomics.store(new Int32Array(data.memory.buffer), ${FAILED}, 1);
+    if (data.isHelper) Atomics.store(new Int32Array(data.memory.buffer), ${FAILED / 4}, 1);
     port.postMessage({ failure: String(error), bytes: error.bytes });
   }
 };

@@ -27,7 +27,7 @@ import type { Factors, Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import type { WasmExports } from '../binary.generated.js';
 import { multiplyComplex } from '../matmul/complex.js';
-import { A_UPPER, B_LOWER, C_UPPER } from '../matmul/flags.js';
+import { A_UPPER, B_LOWER, C_UPPER } from '../assembly/matmul/flags.js';
 import { multiply } from '../matmul/gemm.js';
 import {
   addressOf,

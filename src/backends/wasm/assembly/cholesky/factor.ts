@@ -1,6 +1,5 @@
 // A = Uᴴ·U on the upper triangle of a row-major matrix, which is L·Lᵀ on a real column-major one.
-import { CONJUGATE_A } from '../matmul/complex-gemm';
-import { C_UPPER } from '../matmul/gemm';
+import { C_UPPER, CONJUGATE_A } from '../matmul/flags';
 import { at, divideUp, read } from '../runtime/simd';
 import { CONJUGATED, LOWER, trsm } from '../solve/trsm';
 import { CHOLESKY_ORDER } from '../solve/tuning';

@@ -1,6 +1,7 @@
 // A matrix with rank-one updates that are not yet applied: it stands for A − Σ left·rightᴴ.
 // The reductions read it through products with vectors, and one large product applies the updates.
-import { ACCUMULATE, C_UPPER, gemm } from '../matmul/gemm';
+import { ACCUMULATE, C_UPPER } from '../matmul/flags';
+import { gemm } from '../matmul/gemm';
 import { gemv } from '../matmul/gemv';
 import { symv } from '../matmul/symv';
 import { allocate, create, destroy, release } from '../runtime/memory';

@@ -1,6 +1,6 @@
 // P·A·Pᵀ = L·D·Lᵀ with the pivoting of Bunch and Kaufman (1977), on the upper triangle of a
 // row-major matrix: its row k is column k of L. A panel's updates wait until the panel is done.
-import { C_UPPER } from '../matmul/gemm';
+import { C_UPPER } from '../matmul/flags';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { at, read, write } from '../runtime/simd';
 import { LDL_PANEL } from '../solve/tuning';

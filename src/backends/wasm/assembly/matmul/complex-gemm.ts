@@ -8,12 +8,9 @@ import { at, divideUp, read, write } from '../runtime/simd';
 import { complex, conjugate, timesI } from '../vector/complex';
 import { copyScaled, copyStrided } from '../vector/real';
 import { complexGemv } from './complex-gemv';
-import { ACCUMULATE, C_LOWER, C_UPPER, gemm } from './gemm';
+import { ACCUMULATE, C_LOWER, C_UPPER, CONJUGATE_A, CONJUGATE_B } from './flags';
+import { gemm } from './gemm';
 import { SLAB_DEPTH, SLAB_EXTENT } from './tuning';
-
-/** Flags beside those of the real product: the operand is read conjugated. */
-export const CONJUGATE_A = 1 << 16;
-export const CONJUGATE_B = 1 << 17;
 
 /** The part of B that is expanded at once is one slab of the real product. */
 const PANEL_DEPTH = SLAB_DEPTH / 2;

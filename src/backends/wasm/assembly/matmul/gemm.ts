@@ -4,6 +4,7 @@ import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { addScaled, clear } from '../vector/real';
+import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER, C_UPPER } from './flags';
 import { gemv } from './gemv';
 import { multiplyTile, pack } from './microkernel';
 import {
@@ -20,16 +21,6 @@ import {
   TILE_ROWS,
 } from './tuning';
 
-/** Add to C instead of replacing it. */
-export const ACCUMULATE = 1;
-/** Touch only the entries of C on and below, or on and above, its diagonal. */
-export const C_LOWER = 2;
-export const C_UPPER = 4;
-/** The operand is triangular and its other half holds zeros, which are mostly skipped. */
-export const A_LOWER = 8;
-export const A_UPPER = 16;
-export const B_LOWER = 32;
-export const B_UPPER = 64;
 const TRIANGULAR_OPERAND = A_LOWER | A_UPPER | B_LOWER | B_UPPER;
 
 @unmanaged

@@ -1,7 +1,8 @@
 // Blocked Householder QR, and products with a sequence of reflectors.
 import { makeReflector, reflect, unpackReflector } from '../householder/reflector';
 import { FEWEST_BLOCKED, NARROWEST_BAND, REFLECTOR_BLOCK } from '../householder/tuning';
-import { ACCUMULATE, C_LOWER, gemm } from '../matmul/gemm';
+import { ACCUMULATE, C_LOWER } from '../matmul/flags';
+import { gemm } from '../matmul/gemm';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp } from '../runtime/simd';

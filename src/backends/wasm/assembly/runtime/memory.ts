@@ -1,13 +1,7 @@
 // A first-fit allocator over an address-ordered free list. Any thread may call it.
-import {
-  checkOnOthers,
-  FIRST_FREE_BLOCK,
-  HEAP_LOCK,
-  HEAP_PAGES,
-  HEAP_TOP,
-  SPINS_PER_CHECK,
-} from './control';
+import { FIRST_FREE_BLOCK, HEAP_LOCK, HEAP_PAGES, HEAP_TOP } from './control';
 import { outOfMemory } from './host';
+import { checkOnOthers, SPINS_PER_CHECK } from './waiting';
 
 /** Also the alignment: one cache line. */
 const HEADER: usize = 64;
@@ -42,7 +36,7 @@ export function refreshMemorySize(): void {
 }
 
 function takeFreeBlock(size: usize): usize {
-  let link = FIRST_FREE_BLOCK;
+  let link: usize = FIRST_FREE_BLOCK;
   for (let address = load<usize>(link); address != 0; address = load<usize>(link)) {
     const block = blockAt(address);
     if (block.size > size) {
@@ -115,7 +109,7 @@ export function release(pointer: usize): void {
   let address = pointer - HEADER;
   let size = blockAt(address).size;
   lock();
-  let link = FIRST_FREE_BLOCK;
+  let link: usize = FIRST_FREE_BLOCK;
   let next = load<usize>(link);
   while (next != 0 && next + blockAt(next).size < address) {
     link = next;

@@ -1,9 +1,7 @@
 // The leader publishes a batch of tasks, and every thread, itself included, claims them from an
 // atomic counter. What a task computes must depend on its index alone, never on who runs it.
 import {
-  checkOnOthers,
   SLEEPERS,
-  SPINS_PER_CHECK,
   TASK_COUNT,
   TASK_FUNCTION,
   TASK_JOB,
@@ -13,6 +11,7 @@ import {
 } from './control';
 import { tick } from './host';
 import { refreshMemorySize } from './memory';
+import { checkOnOthers, SPINS_PER_CHECK } from './waiting';
 
 /** Bridges the serial gaps inside a factorisation; past it a worker sleeps and uses no CPU. */
 const SPINS_BEFORE_SLEEP = 400000;

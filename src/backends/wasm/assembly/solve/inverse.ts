@@ -1,4 +1,4 @@
-import { B_LOWER } from '../matmul/gemm';
+import { B_LOWER } from '../matmul/flags';
 import { create, destroy } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';

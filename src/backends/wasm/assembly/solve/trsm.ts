@@ -1,5 +1,5 @@
 // Triangular solves in place, split in halves so that nearly all the work is a product.
-import { CONJUGATE_A } from '../matmul/complex-gemm';
+import { CONJUGATE_A } from '../matmul/flags';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';

@@ -1,6 +1,7 @@
 // What elimination does to elements and to runs of them. T is f32, f64, or v128 for a complex number.
 import { complexGemm } from '../matmul/complex-gemm';
-import { ACCUMULATE, gemm } from '../matmul/gemm';
+import { ACCUMULATE } from '../matmul/flags';
+import { gemm } from '../matmul/gemm';
 import { at, lanes, multiplyAdd, read, write } from '../runtime/simd';
 import { addScaledComplex, complexDot, conjugate, divideComplex } from './complex';
 import { addScaled, divide, dot, swap } from './real';

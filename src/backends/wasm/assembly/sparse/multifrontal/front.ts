@@ -1,7 +1,8 @@
 // Memory for fronts. A tree can keep a million small ones alive at once, which would splinter the
 // heap's one free list, so each task carves them from chunks and recycles them by size.
 // A front: the dense square in which some pivots are eliminated. What is left of it goes to its parent.
-import { ACCUMULATE, C_UPPER, gemm } from '../../matmul/gemm';
+import { ACCUMULATE, C_UPPER } from '../../matmul/flags';
+import { gemm } from '../../matmul/gemm';
 import { allocate, release } from '../../runtime/memory';
 import { at, multiplyAdd, read, write } from '../../runtime/simd';
 
