@@ -47,6 +47,16 @@ export default defineConfig(
     extends: [typescript.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
   },
+  // Each group of methods adds itself to Matrix with an empty interface.
+  {
+    files: ['src/api/matrix/*.ts'],
+    rules: {
+      '@typescript-eslint/no-empty-object-type': [
+        'error',
+        { allowInterfaces: 'with-single-extends' },
+      ],
+    },
+  },
   // AssemblyScript has 64-bit integer literals.
   { files: [assembly], rules: { 'no-loss-of-precision': 'off' } },
   oneWayImports,

@@ -24,7 +24,7 @@ for (const entry of ['index', 'node', 'blas']) {
         reportFileName: entry,
         reportFolder: `${root}etc`,
         reportTempFolder: `${root}.cache`,
-        // Matrix inherits its members from layers that are not exported.
+        // Public signatures mention a few types that are not exported.
         includeForgottenExports: entry === 'index',
       },
       messages: { extractorMessageReporting: { default: { logLevel: 'none' } } },

@@ -77,6 +77,13 @@ function docOf(node) {
   };
 }
 
+/** The groups of methods that `Matrix` copies into itself. */
+function groupsOf(declaration) {
+  if (nameOf(declaration) !== 'Matrix') return [];
+  const folder = dirname(declaration.getSourceFile().fileName);
+  return exportedDeclarations(parse(join(folder, 'groups.ts')));
+}
+
 /** The documented public members of a class or an interface, inherited ones included. */
 function membersOf(declaration) {
   const own = (declaration.members ?? []).filter(
@@ -90,9 +97,10 @@ function membersOf(declaration) {
     .filter(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)
     .flatMap(({ types }) => types)
     .flatMap(({ expression }) => declarationsOf(declaration.getSourceFile(), expression.getText()))
+    .concat(groupsOf(declaration))
     .flatMap(membersOf);
   const ownNames = own.map(nameOf);
-  return [...inherited.filter((member) => !ownNames.includes(nameOf(member))), ...own];
+  return [...new Set(inherited.filter((member) => !ownNames.includes(nameOf(member)))), ...own];
 }
 
 function oneLine(node) {

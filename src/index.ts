@@ -34,7 +34,7 @@ export { rand, randint, randn } from './api/builders/random.js';
 export type { NormalOptions, RandomOptions, UniformOptions } from './api/builders/random.js';
 export type { MapOptions, VisitOptions } from './api/matrix/iteration.js';
 export type { CloseOptions } from './api/matrix/queries.js';
-export type { BlockOptions } from './api/matrix/views.js';
+export type { BlockOptions } from './api/arguments.js';
 export type {
   AxisOptions,
   LazyOptions,

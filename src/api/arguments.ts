@@ -1,5 +1,6 @@
 // Checks on what callers pass in.
 import { DTypeError, IndexError, OptionError, ShapeError } from '../errors.js';
+import type { Region } from '../storage/drafts/draft.js';
 import type { ElementType } from '../storage/element-type.js';
 import { requireDimensions } from '../storage/room.js';
 import type { Shape } from '../storage/storage.js';
@@ -126,4 +127,21 @@ export function checkedElement(operation: string, type: ElementType, value: unkn
   const element = type.accept(value);
   if (element === undefined) throw notAnElement(operation, type, value);
   return element;
+}
+
+export const lineNames = { rows: 'row', cols: 'column' } as const;
+
+/** Limits an operation to a block. */
+export interface BlockOptions {
+  /** Default: every row. */
+  rows?: IndexRange;
+  /** Default: every column. */
+  cols?: IndexRange;
+}
+
+export function checkedRegion(operation: string, shape: Shape, block: BlockOptions): Region {
+  requireOptions(operation, block, '{ rows: [0, 2] }');
+  const [row, rows] = checkedRange(operation, 'row', block.rows ?? [0, shape.rows], shape.rows);
+  const [col, cols] = checkedRange(operation, 'column', block.cols ?? [0, shape.cols], shape.cols);
+  return { row, col, rows, cols };
 }

@@ -13,12 +13,11 @@ import {
   sameShapePair,
   scalarPair,
 } from '../operands.js';
-import { nodeOf } from './core.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
-import { MatrixFunctions } from './functions.js';
 
 /** Lazy arithmetic. Wherever a scalar is taken, a 1×1 matrix will do, pending or not. */
-export abstract class MatrixAlgebra<D extends DType> extends MatrixFunctions<D> {
+export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
   /**
    * The matrix product. The planner chooses the order in which a chain of them is multiplied.
    *
@@ -114,4 +113,8 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixFunctions<D> 
   astype<E extends DType>(dtype: E): Matrix<E> {
     return this.derive(cast(this.share(), elementTypeOf(dtype)));
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixAlgebra<D> {}
 }

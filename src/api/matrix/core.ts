@@ -1,13 +1,20 @@
-// `Matrix` is built up in layers, one subject to a file; this is the first, and matrix.ts the last.
+// The state of a Matrix, and the internal methods that the groups in groups.ts share.
 import { DTypeError } from '../../errors.js';
+import { apply, slice } from '../../graph/build.js';
+import { requireSquare } from '../../graph/checks.js';
 import { leaf, withNotes, type Assumption, type Node, type Placement } from '../../graph/node.js';
-import type { Draft } from '../../storage/drafts/draft.js';
+import { sizeOf } from '../../graph/operator.js';
+import { DenseDraft } from '../../storage/drafts/dense-draft.js';
+import type { Draft, Region } from '../../storage/drafts/draft.js';
+import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
 import type { DType } from '../../storage/dtype.js';
 import { NO_GRID, type Grid } from '../../storage/grid.js';
-import type { Format } from '../../storage/storage.js';
-import { requireSquare } from '../../graph/checks.js';
+import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
+import { zeroDense, type Format } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { placements, requireOneOf } from '../options.js';
+import { readScalar } from '../read-scalar.js';
+import { valueOf } from '../run.js';
 import type { Matrix } from './matrix.js';
 
 const assumptions: readonly Assumption[] = [
@@ -19,13 +26,29 @@ const assumptions: readonly Assumption[] = [
   'orthogonal',
 ];
 
+function draftOf(node: Node): Draft {
+  if (node.op === 'broadcast') {
+    // A constant is written out once, and not evaluated and then copied.
+    const element = readScalar(node.inputs[0]);
+    const dense = allocateDense('Editing', node);
+    if (!Object.is(element, node.type.zero)) {
+      fillRun(node.type, dense.values, 0, node.rows * node.cols, element);
+    }
+    return new DenseDraft(dense);
+  }
+  const value = valueOf(node);
+  return value.format === 'dense'
+    ? new DenseDraft(copyOfDense('Editing', value))
+    : new SparseDraft(value);
+}
+
 /** What a matrix knows at once, and its annotations. */
 export abstract class MatrixCore<D extends DType> {
   /** @internal While there is a draft, this has only the type and the notes. */
   declare protected held: Node;
   /** @internal The entries, from the first edit until `share()` hands them to the graph. */
   declare protected draft: Draft | undefined;
-  /** @internal A shortcut to the entries, noted by `get` and `set` and dropped by any other change. */
+  /** @internal Direct access to dense floats, cached by `get` and `set` and dropped by any other change. */
   declare protected grid: Grid;
 
   /** @internal */
@@ -104,6 +127,58 @@ export abstract class MatrixCore<D extends DType> {
   /** @internal */
   derive<E extends DType = D>(node: Node): Matrix<E> {
     return new (this.constructor as typeof Matrix)<E>(node);
+  }
+
+  /** @internal The value of a 1×1 node, or with `lazy` the pending matrix. */
+  protected scalarOrLazy<R>(node: Node, options: { lazy?: boolean } | undefined): R {
+    return (options?.lazy ? this.derive(node) : readScalar(node)) as R;
+  }
+
+  /** @internal A block. A small one is copied out of a draft, so that the next edit need not copy it all. */
+  protected part(region: Region): Node {
+    const { draft } = this;
+    if (draft && 2 * sizeOf(region) <= sizeOf(draft)) {
+      return this.pinnedAlike(leaf(draft.read(region)));
+    }
+    const node = this.share();
+    const isWhole = region.rows === node.rows && region.cols === node.cols;
+    return isWhole ? node : slice(node, region.row, region.col, region.rows, region.cols);
+  }
+
+  /** @internal Gives a copied part this matrix's pin, which a view would have inherited. */
+  protected pinnedAlike(fresh: Node): Node {
+    const pin = this.held.notes?.pin;
+    if (pin) fresh.notes = { pin };
+    return fresh;
+  }
+
+  /** @internal The diagonal as a column, copied out of a draft if there is one. */
+  protected diagonalPart(): Node {
+    const { draft } = this;
+    if (!draft) return apply('diagonal', [this.held], {});
+    const { type } = draft;
+    const column = zeroDense({ type, rows: Math.min(draft.rows, draft.cols), cols: 1 });
+    for (let i = 0; i < column.rows; i++) type.write(column.values, i, draft.get(i, i));
+    return this.pinnedAlike(leaf(column));
+  }
+
+  /** @internal The entries, to be written to. */
+  protected edit(): Draft {
+    this.grid = NO_GRID;
+    if (this.draft) return this.draft;
+    const draft = draftOf(this.held);
+    this.replace(leaf(zeroDense({ type: draft.type, rows: 0, cols: 0 })));
+    return (this.draft = draft);
+  }
+
+  /** @internal Becomes a node that nothing else refers to. The name and the pin stay; assumptions do not. */
+  protected replace(fresh: Node): this {
+    const { name, pin } = this.held.notes ?? {};
+    fresh.notes = name === undefined && pin === undefined ? undefined : { name, pin };
+    this.held = fresh;
+    this.draft = undefined;
+    this.grid = NO_GRID;
+    return this;
   }
 }
 

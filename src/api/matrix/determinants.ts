@@ -5,15 +5,14 @@ import { requireOperations } from '../../storage/element-type.js';
 import { checkedIndex } from '../arguments.js';
 import { determinant, eliminable, exactly, requireCommutative } from '../linear-systems.js';
 import type { DeterminantOf } from '../linear-systems.js';
-import { readScalar } from '../read-scalar.js';
 import type { LazyOptions, Reduced } from '../reductions.js';
-import { MatrixEditing } from './editing.js';
+import { MatrixCore } from './core.js';
 import type { Matrix } from './matrix.js';
 
 const adjugateOf = (a: Node): Node => apply('adjugate', [a], {});
 
 /** Determinants and cofactors. None of them minds a singular matrix. */
-export abstract class MatrixDeterminants<D extends DType> extends MatrixEditing<D> {
+export abstract class MatrixDeterminants<D extends DType> extends MatrixCore<D> {
   /**
    * The determinant. That of an integer matrix is exact: a bigint if the elements are bigints, and
    * otherwise the nearest number.
@@ -83,8 +82,8 @@ export abstract class MatrixDeterminants<D extends DType> extends MatrixEditing<
       requireOperations(operation, a.type, part === 'log' ? 'magnitude' : 'compare');
     return apply('det', [a], { part });
   }
+}
 
-  private scalarOrLazy<R>(node: Node, options: LazyOptions | undefined): R {
-    return (options?.lazy ? this.derive(node) : readScalar(node)) as R;
-  }
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixDeterminants<D> {}
 }

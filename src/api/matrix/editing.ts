@@ -4,17 +4,21 @@ import type { DType } from '../../storage/dtype.js';
 import { strided } from '../../storage/geometry.js';
 import { requireRoomFor } from '../../storage/room.js';
 import { bytesIn, scalarDense, type Format, type Shape } from '../../storage/storage.js';
-import { checkedShape } from '../arguments.js';
-import { broadcast, elementFrom, emptySparse, keptIn, storableAs } from '../blocks.js';
-import type { ScalarInput } from '../blocks.js';
+import { checkedRegion, checkedShape, type BlockOptions } from '../arguments.js';
+import {
+  broadcast,
+  elementFrom,
+  emptySparse,
+  keptIn,
+  storableAs,
+  type ScalarInput,
+} from '../blocks.js';
 import { valueOf } from '../run.js';
-import { nodeOf } from './core.js';
-import { MatrixIteration } from './iteration.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
-import { checkedRegion, type BlockOptions } from './views.js';
 
 /** Edits of the whole matrix. */
-export abstract class MatrixEditing<D extends DType> extends MatrixIteration<D> {
+export abstract class MatrixEditing<D extends DType> extends MatrixCore<D> {
   /** An independent matrix with the same entries. They are only copied when one of the two is edited. */
   clone(): Matrix<D> {
     return this.derive(this.share());
@@ -90,4 +94,8 @@ export abstract class MatrixEditing<D extends DType> extends MatrixIteration<D> 
     const { layout } = this.held;
     return layout === 'dense' || layout === 'diagonal' ? layout : 'csr';
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixEditing<D> {}
 }

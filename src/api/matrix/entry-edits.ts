@@ -1,43 +1,19 @@
 import { IndexError, ShapeError } from '../../errors.js';
-import { leaf, type Node } from '../../graph/node.js';
-import { DenseDraft } from '../../storage/drafts/dense-draft.js';
-import type { Draft, Lines } from '../../storage/drafts/draft.js';
-import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
+import type { Node } from '../../graph/node.js';
+import type { Lines } from '../../storage/drafts/draft.js';
 import type { DType } from '../../storage/dtype.js';
-import { NO_GRID } from '../../storage/grid.js';
-import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
-import { zeroDense } from '../../storage/storage.js';
 import { formatShape } from '../../units.js';
-import { checkedIndex, checkedInteger, checkedPlace, isIndex } from '../arguments.js';
+import { checkedIndex, checkedInteger, checkedPlace, isIndex, lineNames } from '../arguments.js';
 import { blockNode, elementFrom, lineNode } from '../blocks.js';
 import type { BlockInput, ScalarInput, VectorInput } from '../blocks.js';
-import { readScalar } from '../read-scalar.js';
 import { valueOf } from '../run.js';
-import { MatrixQueries } from './queries.js';
-
-export const lineNames = { rows: 'row', cols: 'column' } as const;
-
-function draftOf(node: Node): Draft {
-  if (node.op === 'broadcast') {
-    // A constant is written out once, and not evaluated and then copied.
-    const element = readScalar(node.inputs[0]);
-    const dense = allocateDense('Editing', node);
-    if (!Object.is(element, node.type.zero)) {
-      fillRun(node.type, dense.values, 0, node.rows * node.cols, element);
-    }
-    return new DenseDraft(dense);
-  }
-  const value = valueOf(node);
-  return value.format === 'dense'
-    ? new DenseDraft(copyOfDense('Editing', value))
-    : new SparseDraft(value);
-}
+import { MatrixCore } from './core.js';
 
 /**
  * Writing entries. Every edit first checks and evaluates its arguments, which may read this very
  * matrix or throw, and only then asks for the draft.
  */
-export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D> {
+export abstract class MatrixEntryEdits<D extends DType> extends MatrixCore<D> {
   /**
    * Writes one entry. Expressions built earlier keep the value they saw.
    *
@@ -99,25 +75,6 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
     return this;
   }
 
-  /** @internal The entries, to be written to. */
-  protected edit(): Draft {
-    this.grid = NO_GRID;
-    if (this.draft) return this.draft;
-    const draft = draftOf(this.held);
-    this.replace(leaf(zeroDense({ type: draft.type, rows: 0, cols: 0 })));
-    return (this.draft = draft);
-  }
-
-  /** @internal Takes a node that nothing else has. The name and the pin stay; assumptions do not. */
-  protected replace(fresh: Node): this {
-    const { name, pin } = this.held.notes ?? {};
-    fresh.notes = name === undefined && pin === undefined ? undefined : { name, pin };
-    this.held = fresh;
-    this.draft = undefined;
-    this.grid = NO_GRID;
-    return this;
-  }
-
   private setEntry(row: number, col: number, value: unknown): this {
     checkedIndex('set', 'row', row, this.rows);
     checkedIndex('set', 'column', col, this.cols);
@@ -145,4 +102,8 @@ export abstract class MatrixEntryEdits<D extends DType> extends MatrixQueries<D>
     }
     return lines === 'rows' ? this.write(index, 0, line) : this.write(0, index, line);
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixEntryEdits<D> {}
 }

@@ -12,7 +12,7 @@ import {
 import { requireOneOf } from '../options.js';
 import { valueOf } from '../run.js';
 import type { Matrix } from './matrix.js';
-import { MatrixSpectral } from './spectral.js';
+import { MatrixCore } from './core.js';
 
 /** A format that stores a sparse matrix line by line. */
 export type CompressedFormat = 'csr' | 'csc' | 'msr' | 'msc';
@@ -55,7 +55,7 @@ function copyOfValues<D extends DType>({ type, values }: Storage): SparseValues<
 }
 
 /** Storage formats. */
-export abstract class MatrixFormats<D extends DType> extends MatrixSpectral<D> {
+export abstract class MatrixFormats<D extends DType> extends MatrixCore<D> {
   /** The same matrix, stored in another format. */
   toFormat(format: Format): Matrix<D> {
     requireOneOf('toFormat: the format', format, formats);
@@ -120,4 +120,8 @@ export abstract class MatrixFormats<D extends DType> extends MatrixSpectral<D> {
     this.grid = NO_GRID;
     return this;
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixFormats<D> {}
 }

@@ -3,10 +3,10 @@ import type { UnaryFunction } from '../../graph/operators/elementwise.js';
 import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
 import { inField } from '../operands.js';
 import type { Matrix } from './matrix.js';
-import { MatrixViews } from './views.js';
+import { MatrixCore } from './core.js';
 
 /** Functions of each entry. One that maps zero to zero keeps a sparse matrix sparse. */
-export abstract class MatrixFunctions<D extends DType> extends MatrixViews<D> {
+export abstract class MatrixFunctions<D extends DType> extends MatrixCore<D> {
   /**
    * The conjugate transpose. For a real matrix it is the transpose.
    *
@@ -156,4 +156,8 @@ export abstract class MatrixFunctions<D extends DType> extends MatrixViews<D> {
   private mappedInField(fn: UnaryFunction): Matrix<FieldOf<D>> {
     return this.derive(apply('unary', [inField(this.share())], { fn }));
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixFunctions<D> {}
 }

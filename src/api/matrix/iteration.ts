@@ -10,12 +10,11 @@ import {
   type ByRows,
   type Tour,
 } from '../../storage/visits.js';
-import { notAnElement, requireFunction } from '../arguments.js';
+import { checkedRegion, notAnElement, requireFunction, type BlockOptions } from '../arguments.js';
 import { keptIn } from '../blocks.js';
 import { valueOf } from '../run.js';
-import { MatrixLineEdits } from './line-edits.js';
+import { MatrixCore } from './core.js';
 import type { Matrix } from './matrix.js';
-import { checkedRegion, type BlockOptions } from './views.js';
 
 /** Which entries `forEach()`, `map()` and `entries()` visit. */
 export interface VisitOptions extends BlockOptions {
@@ -35,7 +34,7 @@ function byRows(node: Node): ByRows {
 }
 
 /** Going through entries, rows and columns. Each sees the matrix as it was when it was called. */
-export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D> {
+export abstract class MatrixIteration<D extends DType> extends MatrixCore<D> {
   /**
    * Calls a function for each entry, row by row.
    *
@@ -117,4 +116,8 @@ export abstract class MatrixIteration<D extends DType> extends MatrixLineEdits<D
     const block = byRows(this.part(region));
     return { block, top: region.row, left: region.col, skipsZeros: options.nonZeros === true };
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixIteration<D> {}
 }

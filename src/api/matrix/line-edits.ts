@@ -6,11 +6,11 @@ import type { DType } from '../../storage/dtype.js';
 import { requireDimensions } from '../../storage/room.js';
 import type { Shape, Storage } from '../../storage/storage.js';
 import { formatShape } from '../../units.js';
-import { checkedIndex, checkedInteger, checkedRange, shown } from '../arguments.js';
+import { checkedIndex, checkedInteger, checkedRange, lineNames, shown } from '../arguments.js';
 import type { IndexRange } from '../arguments.js';
 import { linesNode, type BlockInput, type VectorInput } from '../blocks.js';
 import { valueOf } from '../run.js';
-import { lineNames, MatrixEntryEdits } from './entry-edits.js';
+import { MatrixCore } from './core.js';
 import type { Matrix } from './matrix.js';
 
 function regionOf({ rows, cols }: Shape, lines: Lines, start: number, count: number): Region {
@@ -25,7 +25,7 @@ function writeLines(draft: Draft, lines: Lines, start: number, block: Storage): 
 }
 
 /** Adding, removing and moving rows and columns. */
-export abstract class MatrixLineEdits<D extends DType> extends MatrixEntryEdits<D> {
+export abstract class MatrixLineEdits<D extends DType> extends MatrixCore<D> {
   /**
    * Adds one row, or a block of rows, at the bottom. Appending row by row takes linear time in all.
    * A 0×0 matrix takes the width of its first rows.
@@ -100,8 +100,8 @@ export abstract class MatrixLineEdits<D extends DType> extends MatrixEntryEdits<
    * vector([1, 2, 3]).shift(1); // 3, 1, 2
    */
   shift(by: number): this {
-    if (this.isRow() || this.isColumn()) {
-      return this.rotate('shift', this.isRow() ? 'rows' : 'cols', 0, by);
+    if (this.rows === 1 || this.cols === 1) {
+      return this.rotate('shift', this.rows === 1 ? 'rows' : 'cols', 0, by);
     }
     throw new ShapeError(
       `shift needs one row or one column, but got a ${formatShape(this)} matrix. Use shiftRow() or shiftCol().`,
@@ -185,4 +185,8 @@ export abstract class MatrixLineEdits<D extends DType> extends MatrixEntryEdits<
     draft.write(back.row, back.col, head);
     return this;
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixLineEdits<D> {}
 }

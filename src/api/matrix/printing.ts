@@ -9,10 +9,10 @@ import {
 } from '../printing/options.js';
 import { evaluatedText, loggedText } from '../printing/text.js';
 import { valueOf } from '../run.js';
-import { MatrixFormats } from './formats.js';
+import { MatrixCore } from './core.js';
 
 /** Text and pictures. */
-export abstract class MatrixPrinting<D extends DType> extends MatrixFormats<D> {
+export abstract class MatrixPrinting<D extends DType> extends MatrixCore<D> {
   /**
    * The matrix as aligned text, with the middle of a large one left out. Like any read, it evaluates.
    *
@@ -60,4 +60,8 @@ export abstract class MatrixPrinting<D extends DType> extends MatrixFormats<D> {
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return loggedText(this.share(), printSettings('console.log'));
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixPrinting<D> {}
 }

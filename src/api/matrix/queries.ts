@@ -8,9 +8,8 @@ import { everyStored } from '../../storage/entries.js';
 import type { Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { evaluateNodes, valueOf } from '../run.js';
-import { nodeOf } from './core.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
-import { MatrixScalars } from './scalars.js';
 
 /** Entries a and b are close if |a − b| ≤ atol + rtol·max(|a|, |b|). ε is that of the coarser dtype. */
 export interface CloseOptions {
@@ -41,7 +40,7 @@ function comparable(operation: string, a: Node, b: Node): [Storage, Storage] | u
 }
 
 /** Questions about a matrix. Those about its entries evaluate it. */
-export abstract class MatrixQueries<D extends DType> extends MatrixScalars<D> {
+export abstract class MatrixQueries<D extends DType> extends MatrixCore<D> {
   /** The larger of `rows` and `cols`. */
   get maxDimension(): number {
     return Math.max(this.rows, this.cols);
@@ -134,4 +133,8 @@ export abstract class MatrixQueries<D extends DType> extends MatrixScalars<D> {
       )
     );
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixQueries<D> {}
 }

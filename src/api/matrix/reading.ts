@@ -1,10 +1,11 @@
 import { apply } from '../../graph/build.js';
+import { recordOf, type MatrixRecord } from '../../io/plain/record.js';
 import type { ArrayOf, DType, ElementOf } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { requireRoomFor } from '../../storage/room.js';
 import type { Dense } from '../../storage/storage.js';
 import { valueOf } from '../run.js';
-import { MatrixRunning } from './running.js';
+import { MatrixCore } from './core.js';
 
 /** What an array takes besides its elements. */
 const ARRAY_BYTES = 48;
@@ -35,7 +36,7 @@ function nestedRows(dense: Dense): unknown[][] {
 }
 
 /** Reading a matrix whole. */
-export abstract class MatrixReading<D extends DType> extends MatrixRunning<D> {
+export abstract class MatrixReading<D extends DType> extends MatrixCore<D> {
   /**
    * A copy of the entries, as an array of rows.
    *
@@ -57,10 +58,19 @@ export abstract class MatrixReading<D extends DType> extends MatrixRunning<D> {
     return (mustCopy ? dense.values.slice() : dense.values) as ArrayOf<D>;
   }
 
+  /** The versioned form that `JSON.stringify` writes and `fromData()` reads. */
+  toJSON(): MatrixRecord {
+    return recordOf(valueOf(this.share()), true);
+  }
+
   private asDense(): Dense {
     const node = this.share();
     const value = valueOf(node);
     if (value.format === 'dense') return value;
     return valueOf(apply('toFormat', [node], { format: 'dense' })) as Dense;
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixReading<D> {}
 }

@@ -41,3 +41,7 @@ export abstract class MatrixRunning<D extends DType> extends MatrixCore<D> {
     return planNodes([this.share()], options);
   }
 }
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixRunning<D> {}
+}

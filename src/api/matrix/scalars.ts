@@ -16,12 +16,11 @@ import { readEntry, readReduction, readScalar } from '../read-scalar.js';
 import { checkedAxis, differenceOf, normOf, reduced, widened } from '../reductions.js';
 import type { AxisOptions, LazyOptions, NormKind, NormOf } from '../reductions.js';
 import type { Reduced, ReduceOptions, SumOf } from '../reductions.js';
-import { MatrixAlgebra } from './algebra.js';
-import { nodeOf } from './core.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 
 /** Single values. Each is planned together with the graph beneath it. */
-export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
+export abstract class MatrixScalars<D extends DType> extends MatrixCore<D> {
   /**
    * One entry.
    *
@@ -93,7 +92,7 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
 
   /** The sum of the diagonal. */
   trace<const O extends LazyOptions = object>(options?: O): Reduced<SumOf<D>, O> {
-    const diagonal = widened(this.diagonal().share());
+    const diagonal = widened(this.diagonalPart());
     return this.result(apply('reduce', [diagonal], { fn: 'sum' }), { lazy: options?.lazy });
   }
 
@@ -184,4 +183,8 @@ export abstract class MatrixScalars<D extends DType> extends MatrixAlgebra<D> {
     requireSameShape(operation, a, b);
     return [a, b];
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixScalars<D> {}
 }

@@ -12,12 +12,11 @@ import { eliminable, requireCommutative } from '../linear-systems.js';
 import type { LdlDecomposition, LuDecomposition, RrefOptions } from '../linear-systems.js';
 import { inField } from '../operands.js';
 import { readScalar } from '../read-scalar.js';
-import { nodeOf } from './core.js';
-import { MatrixDeterminants } from './determinants.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 
 /** Linear systems. A matrix keeps its factorisation until it is edited. */
-export abstract class MatrixSolving<D extends DType> extends MatrixDeterminants<D> {
+export abstract class MatrixSolving<D extends DType> extends MatrixCore<D> {
   /**
    * The X for which this matrix times X is B; the least-squares solution if it is not square.
    * The method follows the structure: diagonal, triangular, banded, block diagonal, positive
@@ -134,4 +133,8 @@ export abstract class MatrixSolving<D extends DType> extends MatrixDeterminants<
     ]);
     return Object.fromEntries(entries) as Record<Name, Matrix<FieldOf<D>>>;
   }
+}
+
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixSolving<D> {}
 }

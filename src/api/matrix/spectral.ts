@@ -13,7 +13,7 @@ import { readScalar } from '../read-scalar.js';
 import type { LazyOptions, Reduced } from '../reductions.js';
 import { evaluateNodes } from '../run.js';
 import type { Matrix } from './matrix.js';
-import { MatrixSolving } from './solving.js';
+import { MatrixCore } from './core.js';
 
 function part(factors: Node, name: SpectralPart): Node {
   return apply('spectralPart', [factors], { part: name });
@@ -32,7 +32,7 @@ function cutoff(operation: string, a: Node, options: RankOptions = {}): { tolera
 }
 
 /** Orthogonal factorisations. They are lazy, and a matrix keeps them until it is edited. */
-export abstract class MatrixSpectral<D extends DType> extends MatrixSolving<D> {
+export abstract class MatrixSpectral<D extends DType> extends MatrixCore<D> {
   /**
    * The QR factorisation A·P = Q·R, by Householder reflections. Q is formed only if it is used.
    *
@@ -139,12 +139,15 @@ export abstract class MatrixSpectral<D extends DType> extends MatrixSolving<D> {
   rank<const O extends RankOptions & LazyOptions = object>(options?: O): Reduced<'float64', O> {
     const a = this.floating('rank');
     const rank = apply('rank', [singularValues(a, apply)], cutoff('rank', a, options));
-    return this.scalar(rank, options);
+    return this.scalarOrLazy(rank, options);
   }
 
   /** The condition number in the 2-norm: the largest singular value over the smallest. */
   cond<const O extends LazyOptions = object>(options?: O): Reduced<'float64', O> {
-    return this.scalar(apply('cond', [singularValues(this.floating('cond'), apply)], {}), options);
+    return this.scalarOrLazy(
+      apply('cond', [singularValues(this.floating('cond'), apply)], {}),
+      options,
+    );
   }
 
   /**
@@ -166,8 +169,8 @@ export abstract class MatrixSpectral<D extends DType> extends MatrixSolving<D> {
     requireFloating(operation, a);
     return a;
   }
+}
 
-  private scalar<R>(node: Node, options: LazyOptions | undefined): R {
-    return (options?.lazy ? this.derive(node) : readScalar(node)) as R;
-  }
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixSpectral<D> {}
 }

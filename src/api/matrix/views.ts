@@ -1,31 +1,19 @@
 import { LimitError, ShapeError } from '../../errors.js';
-import { apply, promoted, slice, transpose } from '../../graph/build.js';
+import { apply, promoted, transpose } from '../../graph/build.js';
 import { describe } from '../../graph/formula.js';
 import { leaf, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { Region } from '../../storage/drafts/draft.js';
 import type { DType, Promoted } from '../../storage/dtype.js';
-import { denseOf, zeroDense, type Shape } from '../../storage/storage.js';
-import { checkedIndex, checkedInteger, checkedRange, checkedShape } from '../arguments.js';
-import { requireOptions, type IndexRange } from '../arguments.js';
-import { nodeOf } from './core.js';
+import { denseOf, type Shape } from '../../storage/storage.js';
+import {
+  checkedIndex,
+  checkedInteger,
+  checkedRegion,
+  checkedShape,
+  type IndexRange,
+} from '../arguments.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
-import { MatrixReading } from './reading.js';
-
-/** Limits an operation to a block. */
-export interface BlockOptions {
-  /** Default: every row. */
-  rows?: IndexRange;
-  /** Default: every column. */
-  cols?: IndexRange;
-}
-
-export function checkedRegion(operation: string, shape: Shape, block: BlockOptions): Region {
-  requireOptions(operation, block, '{ rows: [0, 2] }');
-  const [row, rows] = checkedRange(operation, 'row', block.rows ?? [0, shape.rows], shape.rows);
-  const [col, cols] = checkedRange(operation, 'column', block.cols ?? [0, shape.cols], shape.cols);
-  return { row, col, rows, cols };
-}
 
 function reshaped(node: Node, rows: number, cols: number): Shape {
   const size = sizeOf(node);
@@ -44,7 +32,7 @@ function reshaped(node: Node, rows: number, cols: number): Shape {
 }
 
 /** Parts and rearrangements of a matrix. Kernels read most of them in place, without a copy. */
-export abstract class MatrixViews<D extends DType> extends MatrixReading<D> {
+export abstract class MatrixViews<D extends DType> extends MatrixCore<D> {
   /** The transpose. */
   get T(): Matrix<D> {
     return this.transpose();
@@ -57,12 +45,7 @@ export abstract class MatrixViews<D extends DType> extends MatrixReading<D> {
 
   /** The diagonal, as a column vector. */
   diagonal(): Matrix<D> {
-    const { draft } = this;
-    if (!draft) return this.derive(apply('diagonal', [this.held], {}));
-    const { type } = draft;
-    const column = zeroDense({ type, rows: Math.min(draft.rows, draft.cols), cols: 1 });
-    for (let i = 0; i < column.rows; i++) type.write(column.values, i, draft.get(i, i));
-    return this.derive(this.pinnedAlike(leaf(column)));
+    return this.derive(this.diagonalPart());
   }
 
   /** A matrix of the same shape that has only the diagonal. */
@@ -128,22 +111,8 @@ export abstract class MatrixViews<D extends DType> extends MatrixReading<D> {
   kron<E extends DType>(other: Matrix<E>): Matrix<Promoted<D, E>> {
     return this.derive(apply('kron', promoted(this.share(), nodeOf('kron', other)), {}));
   }
+}
 
-  /** @internal Copying a small part of a draft now saves copying all of it at the next edit. */
-  protected part(region: Region): Node {
-    const { draft } = this;
-    if (draft && 2 * sizeOf(region) <= sizeOf(draft)) {
-      return this.pinnedAlike(leaf(draft.read(region)));
-    }
-    const node = this.share();
-    const isWhole = region.rows === node.rows && region.cols === node.cols;
-    return isWhole ? node : slice(node, region.row, region.col, region.rows, region.cols);
-  }
-
-  /** A part that is not a view of this matrix still runs where this matrix is pinned. */
-  private pinnedAlike(fresh: Node): Node {
-    const pin = this.held.notes?.pin;
-    if (pin) fresh.notes = { pin };
-    return fresh;
-  }
+declare module './matrix.js' {
+  interface Matrix<D> extends MatrixViews<D> {}
 }
