@@ -15,7 +15,7 @@ export type { Format } from './storage/storage.js';
 export type { IndexRange } from './api/arguments.js';
 export type { BlockInput, ScalarInput, VectorInput } from './api/blocks.js';
 export { banded } from './api/builders/banded.js';
-export { eye, full, ones, scalarMatrix, unitMatrix, zeros } from './api/builders/constants.js';
+export { eye, full, ones, scalarMatrix, unitMatrix, zeros } from './api/builders/basic.js';
 export { diag, fromFunction, matrix, sparse, vector } from './api/builders/from-values.js';
 export type { FlatOptions, Triplets } from './api/builders/from-values.js';
 export {
@@ -28,8 +28,8 @@ export {
   sumOf,
   vstack,
 } from './api/builders/joins.js';
-export { linspace } from './api/builders/linspace.js';
-export type { BuildOptions } from './api/builders/options.js';
+export { linspace } from './api/builders/basic.js';
+export type { BuildOptions } from './api/builders/basic.js';
 export { rand, randint, randn } from './api/builders/random.js';
 export type { NormalOptions, RandomOptions, UniformOptions } from './api/builders/random.js';
 export type { MapOptions, VisitOptions } from './api/matrix/iteration.js';
@@ -69,10 +69,10 @@ export type {
   RankOptions,
   SingularValueDecomposition,
   SvdOptions,
-} from './api/decompositions.js';
+} from './api/matrix/spectral.js';
 
 // Sparse matrices and iterative solvers
-export { fromCompressedArrays } from './api/compressed-arrays.js';
+export { fromCompressedArrays } from './api/builders/compressed-arrays.js';
 export { eigsh, eigshAsync } from './api/krylov/eigenvalues.js';
 export type { EigshOptions, ExtremeEigenpairs } from './api/krylov/eigenvalues.js';
 export {
@@ -124,10 +124,10 @@ export {
   type HeaderField,
   type PrintOptions,
   type SpyOptions,
-} from './api/printing/options.js';
+} from './api/printing.js';
 
 // Files
-export type { CsvLayout } from './io/csv/options.js';
+export type { CsvLayout } from './io/csv/read.js';
 export type { CsvStyle } from './io/csv/write.js';
 export type { NdarrayData } from './io/plain/foreign.js';
 export type { MatrixRecord } from './io/plain/record.js';

@@ -27,7 +27,7 @@ if (!existsSync(target) || !readFileSync(target, 'utf8').startsWith(header)) {
   const { helpTopics } = await import('../help-topics.js');
   const lines = [
     header,
-    "import type { Topic } from './topic.js';",
+    "import type { Topic } from './text.js';",
     'export const topics: readonly Topic[] = [',
     ...helpTopics(root).map((topic) => `${JSON.stringify(topic)},`),
     '];\n',

@@ -1,21 +1,97 @@
-// What a caller passes to be written into a matrix: a scalar, a line or a block.
+// Turns what a caller passes (a scalar, a list, rows or a matrix) into storage or a node.
 import { DTypeError, ShapeError } from '../errors.js';
 import { apply, cast, transpose } from '../graph/build.js';
 import { describe } from '../graph/formula.js';
 import { leaf, type Node } from '../graph/node.js';
 import type { Lines } from '../storage/drafts/draft.js';
 import type { DType, InputOf } from '../storage/dtype.js';
-import type { ElementType } from '../storage/element-type.js';
+import type { ElementType, FloatArray, Values } from '../storage/element-type.js';
 import { promote } from '../storage/promotion.js';
 import { withRoom } from '../storage/room.js';
-import { denseOf, isByRows, scalarDense } from '../storage/storage.js';
-import type { Format, Shape, Storage, Typed } from '../storage/storage.js';
-import { checkedElement, checkedList, isList } from './arguments.js';
+import { allocateDense } from '../storage/runs.js';
+import {
+  denseOf,
+  isByRows,
+  scalarDense,
+  type Dense,
+  type Format,
+  type Shape,
+  type Storage,
+  type Typed,
+} from '../storage/storage.js';
+import { checkedElement, checkedList, isList, notAnElement } from './arguments.js';
 import { MatrixCore } from './matrix/core.js';
 import type { Matrix } from './matrix/matrix.js';
 import { isScalar } from './operands.js';
 import { readScalar } from './read-scalar.js';
-import { columnFromList, denseFromRows } from './values.js';
+
+/** Whether a list is the very kind of typed array that a type is stored in. */
+export function isNative(type: ElementType, list: ArrayLike<unknown>): list is Values {
+  return ArrayBuffer.isView(list) && list.constructor === type.allocate(0).constructor;
+}
+
+function copyNumbers(values: FloatArray, offset: number, list: ArrayLike<unknown>): number {
+  for (let i = 0; i < list.length; i++) {
+    const value = list[i];
+    if (typeof value !== 'number') return i;
+    values[offset + i] = value;
+  }
+  return -1;
+}
+
+/** Returns the index of the first value that is not an element, or -1. */
+function copyList(
+  type: ElementType,
+  values: Values,
+  offset: number,
+  list: ArrayLike<unknown>,
+): number {
+  const isTyped = ArrayBuffer.isView(list);
+  const isFloats = type.kind === 'float' && (!isTyped || typeof list[0] === 'number');
+  if (isFloats && !isTyped) return copyNumbers(values as FloatArray, offset, list);
+  if (isFloats || (type.kind === 'integer' && isNative(type, list))) {
+    (values as FloatArray).set(list as FloatArray, offset);
+    return -1;
+  }
+  for (let i = 0; i < list.length; i++) {
+    const element = type.accept(list[i]);
+    if (element === undefined) return i;
+    type.write(values, offset + i, element);
+  }
+  return -1;
+}
+
+export function columnFromList(operation: string, type: ElementType, given: unknown): Dense {
+  const list = checkedList(operation, given, 'the values');
+  const column = allocateDense(operation, { type, rows: list.length, cols: 1 });
+  const bad = copyList(type, column.values, 0, list);
+  if (bad >= 0) throw notAnElement(operation, type, list[bad], ` at index ${bad}`);
+  return column;
+}
+
+export function denseFromRows(
+  operation: string,
+  type: ElementType,
+  lists: ArrayLike<unknown>,
+): Dense {
+  const listAt = (row: number): ArrayLike<unknown> =>
+    Array.isArray(lists[row])
+      ? lists[row]
+      : checkedList(operation, lists[row], `row ${row} (pass { shape } with a flat array)`);
+  const cols = lists.length === 0 ? 0 : listAt(0).length;
+  const dense = allocateDense(operation, { type, rows: lists.length, cols });
+  for (let row = 0; row < lists.length; row++) {
+    const list = listAt(row);
+    if (list.length !== cols) {
+      throw new ShapeError(
+        `${operation}: row ${row} has ${list.length} values, but row 0 has ${cols}. All rows need the same length.`,
+      );
+    }
+    const bad = copyList(type, dense.values, row * cols, list);
+    if (bad >= 0) throw notAnElement(operation, type, list[bad], ` at (${row}, ${bad})`);
+  }
+  return dense;
+}
 
 /** One value, or a 1×1 matrix, which may be pending. */
 export type ScalarInput<D extends DType> = InputOf<D> | Matrix<DType>;
@@ -50,7 +126,7 @@ export function elementFrom(operation: string, type: ElementType, given: unknown
     : checkedElement(operation, type, given);
 }
 
-/** A vector, laid as one of these lines. */
+/** A list or a vector, as one row or one column. */
 export function lineNode(operation: string, type: ElementType, given: unknown, lines: Lines): Node {
   if (!(given instanceof MatrixCore)) {
     const column = columnFromList(operation, type, given);
@@ -69,7 +145,7 @@ export function blockNode(operation: string, type: ElementType, given: unknown):
   return leaf(denseFromRows(operation, type, checkedList(operation, given, 'the block')));
 }
 
-/** A flat list is one line, and so is a vector that fits only when it is turned. */
+/** A flat list is one line, and so is a vector that fits only when transposed. */
 export function linesNode(
   operation: string,
   type: ElementType,

@@ -5,7 +5,7 @@ import { sizeOf } from '../graph/operator.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import { PlanCache } from '../planner/cache.js';
 import { runsDirectly } from '../planner/eager.js';
-import { isKeepable } from '../planner/physical/materialize.js';
+import { isMaterializable } from '../planner/physical/materialize.js';
 import { inputNode, takeSnapshot } from '../planner/snapshot.js';
 import type { DType } from '../storage/dtype.js';
 import type { Storage } from '../storage/storage.js';
@@ -14,7 +14,7 @@ import { shown } from './arguments.js';
 import { nodeOf } from './matrix/core.js';
 import { Matrix } from './matrix/matrix.js';
 import type { RunOptions } from './options.js';
-import { planOptionsOf, requireRunOptions, wantedOf } from './prepare.js';
+import { planOptionsOf, requireRunOptions, queryOf } from './prepare.js';
 import { isRegistryEmpty } from './registry.js';
 import { evaluateNodes, runJob, valueOf } from './run.js';
 
@@ -42,7 +42,7 @@ function fits(parameter: Node, { notes }: Node, { type, rows, cols, format }: St
   return recorded?.assumptions?.join() === notes?.assumptions?.join();
 }
 
-/** The parts of a formula that no argument enters, unless they are larger than their operands. */
+/** The subexpressions to fold: those that depend on no argument and are no larger than their operands. */
 function constantParts(roots: readonly Node[]): Node[] {
   const leafEntries = new Map<Node, number>();
   for (const node of postOrder(roots)) {
@@ -54,7 +54,8 @@ function constantParts(roots: readonly Node[]): Node[] {
   }
   const parts: Node[] = [];
   postOrder(roots, (node) => {
-    const isWorthIt = !node.value && isKeepable(node) && sizeOf(node) <= lookUp(leafEntries, node);
+    const isWorthIt =
+      !node.value && isMaterializable(node) && sizeOf(node) <= lookUp(leafEntries, node);
     if (isWorthIt) parts.push(node);
     return isWorthIt;
   });
@@ -105,7 +106,7 @@ function record(body: Body, operands: readonly Node[], options: RunOptions | und
   }
 
   const planOptions = planOptionsOf(options ?? {}, false);
-  const recorded = takeSnapshot(wantedOf(roots, planOptions), operands.map(valueOf));
+  const recorded = takeSnapshot(queryOf(roots, planOptions), operands.map(valueOf));
   const constants = recorded.leaves.slice(operands.length);
   // Its cache holds no other structure, so any key will do.
   const template = { ...recorded, leaves: [], key: '' };

@@ -68,7 +68,7 @@ export interface KernelDefinition {
   accepts(...operands: OperandInfo[]): boolean;
   /** Its cost, which the planner weighs when it orders a chain. Default: that of the plain operation. */
   flops?(...operands: OperandInfo[]): number;
-  /** Computes the result from evaluated operands. A step within it that `accepts` takes calls it again. */
+  /** Computes the result from evaluated operands. It is called again for any step of its own that `accepts` takes. */
   run(...operands: Matrix<DType>[]): Matrix<DType>;
 }
 
@@ -166,7 +166,7 @@ function infoOf(node: Node, { format }: Geometry, facts: Facts): OperandInfo {
   };
 }
 
-/** A matrix's storage is all of its buffer, which a view's is not. */
+/** Copies a view into a buffer of its own, as a Matrix needs. */
 function standingAlone(a: Storage): Storage {
   if (a.format !== 'dense' && a.format !== 'diagonal') return a;
   return convert(a, a.format);

@@ -3,9 +3,9 @@ import { currentMachine } from '../backends/machine.js';
 import { askStorage, type Ask } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
-import { nodesToKeep } from '../planner/physical/materialize.js';
+import { nodesToMaterialize } from '../planner/physical/materialize.js';
 import type { PlanOptions, Program } from '../planner/program.js';
-import { takeSnapshot, type Snapshot, type Wanted } from '../planner/snapshot.js';
+import { takeSnapshot, type Snapshot, type Query } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import { requireOptions } from './arguments.js';
@@ -26,7 +26,7 @@ export interface Job {
 }
 
 export interface Prepared extends Job {
-  /** The nodes that the program's results belong to: those asked for, then those worth keeping. */
+  /** The nodes that the program's results belong to: those asked for, then those to materialise. */
   readonly owners: readonly Node[];
 }
 
@@ -48,20 +48,20 @@ export function planOptionsOf(options: RunOptions, isAsync: boolean): PlanOption
   };
 }
 
-export function wantedOf(asked: readonly Node[], { optimize }: PlanOptions): Wanted {
+export function queryOf(asked: readonly Node[], { optimize }: PlanOptions): Query {
   return optimize ? applyUserRules(asked) : { roots: asked, written: asked, rules: [] };
 }
 
 export function prepare(asked: readonly Node[], options: RunOptions, isAsync: boolean): Prepared {
   const planOptions = planOptionsOf(options, isAsync);
-  const wanted = wantedOf(asked, planOptions);
+  const query = queryOf(asked, planOptions);
   const planAlone = (node: Node): Program => {
     const snapshot = takeSnapshot({ roots: [node], written: [node], rules: [] });
     return programOf({ snapshot, planOptions, cache: sharedCache });
   };
   // Only the results that were asked for may be rounded to float32.
-  const kept = planOptions.precision === 'full' ? nodesToKeep(wanted.roots, planAlone) : [];
-  const snapshot = takeSnapshot({ ...wanted, roots: [...wanted.roots, ...kept] });
+  const kept = planOptions.precision === 'full' ? nodesToMaterialize(query.roots, planAlone) : [];
+  const snapshot = takeSnapshot({ ...query, roots: [...query.roots, ...kept] });
   return { owners: [...asked, ...kept], snapshot, planOptions, cache: sharedCache };
 }
 

@@ -45,7 +45,7 @@ export function readEntry(node: Node, row: number, col: number): unknown {
   const entry = readThroughViews(node, row, col);
   if (entry !== undefined) return entry;
   const isWorthEvaluating =
-    node.rent > 0 && (node.layout !== 'dense' || sizeOf(node) <= LARGEST_READ_WHOLE);
+    node.totalWork > 0 && (node.layout !== 'dense' || sizeOf(node) <= LARGEST_READ_WHOLE);
   if (isWorthEvaluating) return entryAt(valueOf(node), row, col);
   return readScalar(slice(node, row, col, 1, 1));
 }

@@ -65,7 +65,7 @@ function reduce(node: Node, fn: Reduction, axis: Axis | undefined): Node {
 
 const absolute = { sum: 'absSum', min: 'absMin', max: 'absMax', nnz: 'nnz' } as const;
 
-/** Magnitudes are float64, so the types that are more exact than that take their own `abs`. */
+/** With `abs`, bigints and custom types take `abs()` first: the fused reductions work in float64. */
 export function reduced(
   fn: keyof typeof absolute,
   node: Node,
@@ -79,7 +79,7 @@ export function reduced(
   return reduce(node, absolute[fn], axis);
 }
 
-/** The largest of no magnitudes is 0, which is also their sum. */
+/** The largest magnitude. With no entries it must be 0, which `absSum` gives. */
 function largest(node: Node, axis: Axis | undefined): Node {
   return reduce(node, reducedCount(node, axis) === 0 ? 'absSum' : 'absMax', axis);
 }

@@ -1,7 +1,7 @@
 // The rules and kernels that the user has registered.
 import { withInputs, type Node } from '../graph/node.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
-import type { Wanted } from '../planner/snapshot.js';
+import type { Query } from '../planner/snapshot.js';
 import type { Kernel } from '../runtime/kernel.js';
 
 export interface UserRule {
@@ -27,8 +27,8 @@ function rewritten(node: Node, fired: Set<string>): Node {
   return node;
 }
 
-/** Each operation is offered once, after its operands. What a rule itself evaluates is left alone. */
-export function applyUserRules(written: readonly Node[]): Wanted {
+/** Tries the rules once on each node, from the leaves up. An evaluation inside a rule skips them. */
+export function applyUserRules(written: readonly Node[]): Query {
   if (registry.rules.size === 0 || isRewriting) return { roots: written, written, rules: [] };
   const fired = new Set<string>();
   const done = new Map<Node, Node>();

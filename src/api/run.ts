@@ -3,7 +3,7 @@ import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
 import { runsDirectly } from '../planner/eager.js';
 import { optionsAfterFault } from '../planner/physical/gpu-rules.js';
-import { chargeRent, workOf } from '../planner/physical/materialize.js';
+import { recordWork, workOf } from '../planner/physical/materialize.js';
 import type { Program } from '../planner/program.js';
 import { DeviceFault } from '../runtime/device.js';
 import { WrongGuess } from '../runtime/kernel.js';
@@ -25,7 +25,7 @@ import { isRegistryEmpty } from './registry.js';
 const NO_PARAMETERS: readonly Storage[] = [];
 
 export interface Outcome {
-  /** The one that ran to its end. */
+  /** The program that finished, which after a retry is not the first. */
   readonly program: Program;
   readonly results: readonly Storage[];
 }
@@ -63,7 +63,7 @@ export function* runPrepared(
   onStep?: StepListener,
 ): Task<Program> {
   const { program, results } = yield* runJob(prepared, options, onStep);
-  chargeRent(prepared.owners, workOf(program));
+  recordWork(prepared.owners, workOf(program));
   prepared.owners.forEach((owner, i) => settle(owner, results[i]));
   return program;
 }

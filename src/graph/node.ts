@@ -39,8 +39,8 @@ export class Node<K extends Op = Op> implements Signature {
   value: Storage | undefined = undefined;
   notes: Notes | undefined = undefined;
   /** The work of all the runs, and of the last one, that went through this node without keeping it. */
-  rent = 0;
-  lastRent = 0;
+  totalWork = 0;
+  lastWork = 0;
   /** In a plan: the earlier form that this node was rewritten from, which has the same value. */
   origin: Node | undefined = undefined;
   /** The last traversal that came by. */

@@ -1,6 +1,8 @@
+import { DTypeError } from '../errors.js';
 import { complex128, elementTypeOf, float64 } from '../storage/builtin-types.js';
 import type { Complex } from '../storage/dtype.js';
-import type { ElementType, Values } from '../storage/element-type.js';
+import { widthOf, type ElementType, type Values } from '../storage/element-type.js';
+import type { Storage } from '../storage/storage.js';
 
 const FIRST_CAPACITY = 2 ** 18;
 
@@ -80,4 +82,21 @@ export class ValueList {
     }
     return values;
   }
+}
+
+/** A file's matrix in the type that the caller asked for. Unlike `astype`, it never wraps or truncates. */
+export function retyped(storage: Storage, type: ElementType | undefined): Storage {
+  if (!type || type === storage.type) return storage;
+  const count = storage.values.length / widthOf(storage.type);
+  const values = type.allocate(count);
+  for (let i = 0; i < count; i++) {
+    const element = elementFrom(type, storage.type.read(storage.values, i));
+    if (element === undefined) {
+      throw new DTypeError(
+        `${type.name} cannot hold all of the file's ${storage.type.name} values. Leave out dtype, and use astype() to round.`,
+      );
+    }
+    type.write(values, i, element);
+  }
+  return { ...storage, type, values };
 }

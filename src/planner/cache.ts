@@ -1,4 +1,5 @@
-// Plans by the structure of their graph. Each is guarded by all that its planning asked of the data.
+// Caches plans by the structure of their graph. A plan is reused only if the facts about the data
+// that it relied on, its guards, still hold.
 import { Facts, type Ask, type Guard } from '../graph/facts.js';
 import type { Machine } from '../runtime/machine.js';
 import type { Storage } from '../storage/storage.js';
@@ -18,7 +19,7 @@ interface Entry {
   readonly program: Program;
 }
 
-/** An entry that holds a large answer about a leaf lives only as long as that leaf. */
+/** Looks up a cached plan. One whose guards hold a large object is dropped with the leaf it describes. */
 type Variant = (leaves: readonly Storage[]) => Entry | undefined;
 
 function isPrimitive(value: unknown): boolean {

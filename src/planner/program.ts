@@ -36,12 +36,12 @@ export interface Step {
   readonly reasons: readonly string[];
 }
 
-/** A slot whose factors come from, or go to, the memory of the matrix in the `owner` slot. */
+/** Factors in `slot` that are read from, or saved to, the cache of the matrix in the `owner` slot. */
 export interface Memo {
   readonly node: Node;
   readonly slot: number;
   readonly owner: number;
-  /** Set if that matrix is not a leaf but this one of the results. */
+  /** The owner's index among the results, if it is not a leaf. */
   readonly result?: number;
   readonly key: string;
 }

@@ -9,16 +9,16 @@ import { paramsKey, UNCACHED } from './passes/common-subexpressions.js';
 const MOST_KEYED_NODES = 2000;
 
 /** A user's graph: what to compute, and how the plan is to describe it. */
-export interface Wanted {
+export interface Query {
   readonly roots: readonly Node[];
-  /** What was asked for, before the user's own rules and without the operands that are kept. */
+  /** What was asked for, before the user's own rules and without the operands that are materialised. */
   readonly written: readonly Node[];
-  /** The user's rules that turned the one into the other. */
+  /** The user's rules that turned `written` into `roots`. */
   readonly rules: readonly string[];
 }
 
 /** A copy of a user's graph with the data taken out, which later evaluations cannot change. */
-export interface Snapshot extends Wanted {
+export interface Snapshot extends Query {
   readonly inputs: readonly Node[];
   readonly leaves: readonly Storage[];
   /** Equal for graphs that differ only in their data. */
@@ -41,14 +41,14 @@ function leafKey(value: Storage): Storage | string {
 }
 
 /** `parameters` fills the first slots, for the input nodes that `compile()` puts in a graph. */
-export function takeSnapshot(wanted: Wanted, parameters: readonly Storage[] = []): Snapshot {
+export function takeSnapshot(query: Query, parameters: readonly Storage[] = []): Snapshot {
   const leaves = [...parameters];
   const inputs = parameters.map((value, slot) => inputNode(slot, value));
   const slots = new Map<Storage | string, number>();
   const positions = new Map<Node, number>();
   const copies: Node[] = [];
   const copyOf = (node: Node): Node => copies[lookUp(positions, node)];
-  const tops = [...wanted.roots, ...wanted.written];
+  const tops = [...query.roots, ...query.written];
   const order = postOrder(tops);
   const keys: string[] | undefined = order.length > MOST_KEYED_NODES ? undefined : [];
 
@@ -95,7 +95,7 @@ export function takeSnapshot(wanted: Wanted, parameters: readonly Storage[] = []
     }
     positions.set(node, copies.push(copy) - 1);
   }
-  const { roots, written, rules } = wanted;
+  const { roots, written, rules } = query;
   keys?.push(paramsKey([roots.length, tops.map((top) => positions.get(top)), rules]));
   const key = keys?.join(';') ?? UNCACHED;
   return {

@@ -1,8 +1,7 @@
 // Where each value of a run is. Buffers are counted, because a result may share its operand's.
 import type { Device, HostValue, RunContext, Session, Value } from '../runtime/device.js';
-import { buffersOfMatrix } from '../storage/buffers.js';
 import type { Values } from '../storage/element-type.js';
-import { borrowedArrays, denseOf } from '../storage/storage.js';
+import { borrowedArrays, buffersOfMatrix, denseOf } from '../storage/storage.js';
 import type { Task } from '../task.js';
 
 function buffersByName(value: Value): Readonly<Record<string, object>> {

@@ -46,7 +46,7 @@ export function transposedGeometry(geometry: Geometry): Geometry | undefined {
       return { format: 'msc', ...shape };
     case 'msc':
       return { format: 'msr', ...shape };
-    default:
+    case 'coo':
       return undefined;
   }
 }

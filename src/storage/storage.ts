@@ -141,3 +141,13 @@ export function bytesIn(format: Format, { type, rows, cols }: Typed, entries: nu
   if (format === 'coo') return entries * (type.bytes + 8);
   return entries * (type.bytes + 4) + 4 * ((format === 'csc' ? cols : rows) + 1);
 }
+
+/** A matrix's buffers by their field names, as they go to a device or come back. */
+export function buffersOfMatrix(matrix: Stored<object, object>): Record<string, object> {
+  if (matrix.format === 'dense' || matrix.format === 'diagonal') return { values: matrix.values };
+  if (matrix.format !== 'coo') {
+    return { starts: matrix.starts, indices: matrix.indices, values: matrix.values };
+  }
+  const { rowIndices, colIndices, values } = matrix;
+  return { rowIndices, colIndices, values };
+}

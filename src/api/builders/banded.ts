@@ -6,9 +6,9 @@ import type { Values } from '../../storage/element-type.js';
 import { withRoom } from '../../storage/room.js';
 import { bytesIn, type Typed } from '../../storage/storage.js';
 import { checkedInteger, checkedList, checkedShape, isList } from '../arguments.js';
+import { columnFromList } from '../blocks.js';
 import type { Matrix } from '../matrix/matrix.js';
-import { columnFromList } from '../values.js';
-import { built, typeFrom, type BuildOptions } from './options.js';
+import { built, typeFrom, type BuildOptions } from './basic.js';
 
 interface Band {
   readonly offset: number;

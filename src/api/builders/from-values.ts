@@ -11,16 +11,21 @@ import {
   denseOf,
   diagonalOf,
   scalarDense,
+  type Dense,
 } from '../../storage/storage.js';
-import type { Dense } from '../../storage/storage.js';
 import { csrFromTriplets } from '../../storage/triplets.js';
-import { checkedIndex, checkedList, checkedShape, isList } from '../arguments.js';
-import { notAnElement, requireFunction } from '../arguments.js';
-import { lineNode } from '../blocks.js';
+import {
+  checkedIndex,
+  checkedList,
+  checkedShape,
+  isList,
+  notAnElement,
+  requireFunction,
+} from '../arguments.js';
+import { columnFromList, denseFromRows, isNative, lineNode } from '../blocks.js';
 import { MatrixCore } from '../matrix/core.js';
 import type { Matrix } from '../matrix/matrix.js';
-import { columnFromList, denseFromRows, isNative } from '../values.js';
-import { built, typeFrom, type BuildOptions } from './options.js';
+import { built, typeFrom, type BuildOptions } from './basic.js';
 
 /** Options of `matrix()` for a flat array. */
 export interface FlatOptions<D extends DType> extends BuildOptions<D> {

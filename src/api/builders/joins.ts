@@ -18,8 +18,7 @@ import { MatrixCore, nodeOf } from '../matrix/core.js';
 import { Matrix } from '../matrix/matrix.js';
 import { scalarPair } from '../operands.js';
 import { requireOneOf } from '../options.js';
-import { zeros } from './constants.js';
-import { typeFrom, type BuildOptions } from './options.js';
+import { typeFrom, zeros, type BuildOptions } from './basic.js';
 
 /** A result of which dense blocks fill less than this is sparse. */
 const EMPTIEST_DENSE = 1 / 4;

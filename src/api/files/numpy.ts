@@ -1,8 +1,7 @@
 import { collecting, type Sink } from '../../io/bytes/bytes.js';
 import { gunzipping } from '../../io/bytes/gzip.js';
 import { requireBytes } from '../../io/limits.js';
-import { readNpyArray } from '../../io/numpy/array.js';
-import { denseFromNpy, npyOf } from '../../io/numpy/npy.js';
+import { denseFromNpy, npyOf, readNpyArray } from '../../io/numpy/npy.js';
 import { npzOfMany, npzOfOne, readNpz } from '../../io/numpy/npz.js';
 import type { DType } from '../../storage/dtype.js';
 import type { Storage } from '../../storage/storage.js';

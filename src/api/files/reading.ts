@@ -2,13 +2,13 @@
 import { DTypeError, OptionError } from '../../errors.js';
 import { leaf } from '../../graph/node.js';
 import type { Sink } from '../../io/bytes/bytes.js';
-import { retyped } from '../../io/retype.js';
+import { retyped } from '../../io/value-list.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
 import type { DType } from '../../storage/dtype.js';
 import type { ElementType } from '../../storage/element-type.js';
 import type { Format, Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
-import { built } from '../builders/options.js';
+import { built } from '../builders/basic.js';
 import { nodeOf } from '../matrix/core.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { valueOf } from '../run.js';

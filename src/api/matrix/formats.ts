@@ -1,18 +1,18 @@
 import { apply } from '../../graph/build.js';
 import { leaf, withNotes } from '../../graph/node.js';
+import { NO_GRID } from '../../storage/drafts/draft.js';
 import type { ArrayOf, Complex, DType } from '../../storage/dtype.js';
-import { NO_GRID } from '../../storage/grid.js';
 import {
   formats,
-  type Coo,
   type Compressed,
+  type Coo,
   type Format,
   type Storage,
 } from '../../storage/storage.js';
 import { requireOneOf } from '../options.js';
 import { valueOf } from '../run.js';
-import type { Matrix } from './matrix.js';
 import { MatrixCore } from './core.js';
+import type { Matrix } from './matrix.js';
 
 /** A format that stores a sparse matrix line by line. */
 export type CompressedFormat = 'csr' | 'csc' | 'msr' | 'msc';

@@ -2,12 +2,13 @@ import { patternOf, spySvg, spyText } from '../../io/printing/spy.js';
 import type { DType } from '../../storage/dtype.js';
 import { requireOneOf } from '../options.js';
 import {
+  evaluatedText,
+  loggedText,
   printSettings,
   requireCount,
   type PrintOptions,
   type SpyOptions,
-} from '../printing/options.js';
-import { evaluatedText, loggedText } from '../printing/text.js';
+} from '../printing.js';
 import { valueOf } from '../run.js';
 import { MatrixCore } from './core.js';
 

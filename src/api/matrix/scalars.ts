@@ -6,16 +6,27 @@ import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { OpParams } from '../../graph/operators/index.js';
 import { reducedCount } from '../../graph/operators/reductions.js';
+import { gridOf, NO_GRID } from '../../storage/drafts/draft.js';
 import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
 import { entryAt } from '../../storage/entries.js';
-import { gridOf, NO_GRID } from '../../storage/grid.js';
 import { checkedIndex, checkedPlace, isIndex } from '../arguments.js';
 import { scalarNode } from '../blocks.js';
 import { inField } from '../operands.js';
 import { readEntry, readReduction, readScalar } from '../read-scalar.js';
-import { checkedAxis, differenceOf, normOf, reduced, widened } from '../reductions.js';
-import type { AxisOptions, LazyOptions, NormKind, NormOf } from '../reductions.js';
-import type { Reduced, ReduceOptions, SumOf } from '../reductions.js';
+import {
+  checkedAxis,
+  differenceOf,
+  normOf,
+  reduced,
+  widened,
+  type AxisOptions,
+  type LazyOptions,
+  type NormKind,
+  type NormOf,
+  type Reduced,
+  type ReduceOptions,
+  type SumOf,
+} from '../reductions.js';
 import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 

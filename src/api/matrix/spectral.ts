@@ -1,19 +1,73 @@
+// QR, the SVD and eigenvalues, and what follows from them.
 import { OptionError } from '../../errors.js';
 import { adjoint, apply, cast, matmul, slice } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
-import { rankTolerance, requireFloating, singularValues } from '../../graph/operators/spectral.js';
-import type { SpectralPart } from '../../graph/operators/spectral.js';
+import {
+  rankTolerance,
+  requireFloating,
+  singularValues,
+  type SpectralPart,
+} from '../../graph/operators/spectral.js';
 import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
 import { shown } from '../arguments.js';
-import type { EigenDecomposition, QrDecomposition, QrOptions } from '../decompositions.js';
-import type { RankOptions, SingularValueDecomposition, SvdOptions } from '../decompositions.js';
 import { identity, inField } from '../operands.js';
 import { requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
 import type { LazyOptions, Reduced } from '../reductions.js';
 import { evaluateNodes } from '../run.js';
-import type { Matrix } from './matrix.js';
 import { MatrixCore } from './core.js';
+import type { Matrix } from './matrix.js';
+
+/** Options of `qr()`. */
+export interface QrOptions {
+  /** Takes the longest remaining column first, so that R's diagonal descends and shows the rank. */
+  pivoting?: boolean;
+  /** Makes Q square, and gives R the matrix's own shape. */
+  full?: boolean;
+}
+
+/** A·P = Q·R for an m×n matrix, with k = min(m, n). */
+export interface QrDecomposition<D extends DType = 'float64'> {
+  /** m×k, or m×m if full, with orthonormal columns. */
+  Q: Matrix<D>;
+  /** k×n, or m×n if full; upper triangular, with a real diagonal that is never negative. */
+  R: Matrix<D>;
+  /** The n×n permutation of the columns; without pivoting, the identity. */
+  P: Matrix<D>;
+}
+
+/** Options of `svd()`. */
+export interface SvdOptions {
+  /** Makes U and V square, and gives S the matrix's own shape. */
+  full?: boolean;
+}
+
+/** A = U·S·Vᴴ for an m×n matrix, with k = min(m, n). */
+export interface SingularValueDecomposition<D extends DType = 'float64'> {
+  /** m×k, or m×m if full, with orthonormal columns. */
+  U: Matrix<D>;
+  /** k×k, or m×n if full; diagonal, with the singular values in descending order. */
+  S: Matrix<RealOf<D>>;
+  /** n×k, or n×n if full, with orthonormal columns. */
+  V: Matrix<D>;
+}
+
+/** A·vectors = vectors·diag(values) */
+export interface EigenDecomposition<Value extends DType = 'float64', Vector extends DType = Value> {
+  /** n×1, in ascending order: of the real part, and then of the imaginary part. */
+  values: Matrix<Value>;
+  /** Column j has unit length and belongs to value j. */
+  vectors: Matrix<Vector>;
+}
+
+/** Options of `rank()`, `pinv()` and `nullSpace()`. */
+export interface RankOptions {
+  /**
+   * Singular values up to this share of the largest count as zero. Default: max(m, n)·2⁻⁵², and
+   * for float32 at least min(m, n)·2⁻²³.
+   */
+  tolerance?: number;
+}
 
 function part(factors: Node, name: SpectralPart): Node {
   return apply('spectralPart', [factors], { part: name });

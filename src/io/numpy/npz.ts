@@ -1,15 +1,158 @@
-// A zip archive of .npy files.
+// NumPy's .npz format, a zip archive of .npy files, and the arrays of scipy.sparse.save_npz in it.
 import { unzipSync, zipSync, type UnzipFileFilter } from 'fflate';
 import { LimitError, MatplanError, ParseError } from '../../errors.js';
-import type { Storage } from '../../storage/storage.js';
+import { elementTypeOf } from '../../storage/builtin-types.js';
+import { toCompressed } from '../../storage/convert.js';
+import type { TypedArray } from '../../storage/element-type.js';
+import type { Compressed, Storage, Typed } from '../../storage/storage.js';
 import { formatBytes } from '../../units.js';
 import { crc32, viewOf } from '../bytes/bytes.js';
-import { quoted } from '../bytes/encoding.js';
+import { quoted, textOf } from '../bytes/encoding.js';
+import { checkedCsr, checkedShape, lineOfEachEntry } from '../entries.js';
 import { requireBytes } from '../limits.js';
 import { asCompressed } from '../stored.js';
-import { readNpyArray } from './array.js';
-import { denseFromNpy, npyOf } from './npy.js';
-import { archiveOfSparse, isSparseArchive, sparseFromArchive, type Archive } from './scipy.js';
+import {
+  denseFromNpy,
+  elementsOf,
+  npyBytes,
+  npyOf,
+  npyOfValues,
+  readNpyArray,
+  type NpyArray,
+} from './npy.js';
+
+export interface Archive {
+  readonly names: readonly string[];
+  read(name: string): NpyArray;
+}
+
+type Places = [rows: ArrayLike<number>, cols: ArrayLike<number>];
+
+export function isSparseArchive({ names }: Archive): boolean {
+  return ['format', 'shape', 'data'].every((name) => names.includes(name));
+}
+
+/** A column-major array as if it had been saved row by row. */
+function rowMajor(array: NpyArray): NpyArray {
+  const { shape, data, isColumnMajor } = array;
+  if (!isColumnMajor || shape.length < 2) return array;
+  const count = shape.reduce((product, length) => product * length, 1);
+  const size = data.length / count;
+  const reordered = new Uint8Array(data.length);
+  for (let target = 0; target < count; target++) {
+    let rest = target;
+    let source = 0;
+    for (const length of shape.toReversed()) {
+      source = source * length + (rest % length);
+      rest = Math.floor(rest / length);
+    }
+    reordered.set(data.subarray(source * size, (source + 1) * size), target * size);
+  }
+  return { ...array, data: reordered, isColumnMajor: false };
+}
+
+function integers(archive: Archive, name: string): Float64Array {
+  return Float64Array.from(
+    elementsOf(rowMajor(archive.read(name))).values as ArrayLike<number | bigint>,
+    Number,
+  );
+}
+
+function blockPlaces(archive: Archive, rows: number, dataShape: readonly number[]): Places {
+  const [blocks, height = 1, width = 1] = dataShape;
+  const blockCols = integers(archive, 'indices');
+  const blockRows = lineOfEachEntry(integers(archive, 'indptr'), rows / height, blockCols.length);
+  const entries = new Float64Array(blocks * height * width);
+  const blockOf = (i: number): number => Math.floor(i / (height * width));
+  return [
+    entries.map((_, i) => blockRows[blockOf(i)] * height + (Math.floor(i / width) % height)),
+    entries.map((_, i) => blockCols[blockOf(i)] * width + (i % width)),
+  ];
+}
+
+/** Diagonals are padded to one length; the padding is zeroed and put at (0, 0). */
+function diagonalPlaces(
+  archive: Archive,
+  { type, rows, cols }: Typed,
+  values: TypedArray,
+  [diagonals, length]: readonly number[],
+): Places {
+  const offsets = integers(archive, 'offsets');
+  if (offsets.length !== diagonals || length === undefined)
+    throw new ParseError('The offsets do not match the diagonals.');
+  const places = [
+    new Float64Array(diagonals * length),
+    new Float64Array(diagonals * length),
+  ] as const;
+  for (let i = 0; i < diagonals * length; i++) {
+    const col = i % length;
+    const row = col - offsets[Math.floor(i / length)];
+    if (row < 0 || row >= rows || col >= cols) {
+      type.write(values, i, type.zero);
+    } else {
+      places[0][i] = row;
+      places[1][i] = col;
+    }
+  }
+  return [...places];
+}
+
+export function sparseFromArchive(archive: Archive): Compressed {
+  const format = textOf(archive.read('format').data).replaceAll('\0', '');
+  const data = rowMajor(archive.read('data'));
+  const { type, values, count } = elementsOf(data);
+  const shape = [...integers(archive, 'shape')];
+  const typed = { type, ...checkedShape(shape) };
+  const compressed = (lines: number): Places => [
+    lineOfEachEntry(integers(archive, 'indptr'), lines, count),
+    integers(archive, 'indices'),
+  ];
+
+  let places: Places;
+  if (format === 'csr' && shape.length === 2) {
+    places = compressed(typed.rows);
+  } else if (format === 'csr' || format === 'csc') {
+    const [cols, rows] = compressed(typed.cols);
+    places = [rows, cols];
+  } else if (format === 'coo' && archive.names.includes('coords')) {
+    const coords = integers(archive, 'coords');
+    places = [
+      coords.subarray(0, count),
+      shape.length === 2 ? coords.subarray(count) : new Int32Array(count),
+    ];
+  } else if (format === 'coo') {
+    places = [integers(archive, 'row'), integers(archive, 'col')];
+  } else if (format === 'bsr' && data.shape.length === 3) {
+    places = blockPlaces(archive, typed.rows, data.shape);
+  } else if (format === 'dia') {
+    places = diagonalPlaces(archive, typed, values as TypedArray, data.shape);
+  } else {
+    throw new ParseError(
+      `SciPy's sparse format ${quoted(format)} is unknown. Save the matrix as CSR.`,
+    );
+  }
+  const csr = checkedCsr(typed, ...places, values, count);
+  return format === 'csc' ? toCompressed(csr, 'csc') : csr;
+}
+
+export function archiveOfSparse({
+  format,
+  type,
+  rows,
+  cols,
+  starts,
+  indices,
+  values,
+}: Compressed): Record<string, Uint8Array> {
+  const int32 = elementTypeOf('int32');
+  return {
+    format: npyBytes('S3', [], new TextEncoder().encode(format)),
+    shape: npyOfValues(elementTypeOf('int64'), [2], BigInt64Array.of(BigInt(rows), BigInt(cols))),
+    data: npyOfValues(type, [indices.length], values),
+    indices: npyOfValues(int32, [indices.length], indices),
+    indptr: npyOfValues(int32, [starts.length], starts),
+  };
+}
 
 const DIRECTORY_ENTRY = 0x02014b50;
 const CRC_OFFSET = 16;

@@ -28,7 +28,7 @@ export function paramsKey(value: unknown): string {
 }
 
 /** Keeps one node for each distinct expression, so that equal subexpressions are the same object. */
-export class Interner {
+export class SubexpressionTable {
   /** How many nodes turned out to be repeats. */
   repeats = 0;
   private readonly nodes = new Map<string, Node>();

@@ -39,13 +39,13 @@ class ProductFusion {
     );
   }
 
-  private isPrivate(node: Node): boolean {
+  private hasOneReader(node: Node): boolean {
     return this.readers.get(node) === 1;
   }
 
   private scaled(node: Node, isNegated: boolean): Scaled {
     const [matrix, scalar] = node.inputs;
-    if (!this.isPrivate(node)) return { matrix: node, isNegated };
+    if (!this.hasOneReader(node)) return { matrix: node, isNegated };
     if (node.op === 'scale') return { matrix, scalar, isNegated };
     const isNegation = is(node, 'unary') && node.params.fn === 'neg';
     return isNegation ? { matrix, isNegated: !isNegated } : { matrix: node, isNegated };
@@ -68,7 +68,8 @@ class ProductFusion {
 
   /** A·B + (A·B)ᵀ */
   private withTranspose(product: Node, other: Node): Node | undefined {
-    const isPair = other.op === 'transpose' && other.inputs[0] === product && this.isPrivate(other);
+    const isPair =
+      other.op === 'transpose' && other.inputs[0] === product && this.hasOneReader(other);
     if (!isPair || this.readers.get(product) !== 2 || !this.isFusable(product)) return undefined;
     this.rewriter.fired.add('add-transpose');
     return apply('multiplyAdd', product.inputs, {
@@ -77,10 +78,10 @@ class ProductFusion {
     });
   }
 
-  /** An addend that is an element-wise chain takes the product in at no cost, unless it adds products itself. */
+  /** An element-wise chain can add the product in its own pass, so it is left alone unless it sums products. */
   private isWorthAccumulating(addend: Node): boolean {
     if (addend.layout !== 'dense') return false;
-    const isChain = isElementwise(addend) && this.isPrivate(addend);
+    const isChain = isElementwise(addend) && this.hasOneReader(addend);
     return !isChain || addend.inputs.some(({ op }) => op === 'matmul');
   }
 
@@ -89,7 +90,7 @@ class ProductFusion {
     const { matrix, scalar } = product;
     if (
       matrix.op !== 'matmul' ||
-      !this.isPrivate(matrix) ||
+      !this.hasOneReader(matrix) ||
       matrix === scalar ||
       matrix === addend?.matrix
     )
@@ -97,7 +98,7 @@ class ProductFusion {
     if (addend && !this.isWorthAccumulating(addend.matrix)) return undefined;
     const byHalves = facts.of(BY_HALVES, matrix);
     if (byHalves && addend && !facts.of(SYMMETRIC, addend.matrix)) return undefined;
-    // Partial sums are scaled one by one, and those times an Infinity could cancel to NaN.
+    // Partial sums are scaled one by one, so an infinite scalar could give ∞ − ∞ = NaN.
     if (
       (scalar && !facts.of(FINITE, scalar)) ||
       !this.isFusable(matrix) ||

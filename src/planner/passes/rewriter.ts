@@ -3,13 +3,13 @@ import type { Facts } from '../../graph/facts.js';
 import { withInputs, type Layout, type Node } from '../../graph/node.js';
 import { operatorOf, type Op } from '../../graph/operators/index.js';
 import { lookUp, postOrder } from '../../graph/traverse.js';
-import { Interner } from './common-subexpressions.js';
+import { SubexpressionTable } from './common-subexpressions.js';
 
 export interface Rule<K extends Op = Op> {
   readonly name: string;
   readonly identity: string;
   readonly op: K;
-  /** An equal expression that is never dearer, or undefined. */
+  /** An equal expression that is never more costly, or undefined. */
   rewrite(inputs: readonly Node[], node: Node<K>, facts: Facts): Node | undefined;
 }
 
@@ -22,7 +22,7 @@ export function rule<K extends Op>(
   return { name, identity, op, rewrite };
 }
 
-/** What a result's zeros mean depends on its layout, so a rewrite must give the same one back. */
+/** A rewrite must keep the layout: an absent entry times NaN is 0, but a stored zero times NaN is not. */
 export function inLayout(node: Node, layout: Layout): Node {
   if (node.layout === layout) return node;
   if (layout === 'diagonal') return apply('diagonalView', [node], {});
@@ -41,18 +41,18 @@ export function viewed(node: Node): Node {
   return source;
 }
 
-/** What the passes of one planning share. */
+/** The graph being rewritten, with its facts and common subexpressions, shared by all passes. */
 export class Rewriter {
   /** Names of the rewrites that fired, in order. */
   readonly fired = new Set<string>();
-  private readonly interner: Interner;
+  private readonly subexpressions: SubexpressionTable;
   private ordered: { roots: readonly Node[]; order: readonly Node[] } | undefined;
 
   constructor(
     readonly facts: Facts,
     sharesDuplicates: boolean,
   ) {
-    this.interner = new Interner(sharesDuplicates);
+    this.subexpressions = new SubexpressionTable(sharesDuplicates);
   }
 
   /** The graph's nodes, each after its inputs. A pass that changes nothing returns the list it was given. */
@@ -61,14 +61,14 @@ export class Rewriter {
     return this.ordered.order;
   }
 
-  /** Makes a snapshot's graph the first that the passes work on, with its repeats merged. */
+  /** The first pass: takes in a snapshot's graph, and merges its common subexpressions. */
   share(roots: readonly Node[]): Node[] {
     const moved = new Map<Node, Node>();
     for (const node of postOrder(roots)) {
-      const repeats = this.interner.repeats;
+      const repeats = this.subexpressions.repeats;
       const shared = this.rebuild(node, moved);
       if (shared !== node) moved.set(node, shared);
-      if (this.interner.repeats > repeats && !operatorOf(node).view)
+      if (this.subexpressions.repeats > repeats && !operatorOf(node).view)
         this.fired.add('share-subexpression');
     }
     return roots.map((root) => moved.get(root) ?? root);
@@ -77,7 +77,7 @@ export class Rewriter {
   /** Brings new nodes into the graph. `origin` is a node of the graph that has the same value. */
   adopt(root: Node, origin?: Node): Node {
     const done = new Map<Node, Node>();
-    for (const node of postOrder([root], (other) => this.interner.has(other)))
+    for (const node of postOrder([root], (other) => this.subexpressions.has(other)))
       done.set(node, this.rebuild(node, done));
     const result = done.get(root) ?? root;
     if (origin) this.link(result, origin);
@@ -86,10 +86,11 @@ export class Rewriter {
 
   /** The node over other inputs, which are in the graph and have the same values as its own. */
   over(node: Node, inputs: readonly Node[]): Node {
-    if (inputs.every((input, i) => input === node.inputs[i])) return this.interner.intern(node);
+    if (inputs.every((input, i) => input === node.inputs[i]))
+      return this.subexpressions.intern(node);
     const copy = withInputs(node, inputs);
-    if (this.interner.has(node)) copy.origin = node;
-    return this.interner.intern(copy);
+    if (this.subexpressions.has(node)) copy.origin = node;
+    return this.subexpressions.intern(copy);
   }
 
   /**
@@ -150,7 +151,7 @@ export class Rewriter {
   private link(node: Node, origin: Node): void {
     const isKept =
       node.op === 'input' || node.op === 'constantDiagonal' || 'view' in operatorOf(node);
-    if (!isKept && node.layout === origin.layout && this.interner.isNewer(node, origin))
+    if (!isKept && node.layout === origin.layout && this.subexpressions.isNewer(node, origin))
       node.origin = origin;
   }
 

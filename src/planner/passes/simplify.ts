@@ -1,4 +1,4 @@
-// Rewrites that are never dearer, and so need no search.
+// Rewrites that never add cost, and so need no search.
 import { apply, matmul, transpose } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';

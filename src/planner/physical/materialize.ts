@@ -1,6 +1,6 @@
-// Decides which pending operands a run keeps besides its results, so that forgetting eval() is
-// never a cliff. It is the ski-rental rule: a node is kept once the runs that went through it
-// have cost about as much as computing it. A matrix that is factored is kept at once.
+// Decides which pending operands a run materialises besides its results, so that leaving out eval()
+// costs only a small factor. A node is materialised once the runs that went through it have cost
+// about as much as computing it (the break-even rule), and at once if it is factored.
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf } from '../../graph/operators/index.js';
@@ -10,7 +10,7 @@ import type { Program } from '../program.js';
 /** Planning and running one step takes about as long as this many flops. */
 const STEP_FLOPS = 20000;
 /** In a long pending loop, only the last passes' factors are worth their memory. */
-const MOST_KEPT_FOR_FACTORS = 4;
+const MOST_FACTORED = 4;
 
 const FACTORING: ReadonlySet<string> = new Set(['solve', 'inverse', 'det', 'leastSquares']);
 
@@ -19,7 +19,7 @@ export function workOf({ flops, steps }: Program): number {
 }
 
 /** Views are free, and an inverse is better served by its matrix's factors. */
-export function isKeepable(node: Node): boolean {
+export function isMaterializable(node: Node): boolean {
   return node.layout !== 'factors' && node.op !== 'inverse' && !operatorOf(node).view;
 }
 
@@ -32,28 +32,29 @@ function factoredBy(node: Node): Node | undefined {
   return matrix.value || matrix.op === 'cast' ? undefined : matrix;
 }
 
-/** The outermost nodes under `roots` that earlier runs have paid for, and those that are factored. */
-export function nodesToKeep(roots: readonly Node[], plan: (node: Node) => Program): Node[] {
+/** The outermost nodes under `roots` whose reuse has reached break-even, and those that are factored. */
+export function nodesToMaterialize(roots: readonly Node[], plan: (node: Node) => Program): Node[] {
   const isRoot = new Set(roots);
   const revisited = new Set<Node>();
   const order = postOrder(roots, (node) => {
-    if (node.value || node.rent === 0 || isRoot.has(node) || !isKeepable(node)) return false;
+    if (node.value || node.totalWork === 0 || isRoot.has(node) || !isMaterializable(node))
+      return false;
     revisited.add(node);
     return true;
   });
-  const paidFor = [...revisited].filter((node) => {
-    // Reading a result that is larger than the last run's work, as of a low-rank product, is no gain.
-    if (node.layout === 'dense' && sizeOf(node) > node.lastRent) return false;
-    return 2 * node.rent >= workOf(plan(node));
+  const reused = [...revisited].filter((node) => {
+    // Reading the stored result would cost more than the last run did, as for a low-rank product.
+    if (node.layout === 'dense' && sizeOf(node) > node.lastWork) return false;
+    return 2 * node.totalWork >= workOf(plan(node));
   });
-  const factored = order.flatMap((node) => factoredBy(node) ?? []).slice(-MOST_KEPT_FOR_FACTORS);
-  return [...new Set([...paidFor, ...factored])].filter((node) => !isRoot.has(node));
+  const factored = order.flatMap((node) => factoredBy(node) ?? []).slice(-MOST_FACTORED);
+  return [...new Set([...reused, ...factored])].filter((node) => !isRoot.has(node));
 }
 
-/** Call it before the results are settled, while the roots still lead to their inputs. */
-export function chargeRent(roots: readonly Node[], work: number): void {
+/** Adds a run's work to each pending node in it. Call it before `settle` drops the roots' inputs. */
+export function recordWork(roots: readonly Node[], work: number): void {
   for (const node of postOrder(roots, ({ value }) => value !== undefined)) {
-    node.rent += work;
-    node.lastRent = work;
+    node.totalWork += work;
+    node.lastWork = work;
   }
 }

@@ -1,10 +1,16 @@
 import type { ElementType } from '../element-type.js';
 import { forEachStored } from '../entries.js';
-import { gridOf, type Grid } from '../grid.js';
 import { fits } from '../room.js';
 import { allocateDense, blockOf, copyBlock, copyOfDense, fillRun, moveRun } from '../runs.js';
 import type { Dense, Shape, Storage } from '../storage.js';
-import { shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
+import {
+  gridOf,
+  shapeAfterSplice,
+  type Draft,
+  type Grid,
+  type Lines,
+  type Region,
+} from './draft.js';
 
 /** Room at least doubles when it runs out, so that appending is linear in all. */
 function grown(room: number, needed: number): number {

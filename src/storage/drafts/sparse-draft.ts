@@ -2,11 +2,10 @@ import { CompressedBuilder } from '../compressed-builder.js';
 import { convert } from '../convert.js';
 import type { ElementType } from '../element-type.js';
 import { entryAt, forEachStored, lowerBound, storedCount } from '../entries.js';
-import { NO_GRID } from '../grid.js';
 import { requireRoomFor, withRoom } from '../room.js';
 import { copyRun } from '../runs.js';
 import { bytesIn, type Compressed, type Format, type Shape, type Storage } from '../storage.js';
-import { shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
+import { NO_GRID, shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
 
 /** A block with more entries than this share of the matrix's is merged at once, which is quicker. */
 const LARGEST_LAID_OVER = 1 / 4;

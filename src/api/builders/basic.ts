@@ -1,15 +1,48 @@
-import { leaf, type Node } from '../../graph/node.js';
-import type { DType } from '../../storage/dtype.js';
+// The options that all builders share, and the builders of constant matrices and ranges.
+import { apply } from '../../graph/build.js';
+import { layoutOf, leaf, type Node } from '../../graph/node.js';
+import { bigint, elementTypeOf } from '../../storage/builtin-types.js';
+import type { DType, InputOf } from '../../storage/dtype.js';
+import { requireOperations, type ElementType } from '../../storage/element-type.js';
 import { withRoom } from '../../storage/room.js';
-import { fillRun } from '../../storage/runs.js';
-import { diagonalOf, type Typed } from '../../storage/storage.js';
+import { allocateDense, fillRun } from '../../storage/runs.js';
+import { diagonalOf, formats, type Format, type Typed } from '../../storage/storage.js';
 import { csrFromTriplets } from '../../storage/triplets.js';
-import { checkedIndex, checkedShape } from '../arguments.js';
-import { broadcast, elementFrom, emptySparse, scalarNode, type ScalarInput } from '../blocks.js';
-import type { Matrix } from '../matrix/matrix.js';
+import { checkedElement, checkedIndex, checkedShape, requireOptions } from '../arguments.js';
+import {
+  broadcast,
+  columnFromList,
+  elementFrom,
+  emptySparse,
+  scalarNode,
+  type ScalarInput,
+} from '../blocks.js';
+import { Matrix } from '../matrix/matrix.js';
+import { requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
-import { columnFromList } from '../values.js';
-import { built, typeFrom, type BuildOptions } from './options.js';
+import { valueOf } from '../run.js';
+
+/** Options of every builder. */
+export interface BuildOptions<D extends DType> {
+  /** The element type. Default: `'float64'`. */
+  dtype?: D;
+  /** How to store the matrix. Default: whatever suits the builder. */
+  format?: Format;
+}
+
+export function typeFrom(options: BuildOptions<DType>): ElementType {
+  requireOptions('A builder', options, "{ dtype: 'int32' }");
+  return elementTypeOf(options.dtype ?? 'float64');
+}
+
+/** Constants stay pending if they are to be dense; anything else is converted at once. */
+export function built<D extends DType>(node: Node, { format }: BuildOptions<D>): Matrix<D> {
+  if (format === undefined || format === node.value?.format) return new Matrix(node);
+  requireOneOf('format', format, formats);
+  const converted = apply('toFormat', [node], { format });
+  if (node.value || layoutOf(format) !== 'dense') valueOf(converted);
+  return new Matrix(converted);
+}
 
 function constant<D extends DType>(
   operation: string,
@@ -120,4 +153,52 @@ export function unitMatrix<D extends DType = 'float64'>(
     csrFromTriplets(typed, [row], [col], values),
   );
   return built(leaf(unit), options);
+}
+
+/** Multiplying before dividing makes a step of 1/10 give 0.3, and not 0.30000000000000004. */
+function numbersBetween(start: number, end: number, steps: number): (i: number) => number {
+  const span = end - start;
+  if (Number.isFinite(span * steps)) return (i) => start + (span * i) / steps;
+  return (i) => (start / steps) * (steps - i) + (end / steps) * i;
+}
+
+function elementsBetween(
+  given: ElementType,
+  start: unknown,
+  end: unknown,
+  steps: number,
+): (i: number) => unknown {
+  const type = given.kind === 'integer' ? bigint : given;
+  requireOperations('linspace', type, 'add', 'sub', 'mul', 'div');
+  const [first, last, divisor] = [start, end, steps].map((x) =>
+    checkedElement('linspace', type, x),
+  );
+  const span = type.sub(last, first);
+  return (i) => given.accept(type.add(first, type.div(type.mul(span, type.accept(i)), divisor)));
+}
+
+/**
+ * A column of evenly spaced values, with both ends. Integers are rounded toward `start`.
+ *
+ * @example
+ * linspace(0, 1, 5); // 0, 0.25, 0.5, 0.75, 1
+ */
+export function linspace<D extends DType = 'float64'>(
+  start: InputOf<NoInfer<D>>,
+  end: InputOf<NoInfer<D>>,
+  count: number,
+  options: BuildOptions<D> = {},
+): Matrix<D> {
+  const type = typeFrom(options);
+  const [first, last] = [start, end].map((value) => checkedElement('linspace', type, value));
+  const column = allocateDense('linspace', { type, ...checkedShape('linspace', count, 1) });
+  const steps = count - 1;
+  const point =
+    type.kind === 'float'
+      ? numbersBetween(start as number, end as number, steps)
+      : elementsBetween(type, first, last, steps);
+  for (let i = 1; i < steps; i++) type.write(column.values, i, point(i));
+  if (count > 1) type.write(column.values, steps, last);
+  if (count > 0) type.write(column.values, 0, first);
+  return built(leaf(column), options);
 }

@@ -1,4 +1,5 @@
-// Makes expressions, each distinct one once.
+// The normal form: formulas without brackets, with transposes at the atoms and scalars outside.
+// Equal forms are one object, and a form and its transpose share one computation.
 import { apply, matmul, solve, transpose } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
@@ -8,7 +9,90 @@ import { ENTRIES } from '../../graph/properties/entries.js';
 import { IDENTITY } from '../../graph/properties/special.js';
 import { SYMMETRIC } from '../../graph/properties/symmetry.js';
 import type { ElementType } from '../../storage/element-type.js';
-import { Expression, type Part, type Structure, type Term } from './expression.js';
+
+export interface Scalar {
+  readonly value: Expression;
+  readonly isDivisor: boolean;
+}
+
+export interface Term {
+  readonly isNegated: boolean;
+  readonly scalars: readonly Scalar[];
+  readonly body: Expression;
+}
+
+/** A linear function of a matrix that needs few of its entries. `sampled` is mask ∘ matrix. */
+export type Part = 'diagonal' | 'trace' | 'sampled';
+
+/** `parts` are a product's factors, a sum's bodies and scalars, and otherwise the operands. */
+export type Structure = { readonly parts: readonly Expression[] } & (
+  | { readonly kind: 'atom'; readonly node: Node }
+  | { readonly kind: 'sum'; readonly terms: readonly Term[] }
+  | { readonly kind: 'power'; readonly exponent: number }
+  /** `whitened` is inv(L)·B, for the parts L·Lᵀ and B. */
+  | { readonly kind: 'product' | 'transpose' | 'inverse' | 'whitened' | Part }
+);
+
+/** One way to compute an expression from others. */
+export interface Alternative {
+  readonly operands: readonly Expression[];
+  readonly seconds: number;
+  build(operands: readonly Node[]): Node;
+  readonly rule?: string;
+  readonly isWritten?: boolean;
+  /** It gives what the written formula gives even beside a NaN or an Infinity. */
+  readonly isExact?: boolean;
+  /** The product is symmetric, so only one triangle is computed. */
+  readonly byHalves?: boolean;
+  /** It must be this many times cheaper than the alternatives before it. */
+  readonly requiredGain?: number;
+  /** It cannot be the cheapest once the plan computes this expression anyway. */
+  readonly isDominatedBy?: Expression;
+}
+
+export class Expression {
+  /** Its transpose. It stays undefined where elements do not commute. */
+  transposed: Expression | undefined = undefined;
+  /** Of an expression and its transpose, the one that is computed; the other is a view of it. */
+  canonical: Expression = this;
+  /** A node with this value, from which facts and costs are read. */
+  representative: Node | undefined = undefined;
+  /** The alternatives by which the written formula computes it. */
+  readonly written: Alternative[] = [];
+  /** The formula forms this inverse, and does not only solve with it. */
+  isFormed = false;
+  alternatives: readonly Alternative[] | undefined = undefined;
+  /** A product without its last factor, and without its first. */
+  head: Expression | undefined = undefined;
+  tail: Expression | undefined = undefined;
+
+  constructor(
+    readonly id: number,
+    readonly structure: Structure,
+    readonly type: ElementType,
+    readonly rows: number,
+    readonly cols: number,
+    /** Dense and full, so that its shape alone decides what a product with it costs. */
+    readonly isGeneral: boolean,
+    /** The id of its newest atom, or -1 if all its atoms are constants. */
+    readonly lastAtom: number,
+  ) {}
+
+  get isSymmetric(): boolean {
+    return this.transposed === this;
+  }
+
+  get factors(): readonly Expression[] {
+    return this.structure.kind === 'product' ? this.structure.parts : [this];
+  }
+
+  get terms(): readonly Term[] {
+    const { structure } = this;
+    return structure.kind === 'sum'
+      ? structure.terms
+      : [{ isNegated: false, scalars: [], body: this }];
+  }
+}
 
 function termKey({ isNegated, scalars, body }: Term): string {
   let key = `${isNegated ? '-' : '+'}${body.id}`;
@@ -31,8 +115,8 @@ function sumOf(unsorted: readonly Term[]): Structure {
   return { kind: 'sum', terms, parts };
 }
 
-export function twinOf({ twin }: Expression): Expression {
-  return twin as Expression;
+export function transposeOf({ transposed }: Expression): Expression {
+  return transposed as Expression;
 }
 
 function transposedStructure(expression: Expression): Structure {
@@ -41,15 +125,20 @@ function transposedStructure(expression: Expression): Structure {
     case 'product':
     case 'inverse':
     case 'power':
-      return { ...structure, parts: structure.parts.map(twinOf).reverse() };
+      return { ...structure, parts: structure.parts.map(transposeOf).reverse() };
     case 'sum':
-      return sumOf(structure.terms.map((term) => ({ ...term, body: twinOf(term.body) })));
-    default:
+      return sumOf(structure.terms.map((term) => ({ ...term, body: transposeOf(term.body) })));
+    case 'atom':
+    case 'transpose':
+    case 'whitened':
+    case 'diagonal':
+    case 'trace':
+    case 'sampled':
       return { kind: 'transpose', parts: [expression] };
   }
 }
 
-/** `parts` is in the order of a sum's parts. */
+/** Builds a sum's node. `parts` has each term's body, followed by its scalars. */
 export function addUp(terms: readonly Term[], parts: readonly Node[]): Node {
   let next = 0;
   let total: Node | undefined;
@@ -69,14 +158,15 @@ export function takePart(part: Part, [matrix, mask]: readonly Node[]): Node {
   return part === 'trace' ? apply('reduce', [diagonal], { fn: 'sum' }) : diagonal;
 }
 
-export class Algebra {
+/** Makes expressions by hash-consing, so that each distinct one exists once. */
+export class ExpressionTable {
   private readonly known = new Map<string, Expression>();
   private readonly allOnes: Expression[] = [];
   private count = 0;
 
   constructor(private readonly facts: Facts) {}
 
-  /** Each call makes a new one. A constant depends on no other node. */
+  /** An opaque operand, new at each call. A constant one depends on no node of the graph. */
   atom(node: Node, isConstant = false): Expression {
     const { type, rows, cols } = node;
     const id = this.count++;
@@ -87,13 +177,13 @@ export class Algebra {
       type,
       rows,
       cols,
-      this.isPlain(node),
+      this.isGeneral(node),
       isConstant ? -1 : id,
     );
-    atom.sample = node;
+    atom.representative = node;
     const isSymmetric = rows === cols && type.kind !== 'complex' && this.facts.of(SYMMETRIC, node);
-    if (isSymmetric && type.laws.commutative) atom.twin = atom;
-    else this.addTwin(atom, '');
+    if (isSymmetric && type.laws.commutative) atom.transposed = atom;
+    else this.addTranspose(atom, '');
     return atom;
   }
 
@@ -105,25 +195,25 @@ export class Algebra {
   /** A row or a column of ones. */
   ones(type: ElementType, length: number, isRow: boolean): Expression {
     let ones = this.allOnes.find(
-      ({ twin, rows, type: held }) => twin && rows === length && held === type,
+      ({ transposed, rows, type: held }) => transposed && rows === length && held === type,
     );
     if (!ones) {
-      const column = apply('diagonal', [this.sampleOf(this.identity(type, length))], {});
+      const column = apply('diagonal', [this.representativeOf(this.identity(type, length))], {});
       const isOwnRow = isRow && !type.laws.commutative;
       this.allOnes.push((ones = this.atom(isOwnRow ? transpose(column) : column, true)));
     }
-    return isRow ? (ones.twin ?? ones) : ones;
+    return isRow ? (ones.transposed ?? ones) : ones;
   }
 
-  isOnes({ primary }: Expression): boolean {
-    return primary.lastAtom < 0 && this.allOnes.includes(primary);
+  isOnes({ canonical }: Expression): boolean {
+    return canonical.lastAtom < 0 && this.allOnes.includes(canonical);
   }
 
   isIdentity({ structure, rows, cols }: Expression): boolean {
     return structure.kind === 'atom' && rows === cols && this.facts.of(IDENTITY, structure.node);
   }
 
-  /** The factors are not products themselves. */
+  /** No factor may itself be a product. */
   product(factors: readonly Expression[]): Expression {
     if (factors.length === 1) return factors[0];
     const { cols } = factors[factors.length - 1];
@@ -164,17 +254,17 @@ export class Algebra {
     return (product.tail ??= this.product(product.factors.slice(1)));
   }
 
-  sampleOf(expression: Expression): Node {
-    return (expression.sample ??= this.buildSample(expression));
+  representativeOf(expression: Expression): Node {
+    return (expression.representative ??= this.buildRepresentative(expression));
   }
 
-  private buildSample(expression: Expression): Node {
+  private buildRepresentative(expression: Expression): Node {
     const { structure } = expression;
     if (structure.kind === 'product') {
       const last = structure.parts[structure.parts.length - 1];
-      return matmul(this.sampleOf(this.headOf(expression)), this.sampleOf(last));
+      return matmul(this.representativeOf(this.headOf(expression)), this.representativeOf(last));
     }
-    const parts = structure.parts.map((part) => this.sampleOf(part));
+    const parts = structure.parts.map((part) => this.representativeOf(part));
     switch (structure.kind) {
       case 'atom':
         return structure.node;
@@ -187,14 +277,16 @@ export class Algebra {
       case 'inverse':
         return apply('inverse', parts, {});
       case 'whitened':
-        // Not the same value, but one with as little structure.
+        // A stand-in for costing: its value differs, but its shape and structure do not.
         return solve(parts[0], parts[1]);
-      default:
+      case 'diagonal':
+      case 'trace':
+      case 'sampled':
         return takePart(structure.kind, parts);
     }
   }
 
-  private isPlain(node: Node): boolean {
+  private isGeneral(node: Node): boolean {
     if (node.layout !== 'dense' || this.facts.of(ENTRIES, node) < sizeOf(node)) return false;
     const { lower, upper } = this.facts.of(BANDS, node);
     return node.rows !== node.cols || node.rows === 1 || (lower > 0 && upper > 0);
@@ -206,7 +298,7 @@ export class Algebra {
     if (!expression) {
       const { kind, parts } = structure;
       const bodies = kind === 'sum' ? structure.terms.map(({ body }) => body) : parts;
-      const isPlain = kind !== 'sampled' && bodies.some((part) => part.isPlain);
+      const isGeneral = kind !== 'sampled' && bodies.some((part) => part.isGeneral);
       const lastAtom = parts.reduce((last, part) => Math.max(last, part.lastAtom), -1);
       expression = new Expression(
         this.count++,
@@ -214,27 +306,35 @@ export class Algebra {
         parts[0].type,
         rows,
         cols,
-        isPlain,
+        isGeneral,
         lastAtom,
       );
       this.known.set(key, expression);
-      this.addTwin(expression, key);
+      this.addTranspose(expression, key);
     }
     return expression;
   }
 
-  private addTwin(expression: Expression, key: string): void {
-    const { type, rows, cols, isPlain, lastAtom } = expression;
+  private addTranspose(expression: Expression, key: string): void {
+    const { type, rows, cols, isGeneral, lastAtom } = expression;
     if (!type.laws.commutative) return;
     const structure = transposedStructure(expression);
-    const twinKey = keyOf(structure);
-    if (twinKey === key) {
-      expression.twin = expression;
+    const transposedKey = keyOf(structure);
+    if (transposedKey === key) {
+      expression.transposed = expression;
       return;
     }
-    const twin = new Expression(this.count++, structure, type, cols, rows, isPlain, lastAtom);
-    twin.twin = twin.primary = expression;
-    expression.twin = twin;
-    this.known.set(twinKey, twin);
+    const transposed = new Expression(
+      this.count++,
+      structure,
+      type,
+      cols,
+      rows,
+      isGeneral,
+      lastAtom,
+    );
+    transposed.transposed = transposed.canonical = expression;
+    expression.transposed = transposed;
+    this.known.set(transposedKey, transposed);
   }
 }

@@ -1,13 +1,13 @@
-import { DTypeError, IndexError, ShapeError } from '../errors.js';
-import type { DType, InputOf } from '../storage/dtype.js';
-import { diagonalRoom } from '../storage/entries.js';
-import { isByRows } from '../storage/storage.js';
-import { checkedIndex, checkedShape, shown } from './arguments.js';
-import { sparse } from './builders/from-values.js';
-import type { BuildOptions } from './builders/options.js';
-import { compressedFormats, type CompressedArrays } from './matrix/formats.js';
-import type { Matrix } from './matrix/matrix.js';
-import { requireOneOf } from './options.js';
+import { DTypeError, IndexError, ShapeError } from '../../errors.js';
+import type { DType, InputOf } from '../../storage/dtype.js';
+import { diagonalRoom } from '../../storage/entries.js';
+import { isByRows } from '../../storage/storage.js';
+import { checkedIndex, checkedShape, shown } from '../arguments.js';
+import { compressedFormats, type CompressedArrays } from '../matrix/formats.js';
+import type { Matrix } from '../matrix/matrix.js';
+import { requireOneOf } from '../options.js';
+import type { BuildOptions } from './basic.js';
+import { sparse } from './from-values.js';
 
 const OPERATION = 'fromCompressedArrays';
 

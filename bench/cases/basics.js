@@ -12,7 +12,7 @@ const flat = (result) => [result.toArray?.() ?? result].flat(2);
 /** Each formula gets two operands: matplan's, numpy-ts's, ml-matrix's and NumPy's. */
 function kernel(name, [formula, numpyTs, mlMatrix, python], dtype = 'float64') {
   return {
-    name: `vocabulary, ${name}, ${dtype}, n = ${N}`,
+    name: `basics, ${name}, ${dtype}, n = ${N}`,
     tolerance: dtype === 'float32' ? 1e-3 : 1e-10,
     targets,
     contenders() {
@@ -76,7 +76,7 @@ const kernels = {
 /** A case without operands in any library's own form. Its results are not compared. */
 function task(name, run, formulas, python) {
   return {
-    name: `vocabulary, ${name}`,
+    name: `basics, ${name}`,
     targets,
     contenders() {
       const A = operand(N, N, 1);
@@ -106,7 +106,7 @@ function task(name, run, formulas, python) {
 function sparseSums(axis) {
   const order = 2 ** 20;
   return {
-    name: `vocabulary, ${['column', 'row'][axis]} sums of CSR, 5M entries`,
+    name: `basics, ${['column', 'row'][axis]} sums of CSR, 5M entries`,
     targets: [{ against: 'NumPy' }],
     contenders() {
       const [offsets, values] = [
@@ -150,7 +150,7 @@ export default [
     `random.standard_normal((${N}, ${N}))`,
   ),
   {
-    name: 'vocabulary, elimination with get and set, n = 300',
+    name: 'basics, elimination with get and set, n = 300',
     targets: [{ against: 'best JS' }],
     contenders() {
       function eliminate(a, n) {

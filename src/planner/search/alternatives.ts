@@ -1,0 +1,441 @@
+// The alternative ways to compute an expression, with their costs. Every identity of the search is here.
+import { apply, matmul, solve } from '../../graph/build.js';
+import type { Facts } from '../../graph/facts.js';
+import type { Node } from '../../graph/node.js';
+import { sizeOf } from '../../graph/operator.js';
+import { operatorOf } from '../../graph/operators/index.js';
+import { flopsAsWritten, storedEntries } from '../../graph/properties/entries.js';
+import { BY_HALVES } from '../../graph/properties/special.js';
+import { flipped, inLayout } from '../passes/rewriter.js';
+import type { Pricer } from '../physical/cost.js';
+import {
+  addUp,
+  takePart,
+  transposeOf,
+  type ExpressionTable,
+  type Expression,
+  type Part,
+  type Alternative,
+  type Term,
+} from './normal-form.js';
+
+/** A power is applied by repeated products only up to this many steps. */
+const MOST_REPEATS = 100000;
+/** A sparse entry takes about this many times as long to stream as a dense one. */
+const SPARSE_PASS = 8;
+/** Summing rows or columns takes this share of the time of an element-wise operation. */
+const LINE_SUM_SHARE = 0.4;
+/** The cost of a step that no kernel offers. Lowering reports the error, whichever form is chosen. */
+const SECONDS_PER_UNOFFERED_FLOP = 1e-8;
+
+/** The alternative for the transposed result. */
+export function transposedAlternative(alternative: Alternative): Alternative {
+  return { ...alternative, build: (operands) => flipped(alternative.build(operands)) };
+}
+
+/** An alternative that computes an equal expression instead, at no cost of its own. */
+export function sameAs(expression: Expression, rule: string): Alternative {
+  return { operands: [expression], seconds: 0, build: ([node]) => node, rule };
+}
+
+function buildProduct([a, b]: readonly Node[]): Node {
+  return matmul(a, b);
+}
+
+function buildSolve([a, b]: readonly Node[]): Node {
+  return solve(a, b);
+}
+
+function costKey({ isGeneral, rows, cols, type, id }: Expression): string {
+  return isGeneral ? `${rows}x${cols}${type.name}` : `#${id}`;
+}
+
+/** Makes the alternatives that are a single step, priced by the kernels that would run them. */
+export class StepPricer {
+  private readonly prices = new Map<string, number>();
+
+  constructor(
+    private readonly table: ExpressionTable,
+    private readonly pricer: Pricer,
+    private readonly facts: Facts,
+  ) {}
+
+  /** The time of one element-wise pass over a matrix like this. */
+  passSeconds(like: Expression): number {
+    let entries = sizeOf(like);
+    if (!like.isGeneral) {
+      const node = this.table.representativeOf(like);
+      entries = storedEntries(node, this.facts) * (node.layout === 'sparse' ? SPARSE_PASS : 1);
+    }
+    return this.pricer.passSeconds(2 * entries * like.type.bytes);
+  }
+
+  isDense(expression: Expression): boolean {
+    return expression.isGeneral || this.table.representativeOf(expression).layout === 'dense';
+  }
+
+  /** Prices an operation by its kernels. A factorisation is not counted, since every form needs it. */
+  priced(
+    name: string,
+    operands: readonly Expression[],
+    build: Alternative['build'],
+    byHalves = false,
+  ): Alternative {
+    let key = name;
+    for (const operand of operands) key += ` ${costKey(operand)}`;
+    let seconds = this.prices.get(key);
+    if (seconds === undefined) {
+      const node = build(operands.map((operand) => this.table.representativeOf(operand)));
+      if (byHalves) this.facts.declare(BY_HALVES, node, true);
+      const step = this.pricer.isClaimed(node)
+        ? node
+        : (operatorOf(node).expand?.(node, apply) ?? node);
+      seconds =
+        this.pricer.choose(step)?.totalSeconds ??
+        flopsAsWritten(node, this.facts) * SECONDS_PER_UNOFFERED_FLOP;
+      this.prices.set(key, seconds);
+    }
+    return { operands, seconds, build, byHalves };
+  }
+
+  solve(matrix: Expression, right: Expression): Alternative {
+    return this.priced(`solve#${matrix.canonical.id}`, [matrix, right], buildSolve);
+  }
+
+  /** The ways to multiply two expressions, whose product is `whole`. */
+  products(left: Expression, right: Expression, whole: Expression): Alternative[] {
+    const alternatives = this.applications(left, right);
+    if (whole.transposed && right.structure.kind !== 'atom') {
+      for (const alternative of this.applications(transposeOf(right), transposeOf(left)))
+        alternatives.push(transposedAlternative(alternative));
+    }
+    const isSolved =
+      this.isSolvedWith(left, right) || (whole.transposed && this.isSolvedWith(right, left));
+    if (isSolved) return alternatives;
+    if (left.rows === 1 && this.table.isOnes(left)) alternatives.push(this.lineSums(right, 0));
+    else if (right.cols === 1 && this.table.isOnes(right))
+      alternatives.push(this.lineSums(left, 1));
+    else alternatives.push(this.multiply(left, right, whole.isSymmetric && whole.rows > 1));
+    return alternatives;
+  }
+
+  /** A product with a vector of ones, as row or column sums, which take half the flops. */
+  private lineSums(matrix: Expression, axis: 0 | 1): Alternative {
+    const build = (operands: readonly Node[]): Node =>
+      apply('reduce', operands, { fn: 'sum', axis });
+    const seconds = this.passSeconds(matrix) * LINE_SUM_SHARE;
+    return { operands: [matrix], seconds, build, rule: 'sum-of-product' };
+  }
+
+  private multiply(left: Expression, right: Expression, byHalves: boolean): Alternative {
+    return this.priced(byHalves ? 'halves' : 'matmul', [left, right], buildProduct, byHalves);
+  }
+
+  /** A product with an inverse is less accurate than a solve, so it is kept only to stay sparse. */
+  private isSolvedWith(inverse: Expression, other: Expression): boolean {
+    if (inverse.structure.kind !== 'inverse') return false;
+    return !inverse.canonical.isFormed || this.isDense(other);
+  }
+
+  /** The ways to apply an inverse or a power to an operand without forming it. */
+  private applications({ structure }: Expression, operand: Expression): Alternative[] {
+    const [matrix] = structure.parts;
+    if (structure.kind === 'inverse')
+      return [{ ...this.solve(matrix, operand), rule: 'inverse-to-solve' }];
+    if (structure.kind !== 'power' || structure.exponent > MOST_REPEATS || !this.isDense(operand))
+      return [];
+    const once =
+      matrix.structure.kind === 'inverse'
+        ? this.solve(matrix.structure.parts[0], operand)
+        : this.multiply(matrix, operand, false);
+    const build = ([base, start]: readonly Node[]): Node => {
+      let result = start;
+      for (let i = 0; i < structure.exponent; i++) result = once.build([base, result]);
+      return result;
+    };
+    return [{ ...once, seconds: structure.exponent * once.seconds, build, rule: 'repeat-product' }];
+  }
+}
+
+/** Trying every bracketing is cubic, so a longer chain is split at its thinnest point. */
+const LONGEST_SEARCHED_CHAIN = 20;
+/** Distributing can cancel where the formula did not, so it must be clearly faster. */
+const DISTRIBUTION_GAIN = 1.1;
+
+type Split = readonly [left: Expression, right: Expression];
+
+function buildRowDots([left, right]: readonly Node[]): Node {
+  return apply('reduce', [apply('hadamard', [left, flipped(right)], {})], { fn: 'sum', axis: 1 });
+}
+
+function buildDot([left, right]: readonly Node[]): Node {
+  return apply('reduce', [apply('hadamard', [left, flipped(right)], {})], { fn: 'sum' });
+}
+
+function buildSampled([mask, left, right]: readonly Node[]): Node {
+  const operands = [inLayout(mask, 'sparse'), inLayout(left, 'dense'), inLayout(right, 'dense')];
+  return apply('sampledProduct', operands, {});
+}
+
+function buildHalfSolve([matrix, right]: readonly Node[]): Node {
+  return apply('halfSolveFactored', [apply('factor', [matrix], {}), right], {});
+}
+
+function isFullAtom({ isGeneral, canonical }: Expression): boolean {
+  return isGeneral && canonical.structure.kind === 'atom';
+}
+
+/** Where to split so that the thinnest dimension enters the most products. */
+function thinnestSplit(factors: readonly Expression[]): number {
+  const last = factors.length - 1;
+  let split = factors[last].cols < factors[0].rows ? 1 : last;
+  let thinnest = Math.min(factors[last].cols, factors[0].rows);
+  factors.forEach(({ rows }, i) => {
+    if (rows < thinnest) [split, thinnest] = [i, rows];
+  });
+  return split;
+}
+
+/** How many factors all the terms have in common at one end, leaving each at least one. */
+function commonLength(lists: readonly (readonly Expression[])[]): number {
+  const [first] = lists;
+  let length = 0;
+  while (lists.every((list) => length + 1 < list.length && list[length] === first[length]))
+    length++;
+  return length;
+}
+
+/** Lists each expression's alternatives, on demand and within a budget. */
+export class Enumerator {
+  constructor(
+    private readonly table: ExpressionTable,
+    private readonly steps: StepPricer,
+    private readonly pricer: Pricer,
+    private readonly mayGuess: boolean,
+    /** How many more alternatives may be made. After that, no optional identity is tried. */
+    private budget: number,
+  ) {}
+
+  /** The written alternatives come first, and so win a tie. */
+  alternativesFor(expression: Expression): readonly Alternative[] {
+    if (!expression.alternatives) {
+      expression.alternatives = [...expression.written, ...this.derive(expression)];
+      this.budget -= expression.alternatives.length;
+    }
+    return expression.alternatives;
+  }
+
+  private derive(expression: Expression): Alternative[] {
+    const { structure } = expression;
+    const { parts } = structure;
+    switch (structure.kind) {
+      case 'atom':
+      case 'transpose':
+        return [];
+      case 'product':
+        return this.forProduct(expression);
+      case 'sum':
+        return this.forSum(expression, structure.terms);
+      case 'inverse':
+        return [this.forInverse(parts[0])];
+      case 'power':
+        return this.forPower(expression, parts[0], structure.exponent);
+      case 'whitened':
+        return [this.steps.priced(`half#${parts[0].id}`, parts, buildHalfSolve)];
+      case 'diagonal':
+      case 'trace':
+      case 'sampled':
+        return this.forPart(structure.kind, parts);
+    }
+  }
+
+  /** inv(Aᵀ) = inv(A)ᵀ, which shares the factors of A. */
+  private forInverse(matrix: Expression): Alternative {
+    const { canonical } = matrix;
+    const build = (operands: readonly Node[]): Node => apply('inverse', operands, {});
+    const alternative = {
+      ...this.steps.priced(`inverse#${canonical.id}`, [canonical], build),
+      isExact: true,
+    };
+    return canonical === matrix ? alternative : transposedAlternative(alternative);
+  }
+
+  private forPower(power: Expression, base: Expression, exponent: number): Alternative[] {
+    const first = exponent % 2 === 0 ? exponent / 2 : exponent - 1;
+    const [left, right] = [first, exponent - first].map((part) => this.table.power(base, part));
+    return this.steps
+      .products(left, right, power)
+      .map((alternative) => ({ ...alternative, isExact: !alternative.rule }));
+  }
+
+  private splits(product: Expression): Split[] {
+    const { table } = this;
+    const { factors } = product;
+    if (factors.length > LONGEST_SEARCHED_CHAIN || this.budget < 0) {
+      const split = thinnestSplit(factors);
+      return [[table.product(factors.slice(0, split)), table.product(factors.slice(split))]];
+    }
+    const tails = [table.tailOf(product)];
+    while (tails.length < factors.length - 1) tails.push(table.tailOf(tails[tails.length - 1]));
+    let head = product;
+    return tails.reverse().map((tail) => [(head = table.headOf(head)), tail]);
+  }
+
+  private forProduct(product: Expression): Alternative[] {
+    const { factors } = product;
+    const alternatives = this.splits(product).flatMap(([left, right]) =>
+      this.steps.products(left, right, product),
+    );
+    if (this.budget < 0) return alternatives;
+    for (const end of [0, factors.length - 1]) {
+      if (this.mayDistribute(factors[end], factors[end === 0 ? 1 : end - 1]))
+        alternatives.push(this.distributed(product, end));
+    }
+    const halved = this.halved(product);
+    return halved ? [...alternatives, sameAs(halved, 'half-solve')] : alternatives;
+  }
+
+  private mayDistribute({ structure, transposed }: Expression, neighbour: Expression): boolean {
+    if (structure.kind !== 'sum') return false;
+    const fullTerms = structure.terms.filter(({ body }) => isFullAtom(body)).length;
+    // Multiplying out (X − M)ᵀ·(X − M) would square what is lost to cancellation.
+    if (fullTerms > 0 && neighbour === transposed) return false;
+    // A sum of full matrices is always cheaper to add up first.
+    return fullTerms < structure.terms.length;
+  }
+
+  /** (A + B)·C → A·C + B·C, and C·(A + B) → C·A + C·B */
+  private distributed({ factors }: Expression, end: number): Alternative {
+    const others = factors.toSpliced(end, 1);
+    const terms = factors[end].terms.map((term) => {
+      const inner = this.table.isIdentity(term.body) ? [] : term.body.factors;
+      const body = this.table.product(end === 0 ? [...inner, ...others] : [...others, ...inner]);
+      return { ...term, body };
+    });
+    const hasFullTerm = factors[end].terms.some(({ body }) => isFullAtom(body));
+    const alternative = {
+      ...sameAs(this.table.sum(terms), 'distribute'),
+      requiredGain: DISTRIBUTION_GAIN,
+    };
+    return hasFullTerm ? { ...alternative, isDominatedBy: factors[end].canonical } : alternative;
+  }
+
+  /** Xᵀ·inv(M)·X → Zᵀ·Z, where M = L·Lᵀ and Z = inv(L)·X */
+  private halved({ isSymmetric, factors, type }: Expression): Expression | undefined {
+    const { table } = this;
+    const middle = (factors.length - 1) / 2;
+    const inverse = factors[middle]?.structure;
+    if (!this.mayGuess || !isSymmetric || inverse?.kind !== 'inverse' || type.kind !== 'float')
+      return undefined;
+    const [matrix] = inverse.parts;
+    if (this.pricer.kindOf(table.representativeOf(matrix)) !== 'cholesky') return undefined;
+    const whitened = table.whitened(matrix, table.product(factors.slice(middle + 1)));
+    return table.product([transposeOf(whitened), whitened]);
+  }
+
+  private forSum(sum: Expression, terms: readonly Term[]): Alternative[] {
+    const { steps } = this;
+    let seconds = (terms.length - (terms[0].isNegated ? 0 : 1)) * steps.passSeconds(sum);
+    for (const { scalars, body } of terms) {
+      // A product can be scaled as it is computed, which breaks the tie with scaling a factor.
+      const share = body.structure.kind === 'product' && body.isGeneral ? 0.99 : 1;
+      seconds += scalars.length * share * steps.passSeconds(body);
+    }
+    const build = (parts: readonly Node[]): Node => addUp(terms, parts);
+    const rule = sum.written.length === 0 ? undefined : 'regroup-terms';
+    const termwise = { operands: sum.structure.parts, seconds, build, rule };
+    const products = terms.filter(({ body }) => body.structure.kind === 'product');
+    if (this.budget < 0 || products.length < 2) return [termwise];
+    return [termwise, ...this.factored(terms, false), ...this.factored(terms, true)];
+  }
+
+  /** A·B + A·C → A·(B + C), and B·A + C·A → (B + C)·A. Only the largest group is taken out at once. */
+  private factored(terms: readonly Term[], isFromRight: boolean): Alternative[] {
+    const { table } = this;
+    const oriented = (list: readonly Expression[]) => (isFromRight ? list.toReversed() : list);
+    const groups = new Map<Expression, Term[]>();
+    for (const term of terms) {
+      const factors = oriented(term.body.factors);
+      if (factors.length > 1) groups.set(factors[0], [...(groups.get(factors[0]) ?? []), term]);
+    }
+    const [group = []] = [...groups.values()].sort((a, b) => b.length - a.length);
+    if (group.length < 2) return [];
+    const lists = group.map(({ body }) => oriented(body.factors));
+    const length = commonLength(lists);
+    const inner = table.sum(
+      group.map((term, i) => ({
+        ...term,
+        body: table.product(oriented(lists[i].slice(length))),
+      })),
+    );
+    const { terms: common } = table.product(oriented([...lists[0].slice(0, length), inner]));
+    const others = terms.filter((term) => !group.includes(term));
+    return [sameAs(table.sum([...others, ...common]), 'factor-out')];
+  }
+
+  private forPart(part: Part, parts: readonly Expression[]): Alternative[] {
+    const { table, steps } = this;
+    const [matrix, ...mask] = parts;
+    const { structure } = matrix;
+    const seconds = part === 'diagonal' ? 0 : steps.passSeconds(table.part(part, parts));
+    const alternatives: Alternative[] = [
+      { operands: parts, seconds, build: (nodes) => takePart(part, nodes) },
+    ];
+    if (structure.kind === 'sum') {
+      const terms = structure.terms.map((term) => ({
+        ...term,
+        body: table.part(part, [term.body, ...mask]),
+      }));
+      alternatives.push(sameAs(table.sum(terms), 'part-of-sum'));
+    } else if (structure.kind === 'power') {
+      const first = Math.floor(structure.exponent / 2);
+      const [left, right] = [first, structure.exponent - first].map((k) =>
+        table.power(structure.parts[0], k),
+      );
+      alternatives.push(...this.partOfProduct(part, [left, right], mask, false));
+    } else if (structure.kind === 'product') {
+      const isExact = structure.parts.length === 2;
+      for (const split of this.splits(matrix))
+        alternatives.push(...this.partOfProduct(part, split, mask, isExact));
+      const halved = this.halved(matrix);
+      if (halved) alternatives.push(sameAs(table.part(part, [halved, ...mask]), 'half-solve'));
+      if (part === 'trace' && matrix.transposed && matrix.rows === matrix.cols && this.budget >= 0)
+        alternatives.push(...this.rotations(structure.parts));
+    }
+    return alternatives;
+  }
+
+  /** trace(A·B) → trace(B·A) */
+  private rotations(factors: readonly Expression[]): Alternative[] {
+    const { table } = this;
+    if (factors.length < 3) return [];
+    const rotated = table.product([...factors.slice(1), factors[0]]);
+    return factors.length > LONGEST_SEARCHED_CHAIN
+      ? []
+      : [sameAs(table.part('trace', [rotated]), 'rotate-trace')];
+  }
+
+  private partOfProduct(
+    part: Part,
+    split: Split,
+    mask: readonly Expression[],
+    isExact: boolean,
+  ): Alternative[] {
+    const { steps } = this;
+    const [left, right] = split;
+    if (part === 'sampled') {
+      if (!split.every((side) => steps.isDense(side))) return [];
+      return [
+        {
+          ...steps.priced(part, [...mask, ...split], buildSampled),
+          rule: 'sampled-product',
+          isExact,
+        },
+      ];
+    }
+    if (left.rows !== right.cols) return [];
+    const seconds = 2 * Math.min(steps.passSeconds(left), steps.passSeconds(right));
+    const build = part === 'trace' ? buildDot : buildRowDots;
+    return [{ operands: split, seconds, build, rule: `${part}-of-product`, isExact }];
+  }
+}
