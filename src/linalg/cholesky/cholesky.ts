@@ -1,66 +1,36 @@
-// Cholesky and LDLᵀ as ways to solve. Both are attempts: whenever one fails, or finds the matrix
-// close to singular, LU starts over, so that the verdict on a matrix is the same in every plan.
+// The Cholesky factorisation A = Uᴴ·U of a positive definite matrix (potrf), and its solve (potrs).
+import { NotPositiveDefiniteError } from '../../errors.js';
+import { describe } from '../../graph/formula.js';
+import { sizeOf } from '../../graph/operator.js';
 import { LIKELY_DEFINITE } from '../../graph/properties/structure.js';
+import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { judged } from '../condition/factors.js';
-import { lu } from '../lu/lu.js';
 import { denseFactorOffer } from '../solve/cost.js';
-import { factorsOf, fullBands, pivotsOf, type Method } from '../solve/method.js';
+import type { CholeskyFactors, LuFactors } from '../solve/factors.js';
+import { hermitianCopy, withLuFallback, type Unscaled } from '../solve/hermitian.js';
+import { pivotsOf, type Method } from '../solve/method.js';
 import {
   CONJUGATED,
   LOWER,
+  solverKernel,
   UPPER,
-  type Factored,
   type Routines,
-  type Scales,
   type View,
 } from '../solve/routines.js';
-import { isBuiltinField, newScales, newWorkspace, packedOf, transposed } from '../solve/views.js';
+import { copied, isBuiltinField, packedOf, transposed } from '../solve/views.js';
 
-/** Two factorisations may disagree on a reciprocal condition by a few times epsilon. */
-const DOUBTFUL_MARGIN = 32;
-/** The pivoting of LDLᵀ compares unscaled entries, so it needs rows of about one size. */
-export const WIDEST_SCALE_RATIO = 2 ** 10;
-
-export interface Unscaled {
-  readonly packed: View;
-  readonly scales: Scales;
-  readonly norm: number;
+/** Overwrites the copy with U. Undefined if the matrix is not positive definite. */
+function* tryCholesky(routines: Routines, { packed }: Unscaled): Task<CholeskyFactors | undefined> {
+  const isDefinite = (yield* routines.factorCholesky(packed)) === packed.rows;
+  return isDefinite ? factorsOf('cholesky', packed, { packed: packed.values }, {}) : undefined;
 }
 
-/** A copy to factor, measured as LU would measure it. */
-export function* unscaledCopy(routines: Routines, a: View): Task<Unscaled> {
-  const packed = newWorkspace(routines, a);
-  const scales = newScales(routines, a);
-  return {
-    packed,
-    scales,
-    norm: yield* routines.equilibrate(packed, a, fullBands(a), scales, false),
-  };
-}
-
-/** A method's `factor`, from an attempt that gives up with undefined. */
-export function attempting(
-  attempt: (routines: Routines, copy: Unscaled) => Task<Factored | undefined>,
-  method: () => Method,
-): Method['factor'] {
-  return function* (routines, a: View) {
-    const copy = yield* unscaledCopy(routines, a);
-    const { norm, scales } = copy;
-    const made = Number.isFinite(norm) ? yield* attempt(routines, copy) : undefined;
-    const solve: Method['solve'] = (...given) => method().solve(...given);
-    const factors = made && (yield* judged(routines, method(), made, norm, solve, scales));
-    if (factors && factors.info.rcond > DOUBTFUL_MARGIN * a.type.epsilon) return factors;
-    return yield* lu.factor(routines, a);
-  };
-}
-
-/** B = inv(L)·B, where A = L·Lᴴ. */
-export function solveHalf(routines: Routines, factors: Factored, b: View): Task<unknown> {
+/** Overwrites B with inv(L)·B, where A = L·Lᴴ. */
+export function solveHalf(routines: Routines, factors: CholeskyFactors, b: View): Task<unknown> {
   return routines.solveTriangular(transposed(packedOf(factors)), b, LOWER | CONJUGATED);
 }
 
-export const cholesky: Method = {
+export const cholesky: Method<CholeskyFactors, void, LuFactors> = {
   kind: 'cholesky',
   names: ['cholesky', 'chol'],
   offer({ node, facts }) {
@@ -72,20 +42,38 @@ export const cholesky: Method = {
     return { ...denseFactorOffer(node, 'cholesky', 1 / 2), reason: `${evidence}; LU if it fails` };
   },
   entries: ({ rows }) => rows ** 2,
-  factor: attempting(
-    function* (routines, { packed }) {
-      const isDefinite = (yield* routines.factorCholesky(packed)) === packed.rows;
-      return isDefinite ? factorsOf('cholesky', packed, { lu: packed.values }) : undefined;
-    },
-    () => cholesky,
-  ),
-  *solve(routines, factors, b, flips) {
+  factor: (routines, a: View) => withLuFallback(routines, a, cholesky, tryCholesky),
+  *solve(routines, factors, b, isTransposed) {
     const upper = packedOf(factors);
-    yield* routines.solveTriangular(transposed(upper), b, flips ? LOWER : LOWER | CONJUGATED);
-    yield* routines.solveTriangular(upper, b, flips ? UPPER | CONJUGATED : UPPER);
+    yield* routines.solveTriangular(
+      transposed(upper),
+      b,
+      isTransposed ? LOWER : LOWER | CONJUGATED,
+    );
+    yield* routines.solveTriangular(upper, b, isTransposed ? UPPER | CONJUGATED : UPPER);
   },
   pivots(routines, factors) {
+    // det(A) = det(U)², so each diagonal entry counts twice.
     const roots = pivotsOf(routines, packedOf(factors));
     return { ...roots, count: 2 * roots.count, pivot: (i) => roots.pivot(i >> 1) };
   },
 };
+
+/** The kernel of cholesky(), which gives L = Uᴴ. */
+export const choleskyKernel = solverKernel({
+  name: 'cholesky',
+  op: 'cholesky',
+  offer: ({ node }) => ({ ...denseFactorOffer(node, 'cholesky', 1 / 2), gives: 'dense' }),
+  *run({ node }, [a]: readonly View[], routines) {
+    const packed = yield* hermitianCopy(routines, a, node.inputs[0], 'cholesky');
+    const positive = yield* routines.factorCholesky(packed);
+    if (positive < a.rows) {
+      throw new NotPositiveDefiniteError(
+        `cholesky needs a positive definite matrix, but ${describe(node.inputs[0])} has no ` +
+          `positive pivot in row ${positive}. Use ldl() for an indefinite or singular one.`,
+      );
+    }
+    yield* routines.transposeToLower(packed);
+    return packed.rowStride * a.rows === sizeOf(a) ? packed : yield* copied(routines, packed);
+  },
+});

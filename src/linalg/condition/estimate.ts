@@ -1,4 +1,4 @@
-// When a matrix counts as singular. Every factorisation that is solved with ends here.
+// The 1-norm condition estimator (lacn2), and the one rule for when a matrix counts as singular.
 import { NonFiniteError, SingularMatrixError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
@@ -25,7 +25,7 @@ function indexOfLargest(x: Float64Array): number {
   return best;
 }
 
-function keepSigns(x: Float64Array): void {
+function replaceBySigns(x: Float64Array): void {
   for (let i = 0; i < x.length; i++) x[i] = x[i] < 0 ? -1 : 1;
 }
 
@@ -42,12 +42,12 @@ function* roughInverseNorm(order: number, solve: SolveInPlace): Task<number> {
   const start = oneNorm(x);
   yield* solve(x, false);
   const growth = oneNorm(x) / start;
-  keepSigns(x);
+  replaceBySigns(x);
   yield* solve(x, true);
   return Number.isFinite(oneNorm(x)) ? Math.max(growth, Math.abs(x[indexOfLargest(x)])) : Infinity;
 }
 
-/** A lower bound on ‖inv(A)‖₁ that is nearly always close (Hager 1984; Higham 1988). */
+/** A lower bound on ‖inv(A)‖₁ that is nearly always close (lacn2; Hager 1984, Higham 1988). */
 function* estimateInverseNorm(order: number, solve: SolveInPlace): Task<number> {
   const x = new Float64Array(order).fill(1 / order);
   let estimate = 0;
@@ -58,7 +58,7 @@ function* estimateInverseNorm(order: number, solve: SolveInPlace): Task<number> 
     if (!Number.isFinite(norm)) return Infinity;
     if (norm <= estimate) break;
     estimate = norm;
-    keepSigns(x);
+    replaceBySigns(x);
     yield* solve(x, true);
     const steepest = indexOfLargest(x);
     if (steepest === column) break;
@@ -72,8 +72,9 @@ function* estimateInverseNorm(order: number, solve: SolveInPlace): Task<number> 
 }
 
 /**
- * From the 1-norm of the scaled matrix: NaN if that is not finite, and 0 at a zero pivot. Given the
- * type's `epsilon`, it is only accurate where that matters for telling a singular matrix.
+ * Estimates 1 / (‖A‖₁·‖inv(A)‖₁) from `norm` = ‖A‖₁ and a few solves (gecon). It is NaN if the norm
+ * is not finite, and 0 if a solve is not. Given the type's `epsilon`, it stops at a rough estimate
+ * when that is far from singular.
  */
 export function* reciprocalCondition(
   order: number,
@@ -92,7 +93,7 @@ export function* reciprocalCondition(
   return 1 / (norm * Math.max(inverseNorm, yield* estimateInverseNorm(order, solve))) || 0;
 }
 
-/** Whether the factors, whose `info.rcond` is the above, can be solved with. */
+/** Whether the factors can be solved with, by the reciprocal condition number in their `info`. */
 export function isRegular({ info, type }: Factors<unknown>, run: RunContext): boolean {
   return info.rcond > 0 && !(run.checkSingular && info.rcond < type.epsilon);
 }
@@ -103,6 +104,7 @@ export function nonFinite(action: string, matrix: Node): NonFiniteError {
   );
 }
 
+/** Throws the error that says why the factors cannot be solved with, if they cannot. */
 export function requireRegular(factors: Factors<unknown>, matrix: Node, run: RunContext): void {
   if (isRegular(factors, run)) return;
   const { rcond } = factors.info;

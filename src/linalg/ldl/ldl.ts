@@ -1,55 +1,56 @@
+// P·A·Pᵀ = L·D·Lᴴ for a Hermitian indefinite matrix, with Bunch-Kaufman pivoting (sytrf, hetrf), and
+// its solve (sytrs). D is block diagonal, with blocks of order 1 and 2.
 import { LIKELY_DEFINITE, SYMMETRIC } from '../../graph/properties/structure.js';
-import { denseOf } from '../../storage/storage.js';
+import { denseOf, factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { attempting, WIDEST_SCALE_RATIO, type Unscaled } from '../cholesky/cholesky.js';
 import { bandOf, newBand, solveBand } from '../lu/banded.js';
 import { denseFactorOffer } from '../solve/cost.js';
-import { factorsOf, pivotsOf, type Method } from '../solve/method.js';
-import {
-  LOWER,
-  UNIT_DIAGONAL,
-  UPPER,
-  type Factored,
-  type Routines,
-  type View,
-} from '../solve/routines.js';
-import { clear, get, numbersOf, opened, packedOf, set, transposed } from '../solve/views.js';
+import type { LdlDecomposition, LdlFactors, LuFactors } from '../solve/factors.js';
+import { withLuFallback, type Unscaled } from '../solve/hermitian.js';
+import { pivotsOf, type Method } from '../solve/method.js';
+import { LOWER, UNIT_DIAGONAL, UPPER, type Routines, type View } from '../solve/routines.js';
+import { clear, get, numbersOf, entriesOf, packedOf, set, transposed } from '../solve/views.js';
 
+/** The pivoting compares unscaled entries, so it needs rows of about one size. */
+const WIDEST_SCALE_RATIO = 2 ** 10;
 const TRIDIAGONAL = { lower: 1, upper: 1 };
 
-/** Lᴴ and the diagonal of D in `lu`, what D has below its diagonal in `beside`, and the swaps. */
-export function* decomposeLdl(routines: Routines, packed: View): Task<Factored> {
+/** Overwrites the upper triangle of `packed` with Lᴴ and the diagonal of D (sytrf). */
+export function* decomposeLdl(routines: Routines, packed: View): Task<LdlDecomposition> {
   const pivots = routines.allocateIndices(packed.rows);
-  const beside = routines.allocate(packed.type, packed.rows);
-  clear(denseOf(packed, routines.values(beside)));
-  yield* routines.factorLdl(packed, pivots, beside);
-  return factorsOf('ldl', packed, { lu: packed.values, pivots, beside });
+  const subdiagonal = routines.allocate(packed.type, packed.rows);
+  clear(denseOf(packed, routines.values(subdiagonal)));
+  yield* routines.factorLdl(packed, pivots, subdiagonal);
+  return factorsOf('ldl', packed, { packed: packed.values, pivots, subdiagonal }, {});
 }
 
 /** Visits the non-zeros of D, and its whole diagonal, row by row. */
 export function forEachOfD(
   routines: Routines,
-  factors: Factored,
+  factors: LdlDecomposition,
   visit: (row: number, col: number, value: unknown) => void,
 ): void {
   const { type, rows } = factors;
-  const packed = opened(routines, packedOf(factors));
-  const beside = routines.values(factors.parts.beside);
+  const packed = entriesOf(routines, packedOf(factors));
+  const subdiagonal = routines.values(factors.parts.subdiagonal);
   for (let row = 0, left = type.zero; row < rows; row++) {
     if (!type.isZero(left)) visit(row, row - 1, left);
     visit(row, row, get(packed, row, row));
-    left = type.read(beside, row);
+    left = type.read(subdiagonal, row);
     if (!type.isZero(left)) visit(row, row + 1, type.conj(left));
   }
 }
 
-/** D is solved with as a tridiagonal matrix, which pivots within its 2×2 blocks. */
-function* attemptLdl(routines: Routines, { packed, scales }: Unscaled): Task<Factored | undefined> {
+/**
+ * Overwrites the copy with its factors, and factors D as a tridiagonal band, which pivots within
+ * its 2×2 blocks. Undefined if the rows differ too much in size.
+ */
+function* tryLdl(routines: Routines, { packed, scales }: Unscaled): Task<LdlFactors | undefined> {
   const sizes = numbersOf(routines, scales.rowScales).toSorted();
   if (sizes[sizes.length - 1] > WIDEST_SCALE_RATIO * sizes[0]) return undefined;
   const factors = yield* decomposeLdl(routines, packed);
   const band = newBand(routines, packed, TRIDIAGONAL);
-  const entries = opened(routines, band);
+  const entries = entriesOf(routines, band);
   forEachOfD(routines, factors, (row, col, value) => set(entries, row, col, value));
   const bandPivots = routines.allocateIndices(packed.rows);
   yield* routines.factorBand(band, TRIDIAGONAL, bandPivots);
@@ -57,7 +58,7 @@ function* attemptLdl(routines: Routines, { packed, scales }: Unscaled): Task<Fac
   return { ...factors, parts, info: TRIDIAGONAL };
 }
 
-export const ldl: Method = {
+export const ldl: Method<LdlFactors, void, LuFactors> = {
   kind: 'ldl',
   names: ['ldl', 'ldl'],
   offer({ node, facts }) {
@@ -67,7 +68,7 @@ export const ldl: Method = {
     return { ...denseFactorOffer(node, 'ldl', 1 / 2), reason: 'symmetric' };
   },
   entries: ({ rows }) => rows ** 2,
-  factor: attempting(attemptLdl, () => ldl),
+  factor: (routines, a: View) => withLuFallback(routines, a, ldl, tryLdl),
   *solve(routines, factors, b) {
     const upper = packedOf(factors);
     yield* routines.swapRows(b, factors.parts.pivots, false);

@@ -1,71 +1,70 @@
-// Matrices whose entries are near the diagonal, in any format. Nothing here takes n² of anything.
+// Band LU (gbtrf) and its solve (gbtrs), for a matrix in any format whose entries are near the
+// diagonal, and the case of a single diagonal. Time and memory go with the band, never with n².
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
 import type { Form, Offer, Request } from '../../runtime/kernel.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { forEachStored } from '../../storage/entries.js';
-import type { Storage, Typed } from '../../storage/storage.js';
+import { factorsOf, type Storage, type Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { hasZeroPivot, judged } from '../condition/factors.js';
-import { factorsOf, pivotsOf, unscaling, type Method } from '../solve/method.js';
-import {
-  LOWER,
-  UPPER,
-  type Factored,
-  type Memory,
-  type Operand,
-  type Routines,
-  type View,
-} from '../solve/routines.js';
+import { hasZeroPivot, withCondition } from '../condition/factors.js';
+import type { BandedFactors, DiagonalFactors, LdlFactors, Memory } from '../solve/factors.js';
+import { pivotsOf, withScaling, type Method } from '../solve/method.js';
+import { LOWER, UPPER, type Operand, type Routines, type View } from '../solve/routines.js';
 import {
   clear,
   get,
   isBuiltinField,
   isFiniteRun,
   newScales,
-  opened,
+  entriesOf,
   set,
   transposed,
   viewOf,
 } from '../solve/views.js';
 
-/** Gathering an entry, and its share of the condition estimate, cost as much as moving this many. */
+/** Gathering an entry and its share of the condition estimate cost as much as moving this many. */
 const VISITS_PER_ENTRY = 24;
 /** What one pass spends on each row however short it is, in bytes of traffic. */
 export const ROW_OVERHEAD = 600;
 /** Beyond this share of the order, many right-hand sides go faster with dense factors. */
 const WIDEST_DENSE_SHARE = 1 / 4;
+/** Up to this share of the order, the methods for full matrices make no offer. */
 const NARROW_SHARE = 1 / 16;
 
-/** With room for the diagonals that swaps fill in. */
-function widthOf({ lower, upper }: Bands): number {
+/** The length of a stored row, with room for the diagonals that swaps fill in. */
+function storedDiagonals({ lower, upper }: Bands): number {
   return 2 * lower + upper + 1;
 }
 
 /** Whether a method for dense matrices would be a waste, even with every thread at work on it. */
 export function isNarrow({ node, facts }: Request<'factor'>): boolean {
-  const width = widthOf(facts.of(BANDS, node.inputs[0]));
+  const width = storedDiagonals(facts.of(BANDS, node.inputs[0]));
   return width === 1 || width <= NARROW_SHARE * node.rows;
 }
 
 /** Each row starts one column further right, so a band is a dense view with a shorter stride. */
 function bandView(typed: Typed, values: Memory, bands: Bands): View {
-  return viewOf(typed, values, bands.lower, widthOf(bands) - 1);
+  return viewOf(typed, values, bands.lower, storedDiagonals(bands) - 1);
 }
 
 /** All zeros. */
 export function newBand(routines: Routines, typed: Typed, bands: Bands): View {
-  const band = bandView(typed, routines.allocate(typed.type, typed.rows * widthOf(bands)), bands);
-  clear(opened(routines, band));
+  const band = bandView(
+    typed,
+    routines.allocate(typed.type, typed.rows * storedDiagonals(bands)),
+    bands,
+  );
+  clear(entriesOf(routines, band));
   return band;
 }
 
-/** The band in factors whose `info` holds its bandwidths. */
-export function bandOf(factors: Factored): View {
+/** The band that the factors are stored in. */
+export function bandOf(factors: BandedFactors | DiagonalFactors | LdlFactors): View {
   const { lower, upper } = factors.info;
   return bandView(factors, factors.parts.band, { lower, upper });
 }
 
-function openedOperand(routines: Routines, a: Operand): Storage {
+function storageOf(routines: Routines, a: Operand): Storage {
   const values = routines.values(a.values);
   if (a.format !== 'csr') return { ...a, values } as Storage;
   const [starts, indices] = [a.starts, a.indices].map((part) => routines.values(part));
@@ -75,8 +74,8 @@ function openedOperand(routines: Routines, a: Operand): Storage {
 /** The entries of a dense, diagonal or CSR matrix that lie within the bands. */
 export function* gatherBand(routines: Routines, a: Operand, bands: Bands): Task<View> {
   const band = newBand(routines, a, bands);
-  const target = opened(routines, band);
-  const source = openedOperand(routines, a);
+  const target = entriesOf(routines, band);
+  const source = storageOf(routines, a);
   const { lower, upper } = bands;
   if (source.format !== 'dense') {
     forEachStored(source, (row, col, value) => {
@@ -99,9 +98,9 @@ export function bandForm({ operands: [{ format }] }: Request): Form {
   return format === 'dense' || format === 'diagonal' ? 'any' : 'csr';
 }
 
-function bandOffer(request: Request<'factor'>, kind: string, bands: Bands): Offer {
+function bandOffer(request: Request<'factor'>, kind: string, bands: Bands): Offer<Bands> {
   const { rows, type } = request.node;
-  const bytes = rows * widthOf(bands) * type.bytes;
+  const bytes = rows * storedDiagonals(bands) * type.bytes;
   return {
     takes: [bandForm(request)],
     gives: { kind, bytes },
@@ -116,60 +115,62 @@ function bandOffer(request: Request<'factor'>, kind: string, bands: Bands): Offe
   };
 }
 
+/** Overwrites B with the solution for the band as it was factored, or for its transpose (gbtrs). */
 export function* solveBand(
   routines: Routines,
-  factors: Factored,
+  factors: BandedFactors | LdlFactors,
   b: View,
-  flips: boolean,
+  isTransposed: boolean,
 ): Task<void> {
   const band = bandOf(factors);
   const { lower, upper } = factors.info;
   const { bandPivots } = factors.parts;
-  if (!flips) yield* routines.replayBand(band, lower, bandPivots, b, false);
-  yield* routines.solveTriangular(transposed(band, flips), b, flips ? LOWER : UPPER, lower + upper);
-  if (flips) yield* routines.replayBand(band, lower, bandPivots, b, true);
+  if (!isTransposed) yield* routines.solveBandLower(band, lower, bandPivots, b, false);
+  yield* routines.solveTriangular(
+    transposed(band, isTransposed),
+    b,
+    isTransposed ? LOWER : UPPER,
+    lower + upper,
+  );
+  if (isTransposed) yield* routines.solveBandLower(band, lower, bandPivots, b, true);
 }
 
-export const banded: Method = {
+export const banded: Method<BandedFactors, Bands> = {
   kind: 'banded',
   names: ['bandLu', 'band'],
   offer(request) {
     const bands = request.facts.of(BANDS, request.node.inputs[0]);
-    const width = widthOf(bands);
+    const width = storedDiagonals(bands);
     const share = request.node.inputs[0].layout === 'dense' ? WIDEST_DENSE_SHARE : 1;
     if (width === 1 || width > share * request.node.rows) return undefined;
     const reason = `banded: ${bands.lower} below the diagonal, ${bands.upper} above`;
     return { ...bandOffer(request, 'banded', bands), reason };
   },
-  entries: (matrix, facts) => matrix.rows * widthOf(facts.of(BANDS, matrix)),
-  *factor(routines, a, bands: Bands) {
+  entries: (matrix, facts) => matrix.rows * storedDiagonals(facts.of(BANDS, matrix)),
+  *factor(routines, a, bands) {
     const band = yield* gatherBand(routines, a, bands);
     const scales = newScales(routines, a);
     const bandPivots = routines.allocateIndices(a.rows);
     const norm = yield* routines.equilibrate(band, band, bands, scales, true);
     if (Number.isFinite(norm)) yield* routines.factorBand(band, bands, bandPivots);
     const parts = { band: band.values, bandPivots, ...scales };
-    return yield* judged(
-      routines,
-      banded,
-      factorsOf('banded', a, parts, { ...bands }),
-      norm,
-      solveBand,
-    );
+    const factors = factorsOf('banded', a, parts, { ...bands });
+    const scaled = { pivots: banded.pivots, solve: solveBand };
+    return yield* withCondition<BandedFactors>(routines, scaled, factors, norm);
   },
-  solve: unscaling(solveBand),
+  solve: withScaling<BandedFactors>(solveBand),
   pivots: (routines, factors) =>
     pivotsOf(routines, bandOf(factors), factors.parts.bandPivots, factors.parts),
 };
 
 export const NO_BANDS: Bands = { lower: 0, upper: 0 };
 
-export const diagonal: Method = {
+export const diagonal: Method<DiagonalFactors, Bands> = {
   kind: 'diagonal',
   names: ['diagonal', 'diagonal'],
   offer(request) {
     const bands = request.facts.of(BANDS, request.node.inputs[0]);
-    if (widthOf(bands) > 1) return undefined;
+    if (storedDiagonals(bands) > 1) return undefined;
     return { ...bandOffer(request, 'diagonal', bands), reason: 'diagonal: only checked' };
   },
   entries: ({ rows }) => rows / 2,
@@ -179,7 +180,7 @@ export const diagonal: Method = {
     // Scaled, the matrix would be the identity, or have a zero in it.
     let rcond = hasZeroPivot(a.type, pivotsOf(routines, band)) ? 0 : 1;
     if (isBuiltinField(a.type) && !isFiniteRun(values as FloatArray, 0, values.length)) rcond = NaN;
-    return factorsOf('diagonal', a, { band: band.values }, { ...NO_BANDS, rcond });
+    return factorsOf('diagonal', a, { band: band.values }, { ...NO_BANDS, rcond, norm: 1 });
   },
   solve: (routines, factors, b) => routines.solveTriangular(bandOf(factors), b, LOWER, 0),
   pivots: (routines, factors) => pivotsOf(routines, bandOf(factors)),

@@ -1,8 +1,11 @@
+// A block diagonal matrix is solved by the LU factors of each block.
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { BANDS, BLOCKS } from '../../graph/properties/structure.js';
-import { factorsOf, type Method } from '../solve/method.js';
-import type { Factored, Memory, View } from '../solve/routines.js';
+import { factorsOf } from '../../storage/storage.js';
+import type { BlockDiagonalFactors, BlockParts, LuFactors } from '../solve/factors.js';
+import type { Method } from '../solve/method.js';
+import type { View } from '../solve/routines.js';
 import { block } from '../solve/views.js';
 import { lu } from './lu.js';
 
@@ -25,19 +28,26 @@ function blockOrders(matrix: Node, facts: Facts): number[] {
 const sumOfPowers = (orders: readonly number[], power: number): number =>
   orders.reduce((sum, order) => sum + order ** power, 0);
 
-/** Each block's LU factors have their parts under the block's first row. */
-function* blocksOf(factors: Factored): Generator<[first: number, factors: Factored]> {
-  for (let first = 0; first < factors.rows;) {
-    const [packed, pivots, rowScales, colScales] = ['lu', 'pivots', 'rowScales', 'colScales'].map(
-      (name) => factors.parts[name + first],
-    );
-    const typed = { type: factors.type, rows: pivots.length, cols: pivots.length };
-    yield [first, factorsOf('lu', typed, { lu: packed, pivots, rowScales, colScales })];
+/** Each block's first row and LU factors. */
+function* blocksOf({
+  type,
+  rows,
+  parts,
+}: BlockDiagonalFactors): Generator<[first: number, factors: LuFactors]> {
+  for (let first = 0; first < rows;) {
+    const pivots = parts[`pivots${first}`];
+    const own = {
+      packed: parts[`packed${first}`],
+      pivots,
+      rowScales: parts[`rowScales${first}`],
+      colScales: parts[`colScales${first}`],
+    };
+    yield [first, factorsOf('lu', { type, rows: pivots.length, cols: pivots.length }, own, {})];
     first += pivots.length;
   }
 }
 
-export const blocks: Method = {
+export const blockDiagonal: Method<BlockDiagonalFactors, readonly number[]> = {
   kind: 'blocks',
   names: ['blockLu', 'block'],
   offer({ node, facts }) {
@@ -57,23 +67,27 @@ export const blocks: Method = {
     };
   },
   entries: (matrix, facts) => sumOfPowers(blockOrders(matrix, facts), 2),
-  *factor(routines, a: View, orders: readonly number[]) {
-    const parts: Record<string, Memory> = {};
+  *factor(routines, a: View, orders) {
+    const parts: BlockParts = {};
     let first = 0;
     let norm = 0;
+    // The least 1 / ‖inv(block)‖₁, which is that of the whole matrix.
     let leastGain = Infinity;
     for (const order of orders) {
       const factors = yield* lu.factor(routines, block(a, first, first, order, order));
-      for (const [name, part] of Object.entries(factors.parts)) parts[name + first] = part;
+      parts[`packed${first}`] = factors.parts.packed;
+      parts[`pivots${first}`] = factors.parts.pivots;
+      parts[`rowScales${first}`] = factors.parts.rowScales;
+      parts[`colScales${first}`] = factors.parts.colScales;
       norm = Math.max(norm, factors.info.norm);
       leastGain = Math.min(leastGain, factors.info.rcond * factors.info.norm);
       first += order;
     }
-    return factorsOf('blocks', a, parts, { rcond: leastGain && leastGain / norm });
+    return factorsOf('blocks', a, parts, { rcond: leastGain && leastGain / norm, norm });
   },
-  *solve(routines, factors, b, flips) {
+  *solve(routines, factors, b, isTransposed) {
     for (const [first, part] of blocksOf(factors)) {
-      yield* lu.solve(routines, part, block(b, first, 0, part.rows, b.cols), flips);
+      yield* lu.solve(routines, part, block(b, first, 0, part.rows, b.cols), isTransposed);
     }
   },
   pivots(routines, factors) {

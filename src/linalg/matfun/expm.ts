@@ -11,16 +11,24 @@ import { bandForm, gatherBand, NO_BANDS } from '../lu/banded.js';
 import { lu } from '../lu/lu.js';
 import { solverKernel, type Operand, type Routines, type View } from '../solve/routines.js';
 import { triangular } from '../solve/triangular.js';
-import { copied, get, newMatrix, numbersOf, opened, requireFinite, set } from '../solve/views.js';
+import {
+  copied,
+  get,
+  newMatrix,
+  numbersOf,
+  entriesOf,
+  requireFinite,
+  set,
+} from '../solve/views.js';
 
-/** Degrees, each with the largest norm at which its backward error is below float64's roundoff. */
+/** Degrees, each with θ, the largest norm at which its backward error is below float64's roundoff. */
 const LOW_DEGREES = [
   [3, 1.495585217958292e-2],
   [5, 2.53939833006323e-1],
   [7, 9.504178996162932e-1],
 ];
 const TOP_DEGREE = 13;
-const TOP_REACH = 5.371920351148152;
+const TOP_THETA = 5.371920351148152;
 /** log₂ of the leading coefficient, (13!)² / (26!·27!), of the top degree's error series. */
 const LOG_ERROR_COEFFICIENT = -116.45;
 
@@ -49,6 +57,7 @@ function accumulate(
   return target;
 }
 
+/** Multiplies A by 2^exponent in place. */
 function scale(routines: Routines, a: View, exponent: number): void {
   const values = numbersOf(routines, a.values);
   const factor = 2 ** exponent;
@@ -87,13 +96,13 @@ function* logNorm(routines: Routines, a: View, power = 1): Task<number> {
 
 /** How often A, with its powers 2, 4 and 6, must be halved for the top degree. */
 function* halvingsFor(routines: Routines, a: View, size: number, powers: View[]): Task<number> {
-  const reach = Math.log2(TOP_REACH);
-  if (size <= reach) return 0;
+  const theta = Math.log2(TOP_THETA);
+  if (size <= theta) return 0;
   const root4 = (yield* logNorm(routines, powers[1])) / 4;
   const root6 = (yield* logNorm(routines, powers[2])) / 6;
   let root = Math.max(root4, root6);
-  // Roots that fall this fast will fall further, which is worth two more products.
-  if (root > reach && root6 < root4 - 1) {
+  // Where ‖Aᵏ‖^(1/k) falls this fast, the powers 8 and 10 are worth their two products.
+  if (root > theta && root6 < root4 - 1) {
     const root8 = (yield* logNorm(routines, yield* product(routines, powers[1], powers[1]))) / 8;
     const root10 = (yield* logNorm(routines, yield* product(routines, powers[1], powers[2]))) / 10;
     root = Math.min(root, Math.max(root8, root10));
@@ -101,7 +110,7 @@ function* halvingsFor(routines: Routines, a: View, size: number, powers: View[])
   // Powers that are small only by cancellation would not keep the rounding errors small.
   const terms = 2 * TOP_DEGREE;
   const error = LOG_ERROR_COEFFICIENT + (yield* logNorm(routines, a, terms + 1)) - size;
-  return Math.max(0, Math.ceil(root - reach), Math.ceil((error + 53) / terms));
+  return Math.max(0, Math.ceil(root - theta), Math.ceil((error + 53) / terms));
 }
 
 /** The polynomial in A² with these coefficients, from at most three powers of A². */
@@ -113,6 +122,7 @@ function* evenPolynomial(routines: Routines, powers: View[], weights: number[]):
   return accumulate(routines, sum, powers, weights.slice(1), weights[0]);
 }
 
+/** The diagonal Padé approximant of this degree to exp(A), from the even `powers` of A. */
 function* pade(
   routines: Routines,
   a: View,
@@ -128,15 +138,21 @@ function* pade(
   const even = yield* evenPolynomial(routines, powers, ofParity(0));
   const odd = yield* product(routines, a, yield* evenPolynomial(routines, powers, ofParity(1)));
   const denominator = accumulate(routines, yield* copied(routines, even), [odd], [-1]);
-  const method = bands.lower && bands.upper ? lu : triangular;
-  const factors = yield* method.factor(routines, denominator, bands);
-  yield* method.solve(routines, factors, accumulate(routines, even, [odd], [1]), false);
-  return even;
+  const numerator = accumulate(routines, even, [odd], [1]);
+  if (bands.lower && bands.upper) {
+    yield* lu.solve(routines, yield* lu.factor(routines, denominator), numerator, false);
+  } else {
+    const factors = yield* triangular.factor(routines, denominator, bands);
+    yield* triangular.solve(routines, factors, numerator, false);
+  }
+  return numerator;
 }
 
-/** The diagonal of exp(2^exponent·A), for a triangular A, is known to full accuracy. */
+/**
+ * Overwrites the diagonal of X with that of exp(2^exponent·A), which is known for a triangular A.
+ */
 function setExactDiagonal(routines: Routines, x: View, a: View, exponent: number): void {
-  const [target, source] = [x, a].map((view) => opened(routines, view));
+  const [target, source] = [x, a].map((view) => entriesOf(routines, view));
   const { type } = a;
   const factor = type.accept(2 ** exponent);
   for (let i = 0; i < a.rows; i++) {
@@ -144,6 +160,7 @@ function setExactDiagonal(routines: Routines, x: View, a: View, exponent: number
   }
 }
 
+/** exp(A) in new memory, for a finite A with these bandwidths. */
 function* exponential(routines: Routines, given: View, bands: Bands): Task<View> {
   const a = yield* copied(routines, given);
   let size = yield* logNorm(routines, a);
@@ -152,7 +169,7 @@ function* exponential(routines: Routines, given: View, bands: Bands): Task<View>
   scale(routines, a, -squarings);
   size -= squarings;
 
-  const degree = LOW_DEGREES.find(([, reach]) => 2 ** size <= reach)?.[0] ?? TOP_DEGREE;
+  const degree = LOW_DEGREES.find(([, theta]) => 2 ** size <= theta)?.[0] ?? TOP_DEGREE;
   const powers = [yield* product(routines, a, a)];
   while (powers.length < Math.min(3, (degree - 1) / 2)) {
     powers.push(yield* product(routines, powers[powers.length - 1], powers[0]));
@@ -191,12 +208,11 @@ export const exponentialKernel = solverKernel({
       choice,
     };
   },
-  *run({ node, choice }, [operand]: readonly Operand[], routines) {
-    const bands = choice as Bands;
+  *run({ node, choice: bands }, [operand]: readonly Operand[], routines) {
     const isDiagonal = bands.lower + bands.upper === 0;
     const a = isDiagonal ? yield* gatherBand(routines, operand, NO_BANDS) : (operand as View);
     const stored = isDiagonal ? { ...a, rows: 1 } : a;
-    requireFinite('exponentiate', opened(routines, stored), node.inputs[0]);
+    requireFinite('exponentiate', entriesOf(routines, stored), node.inputs[0]);
     if (!isDiagonal) return yield* exponential(routines, a, bands);
     setExactDiagonal(routines, a, a, 0);
     return diagonalOf(node, a.values);

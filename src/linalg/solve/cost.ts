@@ -1,10 +1,11 @@
+// What dense factorisations and their solves cost, on any device.
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { Offer, Request } from '../../runtime/kernel.js';
 import { denseTraffic, plannedKind } from '../cost.js';
 
 /** A factorisation of a dense matrix that takes this share of LU's flops. */
-export function denseFactorOffer(node: Node, kind: string, share: number): Offer {
+export function denseFactorOffer(node: Node, kind: string, share: number): Offer<never> {
   return {
     takes: ['strided'],
     gives: { kind, bytes: sizeOf(node) * node.type.bytes },
@@ -15,7 +16,7 @@ export function denseFactorOffer(node: Node, kind: string, share: number): Offer
   };
 }
 
-export function luOffer({ node }: Request<'factor'>): Offer {
+export function luOffer({ node }: Request<'factor'>): Offer<never> {
   return denseFactorOffer(node, 'lu', 1);
 }
 

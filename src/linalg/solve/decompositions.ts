@@ -1,55 +1,38 @@
-// The factors that a caller asks for by name.
-import { NotPositiveDefiniteError, ShapeError } from '../../errors.js';
-import { describe } from '../../graph/formula.js';
+// The kernels of lu() and ldl(): one step factors the matrix, and another takes out each factor.
 import type { Node } from '../../graph/node.js';
-import { sizeOf } from '../../graph/operator.js';
 import { luFlops } from '../../graph/operators/solvers.js';
 import type { Offer } from '../../runtime/kernel.js';
 import type { Task } from '../../task.js';
-import { unscaledCopy } from '../cholesky/cholesky.js';
-import { nonFinite } from '../condition/estimate.js';
 import { denseTraffic } from '../cost.js';
 import { decomposeLdl, forEachOfD } from '../ldl/ldl.js';
+import { decomposeLu } from '../lu/lu.js';
 import { denseFactorOffer } from './cost.js';
-import { factorsOf } from './method.js';
-import { solverKernel, type Factored, type Operand, type Routines, type View } from './routines.js';
+import type { LdlDecomposition, LuDecomposition } from './factors.js';
+import { hermitianCopy } from './hermitian.js';
+import { solverKernel, type Operand, type Routines, type View } from './routines.js';
 import {
   block,
   clear,
   copied,
+  entriesOf,
   fillPermutation,
   indicesOf,
-  newWorkspace,
-  opened,
   packedOf,
-  requireFinite,
   set,
 } from './views.js';
 
-function* hermitianCopy(routines: Routines, a: View, matrix: Node, name: string): Task<View> {
-  const { packed, scales, norm } = yield* unscaledCopy(routines, a);
-  if (!Number.isFinite(norm)) throw nonFinite('factor', matrix);
-  if (yield* routines.isHermitian(packed, scales.rowScales)) return packed;
-  const Refusal = name === 'cholesky' ? NotPositiveDefiniteError : ShapeError;
-  throw new Refusal(
-    `${name} needs a ${a.type.kind === 'complex' ? 'Hermitian' : 'symmetric'} matrix, but ` +
-      `${describe(matrix)} is not. Use lu(), or take A.add(A.H).scale(0.5) first.`,
-  );
-}
+type Decomposition = LuDecomposition | LdlDecomposition;
 
-function* decomposeLu(routines: Routines, a: View, matrix: Node): Task<Factored> {
-  const packed = yield* copied(routines, a, newWorkspace(routines, a));
-  requireFinite('factor', opened(routines, packed), matrix);
-  const pivots = routines.allocateIndices(Math.min(a.rows, a.cols));
-  yield* routines.factorLu(packed, pivots);
-  return factorsOf('lu', a, { lu: packed.values, pivots });
-}
-
-function* triangleOf(routines: Routines, factors: Factored, node: Node<'decomposed'>): Task<View> {
+/** U, or L with its unit diagonal, as a dense matrix. */
+function* triangleOf(
+  routines: Routines,
+  factors: Decomposition,
+  node: Node<'decomposed'>,
+): Task<View> {
   const { rows, cols, type } = node;
   const triangle = yield* copied(routines, block(packedOf(factors), 0, 0, rows, cols));
-  if (factors.kind === 'ldl') yield* routines.moveDown(triangle);
-  const entries = opened(routines, triangle);
+  if (factors.kind === 'ldl') yield* routines.transposeToLower(triangle);
+  const entries = entriesOf(routines, triangle);
   for (let i = 0; i < Math.min(rows, cols); i++) {
     if (node.params.name === 'U') {
       clear(entries, i * cols, i * cols + i);
@@ -61,10 +44,15 @@ function* triangleOf(routines: Routines, factors: Factored, node: Node<'decompos
   return triangle;
 }
 
-function sparseFactor(routines: Routines, factors: Factored, node: Node<'decomposed'>): Operand {
+/** The block diagonal D or the permutation P, in CSR. */
+function sparseFactor(
+  routines: Routines,
+  factors: Decomposition,
+  node: Node<'decomposed'>,
+): Operand {
   const { type, rows, cols } = node;
   const entries: [row: number, col: number, value: unknown][] = [];
-  if (node.params.name === 'D') {
+  if (factors.kind === 'ldl' && node.params.name === 'D') {
     forEachOfD(routines, factors, (...entry) => entries.push(entry));
   } else {
     const origins = fillPermutation(
@@ -118,26 +106,9 @@ export const decompositionKernels = [
     name: 'take',
     op: 'decomposed',
     offer: ({ node }) => partOffer(node),
-    run: ({ node }, [factors]: readonly Factored[], routines) =>
+    run: ({ node }, [factors]: readonly Decomposition[], routines) =>
       node.layout === 'dense'
         ? triangleOf(routines, factors, node)
         : sparseFactor(routines, factors, node),
-  }),
-  solverKernel({
-    name: 'cholesky',
-    op: 'cholesky',
-    offer: ({ node }) => ({ ...denseFactorOffer(node, 'cholesky', 1 / 2), gives: 'dense' }),
-    *run({ node }, [a]: readonly View[], routines) {
-      const packed = yield* hermitianCopy(routines, a, node.inputs[0], 'cholesky');
-      const positive = yield* routines.factorCholesky(packed);
-      if (positive < a.rows) {
-        throw new NotPositiveDefiniteError(
-          `cholesky needs a positive definite matrix, but ${describe(node.inputs[0])} has no ` +
-            `positive pivot in row ${positive}. Use ldl() for an indefinite or singular one.`,
-        );
-      }
-      yield* routines.moveDown(packed);
-      return packed.rowStride * a.rows === sizeOf(a) ? packed : yield* copied(routines, packed);
-    },
   }),
 ];

@@ -1,4 +1,4 @@
-// The arithmetic of `detFactored`, whatever the kind of the factors.
+// The determinant, its sign and its logarithm, from the pivots of any factorisation.
 import type { Node } from '../../graph/node.js';
 import type { ElementType } from '../../storage/element-type.js';
 
@@ -41,7 +41,11 @@ function shifted(type: ElementType, value: unknown, exponent: number): unknown {
   return value;
 }
 
-/** The result of the node. No partial product overflows, so the logarithm is right at any size. */
+/**
+ * The part of the determinant that the node asks for. The product is kept as a mantissa and an
+ * exponent, as in LINPACK's gedi, so it never overflows on the way and the logarithm is right at
+ * any size.
+ */
 export function determinantFrom(node: Node<'detFactored'>, pivots: Pivots): unknown {
   const { type } = node.inputs[0];
   const isRounded = isScalable(type);

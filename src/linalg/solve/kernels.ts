@@ -3,55 +3,63 @@ import type { Node } from '../../graph/node.js';
 import { WrongGuess, type Offer, type Request } from '../../runtime/kernel.js';
 import { widthOf, type FloatArray } from '../../storage/element-type.js';
 import { diagonalOf } from '../../storage/storage.js';
-import { cholesky, solveHalf } from '../cholesky/cholesky.js';
+import { cholesky, choleskyKernel, solveHalf } from '../cholesky/cholesky.js';
 import { requireRegular } from '../condition/estimate.js';
 import { plannedKind } from '../cost.js';
 import { ldl } from '../ldl/ldl.js';
 import { banded, diagonal, isNarrow, ROW_OVERHEAD } from '../lu/banded.js';
-import { blocks } from '../lu/block-diagonal.js';
+import { blockDiagonal } from '../lu/block-diagonal.js';
 import { lu } from '../lu/lu.js';
 import { exponentialKernel } from '../matfun/expm.js';
 import { substitutionOffer } from './cost.js';
 import { decompositionKernels } from './decompositions.js';
 import { determinantFrom } from './determinant.js';
+import type { Conditioned, DenseFactors } from './factors.js';
 import type { Method } from './method.js';
-import {
-  solverKernel,
-  type Factored,
-  type Routines,
-  type SolverKernel,
-  type View,
-} from './routines.js';
+import { solverKernel, type Routines, type SolverKernel, type View } from './routines.js';
 import { triangular } from './triangular.js';
 import { copied, isBuiltinField, isFiniteRun, newMatrix, numbersOf, setIdentity } from './views.js';
 
-/** Of two offers that cost the same, the planner takes the earlier. */
-const methods = [diagonal, triangular, banded, blocks, cholesky, ldl, lu];
-const multiplyingAllEntries = [cholesky, ldl, lu];
-const goesByRows = (method: Method): boolean => method === banded || method === diagonal;
+type Factored = Conditioned<DenseFactors>;
+type AnyMethod = Method<DenseFactors, unknown, DenseFactors>;
 
-const methodsByKind = new Map<string | undefined, Method>(
+/** Of two offers that cost the same, the planner takes the earlier. */
+const methods: readonly AnyMethod[] = [
+  diagonal,
+  triangular,
+  banded,
+  blockDiagonal,
+  cholesky,
+  ldl,
+  lu,
+];
+/** The methods that skip no zeros, so that a NaN in B reaches its whole column by itself. */
+const fullMethods: readonly AnyMethod[] = [cholesky, ldl, lu];
+const isBandMethod = (method: AnyMethod): boolean => method === banded || method === diagonal;
+
+const methodsByKind = new Map<string | undefined, AnyMethod>(
   methods.map((method) => [method.kind, method]),
 );
 
 /** By the kind that the factors turned out to have, which need not be the planned one. */
-function methodOf({ kind }: Factored): Method {
-  return methodsByKind.get(kind) as Method;
+function methodOf({ kind }: Factored): AnyMethod {
+  return methodsByKind.get(kind) as AnyMethod;
 }
 
-function useOffer(request: Request, use: string): Offer | undefined {
+/** The offer for a step that uses factors, priced as a solve. Undefined if they are not dense. */
+function factorsUseOffer(request: Request, use: string): Offer | undefined {
   const { node, facts } = request;
   const method = methodsByKind.get(plannedKind(request));
   if (!method) return undefined;
   const offer = substitutionOffer(node, method.entries(node.inputs[0].inputs[0], facts));
   const name = method.names[1] + use;
-  if (!goesByRows(method)) return { ...offer, name };
+  if (!isBandMethod(method)) return { ...offer, name };
   const traffic = 2 * offer.traffic + ROW_OVERHEAD * node.rows;
   return { ...offer, name, traffic, pace: 'vector', parallel: false };
 }
 
 function inverseOffer(request: Request<'invertFactored'>): Offer | undefined {
-  const offer = useOffer(request, 'Inverse');
+  const offer = factorsUseOffer(request, 'Inverse');
   const { rows, type } = request.node;
   const kind = plannedKind(request);
   if (!offer) return undefined;
@@ -61,15 +69,18 @@ function inverseOffer(request: Request<'invertFactored'>): Offer | undefined {
   return { ...offer, flops: share * offer.flops };
 }
 
-/** The stored zeros of a dense matrix spread a NaN or an Infinity, even where a solver skips them. */
+/**
+ * Fills each column of B that holds a NaN or an Infinity with NaN. Multiplying by the stored zeros
+ * of a dense matrix would do that, so a method that skips them has to.
+ */
 function spreadNonFinite(routines: Routines, b: View): void {
   const values: FloatArray = numbersOf(routines, b.values);
   if (b.rows < 2 || isFiniteRun(values, 0, values.length)) return;
   const parts = widthOf(b.type);
   const columnOf = (i: number): number => Math.floor(i / parts) % b.cols;
-  const isSpoiled = new Uint8Array(b.cols);
-  values.forEach((value, i) => (isSpoiled[columnOf(i)] |= Number(!Number.isFinite(value))));
-  values.forEach((_, i) => isSpoiled[columnOf(i)] && (values[i] = NaN));
+  const hasNonFinite = new Uint8Array(b.cols);
+  values.forEach((value, i) => (hasNonFinite[columnOf(i)] |= Number(!Number.isFinite(value))));
+  values.forEach((_, i) => hasNonFinite[columnOf(i)] && (values[i] = NaN));
 }
 
 function determinantOf(node: Node<'detFactored'>, routines: Routines, factors: Factored): unknown {
@@ -79,26 +90,26 @@ function determinantOf(node: Node<'detFactored'>, routines: Routines, factors: F
   return node.type.accept(node.type.kind === 'complex' ? { re: NaN, im: NaN } : NaN);
 }
 
-export const solvingKernels = [
+const solvingKernels = [
   ...methods.map((method) =>
     solverKernel({
       name: method.names[0],
       op: 'factor',
       offer: (request) =>
-        goesByRows(method) || !isNarrow(request) ? method.offer(request) : undefined,
+        isBandMethod(method) || !isNarrow(request) ? method.offer(request) : undefined,
       run: ({ choice }, [a]: readonly View[], routines) => method.factor(routines, a, choice),
     }),
   ),
   solverKernel({
     name: 'solve',
     op: 'solveFactored',
-    offer: (request) => useOffer(request, 'Solve'),
+    offer: (request) => factorsUseOffer(request, 'Solve'),
     *run({ node }, [factors, b]: readonly [Factored, View], routines, run) {
       requireRegular(factors, node.inputs[0], run);
       const method = methodOf(factors);
       const x = yield* copied(routines, b);
       const isDense = node.inputs[0].inputs[0].layout === 'dense' && isBuiltinField(node.type);
-      if (isDense && !multiplyingAllEntries.includes(method)) spreadNonFinite(routines, x);
+      if (isDense && !fullMethods.includes(method)) spreadNonFinite(routines, x);
       yield* method.solve(routines, factors, x, node.params.transposed);
       return x;
     },
@@ -143,7 +154,7 @@ export const solvingKernels = [
     name: 'det',
     op: 'detFactored',
     offer(request) {
-      const offer = useOffer(request, 'Det');
+      const offer = factorsUseOffer(request, 'Det');
       return offer && { ...offer, flops: request.node.inputs[0].rows, traffic: 0, pace: 'scalar' };
     },
     run({ node }, [factors]: readonly Factored[], routines) {
@@ -157,5 +168,6 @@ export const solvingKernels = [
 export const solverKernels: readonly SolverKernel[] = [
   ...solvingKernels,
   ...decompositionKernels,
+  choleskyKernel,
   exponentialKernel,
 ];

@@ -1,49 +1,51 @@
+// What every way of solving a dense system provides, and the pieces that several of them share.
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import type { Bands } from '../../graph/properties/structure.js';
 import type { Offer, Request } from '../../runtime/kernel.js';
-import type { Shape, Typed } from '../../storage/storage.js';
+import type { Shape } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { isOddSwapping, unscalingExponent, type Pivots } from './determinant.js';
-import type { Factored, Memory, Operand, Routines, Scales, View } from './routines.js';
-import { get, indicesOf, numbersOf, opened } from './views.js';
+import type { Conditioned, DenseFactors, Memory, Scales } from './factors.js';
+import type { Operand, Routines, View } from './routines.js';
+import { get, indicesOf, numbersOf, entriesOf } from './views.js';
 
-/** One kind of factors, from the structure that it suits to the use of them. */
-export interface Method {
-  readonly kind: string;
+/** Overwrites a contiguous B with inv(A)·B, or with inv(Aᵀ)·B. */
+export type Solve<F> = (
+  routines: Routines,
+  factors: F,
+  b: View,
+  isTransposed: boolean,
+) => Task<unknown>;
+
+/** How factors F are priced, made and used. A method that fails gives `Fallback` factors instead. */
+export interface Method<F extends DenseFactors, Choice = void, Fallback = never> {
+  readonly kind: F['kind'];
   /** What a plan calls the factorisation, and what it puts before "Solve", "Inverse" and "Det". */
   readonly names: readonly [factor: string, prefix: string];
   /** Undefined for a matrix that lacks the structure. */
-  offer(request: Request<'factor'>): Offer | undefined;
+  offer(request: Request<'factor'>): Offer<Choice> | undefined;
   /** How many entries of the factors of this matrix a solve multiplies by. */
   entries(matrix: Node, facts: Facts): number;
-  /** `choice` is the offer's. The factors may be of another kind, if this one does not work out. */
-  factor(routines: Routines, a: Operand, choice?: unknown): Task<Factored>;
+  /** Factors a copy of A and estimates its condition. `choice` is the offer's. */
+  factor(routines: Routines, a: Operand, choice: Choice): Task<Conditioned<F | Fallback>>;
   /** Overwrites a contiguous B with inv(A)·B, or with inv(Aᵀ)·B. */
-  solve(routines: Routines, factors: Factored, b: View, transposed: boolean): Task<unknown>;
-  pivots(routines: Routines, factors: Factored): Pivots;
+  solve(routines: Routines, factors: F, b: View, isTransposed: boolean): Task<unknown>;
+  /** The factors of the determinant. */
+  pivots(routines: Routines, factors: F): Pivots;
 }
 
 export function fullBands({ rows }: Shape): Bands {
   return { lower: rows, upper: rows };
 }
 
-export function factorsOf(
-  kind: string,
-  { type, rows, cols }: Typed,
-  parts: Factored['parts'],
-  info: Factored['info'] = {},
-): Factored {
-  return { format: 'factors', kind, type, rows, cols, parts, info };
-}
-
 /** Wraps a solve with the factors of R·A·C in the scalings that make it a solve with A. */
-export function unscaling(solve: Method['solve']): Method['solve'] {
-  return function* (routines, factors, b, transposed) {
+export function withScaling<F extends { readonly parts: Scales }>(solve: Solve<F>): Solve<F> {
+  return function* (routines, factors, b, isTransposed) {
     const { rowScales, colScales } = factors.parts;
-    yield* routines.scaleRows(b, transposed ? colScales : rowScales);
-    yield* solve(routines, factors, b, transposed);
-    yield* routines.scaleRows(b, transposed ? rowScales : colScales);
+    yield* routines.scaleRows(b, isTransposed ? colScales : rowScales);
+    yield* solve(routines, factors, b, isTransposed);
+    yield* routines.scaleRows(b, isTransposed ? rowScales : colScales);
   };
 }
 
@@ -52,9 +54,9 @@ export function pivotsOf(
   routines: Routines,
   triangle: View,
   swaps?: Memory,
-  scales?: Factored['parts'],
+  scales?: Scales,
 ): Pivots {
-  const entries = opened(routines, triangle);
+  const entries = entriesOf(routines, triangle);
   const exponent = (name: keyof Scales): number =>
     scales ? unscalingExponent(numbersOf(routines, scales[name])) : 0;
   return {

@@ -1,16 +1,24 @@
+// A triangular matrix is its own factor: it is only equilibrated and its condition estimated (trcon).
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
-import { judged } from '../condition/factors.js';
+import { factorsOf } from '../../storage/storage.js';
+import { withCondition } from '../condition/factors.js';
 import { denseFactorOffer } from './cost.js';
-import { factorsOf, pivotsOf, unscaling, type Method } from './method.js';
+import type { TriangularFactors } from './factors.js';
+import { pivotsOf, withScaling, type Method, type Solve } from './method.js';
 import { LOWER, UPPER, type View } from './routines.js';
 import { newScales, newWorkspace, packedOf, transposed } from './views.js';
 
-const solveTriangle: Method['solve'] = (routines, factors, b, flips) => {
-  const isUpper = (factors.info.isUpper === 1) !== flips;
-  return routines.solveTriangular(transposed(packedOf(factors), flips), b, isUpper ? UPPER : LOWER);
+/** Overwrites B with the solution for the scaled triangle (trtrs). */
+const solveTriangle: Solve<TriangularFactors> = (routines, factors, b, isTransposed) => {
+  const isUpper = (factors.info.isUpper === 1) !== isTransposed;
+  return routines.solveTriangular(
+    transposed(packedOf(factors), isTransposed),
+    b,
+    isUpper ? UPPER : LOWER,
+  );
 };
 
-export const triangular: Method = {
+export const triangular: Method<TriangularFactors, Bands> = {
   kind: 'triangular',
   names: ['triangular', 'triangular'],
   offer({ node, facts }) {
@@ -20,15 +28,16 @@ export const triangular: Method = {
     return { ...denseFactorOffer(node, 'triangular', 0), reason, choice: bands };
   },
   entries: ({ rows }) => rows ** 2 / 2,
-  *factor(routines, a: View, { lower }: Bands) {
+  *factor(routines, a: View, { lower }) {
     const packed = newWorkspace(routines, a);
     const scales = newScales(routines, a);
     const bands = { lower: lower && a.rows, upper: lower ? 0 : a.rows };
     const norm = yield* routines.equilibrate(packed, a, bands, scales, true);
-    const parts = { lu: packed.values, ...scales };
+    const parts = { packed: packed.values, ...scales };
     const factors = factorsOf('triangular', a, parts, { isUpper: Number(lower === 0) });
-    return yield* judged(routines, triangular, factors, norm, solveTriangle);
+    const scaled = { pivots: triangular.pivots, solve: solveTriangle };
+    return yield* withCondition(routines, scaled, factors, norm);
   },
-  solve: unscaling(solveTriangle),
+  solve: withScaling(solveTriangle),
   pivots: (routines, factors) => pivotsOf(routines, packedOf(factors), undefined, factors.parts),
 };

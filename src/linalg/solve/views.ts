@@ -5,8 +5,10 @@ import { widthOf, type ElementType, type FloatArray } from '../../storage/elemen
 import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { nonFinite } from '../condition/estimate.js';
-import type { Factored, Memory, Routines, Scales, View } from './routines.js';
+import type { Memory, PackedParts, Scales } from './factors.js';
+import type { Routines, View } from './routines.js';
 
+/** Whether elements are floating-point numbers, real or complex. */
 export function isBuiltinField(type: ElementType): boolean {
   return type.kind === 'float' || type.kind === 'complex';
 }
@@ -47,7 +49,7 @@ export function block<B>(
 }
 
 /** The same entries, for JavaScript to read and write. */
-export function opened(routines: Routines, a: View): Dense {
+export function entriesOf(routines: Routines, a: View): Dense {
   return viewOf(a, routines.values(a.values), a.offset, a.rowStride, a.colStride);
 }
 
@@ -64,6 +66,7 @@ export function newMatrix(routines: Routines, typed: Typed, rowStride = typed.co
   return viewOf(typed, routines.allocate(typed.type, typed.rows * rowStride), 0, rowStride);
 }
 
+/** An uninitialised matrix whose row stride suits a factorisation. */
 export function newWorkspace(routines: Routines, typed: Typed): View {
   return newMatrix(routines, typed, routines.strideFor(typed));
 }
@@ -85,17 +88,19 @@ export function clear({ type, values }: Dense, from = 0, to = Infinity): void {
 }
 
 export function setIdentity(routines: Routines, a: View): View {
-  const entries = opened(routines, a);
+  const entries = entriesOf(routines, a);
   clear(entries);
   for (let i = 0; i < a.rows; i++) set(entries, i, i, a.type.one);
   return a;
 }
 
 /** The matrix that dense factors are packed in. */
-export function packedOf(factors: Factored): View {
-  const { lu } = factors.parts;
-  const rowStride = lu.length / (widthOf(factors.type) * factors.rows) || 0;
-  return viewOf(factors, lu, 0, rowStride);
+export function packedOf<B extends Memory>(
+  factors: Typed & { readonly parts: PackedParts<B> },
+): Dense<B> {
+  const { packed } = factors.parts;
+  const rowStride = packed.length / (widthOf(factors.type) * factors.rows) || 0;
+  return viewOf(factors, packed, 0, rowStride);
 }
 
 /** Where each row comes from, after swapping each row k with row `pivots[k]`. */
@@ -106,12 +111,12 @@ export function fillPermutation(origins: Int32Array, pivots: Int32Array): Int32A
 }
 
 export function isFiniteRun(values: FloatArray, from: number, count: number): boolean {
-  let spoiled = 0;
-  for (let i = from; i < from + count; i++) spoiled += values[i] * 0;
-  return spoiled === 0;
+  let zeroOrNaN = 0;
+  for (let i = from; i < from + count; i++) zeroOrNaN += values[i] * 0;
+  return zeroOrNaN === 0;
 }
 
-/** For a matrix with adjacent columns. */
+/** Throws if a matrix with adjacent columns holds NaN or Infinity. */
 export function requireFinite(action: string, a: Dense, node: Node): void {
   const parts = widthOf(a.type);
   for (let row = 0; row < a.rows && isBuiltinField(a.type); row++) {

@@ -1,14 +1,13 @@
 // Row and column scaling by powers of two, which is exact. The scales are those that wasm finds.
 import type { Bands } from '../../../graph/properties/structure.js';
 import { isScalable } from '../../../linalg/solve/determinant.js';
+import type { Scales } from '../../../linalg/solve/factors.js';
 import { get, set } from '../../../linalg/solve/views.js';
 import type { Complex } from '../../../storage/dtype.js';
 import type { ElementType, FloatArray } from '../../../storage/element-type.js';
 import type { Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import { pacer } from '../lu/factor.js';
-
-export type HostScales = Readonly<Record<string, FloatArray>>;
+import { pacer } from '../lu/row-operations.js';
 
 export function scaled(type: ElementType, value: unknown, scale: number): unknown {
   if (scale === 1) return value;
@@ -30,12 +29,16 @@ function sizeOf(type: ElementType, value: unknown, isSummed: boolean): number {
   return isSummed ? re + im : Math.max(re, im);
 }
 
+/**
+ * Fills the scales of the rows, then of the columns, of a band of the source (geequb), and copies
+ * the band to the target, scaled if `appliesScales` (laqge). Returns the scaled 1-norm.
+ */
 export function* equilibrate(
   target: Dense,
   source: Dense,
   { lower, upper }: Bands,
-  { rowScales, colScales }: HostScales,
-  applies: boolean,
+  { rowScales, colScales }: Scales<FloatArray>,
+  appliesScales: boolean,
 ): Task<number> {
   const { type, rows } = target;
   const isMeasured = isScalable(type);
@@ -53,7 +56,7 @@ export function* equilibrate(
     for (let col = firstCol(row); col < endCol(row); col++) {
       const value = get(source, row, col);
       const resized = scaled(type, value, scale);
-      set(target, row, col, applies ? resized : value);
+      set(target, row, col, appliesScales ? resized : value);
       if (!isMeasured) continue;
       colScales[col] = Math.max(colScales[col], sizeOf(type, resized, false));
       sums[col] += sizeOf(type, resized, true);
@@ -66,7 +69,7 @@ export function* equilibrate(
     colScales[col] = scaleFor(type, colScales[col]);
     norm = Math.max(norm, sums[col] * colScales[col]);
   }
-  for (let row = 0; row < rows && applies; row++) {
+  for (let row = 0; row < rows && appliesScales; row++) {
     for (let col = firstCol(row); col < endCol(row); col++) {
       set(target, row, col, scaled(type, get(target, row, col), colScales[col]));
     }

@@ -3,10 +3,10 @@ import type { Values } from '../../../storage/element-type.js';
 import type { Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { realPart } from '../cholesky/factor.js';
-import { divideRow, pacer, pivotRow, subtractRow, swapRows } from '../lu/factor.js';
+import { divideRow, pacer, pivotRow, subtractRow, swapRows } from '../lu/row-operations.js';
 
-/** Bunch and Kaufman's, which bounds the growth of one 2×2 step by that of two 1×1 steps. */
-const THRESHOLD = (1 + Math.sqrt(17)) / 8;
+/** The Bunch-Kaufman threshold. It bounds the growth of one 2×2 step by that of two 1×1 steps. */
+const ALPHA = (1 + Math.sqrt(17)) / 8;
 
 /** Copies the upper triangle, conjugated, into the lower one. */
 export function mirror(a: Dense, clearsUpper: boolean): void {
@@ -18,18 +18,18 @@ export function mirror(a: Dense, clearsUpper: boolean): void {
   }
 }
 
-/** The row to bring up, and whether it joins this step's row in a 2×2 pivot. */
+/** The Bunch-Kaufman choice: the row to swap in, and whether it makes a 2×2 pivot with this one. */
 function chooseSymmetricPivot(a: Dense, step: number): [row: number, isPair: boolean] {
   const size = (row: number, col: number): number => a.type.magnitude(get(a, row, col));
-  const rival = pivotRow(transposed(a), step, step);
-  const largest = size(step, rival);
-  if (!(size(step, step) < THRESHOLD * largest)) return [step, false];
-  let rivalLargest = largest;
+  const candidate = pivotRow(transposed(a), step, step);
+  const largest = size(step, candidate);
+  if (!(size(step, step) < ALPHA * largest)) return [step, false];
+  let rowMax = largest;
   for (let col = step; col < a.cols; col++) {
-    if (col !== rival) rivalLargest = Math.max(rivalLargest, size(rival, col));
+    if (col !== candidate) rowMax = Math.max(rowMax, size(candidate, col));
   }
-  if (size(step, step) >= THRESHOLD * largest * (largest / rivalLargest)) return [step, false];
-  return [rival, size(rival, rival) < THRESHOLD * rivalLargest];
+  if (size(step, step) >= ALPHA * largest * (largest / rowMax)) return [step, false];
+  return [candidate, size(candidate, candidate) < ALPHA * rowMax];
 }
 
 /** Multiplies two rows by the inverse of their 2×2 pivot, whose large entries are off the diagonal. */
@@ -48,8 +48,12 @@ function divideByPair(a: Dense, step: number): void {
   }
 }
 
-/** Works on both triangles, which makes a symmetric swap two plain ones. */
-export function* factorLdl(a: Dense, pivots: Int32Array, beside: Values): Task<void> {
+/**
+ * P·A·Pᵀ = L·D·Lᴴ with Bunch-Kaufman pivoting, unblocked (sytf2, hetf2). Leaves Lᴴ and the diagonal
+ * of D in the upper triangle, and the rest of D in `subdiagonal`. It overwrites the lower triangle
+ * too, which makes a symmetric swap two plain ones.
+ */
+export function* factorLdl(a: Dense, pivots: Int32Array, subdiagonal: Values): Task<void> {
   const { type, rows } = a;
   const isDue = pacer(type);
   mirror(a, false);
@@ -66,7 +70,7 @@ export function* factorLdl(a: Dense, pivots: Int32Array, beside: Values): Task<v
     }
     if (isPair) {
       divideByPair(a, step);
-      type.write(beside, step, get(a, step + 1, step));
+      type.write(subdiagonal, step, get(a, step + 1, step));
       set(a, step, step + 1, type.zero);
     } else if (!type.isZero(get(a, step, step))) {
       divideRow(a, step, get(a, step, step), end);

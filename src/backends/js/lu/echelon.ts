@@ -9,7 +9,7 @@ import { forEachStored } from '../../../storage/entries.js';
 import type { Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { scaled, scaleFor } from '../condition/equilibrate.js';
-import { divideRow, pacer, pivotRow, subtractRow, swapRows } from './factor.js';
+import { divideRow, pacer, pivotRow, subtractRow, swapRows } from './row-operations.js';
 
 /** The default tolerance, as a multiple of the longer side times epsilon. */
 const ROUNDING_ALLOWANCE = 8;
@@ -34,6 +34,9 @@ function balanceRows(a: Dense): number[] {
   return rowSizes(transposed(a));
 }
 
+/**
+ * Overwrites A with its reduced row echelon form. A pivot within the relative `tolerance` is zero.
+ */
 function* reduce(a: Dense, tolerance: number): Task<Dense> {
   const { type, rows, cols } = a;
   const sizes = isScalable(type) ? balanceRows(a) : undefined;

@@ -1,4 +1,4 @@
-// Bareiss's elimination, in which every entry is a minor of the matrix, so every division is exact.
+// Fraction-free elimination (Bareiss 1968): every entry is a minor of A, so every division is exact.
 // Carried on above the diagonal of [A | I] it ends in [det·I | adj(A)], and as it never divides by
 // the last pivot, it is right for a singular matrix too.
 import { BANDS } from '../../../graph/properties/structure.js';
@@ -11,7 +11,7 @@ import { entryAt } from '../../../storage/entries.js';
 import { scalarDense, zeroDense, type Dense, type Storage } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { scaleFor } from '../condition/equilibrate.js';
-import { pacer, pivotRow, pivotWeight, swapRows } from './factor.js';
+import { pacer, pivotRow, pivotWeight, swapRows } from './row-operations.js';
 
 /** row = (pivot·row − lead·(the pivot's row)) / previous, to the right of the pivot. */
 function crossMultiply(a: Dense, row: number, step: number, previous: unknown): void {
@@ -40,11 +40,11 @@ function crossMultiply(a: Dense, row: number, step: number, previous: unknown): 
 function bestPivot(a: Dense, step: number): [row: number, col: number] {
   const columns = transposed(a);
   let best: [number, number] = [step, step];
-  let heaviest = -1;
-  for (let row = step; row < a.rows && (heaviest < 0 || a.type.epsilon > 0); row++) {
+  let bestWeight = -1;
+  for (let row = step; row < a.rows && (bestWeight < 0 || a.type.epsilon > 0); row++) {
     const col = pivotRow(columns, row, step, a.rows);
     const weight = pivotWeight(a.type, get(a, row, col));
-    if (weight > heaviest) [best, heaviest] = [[row, col], weight];
+    if (weight > bestWeight) [best, bestWeight] = [[row, col], weight];
   }
   return best;
 }
@@ -55,8 +55,11 @@ interface Elimination {
   readonly columns: readonly number[];
 }
 
-/** Undefined if the rank is at least two short. */
-function* eliminateExactly(a: Dense, clearsAbove: boolean): Task<Elimination | undefined> {
+/**
+ * Overwrites A by Bareiss elimination with complete pivoting, which leaves ±det in the last pivot.
+ * `clearsAbove` eliminates above the diagonal too. Undefined if the rank is below n − 1.
+ */
+function* bareiss(a: Dense, clearsAbove: boolean): Task<Elimination | undefined> {
   const { type, rows } = a;
   const isDue = pacer(type);
   const columns = Array.from({ length: rows }, (_, col) => col);
@@ -84,7 +87,7 @@ function* exactDeterminant(a: Storage, isTriangular: boolean): Task<unknown> {
     return product;
   }
   const work = toDense(a);
-  const elimination = yield* eliminateExactly(work, false);
+  const elimination = yield* bareiss(work, false);
   const last = elimination ? get(work, rows - 1, rows - 1) : type.zero;
   return elimination?.isNegated ? type.neg(last) : last;
 }
@@ -128,7 +131,7 @@ export const fractionFreeKernels = [
         set(work, row, rows + row, type.one);
       }
       requireFinite('take the adjugate of', work, node.inputs[0]);
-      const elimination = yield* eliminateExactly(work, true);
+      const elimination = yield* bareiss(work, true);
       const adjugate = zeroDense(node);
       elimination?.columns.forEach((target, row) => {
         for (let col = 0; col < rows; col++) {

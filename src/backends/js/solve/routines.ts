@@ -1,3 +1,4 @@
+// The dense solvers' routines in JavaScript, for any element type, and the kernels that they make.
 import type { Bands } from '../../../graph/properties/structure.js';
 import { isRegular } from '../../../linalg/condition/estimate.js';
 import { isScalable } from '../../../linalg/solve/determinant.js';
@@ -12,7 +13,8 @@ import type { Task } from '../../../task.js';
 import { factorCholesky } from '../cholesky/factor.js';
 import { equilibrate, scaled } from '../condition/equilibrate.js';
 import { factorLdl, mirror } from '../ldl/factor.js';
-import { divideRow, eliminate, pacer, subtractRow, swapRows } from '../lu/factor.js';
+import { factorLu } from '../lu/factor.js';
+import { divideRow, pacer, subtractRow, swapRows } from '../lu/row-operations.js';
 
 /** Visits each row's number, upwards or downwards, and yields between rows when that is due. */
 function* overRows(
@@ -28,12 +30,13 @@ function* overRows(
   }
 }
 
-function solveTriangular(a: Dense, b: Dense, flags: number, reach = b.rows): Task<void> {
+/** Overwrites B with inv(A)·B by substitution (trsm), within a `bandwidth` if given (tbtrs). */
+function solveTriangular(a: Dense, b: Dense, flags: number, bandwidth = b.rows): Task<void> {
   const direction = flags & UPPER ? -1 : 1;
   const entry = (row: number, col: number): unknown =>
     flags & CONJUGATED ? a.type.conj(get(a, row, col)) : get(a, row, col);
-  return overRows(b, direction < 0, reach * b.cols, (row) => {
-    const solved = Math.min(reach, direction < 0 ? b.rows - 1 - row : row);
+  return overRows(b, direction < 0, bandwidth * b.cols, (row) => {
+    const solved = Math.min(bandwidth, direction < 0 ? b.rows - 1 - row : row);
     for (let k = row - direction * solved; k !== row; k += direction) {
       subtractRow(b, row, entry(row, k), b, k);
     }
@@ -41,19 +44,20 @@ function solveTriangular(a: Dense, b: Dense, flags: number, reach = b.rows): Tas
   });
 }
 
-function replayBand(
+/** Applies the swaps and eliminations of a band LU, or their transpose, to B (half of gbtrs). */
+function solveBandLower(
   a: Dense,
   lower: number,
   pivots: Int32Array,
   b: Dense,
-  flips: boolean,
+  isTransposed: boolean,
 ): Task<void> {
-  return overRows(b, flips, lower * b.cols, (step) => {
-    if (!flips) swapRows(b, step, pivots[step]);
+  return overRows(b, isTransposed, lower * b.cols, (step) => {
+    if (!isTransposed) swapRows(b, step, pivots[step]);
     for (let row = Math.min(b.rows - 1, step + lower); row > step; row--) {
-      subtractRow(b, flips ? step : row, get(a, row, step), b, flips ? row : step);
+      subtractRow(b, isTransposed ? step : row, get(a, row, step), b, isTransposed ? row : step);
     }
-    if (flips) swapRows(b, step, pivots[step]);
+    if (isTransposed) swapRows(b, step, pivots[step]);
   });
 }
 
@@ -91,15 +95,15 @@ export const hostRoutines: Routines = {
   swapRows: (b: Dense, pivots: Int32Array, backwards) =>
     overRows(b, backwards, b.cols, (row) => swapRows(b, row, pivots[row])),
   isHermitian,
-  *moveDown(a: Dense) {
+  *transposeToLower(a: Dense) {
     mirror(a, true);
     yield;
   },
-  factorLu: eliminate,
+  factorLu,
   factorCholesky,
   factorLdl,
-  factorBand: (a: Dense, bands: Bands, pivots: Int32Array) => eliminate(a, pivots, bands),
-  replayBand,
+  factorBand: (a: Dense, bands: Bands, pivots: Int32Array) => factorLu(a, pivots, bands),
+  solveBandLower,
   solveTriangular,
   multiply(c: Dense, a: Dense, b: Dense) {
     clear(c);

@@ -1,4 +1,5 @@
-// The factors have the layout of the CPU's, so either side can solve with the other's.
+// LU, its solve and its inverse on the GPU, in float32. The factors have the layout of the CPU's, so
+// either side can solve with the other's.
 import type { Node } from '../../../graph/node.js';
 import {
   reciprocalCondition,
@@ -7,10 +8,11 @@ import {
 } from '../../../linalg/condition/estimate.js';
 import { denseTraffic, isFloat } from '../../../linalg/cost.js';
 import { luOffer, luSolveOffer } from '../../../linalg/solve/cost.js';
+import type { Conditioned, LuFactors } from '../../../linalg/solve/factors.js';
 import type { Call, Kernel, Offer, Request } from '../../../runtime/kernel.js';
 import { float32 } from '../../../storage/builtin-types.js';
 import type { FloatArray } from '../../../storage/element-type.js';
-import { denseOf, type Dense, type Factors } from '../../../storage/storage.js';
+import { denseOf, factorsOf, type Dense } from '../../../storage/storage.js';
 import { isTask, type Task } from '../../../task.js';
 import { jsKernels } from '../../js/index.js';
 import type { GpuArray } from '../buffers.js';
@@ -19,16 +21,16 @@ import { copy, map } from '../elementwise/shaders.js';
 import { lineOf, viewOf } from '../launch.js';
 import { reduce } from '../reduce/kernels.js';
 import type { GpuDense, GpuSession } from '../session.js';
-import { eliminate, substitute, swapRows } from './shaders.js';
+import { factorInPlace, substitute, swapRows } from './shaders.js';
 
-type GpuFactors = Factors<GpuArray>;
+type GpuFactors = Conditioned<LuFactors<GpuArray>>;
 
 function column(like: Pick<GpuDense, 'type'>, values: GpuArray): GpuDense {
   return denseOf({ type: like.type, rows: values.length, cols: 1 }, values);
 }
 
 function packed(factors: GpuFactors): GpuDense {
-  const { lu } = factors.parts;
+  const lu = factors.parts.packed;
   return { ...denseOf(factors, lu), rowStride: lu.length / Math.max(1, factors.rows) };
 }
 
@@ -53,8 +55,9 @@ function* scalesOf(session: GpuSession, a: GpuDense, axis: 0 | 1): Task<GpuArray
   return scales.values;
 }
 
+/** Equilibrates a copy of A (geequb), factors it (getrf) and estimates its condition (gecon). */
 export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors> {
-  const { type, rows, cols } = a;
+  const { rows } = a;
   const rowScales = yield* scalesOf(session, a, 1);
   const byRows = yield* scaled(session, a, rowScales, 0);
   const colScales = yield* scalesOf(session, byRows, 0);
@@ -62,24 +65,27 @@ export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors>
   const columnSums = yield* reduce(session, lu, 'absSum', 0);
   const largestSum = yield* reduce(session, column(a, columnSums), 'max');
   const pivots = session.allocate(Int32Array, rows);
-  yield* eliminate(session, lu, pivots);
+  yield* factorInPlace(session, lu, pivots);
 
   const [norm] = yield* read(session, largestSum);
   const [leastPivot] = yield* read(session, yield* reduce(session, diagonal(lu), 'absMin'));
   // The row swaps only reorder the inverse's columns, which leaves its 1-norm alone.
-  const solveTrial: SolveInPlace = function* (x, isTransposed) {
+  const solveVector: SolveInPlace = function* (x, isTransposed) {
     if (leastPivot === 0) return void x.fill(Infinity);
-    const trial = column(a, yield* session.upload(x, false));
-    yield* substitute(session, lu, trial, isTransposed);
-    x.set(yield* read(session, trial.values));
+    const vector = column(a, yield* session.upload(x, false));
+    yield* substitute(session, lu, vector, isTransposed);
+    x.set(yield* read(session, vector.values));
   };
-  const rcond = yield* reciprocalCondition(rows, norm, solveTrial, float32.epsilon);
-  const parts = { lu: lu.values, pivots, rowScales, colScales };
-  return { format: 'factors', kind: 'lu', type, rows, cols, parts, info: { rcond, norm } };
+  const rcond = yield* reciprocalCondition(rows, norm, solveVector, float32.epsilon);
+  const parts = { packed: lu.values, pivots, rowScales, colScales };
+  return factorsOf('lu', a, parts, { rcond, norm });
 }
 
-/** Rounded factors of a float64 matrix are singular when they are so to float32's precision. */
-function judgedInFloat32(factors: GpuFactors): GpuFactors {
+/**
+ * Factors of a float64 matrix were rounded to float32, so they are singular below its epsilon. Such
+ * an `rcond` is scaled down to fall below the epsilon of the type, which it is tested against.
+ */
+function withFloat32Threshold(factors: GpuFactors): GpuFactors {
   const { rcond } = factors.info;
   if (!(rcond < float32.epsilon)) return factors;
   return {
@@ -88,6 +94,7 @@ function judgedInFloat32(factors: GpuFactors): GpuFactors {
   };
 }
 
+/** inv(A)·B, or inv(Aᵀ)·B, in new memory (getrs). */
 function* solve(
   session: GpuSession,
   factors: GpuFactors,
@@ -177,7 +184,7 @@ export const luKernels = [
         ? luOffer(request)
         : undefined,
     *run(_, [a]: readonly GpuDense[], session) {
-      return judgedInFloat32(yield* factorOnGpu(session, a));
+      return withFloat32Threshold(yield* factorOnGpu(session, a));
     },
   }),
   gpuKernel({

@@ -93,7 +93,7 @@ interface Triangle {
   readonly isUnit: boolean;
 }
 
-/** Swaps each of `count` rows from `first` on with its pivot row, or undoes that. */
+/** Swaps each of `count` rows from `first` on with its pivot row, or undoes that (laswp). */
 export function swapRows(
   session: GpuSession,
   a: GpuDense,
@@ -142,8 +142,8 @@ function allocateRows(session: GpuSession, like: GpuDense): GpuDense {
   return session.allocateDense({ ...like, rows: Math.min(PANEL, like.rows) });
 }
 
-/** Overwrites A with its factors. */
-export function* eliminate(session: GpuSession, a: GpuDense, pivots: GpuArray): Task<void> {
+/** Overwrites a square A with L and U, by right-looking blocked partial pivoting (getrf). */
+export function* factorInPlace(session: GpuSession, a: GpuDense, pivots: GpuArray): Task<void> {
   const order = a.rows;
   // Held by columns, so that neighbouring threads read neighbouring rows.
   const panels = transposed(allocateRows(session, a));
@@ -170,7 +170,7 @@ export function* eliminate(session: GpuSession, a: GpuDense, pivots: GpuArray): 
   }
 }
 
-/** Overwrites B with inv(L·U)·B, or with the same for the transpose of L·U. */
+/** Overwrites B with inv(L·U)·B, or with the same for the transpose of L·U (two trsm). */
 export function* substitute(
   session: GpuSession,
   lu: GpuDense,

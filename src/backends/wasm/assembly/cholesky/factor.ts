@@ -15,6 +15,7 @@ function takeRoot<T>(pivot: usize): bool {
   return true;
 }
 
+/** The same contract as `factorCholesky`, by rank-one updates (potf2). */
 function factorUnblocked<T>(a: usize, stride: i32, order: i32): i32 {
   for (let step = 0; step < order; step++) {
     const line = at<T>(a, step * stride + step);
@@ -30,8 +31,9 @@ function factorUnblocked<T>(a: usize, stride: i32, order: i32): i32 {
 }
 
 /**
- * Overwrites the upper triangle with U, and never writes to the lower one. Returns how many pivots
- * were positive before the first that was not: `order` if A is positive definite.
+ * Recursive Cholesky (potrf, as in potrf2). Overwrites the upper triangle with U, and never writes
+ * to the lower one. Returns the index of the first pivot that is not positive, or `order` if A is
+ * positive definite.
  */
 export function factorCholesky<T>(a: usize, stride: i32, order: i32): i32 {
   if (order <= CHOLESKY_ORDER) return factorUnblocked<T>(a, stride, order);

@@ -18,7 +18,7 @@ class Equilibration {
   lower: i32;
   upper: i32;
   rowScales: usize;
-  applies: bool;
+  appliesScales: bool;
   shares: i32;
   /** For each share, the columns' largest magnitudes and then their sums. */
   totals: usize;
@@ -97,7 +97,7 @@ function passOverShare<T>(job: Equilibration, share: i32): void {
     const source = at<T>(job.source, row * job.sourceStride + from);
     const scale = scaleFor<T>(largestMagnitude<T>(source, count));
     const largest = at<T>(job.totals, 2 * share * width + from);
-    const stored = job.applies ? scale : <T>1;
+    const stored = job.appliesScales ? scale : <T>1;
     write<T>(job.rowScales, row, scale);
     copyAndTotal<T>(target, source, count, stored, scale, largest, at<T>(largest, width));
   }
@@ -112,9 +112,9 @@ function passOverRows<T>(job: Equilibration, scalesColumns: bool): void {
 }
 
 /**
- * Finds the scales of the rows, then of the columns, of a band of the source, and copies that band
- * to the target, scaled if `applies`. The two may be the same. Returns the scaled 1-norm, which is
- * not finite if an entry is not.
+ * Fills the scales of the rows, then of the columns, of a band of the source (geequb, gbequb), and
+ * copies that band to the target, scaled if `appliesScales` (laqge). The two may be the same.
+ * Returns the scaled 1-norm, which is not finite if an entry is not.
  */
 export function equilibrate<T>(
   target: usize,
@@ -127,7 +127,7 @@ export function equilibrate<T>(
   upper: i32,
   rowScales: usize,
   colScales: usize,
-  applies: bool,
+  appliesScales: bool,
 ): T {
   const width = order * parts;
   const job = create<Equilibration>();
@@ -140,7 +140,7 @@ export function equilibrate<T>(
   job.lower = lower;
   job.upper = upper;
   job.rowScales = rowScales;
-  job.applies = applies;
+  job.appliesScales = appliesScales;
   job.shares = min(MOST_SHARES, 1 + (lower + upper) / (2 * PASS_TASK_ROWS));
   job.totals = allocateZeroed<T>(2 * job.shares, width);
   passOverRows<T>(job, false);
@@ -162,7 +162,7 @@ export function equilibrate<T>(
     if (scale != 1) isRescaled = true;
     norm = max<T>(norm, sum * scale);
   }
-  if (applies && isRescaled) passOverRows<T>(job, true);
+  if (appliesScales && isRescaled) passOverRows<T>(job, true);
   release(job.totals);
   destroy(job);
   return norm;

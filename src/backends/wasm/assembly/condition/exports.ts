@@ -1,7 +1,7 @@
 import { COMPLEX128, FLOAT32 } from '../runtime/simd';
 import { equilibrate } from './equilibrate';
 
-export function solverEquilibrate(
+export function bandEquilibrate(
   precision: i32,
   target: usize,
   stride: i32,
@@ -12,7 +12,7 @@ export function solverEquilibrate(
   upper: i32,
   rowScales: usize,
   colScales: usize,
-  applies: bool,
+  appliesScales: bool,
 ): f64 {
   const parts = precision == COMPLEX128 ? 2 : 1;
   if (precision == FLOAT32)
@@ -27,7 +27,7 @@ export function solverEquilibrate(
       upper,
       rowScales,
       colScales,
-      applies,
+      appliesScales,
     );
   return equilibrate<f64>(
     target,
@@ -40,6 +40,6 @@ export function solverEquilibrate(
     upper,
     rowScales,
     colScales,
-    applies,
+    appliesScales,
   );
 }

@@ -7,8 +7,8 @@ export function ldlFactor(
   stride: i32,
   order: i32,
   pivots: usize,
-  beside: usize,
+  subdiagonal: usize,
 ): void {
-  if (precision == FLOAT64) factorLdl<f64>(a, stride, order, pivots, beside);
-  else factorLdl<f32>(a, stride, order, pivots, beside);
+  if (precision == FLOAT64) factorLdl<f64>(a, stride, order, pivots, subdiagonal);
+  else factorLdl<f32>(a, stride, order, pivots, subdiagonal);
 }

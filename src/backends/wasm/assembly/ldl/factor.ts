@@ -1,5 +1,5 @@
 // P·A·Pᵀ = L·D·Lᵀ with the pivoting of Bunch and Kaufman (1977), on the upper triangle of a
-// row-major matrix: its row k is column k of L. A panel's updates wait until the panel is done.
+// row-major matrix: its row k is column k of L. The trailing matrix is updated once a panel (lasyf).
 import { C_UPPER } from '../matmul/flags';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { at, read, write } from '../runtime/simd';
@@ -14,15 +14,15 @@ import {
 import { copyStrided, divide } from '../vector/real';
 
 /** (1 + √17) / 8 bounds the growth of one 2×2 step by that of two 1×1 steps. */
-const THRESHOLD = 0.6403882032022076;
+const ALPHA = 0.6403882032022076;
 
 @unmanaged
-class Indefinite {
+class BunchKaufman {
   a: usize;
   stride: i32;
   order: i32;
   pivots: usize;
-  beside: usize;
+  subdiagonal: usize;
   /** The panel's first step. */
   first: i32;
   /** The panel's columns of L·D, `stride` apart. */
@@ -30,12 +30,12 @@ class Indefinite {
   factors: usize;
 }
 
-function productColumn<T>(job: Indefinite, step: i32): usize {
+function productColumn<T>(job: BunchKaufman, step: i32): usize {
   return at<T>(job.products, (step - job.first) * job.stride);
 }
 
 /** Column `col` of what is left at this step, with the panel's updates applied. */
-function loadColumn<T>(job: Indefinite, target: usize, step: i32, col: i32): void {
+function loadColumn<T>(job: BunchKaufman, target: usize, step: i32, col: i32): void {
   const stride = job.stride;
   const terms = step - job.first;
   const top = at<T>(target, step);
@@ -48,7 +48,7 @@ function loadColumn<T>(job: Indefinite, target: usize, step: i32, col: i32): voi
 }
 
 /** Swaps two rows and the same two columns, of which `row` comes first. */
-function interchange<T>(job: Indefinite, row: i32, other: i32): void {
+function interchange<T>(job: BunchKaufman, row: i32, other: i32): void {
   write<i32>(job.pivots, row, other);
   if (row == other) return;
   const stride = job.stride;
@@ -64,7 +64,7 @@ function interchange<T>(job: Indefinite, row: i32, other: i32): void {
   swapStrided<T>(at<T>(job.products, row), stride, at<T>(job.products, other), stride, columns);
 }
 
-function eliminateSingle<T>(job: Indefinite, step: i32, pivot: i32): i32 {
+function eliminateSingle<T>(job: BunchKaufman, step: i32, pivot: i32): i32 {
   interchange<T>(job, step, pivot);
   const line = at<T>(job.a, step * job.stride + step);
   const length = job.order - step;
@@ -73,18 +73,18 @@ function eliminateSingle<T>(job: Indefinite, step: i32, pivot: i32): i32 {
   return 1;
 }
 
-function eliminatePair<T>(job: Indefinite, step: i32, partner: i32): i32 {
+function eliminatePair<T>(job: BunchKaufman, step: i32, partner: i32): i32 {
   write<i32>(job.pivots, step, step);
   interchange<T>(job, step + 1, partner);
   const x = productColumn<T>(job, step);
   const y = at<T>(x, job.stride);
   const upper = at<T>(job.a, step * job.stride);
   const lower = at<T>(upper, job.stride);
-  // Everything is relative to the entry beside the diagonal, which is the large one.
-  const beside = read<T>(x, step + 1);
-  const first = read<T>(x, step) / beside;
-  const second = read<T>(y, step + 1) / beside;
-  const determinant = (first * second - 1) * beside;
+  // Everything is relative to the off-diagonal entry, which is the large one.
+  const subdiagonal = read<T>(x, step + 1);
+  const first = read<T>(x, step) / subdiagonal;
+  const second = read<T>(y, step + 1) / subdiagonal;
+  const determinant = (first * second - 1) * subdiagonal;
   for (let i = step + 2; i < job.order; i++) {
     write<T>(upper, i, (second * read<T>(x, i) - read<T>(y, i)) / determinant);
     write<T>(lower, i, (first * read<T>(y, i) - read<T>(x, i)) / determinant);
@@ -92,54 +92,55 @@ function eliminatePair<T>(job: Indefinite, step: i32, partner: i32): i32 {
   write<T>(upper, step, read<T>(x, step));
   write<T>(upper, step + 1, 0);
   write<T>(lower, step + 1, read<T>(y, step + 1));
-  write<T>(job.beside, step, beside);
+  write<T>(job.subdiagonal, step, subdiagonal);
   return 2;
 }
 
-/** Returns the order of the pivot. */
-function eliminate<T>(job: Indefinite, step: i32): i32 {
+/** Chooses a 1×1 or a 2×2 pivot by the Bunch-Kaufman test, eliminates it, and returns its order. */
+function eliminate<T>(job: BunchKaufman, step: i32): i32 {
   const column = productColumn<T>(job, step);
   loadColumn<T>(job, column, step, step);
   const length = job.order - step;
   const largestAt = step + indexOfLargest<T>(at<T>(column, step), 1, length);
   const largest = magnitude<T>(at<T>(column, largestAt));
   const diagonal = magnitude<T>(at<T>(column, step));
-  if (!(diagonal < THRESHOLD * largest)) return eliminateSingle<T>(job, step, step);
+  if (!(diagonal < ALPHA * largest)) return eliminateSingle<T>(job, step, step);
 
-  const rival = at<T>(column, job.stride);
-  loadColumn<T>(job, rival, step, largestAt);
-  const rivalDiagonal = read<T>(rival, largestAt);
-  write<T>(rival, largestAt, 0);
-  const rivalAt = step + indexOfLargest<T>(at<T>(rival, step), 1, length);
-  const rivalLargest = max(largest, magnitude<T>(at<T>(rival, rivalAt)));
-  write<T>(rival, largestAt, rivalDiagonal);
-  if (diagonal >= THRESHOLD * largest * (largest / rivalLargest)) {
+  const candidate = at<T>(column, job.stride);
+  loadColumn<T>(job, candidate, step, largestAt);
+  const candidateDiagonal = read<T>(candidate, largestAt);
+  write<T>(candidate, largestAt, 0);
+  const candidateAt = step + indexOfLargest<T>(at<T>(candidate, step), 1, length);
+  const rowMax = max(largest, magnitude<T>(at<T>(candidate, candidateAt)));
+  write<T>(candidate, largestAt, candidateDiagonal);
+  if (diagonal >= ALPHA * largest * (largest / rowMax)) {
     return eliminateSingle<T>(job, step, step);
   }
-  if (<f64>abs<T>(rivalDiagonal) < THRESHOLD * rivalLargest) {
+  if (<f64>abs<T>(candidateDiagonal) < ALPHA * rowMax) {
     return eliminatePair<T>(job, step, largestAt);
   }
-  memory.copy(at<T>(column, step), at<T>(rival, step), <usize>length * sizeof<T>());
+  memory.copy(at<T>(column, step), at<T>(candidate, step), <usize>length * sizeof<T>());
   return eliminateSingle<T>(job, step, largestAt);
 }
 
 /**
- * Leaves Lᵀ above the diagonal and the diagonal of D on it. `beside`, which must hold zeros, gets
- * the entries of D below its diagonal. Row and column i were swapped with `pivots[i]`.
+ * Blocked LDLᵀ with Bunch-Kaufman pivoting (sytrf). Overwrites the upper triangle with Lᵀ and the
+ * diagonal of D. `subdiagonal`, which must hold zeros, gets the entries of D below its diagonal.
+ * Row and column i were swapped with `pivots[i]`.
  */
 export function factorLdl<T>(
   a: usize,
   stride: i32,
   order: i32,
   pivots: usize,
-  beside: usize,
+  subdiagonal: usize,
 ): void {
-  const job = create<Indefinite>();
+  const job = create<BunchKaufman>();
   job.a = a;
   job.stride = stride;
   job.order = order;
   job.pivots = pivots;
-  job.beside = beside;
+  job.subdiagonal = subdiagonal;
   job.products = allocate<T>(LDL_PANEL + 1, stride);
   job.factors = allocate<T>(LDL_PANEL);
   for (let step = 0; step < order;) {

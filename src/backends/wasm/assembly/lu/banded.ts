@@ -12,6 +12,9 @@ function eliminateBelow<T>(pivot: usize, stride: i32, rows: i32, cols: i32): voi
   }
 }
 
+/**
+ * Overwrites the band with L and U, unblocked (gbtf2, gbtrf). Row k was swapped with `pivots[k]`.
+ */
 export function factorBand<T>(
   a: usize,
   stride: i32,
@@ -31,8 +34,11 @@ export function factorBand<T>(
   }
 }
 
-/** Repeats the swaps and eliminations of `factorBand` on a contiguous B, or their transpose. */
-export function replayBand<T>(
+/**
+ * Applies the swaps and eliminations of `factorBand`, or their transpose, to a contiguous B in
+ * place. It is the half of gbtrs that solves with L.
+ */
+export function solveBandLower<T>(
   a: usize,
   stride: i32,
   order: i32,

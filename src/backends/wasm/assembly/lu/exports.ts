@@ -1,5 +1,5 @@
 import { COMPLEX128, FLOAT64 } from '../runtime/simd';
-import { factorBand, replayBand } from './banded';
+import { factorBand, solveBandLower } from './banded';
 import { factorLu } from './factor';
 
 export function luFactor(
@@ -29,7 +29,7 @@ export function bandFactor(
   else factorBand<f32>(a, stride, order, lower, upper, pivots);
 }
 
-export function bandReplay(
+export function bandSolveLower(
   precision: i32,
   a: usize,
   stride: i32,
@@ -40,8 +40,9 @@ export function bandReplay(
   cols: i32,
   transposed: bool,
 ): void {
-  if (precision == FLOAT64) replayBand<f64>(a, stride, order, lower, pivots, b, cols, transposed);
+  if (precision == FLOAT64)
+    solveBandLower<f64>(a, stride, order, lower, pivots, b, cols, transposed);
   else if (precision == COMPLEX128)
-    replayBand<v128>(a, stride, order, lower, pivots, b, cols, transposed);
-  else replayBand<f32>(a, stride, order, lower, pivots, b, cols, transposed);
+    solveBandLower<v128>(a, stride, order, lower, pivots, b, cols, transposed);
+  else solveBandLower<f32>(a, stride, order, lower, pivots, b, cols, transposed);
 }

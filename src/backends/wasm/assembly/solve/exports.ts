@@ -2,16 +2,11 @@ import { at, COMPLEX128, FLOAT32, FLOAT64, read } from '../runtime/simd';
 import { swapRuns } from '../vector/field';
 import { copyScaled } from '../vector/real';
 import { invertLower, unscaleInverse } from './inverse';
-import { reflect } from './symmetry';
+import { mirror } from './symmetry';
 import { substitute, trsm } from './trsm';
 
-export function solverScaleRows(
-  precision: i32,
-  b: usize,
-  cols: i32,
-  rows: i32,
-  scales: usize,
-): void {
+/** Multiplies each row k of a contiguous B by `scales[k]` (lascl2). */
+export function rowsScale(precision: i32, b: usize, cols: i32, rows: i32, scales: usize): void {
   const width = precision == COMPLEX128 ? 2 * cols : cols;
   for (let row = 0; row < rows; row++) {
     if (precision == FLOAT32) {
@@ -32,13 +27,8 @@ export function solverScaleRows(
   }
 }
 
-export function solverSwapRows(
-  b: usize,
-  rows: i32,
-  rowWords: i32,
-  pivots: usize,
-  backwards: bool,
-): void {
+/** Swaps each row k of a contiguous B with row `pivots[k]` (laswp). A word is four bytes. */
+export function rowsSwap(b: usize, rows: i32, rowWords: i32, pivots: usize, backwards: bool): void {
   for (let count = 0; count < rows; count++) {
     const row = backwards ? rows - 1 - count : count;
     swapRuns<f32>(
@@ -49,6 +39,7 @@ export function solverSwapRows(
   }
 }
 
+/** Overwrites B with inv(A)·B for a triangular band (tbtrs). */
 export function bandSubstitute(
   precision: i32,
   a: usize,
@@ -59,15 +50,16 @@ export function bandSubstitute(
   order: i32,
   cols: i32,
   flags: i32,
-  reach: i32,
+  bandwidth: i32,
 ): void {
   if (precision == FLOAT64)
-    substitute<f64>(a, rowStride, colStride, b, bStride, order, cols, flags, reach);
+    substitute<f64>(a, rowStride, colStride, b, bStride, order, cols, flags, bandwidth);
   else if (precision == COMPLEX128)
-    substitute<v128>(a, rowStride, colStride, b, bStride, order, cols, flags, reach);
-  else substitute<f32>(a, rowStride, colStride, b, bStride, order, cols, flags, reach);
+    substitute<v128>(a, rowStride, colStride, b, bStride, order, cols, flags, bandwidth);
+  else substitute<f32>(a, rowStride, colStride, b, bStride, order, cols, flags, bandwidth);
 }
 
+/** Overwrites B with inv(A)·B for a triangle (trsm). */
 export function triangleSolve(
   precision: i32,
   a: usize,
@@ -85,6 +77,7 @@ export function triangleSolve(
   else trsm<f32>(a, rowStride, colStride, b, bStride, order, cols, flags);
 }
 
+/** Overwrites B, the identity, with the inverse of a lower triangle (trtri). */
 export function triangleInvert(
   precision: i32,
   a: usize,
@@ -101,7 +94,7 @@ export function triangleInvert(
   else invertLower<f32>(a, rowStride, colStride, b, bStride, order, flags);
 }
 
-export function triangleReflect(
+export function triangleMirror(
   precision: i32,
   a: usize,
   stride: i32,
@@ -110,9 +103,9 @@ export function triangleReflect(
   scales: usize,
   tolerance: f64,
 ): bool {
-  if (precision == FLOAT64) return reflect<f64>(a, stride, order, action, scales, tolerance);
-  if (precision == COMPLEX128) return reflect<v128>(a, stride, order, action, scales, tolerance);
-  return reflect<f32>(a, stride, order, action, scales, tolerance);
+  if (precision == FLOAT64) return mirror<f64>(a, stride, order, action, scales, tolerance);
+  if (precision == COMPLEX128) return mirror<v128>(a, stride, order, action, scales, tolerance);
+  return mirror<f32>(a, stride, order, action, scales, tolerance);
 }
 
 export function inverseUnscale(

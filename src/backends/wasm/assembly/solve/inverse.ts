@@ -1,3 +1,4 @@
+// The inner loops of an inverse from factors (getri, potri).
 import { B_LOWER } from '../matmul/flags';
 import { create, destroy } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
@@ -6,7 +7,10 @@ import { subtractProduct } from '../vector/field';
 import { trsm } from './trsm';
 import { INVERSE_ORDER, PASS_TASK_ROWS } from './tuning';
 
-/** Turns X from the identity into the inverse of a lower triangle, skipping the zeros of both. */
+/**
+ * Overwrites X, which must be the identity, with the inverse of the lower triangle of A (trtri). It
+ * recurses on halves, and skips the zeros of both.
+ */
 export function invertLower<T>(
   a: usize,
   rowStride: i32,

@@ -3,18 +3,12 @@ import { create, destroy } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { conjugatedIf } from '../vector/field';
-
-/** Only looks for a pair of entries that differ by more than the square root of the tolerance. */
-export const COMPARE = 0;
-/** Copies the upper triangle, conjugated, into the lower one. */
-export const MIRROR = 1;
-/** The same, and then clears the upper triangle. */
-export const MOVE_DOWN = 2;
+import { COMPARE, TRANSPOSE } from './mirror-actions';
 
 const BLOCK = 32;
 
 @unmanaged
-class Reflection {
+class MirrorPass {
   a: usize;
   stride: i32;
   order: i32;
@@ -37,7 +31,7 @@ function scaleAt<T>(scales: usize, index: i32): f64 {
   return sizeof<T>() == 4 ? <f64>read<f32>(scales, index) : read<f64>(scales, index);
 }
 
-function reflectRun<T>(job: Reflection, row: i32, col: i32, end: i32): void {
+function mirrorRun<T>(job: MirrorPass, row: i32, col: i32, end: i32): void {
   const stride = job.stride;
   const line = at<T>(job.a, row * stride);
   const column = at<T>(job.a, row);
@@ -57,20 +51,23 @@ function reflectRun<T>(job: Reflection, row: i32, col: i32, end: i32): void {
 }
 
 /** Takes a band of rows of the lower triangle, the longest first. */
-function reflectBand<T>(job: Reflection, task: i32): void {
+function mirrorBand<T>(job: MirrorPass, task: i32): void {
   const first = (divideUp(job.order, BLOCK) - 1 - task) * BLOCK;
   const end = min(job.order, first + BLOCK);
   for (let col = 0; col < end; col += BLOCK) {
-    for (let row = first; row < end; row++) reflectRun<T>(job, row, col, min(row + 1, col + BLOCK));
-    for (let row = col; job.action == MOVE_DOWN && row < min(end, col + BLOCK); row++) {
+    for (let row = first; row < end; row++) mirrorRun<T>(job, row, col, min(row + 1, col + BLOCK));
+    for (let row = col; job.action == TRANSPOSE && row < min(end, col + BLOCK); row++) {
       const from = max(first, row + 1);
       memory.fill(at<T>(job.a, row * job.stride + from), 0, <usize>(end - from) * sizeof<T>());
     }
   }
 }
 
-/** Returns false if a comparison, which is relative to the rows' scales, failed. */
-export function reflect<T>(
+/**
+ * Does one of the mirror actions to a square matrix, in place. Returns false if COMPARE finds that
+ * it is not Hermitian, relative to the rows' `scales`.
+ */
+export function mirror<T>(
   a: usize,
   stride: i32,
   order: i32,
@@ -78,7 +75,7 @@ export function reflect<T>(
   scales: usize,
   tolerance: f64,
 ): bool {
-  const job = create<Reflection>();
+  const job = create<MirrorPass>();
   job.a = a;
   job.stride = stride;
   job.order = order;
@@ -87,8 +84,8 @@ export function reflect<T>(
   job.tolerance = tolerance;
   job.isSymmetric = true;
   const tasks = divideUp(order, BLOCK);
-  parallelFor<Reflection>(tasks, 4.0 * order * order, job, (job: Reflection, task: i32): void =>
-    reflectBand<T>(job, task),
+  parallelFor<MirrorPass>(tasks, 4.0 * order * order, job, (job: MirrorPass, task: i32): void =>
+    mirrorBand<T>(job, task),
   );
   const isSymmetric = job.isSymmetric;
   destroy(job);

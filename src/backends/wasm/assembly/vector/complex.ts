@@ -44,7 +44,7 @@ export function divideComplex(a: v128, b: v128): v128 {
   return f64x2.div(multiplyComplex(a, complex(ratio, -1)), f64x2.splat(re * ratio + im));
 }
 
-/** |re + i·im|, without overflow on the way. */
+/** |re + i·im|, without overflow on the way (lapy2). */
 export function modulus(re: f64, im: f64): f64 {
   const square = re * re + im * im;
   if (square > 1e-290 && square < Infinity) return sqrt(square);
@@ -54,7 +54,7 @@ export function modulus(re: f64, im: f64): f64 {
   return sqrt(re * scale * (re * scale) + im * scale * (im * scale)) / scale;
 }
 
-/** Σ xᵢ·yᵢ, or Σ conj(xᵢ)·yᵢ, over contiguous runs. */
+/** Σ xᵢ·yᵢ, or Σ conj(xᵢ)·yᵢ, over contiguous runs (dotu, dotc). */
 export function complexDot(x: usize, y: usize, count: i32, conjugateX: bool): v128 {
   let byReal = f64x2.splat(0);
   let byImaginary = byReal;
@@ -78,7 +78,7 @@ export function complexDot(x: usize, y: usize, count: i32, conjugateX: bool): v1
   return conjugateX ? f64x2.sub(straight, turned) : f64x2.add(straight, turned);
 }
 
-/** y += factor·x, or factor·conj(x), for a contiguous y. */
+/** y += factor·x, or factor·conj(x), for a contiguous y (axpy). */
 export function addScaledComplex(
   y: usize,
   factor: v128,

@@ -1,4 +1,5 @@
-// What elimination does to elements and to runs of them. T is f32, f64, or v128 for a complex number.
+// The vector operations of elimination, for T = f32, f64, or v128 for a complex number. A run is a
+// contiguous vector.
 import { complexGemm } from '../matmul/complex-gemm';
 import { ACCUMULATE } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
@@ -6,7 +7,7 @@ import { at, lanes, multiplyAdd, read, write } from '../runtime/simd';
 import { addScaledComplex, complexDot, conjugate, divideComplex } from './complex';
 import { addScaled, divide, dot, swap } from './real';
 
-/** |re| + |im|, which is as good as the modulus for choosing a pivot. */
+/** |re| + |im|, which is as good as the modulus for choosing a pivot (cabs1). */
 export function magnitude<T>(x: usize): f64 {
   if (isVector<T>()) return abs(load<f64>(x)) + abs(load<f64>(x, 8));
   else return <f64>abs<T>(load<T>(x));
@@ -17,6 +18,7 @@ export function conjugatedIf<T>(isConjugated: bool, value: T): T {
   else return value;
 }
 
+/** The index of the first element of the largest `magnitude` (iamax). */
 export function indexOfLargest<T>(x: usize, stride: i32, count: i32): i32 {
   let best = 0;
   let largest = magnitude<T>(x);
@@ -30,7 +32,7 @@ export function indexOfLargest<T>(x: usize, stride: i32, count: i32): i32 {
   return best;
 }
 
-/** y −= factor·x */
+/** y −= factor·x (axpy) */
 export function subtractMultiple<T>(y: usize, factor: T, x: usize, count: i32): void {
   if (isVector<T>()) addScaledComplex(y, f64x2.neg(factor), x, 1, count, false);
   else addScaled<T>(y, -factor, x, count);
@@ -42,7 +44,7 @@ export function subtractDot<T>(y: usize, x: usize, z: usize, count: i32): void {
   else store<T>(y, load<T>(y) - dot<T>(x, z, count));
 }
 
-/** Returns how many elements it did: the whole vectors. */
+/** Four terms of `subtractCombination`, on whole SIMD vectors. Returns how many elements it did. */
 function subtractFour<T>(y: usize, factors: usize, x: usize, xStride: i32, count: i32): i32 {
   const line = <usize>xStride * sizeof<T>();
   const f0 = v128.splat<T>(-read<T>(factors, 0));
@@ -59,7 +61,7 @@ function subtractFour<T>(y: usize, factors: usize, x: usize, xStride: i32, count
   return whole;
 }
 
-/** y −= Σ factors[k]·(run k of x), over `terms` runs that are `xStride` apart. */
+/** y −= Σ factors[k]·(run k of x), over `terms` runs that are `xStride` apart (gemv). */
 export function subtractCombination<T>(
   y: usize,
   factors: usize,
@@ -101,7 +103,7 @@ export function swapStrided<T>(x: usize, xStride: i32, y: usize, yStride: i32, c
   }
 }
 
-/** C −= A·B, with the flags of the product. */
+/** C −= A·B, with the flags of gemm. */
 export function subtractProduct<T>(
   c: usize,
   cStride: i32,

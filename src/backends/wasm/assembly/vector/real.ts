@@ -1,6 +1,7 @@
-// Kernels over contiguous runs of elements.
+// Level 1 BLAS on real vectors, which are contiguous unless they have a stride.
 import { at, lanes, multiplyAdd, read, sumLanes, write } from '../runtime/simd';
 
+/** Σ xᵢ·yᵢ (dot) */
 export function dot<T>(x: usize, y: usize, count: i32): T {
   let sum0 = i32x4.splat(0);
   let sum1 = sum0;
@@ -20,7 +21,7 @@ export function dot<T>(x: usize, y: usize, count: i32): T {
   return sum;
 }
 
-/** y += factor·x */
+/** y += factor·x (axpy) */
 export function addScaled<T>(y: usize, factor: T, x: usize, count: i32): void {
   const factors = v128.splat<T>(factor);
   let i = 0;
@@ -33,7 +34,7 @@ export function addScaled<T>(y: usize, factor: T, x: usize, count: i32): void {
   for (; i < count; i++) write<T>(y, i, read<T>(y, i) + factor * read<T>(x, i));
 }
 
-/** y = factor·x; the two may be the same run. */
+/** y = factor·x; the two may be the same (scal). */
 export function copyScaled<T>(y: usize, factor: T, x: usize, count: i32): void {
   const factors = v128.splat<T>(factor);
   let i = 0;
@@ -43,6 +44,7 @@ export function copyScaled<T>(y: usize, factor: T, x: usize, count: i32): void {
   for (; i < count; i++) write<T>(y, i, factor * read<T>(x, i));
 }
 
+/** x /= divisor, by true division (rscl) */
 export function divide<T>(x: usize, divisor: T, count: i32): void {
   const divisors = v128.splat<T>(divisor);
   let i = 0;
@@ -70,6 +72,7 @@ export function clear<T>(x: usize, count: i32): void {
   memory.fill(x, 0, <usize>count * sizeof<T>());
 }
 
+/** y = x (copy) */
 export function copyStrided<T>(y: usize, yStride: i32, x: usize, xStride: i32, count: i32): void {
   for (let i = 0; i < count; i++) write<T>(y, i * yStride, read<T>(x, i * xStride));
 }
