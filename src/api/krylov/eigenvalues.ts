@@ -1,3 +1,4 @@
+// eigsh: a few extreme eigenpairs, by thick-restart Lanczos.
 import { DTypeError, OptionError, ShapeError } from '../../errors.js';
 import { requireSquare } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';

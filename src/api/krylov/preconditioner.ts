@@ -1,4 +1,5 @@
-import { incompleteFactors } from '../../backends/js/krylov/incomplete-lu.js';
+// The named preconditioners: Jacobi, and ILU(0) or IC(0).
+import { incompleteLu } from '../../backends/js/krylov/incomplete-lu.js';
 import { NonFiniteError, NotPositiveDefiniteError } from '../../errors.js';
 import { apply } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
@@ -43,7 +44,7 @@ export function* preconditionerFrom(
     const inverse = toCompressed(invertedDiagonal(value), 'csr');
     return (space) => space.productWith(inverse);
   }
-  const factors = yield* incompleteFactors(value as Modified, isDefinite);
+  const factors = yield* incompleteLu(value as Modified, isDefinite);
   if (factors) return (space) => space.solveWith(factors);
   if (isDefinite && (value.values as Float64Array).every(Number.isFinite)) {
     throw new NotPositiveDefiniteError(

@@ -1,3 +1,4 @@
+// The iterative solvers: cg, gmres, bicgstab and lsqr.
 import { DTypeError, ShapeError } from '../../errors.js';
 import { adjoint, apply, cast, matmul } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
@@ -5,7 +6,7 @@ import { describe } from '../../graph/formula.js';
 import { leaf, type Node } from '../../graph/node.js';
 import { stabilizedBiconjugateGradients } from '../../linalg/krylov/bicgstab.js';
 import { conjugateGradients } from '../../linalg/krylov/cg.js';
-import { minimalResiduals } from '../../linalg/krylov/gmres.js';
+import { restartedGmres } from '../../linalg/krylov/gmres.js';
 import { iterate, type Method } from '../../linalg/krylov/iteration.js';
 import { leastSquares } from '../../linalg/krylov/lsqr.js';
 import type { Space, Vector } from '../../linalg/krylov/space.js';
@@ -82,7 +83,7 @@ function methodOf(name: Name, { restart = 50 }: GmresOptions): Method {
   if (name === 'lsqr') return leastSquares;
   if (name === 'bicgstab') return stabilizedBiconjugateGradients;
   checkedCount(name, 'restart', restart, 1);
-  return (system) => minimalResiduals(system, restart);
+  return (system) => restartedGmres(system, restart);
 }
 
 function checkedOperands(

@@ -2,7 +2,6 @@
 import type { Kernel } from '../../runtime/kernel.js';
 import { castKernels } from './elementwise/cast.js';
 import { elementwiseKernels } from './elementwise/fused.js';
-import { partKernels } from './householder/parts.js';
 import { householderKernels } from './householder/workspace.js';
 import { assemblyKernels } from './indexing/assemble.js';
 import { echelonKernel } from './lu/echelon.js';
@@ -11,6 +10,7 @@ import { productKernels } from './matmul/gemm.js';
 import { kronKernels } from './matmul/kron.js';
 import { structuredProductKernels } from './matmul/structured.js';
 import { supportKernels } from './planner-steps.js';
+import { permutationKernel } from './qr/factor.js';
 import { fusedReduceKernel } from './reduce/fused.js';
 import { locateKernel } from './reduce/locate.js';
 import { reductionKernel } from './reduce/reduce.js';
@@ -20,6 +20,7 @@ import { sparseProductKernels } from './sparse/matmul.js';
 import { multifrontalKernels } from './sparse/multifrontal.js';
 import { structureKernels } from './sparse/structure.js';
 import { normKernel } from './svd/norm.js';
+import { partKernels } from './svd/parts.js';
 
 export const jsKernels: readonly Kernel[] = [
   ...elementwiseKernels,
@@ -33,6 +34,7 @@ export const jsKernels: readonly Kernel[] = [
   ...fractionFreeKernels,
   echelonKernel,
   ...householderKernels,
+  permutationKernel,
   ...partKernels,
   normKernel,
   ...structureKernels,

@@ -4,7 +4,7 @@ import { luKernels } from './lu/kernels.js';
 import { refinementKernels } from './lu/refinement.js';
 import { productKernels } from './matmul/kernels.js';
 import { reductionKernels } from './reduce/kernels.js';
-import { sparseKernels } from './sparse/kernels.js';
+import { sparseKernels } from './sparse/matmul.js';
 
 export const gpuKernels: readonly Kernel[] = [
   ...productKernels,

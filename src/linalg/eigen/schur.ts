@@ -1,5 +1,4 @@
-// The real Schur form of a Hessenberg matrix, by Francis's double-shift QR iteration.
-// The eigenvectors of a real Schur form, by back substitution.
+// The real Schur form of a Hessenberg matrix, and the eigenvectors of that form.
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
 import type { Task } from '../../task.js';
@@ -13,10 +12,12 @@ import {
 } from '../householder/columns.js';
 import { numbers, type Workspace } from '../householder/workspace.js';
 
-const MOST_SWEEPS_PER_VALUE = 300;
-/** After each run of this many fruitless sweeps, an arbitrary shift breaks any cycle. */
-const SWEEPS_BEFORE_KICK = 10;
-/** Beside the matrix's largest entry, a subdiagonal this small is dropped before a bulge underflows. */
+const MOST_STEPS_PER_VALUE = 300;
+/** After this many steps without a deflation, an exceptional shift breaks any cycle. */
+const EXCEPTIONAL_SHIFT_PERIOD = 10;
+/**
+ * A subdiagonal entry below this share of the largest entry is dropped, or a bulge would underflow.
+ */
 const NEGLIGIBLE_SHARE = 1e-150;
 
 /** The eigenvalues of [[a, b], [c, d]], less d. If real, the second is the nearer to d. */
@@ -39,8 +40,10 @@ function offsetsOfPair(a: number, b: number, c: number, d: number): [Complex, Co
 }
 
 /**
- * Returns the eigenvalues, or undefined if they were not found. With Z, H becomes block triangular
- * and Z is multiplied by the transformation; a complex pair has a 2×2 block, and its upper one first.
+ * Francis's double-shift QR iteration (LAPACK hseqr, by the method of lahqr). Returns the
+ * eigenvalues, or undefined if it did not converge. Overwrites H. With Z, H becomes the real Schur
+ * form and Z is multiplied by the transformation. A complex pair has a 2×2 block, and its member
+ * with the positive imaginary part comes first.
  */
 export function* toSchur(space: Workspace, h: Columns, z?: Columns): Task<Complex[] | undefined> {
   const { values, stride, rows: order } = h;
@@ -52,7 +55,7 @@ export function* toSchur(space: Workspace, h: Columns, z?: Columns): Task<Comple
   const eigenvalues = new Array<Complex>(order);
   const bulge = numbers(space, 3);
 
-  function isCoupled(k: number): boolean {
+  function isUnreduced(k: number): boolean {
     const neighbours =
       size(k - 1, k - 1) + size(k, k) ||
       (k > 1 ? size(k - 1, k - 2) : 0) + (k + 1 < order ? size(k + 1, k) : 0);
@@ -60,7 +63,7 @@ export function* toSchur(space: Workspace, h: Columns, z?: Columns): Task<Comple
   }
 
   /** A block with real eigenvalues is rotated to triangular form. */
-  function finishPair(k: number): void {
+  function deflatePair(k: number): void {
     const offsets = offsetsAt(k);
     offsets.forEach(({ re, im }, i) => (eigenvalues[k + i] = { re: at(k + 1, k + 1) + re, im }));
     if (!z || offsets[0].im !== 0) return;
@@ -78,47 +81,53 @@ export function* toSchur(space: Workspace, h: Columns, z?: Columns): Task<Comple
   }
 
   /** The first column of (H − λ)(H − conj λ), for a shift λ from the block's end. */
-  function startBulge(first: number, last: number, isKick: boolean): void {
-    const kick = size(last, last - 1) + size(last - 1, last - 2);
-    const offset = isKick ? { re: 0.75 * kick, im: 0.66 * kick } : offsetsAt(last - 1)[1];
+  function startBulge(first: number, last: number, isExceptional: boolean): void {
+    const subdiagonals = size(last, last - 1) + size(last - 1, last - 2);
+    const offset = isExceptional
+      ? { re: 0.75 * subdiagonals, im: 0.66 * subdiagonals }
+      : offsetsAt(last - 1)[1];
     const shift = at(last, last) + offset.re;
     const corner = at(first, first) - shift;
     const unit = Math.abs(corner) + Math.abs(offset.im) + size(first + 1, first);
-    const coupling = at(first + 1, first) / unit;
+    const offDiagonal = at(first + 1, first) / unit;
     const squared = corner * (corner / unit) + offset.im * (offset.im / unit);
-    bulge[0] = squared + coupling * at(first, first + 1);
-    bulge[1] = coupling * (corner + (at(first + 1, first + 1) - shift));
-    bulge[2] = coupling * at(first + 2, first + 1);
+    bulge[0] = squared + offDiagonal * at(first, first + 1);
+    bulge[1] = offDiagonal * (corner + (at(first + 1, first + 1) - shift));
+    bulge[2] = offDiagonal * at(first + 2, first + 1);
   }
 
-  for (let last = order - 1, sweeps = 0; last >= 0;) {
+  for (let last = order - 1, qrSteps = 0; last >= 0;) {
     let first = last;
-    while (first > 0 && isCoupled(first)) first--;
+    while (first > 0 && isUnreduced(first)) first--;
     if (first > 0) values[(first - 1) * stride + first] = 0;
     if (last - first < 2) {
       if (first === last) eigenvalues[last] = { re: at(last, last), im: 0 };
-      else finishPair(first);
+      else deflatePair(first);
       last = first - 1;
-      sweeps = 0;
+      qrSteps = 0;
       continue;
     }
-    if (++sweeps > MOST_SWEEPS_PER_VALUE) return undefined;
-    startBulge(first, last, sweeps % SWEEPS_BEFORE_KICK === 0);
-    yield* space.sweep(h, z, first, last + 1, bulge);
+    if (++qrSteps > MOST_STEPS_PER_VALUE) return undefined;
+    startBulge(first, last, qrSteps % EXCEPTIONAL_SHIFT_PERIOD === 0);
+    yield* space.francisStep(h, z, first, last + 1, bulge);
     yield;
   }
   return eigenvalues;
 }
 
-/** A vector is scaled down when an entry passes this; a pivot is never below this share of T. */
+/** A vector is scaled down when an entry passes this. */
 const LARGEST_ENTRY = 1e50;
+/** A pivot is never below this share of T's largest entry. */
 const SMALLEST_PIVOT_SHARE = 1e-120;
 
 const sub = (a: Complex, b: Complex): Complex => complex128.sub(a, b);
 const mul = (a: Complex, b: Complex): Complex => complex128.mul(a, b);
 const size = ({ re, im }: Complex): number => Math.abs(re) + Math.abs(im);
 
-/** Solves one or two equations, each given as its coefficients and then its right side. */
+/**
+ * Solves one or two equations with complete pivoting, raising tiny pivots (LAPACK laln2). Each is
+ * given as its coefficients and then its right side.
+ */
 function solveBlock(equations: Complex[][], smallestPivot: number): Complex[] {
   const divide = (value: Complex, pivot: Complex): Complex =>
     complex128.div(value, size(pivot) < smallestPivot ? { re: smallestPivot, im: 0 } : pivot);
@@ -133,7 +142,10 @@ function solveBlock(equations: Complex[][], smallestPivot: number): Complex[] {
   return pivot === 0 ? [first, second] : [second, first];
 }
 
-/** `parts` are the real part of the vector and, for a complex eigenvalue, the imaginary one. */
+/**
+ * Back substitution for one eigenvector. `parts` get its real part and, if it has one, its
+ * imaginary part.
+ */
 function substitute(
   t: Columns,
   eigenvalues: readonly Complex[],
@@ -172,7 +184,10 @@ function substitute(
   }
 }
 
-/** Fills a matrix of zeros. A complex pair's columns are the two parts of its first one's vector. */
+/**
+ * The right eigenvectors of a real Schur form T (LAPACK trevc), written into X, which must be zero.
+ * A complex pair has the real and imaginary parts of its first vector in two columns.
+ */
 export function* schurVectors(t: Columns, eigenvalues: readonly Complex[], x: Columns): Task<void> {
   const floor = SMALLEST_PIVOT_SHARE * (largestOf(t.values) || 1);
   for (const [index, { im }] of eigenvalues.entries()) {

@@ -1,4 +1,5 @@
-// The working form of the orthogonal factorisations: float64, column by column.
+// The working form of the orthogonal factorisations (float64, column-major, real or interleaved
+// complex), and the level-1 operations on it.
 import type { Complex } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Shape } from '../../storage/storage.js';
@@ -26,6 +27,7 @@ export function column(a: Columns, col: number, from = 0, to = a.rows): Float64A
   return a.values.subarray(col * a.stride + from * a.width, col * a.stride + to * a.width);
 }
 
+/** Visits the columns in order, and yields now and then. */
 export function* eachColumn(a: Columns, visit: (x: Float64Array, col: number) => void): Task<void> {
   const chunk = Math.ceil(PASS_CHUNK / a.stride);
   for (let col = 0; col < a.cols; col++) {
@@ -61,7 +63,7 @@ export function phaseOf({ re, im }: Complex): Complex {
   return { re: re / larger / length, im: im / larger / length };
 }
 
-/** NaN if any number is. */
+/** The largest magnitude among the numbers, or NaN if any is NaN. */
 export function largestOf(x: Float64Array): number {
   let largest = 0;
   for (let i = 0; i < x.length; i++) {
@@ -78,7 +80,7 @@ export function unitScale(magnitude: number): number {
   return 2 ** -Math.max(-1000, Math.min(1000, Math.floor(Math.log2(magnitude))));
 }
 
-/** The 2-norm, free of overflow and underflow on the way. */
+/** The 2-norm, free of overflow and underflow on the way (BLAS nrm2). */
 export function normOf(x: Float64Array): number {
   const { re: squares } = inner(x, x, 1);
   if (squares > 1e-200 && squares < Infinity) return Math.sqrt(squares);
@@ -121,7 +123,7 @@ export function conjugate({ values, width }: Columns): void {
   if (width === 2) for (let i = 1; i < values.length; i += 2) values[i] = -values[i];
 }
 
-/** A plane rotation of two columns. */
+/** Applies a Givens rotation to columns `col` and `col + 1`, in place (BLAS rot). */
 export function rotate(a: Columns, col: number, cosine: number, sine: number): void {
   const { values, stride } = a;
   for (let i = col * stride, end = i + a.rows; i < end; i++) {

@@ -1,5 +1,5 @@
-// The drivers in this folder are written once, over the steps that each back end supplies.
-// Making working matrices, and moving operands and results in and out of them.
+// What a back end supplies to the QR, SVD and eigenvalue drivers, and how they move operands and
+// results in and out of it.
 import { ConvergenceError, NonFiniteError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
@@ -17,8 +17,9 @@ import {
 } from './columns.js';
 
 /**
- * Householder reflectors I − v·vᴴ, packed below a matrix's diagonal. The first entry of each v is
- * in `heads`, which also tells how many there are; the diagonal has what was left of the column.
+ * Householder reflectors I − v·vᴴ, packed below a matrix's diagonal. Unlike LAPACK's, v is scaled
+ * to ‖v‖² = 2, so there is no tau: `heads` holds the first entry of each v instead, and its length
+ * gives their number.
  */
 export interface Reflectors extends Columns {
   readonly heads: Float64Array;
@@ -31,7 +32,7 @@ export interface Band {
 }
 
 /** Where a run of lines is copied from. Strides count entries. */
-export interface Source {
+export interface StridedLines {
   readonly values: FloatArray;
   readonly lineStride: number;
   readonly entryStride: number;
@@ -39,7 +40,7 @@ export interface Source {
 
 export type FloatKind = Float64ArrayConstructor | Float32ArrayConstructor;
 
-/** One step's memory and heavy arithmetic. Every array that is passed in comes from it. */
+/** One kernel run's memory and computational routines. Every array passed in must come from it. */
 export interface Workspace {
   /** Filled with zeros. */
   allocate(Kind: FloatKind, length: number): FloatArray;
@@ -51,30 +52,51 @@ export interface Workspace {
   copy(
     target: FloatArray,
     stride: number,
-    source: Source,
+    source: StridedLines,
     lines: number,
     length: number,
     width: number,
   ): Task<unknown>;
   /** C = A·B for real square matrices, if C starts as zero. */
   multiply(c: Columns, a: Columns, b: Columns): Task<unknown>;
-  /** QR in place. With an `order`, the longest column is taken first, and the order is permuted too. */
-  factor(a: Reflectors, order?: Float64Array): Task<unknown>;
-  /** C = Q·C or Qᴴ·C. `isDiagonal` promises that C is. */
-  reflect(q: Reflectors, c: Columns, isAdjoint?: boolean, isDiagonal?: boolean): Task<unknown>;
-  /** B = inv(R)·B or inv(Rᴴ)·B, for as many rows as the upper triangular R has columns. */
-  substitute(r: Columns, b: Columns, isAdjoint: boolean): Task<unknown>;
-  /** Qᴴ·A·Q in place, with Q packed below the first subdiagonal. */
+  /**
+   * Householder QR (LAPACK geqrf). Overwrites A with R and the reflectors. With an `order`, the
+   * columns are pivoted by norm (geqp3) and `order` is permuted with them.
+   */
+  factorQr(a: Reflectors, order?: Float64Array): Task<unknown>;
+  /**
+   * Overwrites C with Q·C or Qᴴ·C (LAPACK ormqr, unmqr). If C `isDiagonal`, the columns that cannot
+   * change are skipped, as in orgqr.
+   */
+  applyQ(q: Reflectors, c: Columns, isAdjoint?: boolean, isDiagonal?: boolean): Task<unknown>;
+  /**
+   * Overwrites the first `r.cols` rows of B with inv(R)·B or inv(Rᴴ)·B, for an upper triangular R
+   * (BLAS trsm).
+   */
+  solveTriangular(r: Columns, b: Columns, isAdjoint: boolean): Task<unknown>;
+  /**
+   * Overwrites A with the Hessenberg matrix Qᴴ·A·Q (LAPACK gehrd), which is tridiagonal if A
+   * `isHermitian` (sytrd, hetrd). Q is packed below the first subdiagonal.
+   */
   toHessenberg(a: Reflectors, isHermitian: boolean): Task<unknown>;
-  /** Qᴴ·A·P in place, for a tall A. `rows` gets the adjoint of the result, with P packed as above. */
+  /**
+   * Reduces a tall A to the upper bidiagonal Qᴴ·A·P (LAPACK gebrd). A is overwritten with the
+   * diagonal and Q's reflectors; `rows` gets the conjugated superdiagonal as its subdiagonal, and
+   * P's reflectors below that.
+   */
   toBidiagonal(a: Reflectors, rows: Reflectors): Task<unknown>;
   /**
-   * Leaves the values, unsorted, on the diagonal, and multiplies the identity matrices that are
-   * given by the vectors. The band is bidiagonal if there is a `left`. Fails by leaving NaN.
+   * The eigendecomposition of a symmetric tridiagonal matrix (LAPACK steqr, stedc) or, with a
+   * `left`, the SVD of a bidiagonal one (bdsqr, bdsdc). Overwrites the diagonal with the unsorted
+   * values, or NaN on failure, and the given identity matrices with the vectors.
    */
   diagonalize(band: Band, right: Columns, left?: Columns): Task<unknown>;
-  /** A double-shift QR sweep over a block of a real Hessenberg matrix, begun by three numbers. */
-  sweep(
+  /**
+   * One Francis double-shift QR step on rows `first` to `end` of a real Hessenberg matrix (the
+   * inner loop of LAPACK lahqr). `bulge` is the shift polynomial's first column. Overwrites it, H
+   * and Z; without Z, only the active block of H is updated.
+   */
+  francisStep(
     h: Columns,
     z: Columns | undefined,
     first: number,
@@ -109,6 +131,7 @@ export function identity(space: Workspace, order: number): Columns {
   return a;
 }
 
+/** A, with room for the heads of `count` reflectors. */
 export function withHeads(space: Workspace, a: Columns, count: number): Reflectors {
   return { ...a, heads: numbers(space, Math.max(0, count) * a.width) };
 }
@@ -176,8 +199,11 @@ export function notConverged(step: Node): ConvergenceError {
   );
 }
 
-/** Checks a matrix and scales it into the safe range, without rounding. Returns the factor. */
-export function* bringIntoRange(a: Columns, step: Node): Task<number> {
+/**
+ * Checks that A is finite, and scales it in place by a power of two so that squares of its entries
+ * are safe (as LAPACK drivers do with lascl). Returns the factor.
+ */
+export function* scaleIntoRange(a: Columns, step: Node): Task<number> {
   const largest = yield* checkedLargest(a, step);
   let factor = 1;
   if (largest < SMALLEST_UNSCALED) factor = unitScale(largest);

@@ -1,10 +1,13 @@
 import { preconditioned, type Cycles, type System } from './iteration.js';
-import { assign, norm, scramble } from './space.js';
+import { assign, norm, fillRandom } from './space.js';
 
 /** Below this cosine between s and A·s, the minimising step is lengthened (Sleijpen and van der Vorst, 1995). */
 const SMALLEST_COSINE = 0.7;
 
-/** BiCGSTAB (van der Vorst, 1992), preconditioned on the right. */
+/**
+ * BiCGSTAB (van der Vorst, 1992), preconditioned on the right. A cycle updates x and overwrites r;
+ * it ends early at a breakdown.
+ */
 export function stabilizedBiconjugateGradients(system: System): Cycles {
   const { space, iteration, multiply, x, r, bNorm } = system;
   const [shadow, direction, image, smoothed, scratch] = Array.from({ length: 5 }, () =>
@@ -16,7 +19,7 @@ export function stabilizedBiconjugateGradients(system: System): Cycles {
     *run(size) {
       // The residual is the usual shadow, but after a breakdown it may only break down again.
       if (cycle++ === 0) yield* assign(space, shadow, 1, r);
-      else yield* scramble(space, shadow, cycle);
+      else yield* fillRandom(space, shadow, cycle);
       yield* assign(space, direction, 1, r);
       let weight = yield* space.dot(shadow, r);
       for (;;) {
@@ -39,7 +42,7 @@ export function stabilizedBiconjugateGradients(system: System): Cycles {
           yield* space.combine(x, 1, x, size * damping, correction);
           left = Math.sqrt(yield* space.combine(r, 1, r, -damping, smoothed));
         }
-        if (iteration.endsWith((size / bNorm) * left) || left > 1 / Number.EPSILON) return;
+        if (iteration.recordStep((size / bNorm) * left) || left > 1 / Number.EPSILON) return;
 
         const next = yield* space.dot(shadow, r);
         yield* space.combine(direction, 1, direction, -damping, image);

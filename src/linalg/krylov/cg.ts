@@ -2,7 +2,10 @@ import { NotPositiveDefiniteError } from '../../errors.js';
 import type { Cycles, System } from './iteration.js';
 import { assign } from './space.js';
 
-/** Conjugate gradients (Hestenes and Stiefel, 1952). */
+/**
+ * Preconditioned conjugate gradients (Hestenes and Stiefel, 1952). A cycle updates x and overwrites
+ * r. Throws if A or the preconditioner proves not to be positive definite.
+ */
 export function conjugateGradients(system: System): Cycles {
   const { space, iteration, multiply, precondition, x, r, bNorm } = system;
   const direction = space.create(x.length);
@@ -33,7 +36,7 @@ export function conjugateGradients(system: System): Cycles {
         const length = weight / positive(yield* space.dot(direction, image), 'the matrix');
         yield* space.combine(x, 1, x, size * length, direction);
         squares = yield* space.combine(r, 1, r, -length, image);
-        if (iteration.endsWith((size / bNorm) * Math.sqrt(squares))) return;
+        if (iteration.recordStep((size / bNorm) * Math.sqrt(squares))) return;
         yield;
       }
     },

@@ -11,8 +11,12 @@ function backSubstituted(columns: readonly number[][], g: readonly number[]): nu
   return y;
 }
 
-/** GMRES (Saad and Schultz, 1986), preconditioned on the right, with cycles of `restart` steps. */
-export function minimalResiduals(system: System, restart: number): Cycles {
+/**
+ * GMRES (Saad and Schultz, 1986), preconditioned on the right, with cycles of `restart` steps:
+ * Arnoldi by modified Gram–Schmidt, and Givens rotations on the Hessenberg matrix. A cycle updates
+ * x and overwrites r.
+ */
+export function restartedGmres(system: System, restart: number): Cycles {
   const { space, iteration, multiply, x, r, bNorm } = system;
   const basis: Vector[] = [r];
   const scratch = space.create(x.length);
@@ -48,7 +52,7 @@ export function minimalResiduals(system: System, restart: number): Cycles {
         columns.push(column);
         g.push(-sine * g[j]);
         g[j] *= cosine;
-        if (iteration.endsWith((size / bNorm) * Math.abs(g[j + 1]))) break;
+        if (iteration.recordStep((size / bNorm) * Math.abs(g[j + 1]))) break;
         yield;
       }
 

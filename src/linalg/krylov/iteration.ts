@@ -4,7 +4,7 @@ import { ConvergenceError, NonFiniteError } from '../../errors.js';
 import type { Task } from '../../task.js';
 import { norm, normalize, type LinearMap, type Space, type Vector } from './space.js';
 
-/** Counts an iteration's steps, reports them, and words its failures. */
+/** Counts an iteration's steps, reports its progress, and makes its errors. */
 export class Iteration {
   steps = 0;
 
@@ -16,14 +16,14 @@ export class Iteration {
     private readonly report: (steps: number, residual: number) => void,
   ) {}
 
-  get isSpent(): boolean {
+  get isAtMaxSteps(): boolean {
     return this.steps >= this.maxSteps;
   }
 
   /** Records a step with the method's own estimate of its residual. Tells whether to stop. */
-  endsWith(residual: number): boolean {
+  recordStep(residual: number): boolean {
     this.report(++this.steps, this.finite(residual));
-    return residual <= this.tolerance || this.isSpent;
+    return residual <= this.tolerance || this.isAtMaxSteps;
   }
 
   finite(value: number): number {
@@ -35,7 +35,7 @@ export class Iteration {
   }
 
   failure(residual: number, wayOut: string): ConvergenceError {
-    const [what, remedy] = this.isSpent
+    const [what, remedy] = this.isAtMaxSteps
       ? ['reached maxSteps', 'Raise maxSteps or tolerance']
       : ['stopped improving', 'Raise tolerance'];
     return new ConvergenceError(
@@ -46,7 +46,7 @@ export class Iteration {
 }
 
 /** Cycles in a row that may fail to improve the answer. */
-const PATIENCE = 3;
+const MOST_STALLED_CYCLES = 3;
 /** A smaller gain than this, in a whole cycle, is no improvement. */
 const SMALLEST_GAIN = 1e-9;
 
@@ -103,7 +103,7 @@ export function* iterate(
     if (residual <= iteration.tolerance) return residual;
     stalls = residual < best * (1 - SMALLEST_GAIN) ? 0 : stalls + 1;
     best = Math.min(best, residual);
-    if (iteration.isSpent || stalls >= PATIENCE) {
+    if (iteration.isAtMaxSteps || stalls >= MOST_STALLED_CYCLES) {
       throw iteration.failure(residual, 'try a preconditioner or solve()');
     }
     yield* cycles.run(size);

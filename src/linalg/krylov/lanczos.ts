@@ -5,7 +5,7 @@ import {
   assign,
   norm,
   normalize,
-  scramble,
+  fillRandom,
   type LinearMap,
   type Space,
   type Vector,
@@ -30,6 +30,7 @@ export interface Eigenproblem {
   readonly diagonalize: (rows: number[][]) => { values: number[]; vectors: number[][] };
 }
 
+/** A few extreme eigenpairs of a real symmetric operator, which is only multiplied by. */
 export class Lanczos {
   /** The largest ‖A·v‖ or |λ| so far: ‖A‖ from below. Residuals are relative to it. */
   private scale = 0;
@@ -39,12 +40,12 @@ export class Lanczos {
 
   constructor(private readonly problem: Eigenproblem) {}
 
-  /** Whether x·Ay = y·Ax for two vectors in no special direction. */
+  /** Whether x·Ay = y·Ax for two pseudo-random vectors. */
   *isSymmetric(): Task<boolean> {
     const { space, multiply, iteration } = this.problem;
     const [x, y, image] = [this.take(), this.take(), this.take()];
-    yield* scramble(space, x, this.seed++);
-    yield* scramble(space, y, this.seed++);
+    yield* fillRandom(space, x, this.seed++);
+    yield* fillRandom(space, y, this.seed++);
     yield* multiply(image, x);
     const there = iteration.finite(yield* space.dot(y, image));
     this.scale = yield* norm(space, image);
@@ -61,14 +62,14 @@ export class Lanczos {
     const pairs = yield* this.converge([], count, tolerance);
     // One Krylov space holds one vector of a repeated eigenvalue, so look again beside those found.
     while (count > 1 && count < order) {
-      const [rival] = yield* this.converge(
+      const [candidate] = yield* this.converge(
         pairs.map(({ vector }) => vector),
         1,
         tolerance,
       );
-      if (merit(rival.value) <= merit(pairs[count - 1].value) + tolerance * this.scale) break;
+      if (merit(candidate.value) <= merit(pairs[count - 1].value) + tolerance * this.scale) break;
       this.spare.push(pairs[count - 1].vector);
-      pairs[count - 1] = rival;
+      pairs[count - 1] = candidate;
       pairs.sort((a, b) => merit(b.value) - merit(a.value));
     }
 
@@ -91,7 +92,10 @@ export class Lanczos {
     return this.spare.pop() ?? this.problem.space.create(this.problem.order);
   }
 
-  /** Makes `w` a unit vector orthogonal to `others`, and adds what it takes away to `parts`. */
+  /**
+   * Gram–Schmidt: makes `w` a unit vector orthogonal to `others`, and adds the coefficients to
+   * `parts`. Returns the length that was left, or 0 if `w` lay in their span.
+   */
   private *orthonormalize(
     w: Vector,
     others: readonly Vector[],
@@ -115,18 +119,20 @@ export class Lanczos {
   }
 
   private *randomDirection(w: Vector, others: readonly Vector[]): Task<void> {
-    yield* scramble(this.problem.space, w, this.seed++);
+    yield* fillRandom(this.problem.space, w, this.seed++);
     yield* this.orthonormalize(w, others);
   }
 
-  /** Grows the basis by one vector and its projection by one column. Returns the new vector's weight. */
+  /**
+   * One Lanczos step: adds a basis vector and a column of the projection. Returns β, its weight.
+   */
   private *extend(
     locked: readonly Vector[],
     basis: Vector[],
     projection: number[][],
   ): Task<number> {
     const { iteration, multiply, order } = this.problem;
-    if (iteration.isSpent) throw iteration.failure(this.estimate, WAY_OUT);
+    if (iteration.isAtMaxSteps) throw iteration.failure(this.estimate, WAY_OUT);
     const last = basis.length - 1;
     const others = [...locked, ...basis];
     const parts: number[] = [];
@@ -137,12 +143,15 @@ export class Lanczos {
     this.scale = Math.max(this.scale, Math.hypot(weight, projection[last][last]));
     if (weight === 0 && others.length < order) yield* this.randomDirection(next, others);
     basis.push(next);
-    iteration.endsWith(this.estimate);
+    iteration.recordStep(this.estimate);
     yield;
     return weight;
   }
 
-  /** The best `count` pairs among the vectors orthogonal to `locked`. */
+  /**
+   * The best `count` Ritz pairs orthogonal to `locked`. Each thick restart keeps the better Ritz
+   * vectors and the last Lanczos vector.
+   */
   private *converge(locked: readonly Vector[], count: number, tolerance: number): Task<Pair[]> {
     const { space, order, merit, diagonalize } = this.problem;
     const size = Math.min(order - locked.length, Math.max(SMALLEST_BASIS, 2 * count + 10));

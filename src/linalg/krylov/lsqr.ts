@@ -1,40 +1,43 @@
 import type { Task } from '../../task.js';
 import type { Cycles, System } from './iteration.js';
-import { assign, norm, normalize, scramble, type LinearMap } from './space.js';
+import { assign, norm, normalize, fillRandom, type LinearMap } from './space.js';
 
 const POWER_STEPS = 3;
 /** What rounding alone leaves in b − A·x, in units of ‖b‖ + ‖A‖‖x‖. */
 const NOISE = 4 * Number.EPSILON;
 
 /**
- * LSQR (Paige and Saunders, 1982). The right vectors are orthogonal in the preconditioner's inner
- * product, so it is needed only as a whole, not in factors.
+ * LSQR (Paige and Saunders, 1982), by Golub–Kahan bidiagonalisation. A cycle updates x and
+ * overwrites r. The right vectors are orthogonal in the preconditioner's inner product, so it is
+ * needed only as a whole, not in factors.
  */
 export function leastSquares(system: System): Cycles {
   const { space, iteration, multiply, precondition, x, r: u, bNorm } = system;
   const multiplyAdjoint = system.multiplyAdjoint as LinearMap;
-  const [gradient, direction, pulled] = Array.from({ length: 3 }, () => space.create(x.length));
+  const [gradient, direction, adjointImage] = Array.from({ length: 3 }, () =>
+    space.create(x.length),
+  );
   const v = precondition ? space.create(x.length) : gradient;
-  const pushed = space.create(u.length);
+  const image = space.create(u.length);
   let matrixNorm: number | undefined;
 
-  /** From below, which errs on the side of more steps. */
+  /** ‖A‖ by the power method. It is an underestimate, which errs on the side of more steps. */
   function* estimatedNorm(): Task<number> {
     let estimate = 0;
-    yield* scramble(space, pulled, 0);
+    yield* fillRandom(space, adjointImage, 0);
     for (let step = 0; step < POWER_STEPS; step++) {
-      yield* multiply(pushed, pulled);
-      yield* normalize(space, pushed);
-      yield* multiplyAdjoint(pulled, pushed);
-      estimate = yield* normalize(space, pulled);
+      yield* multiply(image, adjointImage);
+      yield* normalize(space, image);
+      yield* multiplyAdjoint(adjointImage, image);
+      estimate = yield* normalize(space, adjointImage);
     }
     return iteration.finite(estimate);
   }
 
   /** Makes the next right vector. Returns its coefficient, and the plain length of the gradient. */
-  function* pull(beta: number): Task<[alpha: number, length: number]> {
-    yield* multiplyAdjoint(pulled, u);
-    const squares = yield* space.combine(gradient, 1, pulled, -beta, gradient);
+  function* nextRightVector(beta: number): Task<[alpha: number, length: number]> {
+    yield* multiplyAdjoint(adjointImage, u);
+    const squares = yield* space.combine(gradient, 1, adjointImage, -beta, gradient);
     const length = yield* normalize(space, gradient, squares);
     if (!precondition || length === 0) return [length, length];
     yield* precondition(v, gradient);
@@ -48,8 +51,8 @@ export function leastSquares(system: System): Cycles {
   return {
     *measure(size) {
       matrixNorm ??= yield* estimatedNorm();
-      yield* multiplyAdjoint(pulled, u);
-      const slope = yield* norm(space, pulled);
+      yield* multiplyAdjoint(adjointImage, u);
+      const slope = yield* norm(space, adjointImage);
       const noise = NOISE * (bNorm + matrixNorm * (yield* norm(space, x)));
       return (
         slope &&
@@ -57,12 +60,12 @@ export function leastSquares(system: System): Cycles {
       );
     },
     *run(size) {
-      let [alpha] = yield* pull(0);
+      let [alpha] = yield* nextRightVector(0);
       yield* assign(space, direction, 1, v);
       for (let remaining = 1, diagonal = alpha; alpha > 0;) {
-        yield* multiply(pushed, v);
-        const beta = yield* normalize(space, u, yield* space.combine(u, 1, pushed, -alpha, u));
-        const [nextAlpha, length] = yield* pull(beta);
+        yield* multiply(image, v);
+        const beta = yield* normalize(space, u, yield* space.combine(u, 1, image, -alpha, u));
+        const [nextAlpha, length] = yield* nextRightVector(beta);
         alpha = nextAlpha;
 
         const pivot = Math.hypot(diagonal, beta);
@@ -72,7 +75,7 @@ export function leastSquares(system: System): Cycles {
         diagonal = -cosine * alpha;
         remaining *= sine;
         const slope = (Math.abs(cosine) * length) / (matrixNorm as number);
-        if (iteration.endsWith(Math.min((size / bNorm) * remaining, slope))) return;
+        if (iteration.recordStep(Math.min((size / bNorm) * remaining, slope))) return;
         yield;
       }
     },

@@ -20,7 +20,7 @@ export interface Space {
   combine(target: Vector, a: number, x: Vector, b: number, y: Vector): Task<number>;
   /** A dense matrix must be real. */
   productWith(matrix: Compressed | Modified | Dense): Task<LinearMap>;
-  /** For the result of `incompleteFactors`. */
+  /** For the result of `incompleteLu`. */
   solveWith(factors: Modified): Task<LinearMap>;
   close(): void;
 }
@@ -29,6 +29,7 @@ export interface Space {
 const SAFE_SQUARES = 2 ** 900;
 const RESCALING = 2 ** 600;
 
+/** target = factor·x. Returns its sum of squares. */
 export function assign(space: Space, target: Vector, factor: number, x: Vector): Task<number> {
   return space.combine(target, factor, x, 0, x);
 }
@@ -50,8 +51,8 @@ export function* normalize(space: Space, x: Vector, squares?: number): Task<numb
   return length;
 }
 
-/** Fills x with a unit vector that is in no special direction, the same one for the same seed. */
-export function* scramble(space: Space, x: Vector, seed: number): Task<void> {
+/** Overwrites x with a pseudo-random unit vector, the same one for the same seed. */
+export function* fillRandom(space: Space, x: Vector, seed: number): Task<void> {
   const values = new Float64Array(x.length);
   let state = Math.imul(seed + 1, 0x9e3779b1);
   for (let i = 0; i < values.length; i++) {

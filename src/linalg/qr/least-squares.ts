@@ -1,7 +1,9 @@
-// The shortest x that minimises ‖A·x − b‖. Rank is judged with A's lines scaled to equal length.
+// The shortest x that minimises ‖A·x − b‖. The rank is decided with A's columns (or rows, if it is
+// wide) scaled to equal length.
 //
 // A tall A of full rank needs one QR factorisation, the `outer`; a wide one needs that of Aᴴ, the
-// `inner`. Any other has both: a pivoted outer one, and then the inner one of R's leading rows.
+// `inner` (LAPACK gels). Any other gets a complete orthogonal decomposition (as in gelsy): a
+// pivoted outer QR, and then the inner one of R's leading rows.
 import type { Node } from '../../graph/node.js';
 import { rankTolerance } from '../../graph/operators/spectral.js';
 import { complex128 } from '../../storage/builtin-types.js';
@@ -18,6 +20,7 @@ import {
   unitScale,
   type Columns,
 } from '../householder/columns.js';
+import { factorDriver, readingDriver, type Driver } from '../householder/driver.js';
 import {
   checkedLargest,
   factorsOf,
@@ -30,7 +33,7 @@ import {
   type Reflectors,
   type Workspace,
 } from '../householder/workspace.js';
-import { factored, naturalOrder } from './qr.js';
+import { householderQr, naturalOrder } from './qr.js';
 
 /** The estimate of a condition number is seldom out by this much. */
 const ESTIMATE_MARGIN = 10;
@@ -40,24 +43,29 @@ interface ScaledQr extends Reflectors {
   readonly scales: Float64Array;
 }
 
+/**
+ * Scales the columns of A to about unit length by powers of two, then overwrites it with its QR.
+ */
 function* scaledQr(space: Workspace, a: Columns, order?: Float64Array): Task<ScaledQr> {
   const scales = numbers(space, a.cols);
   yield* eachColumn(a, (x, col) => scale(x, (scales[col] = unitScale(normOf(x)))));
-  return { ...(yield* factored(space, a, order)), scales };
+  return { ...(yield* householderQr(space, a, order)), scales };
 }
 
-function* isSurelyRegular(space: Workspace, r: Columns, tolerance: number): Task<boolean> {
+/** Whether R's estimated reciprocal condition number (LAPACK trcon) is well above the tolerance. */
+function* isWellConditioned(space: Workspace, r: Columns, tolerance: number): Task<boolean> {
   const trial = zeros(space, r.cols, 1, r.width);
   const values = column(trial, 0);
   // The columns have about unit length, which stands in for the norm of R.
   const rcond = yield* reciprocalCondition(values.length, 1, function* (x, transposed) {
     values.set(x);
-    yield* space.substitute(r, trial, transposed);
+    yield* space.solveTriangular(r, trial, transposed);
     x.set(values);
   });
   return rcond > ESTIMATE_MARGIN * tolerance;
 }
 
+/** The numerical rank, from the diagonal of a pivoted R. */
 function rankOf(r: Columns, tolerance: number): number {
   const pivot = (i: number): number => complex128.magnitude(entry(r, i, i));
   let rank = 0;
@@ -80,6 +88,7 @@ function leadingRows(space: Workspace, r: ScaledQr, order: Float64Array, rank: n
   return rows;
 }
 
+/** Factors a copy of A, with pivoting only if the unpivoted R leaves the rank in doubt. */
 export function* factorLeastSquares(
   space: Workspace,
   node: Node,
@@ -100,7 +109,7 @@ export function* factorLeastSquares(
   yield* checkedLargest(columns, node);
   const plain = yield* scaledQr(space, columns);
   const asFullRank = isWide ? factors(undefined, plain) : factors(plain);
-  if (yield* isSurelyRegular(space, plain, tolerance)) return asFullRank;
+  if (yield* isWellConditioned(space, plain, tolerance)) return asFullRank;
 
   const order = naturalOrder(space, a.cols);
   const outer = yield* scaledQr(space, yield* load(space, a), order);
@@ -124,6 +133,9 @@ function unpermuteRows(b: Columns, order: FloatArray): void {
   }
 }
 
+/**
+ * The minimum-norm least-squares solution for each column of the right side, which is not changed.
+ */
 export function* solveLeastSquares(
   space: Workspace,
   factors: Factors<object>,
@@ -134,9 +146,9 @@ export function* solveLeastSquares(
   const b = yield* load(space, rightSide);
   if (parts.outer) {
     const outer = reflectorsIn(space, factors, parts.outer, parts.outerHeads);
-    yield* space.reflect(outer, b, true);
+    yield* space.applyQ(outer, b, true);
     if (!parts.inner) {
-      yield* space.substitute(outer, b, false);
+      yield* space.solveTriangular(outer, b, false);
       scaleRows(b, scales);
       return yield* unload(space, { ...b, rows: unknowns }, type);
     }
@@ -147,8 +159,22 @@ export function* solveLeastSquares(
   const x = zeros(space, unknowns, b.cols, b.width);
   for (let col = 0; col < b.cols; col++) column(x, col).set(column(b, col, 0, rank));
   scaleRows(x, scales);
-  yield* space.substitute(inner, x, true);
-  yield* space.reflect(inner, x);
+  yield* space.solveTriangular(inner, x, true);
+  yield* space.applyQ(inner, x);
   if (parts.order) unpermuteRows(x, space.arrayOf(parts.order));
   return yield* unload(space, x, type);
 }
+
+export const leastSquaresKernels: readonly Driver[] = [
+  factorDriver('leastSquaresFactor', 'least-squares', factorLeastSquares, ({ rows, cols }) => ({
+    name: 'qr',
+    pace: 'blocked',
+    reason: `${rows < cols ? 'minimum norm' : 'least squares'}; pivoted if the rank is in doubt`,
+  })),
+  {
+    ...readingDriver('leastSquaresSolve', 'least-squares', (space, _, factors, b) =>
+      solveLeastSquares(space, factors, b),
+    ),
+    name: 'qrSolve',
+  },
+];

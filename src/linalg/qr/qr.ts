@@ -12,12 +12,13 @@ import {
   setEntry,
   type Columns,
 } from '../householder/columns.js';
+import { factorDriver, readingDriver, type Driver } from '../householder/driver.js';
 import {
-  bringIntoRange,
   factorsOf,
   load,
   numbers,
   reflectorsIn,
+  scaleIntoRange,
   unload,
   withHeads,
   zeros,
@@ -32,10 +33,16 @@ export function naturalOrder(space: Workspace, count: number): Float64Array {
   return order;
 }
 
-/** In place. With an `order`, the columns are pivoted. */
-export function* factored(space: Workspace, a: Columns, order?: Float64Array): Task<Reflectors> {
+/**
+ * Overwrites A with R and the reflectors (LAPACK geqrf; geqp3 if there is an `order` to permute).
+ */
+export function* householderQr(
+  space: Workspace,
+  a: Columns,
+  order?: Float64Array,
+): Task<Reflectors> {
   const qr = withHeads(space, a, Math.min(a.rows, a.cols));
-  yield* space.factor(qr, order);
+  yield* space.factorQr(qr, order);
   return qr;
 }
 
@@ -48,11 +55,12 @@ export function upperPart(space: Workspace, a: Columns, rows: number, diagonal =
   return upper;
 }
 
+/** The packed QR factors of a copy of A, scaled into range. */
 export function* factorQr(space: Workspace, node: Node<'qr'>, a: Operand): Task<Factors<object>> {
   const columns = yield* load(space, a);
-  const factor = yield* bringIntoRange(columns, node);
+  const factor = yield* scaleIntoRange(columns, node);
   const order = node.params.pivoting ? naturalOrder(space, a.cols) : undefined;
-  const { values, heads } = yield* factored(space, columns, order);
+  const { values, heads } = yield* householderQr(space, columns, order);
   return factorsOf(space, node, 'qr', { values, heads, order }, { factor });
 }
 
@@ -60,6 +68,10 @@ function packedIn(space: Workspace, factors: Factors<object>): Reflectors {
   return reflectorsIn(space, factors, factors.parts.values, factors.parts.heads);
 }
 
+/**
+ * Forms the node's columns of Q (LAPACK orgqr, ungqr), with the phases that make R's diagonal
+ * non-negative.
+ */
 export function* formQ(space: Workspace, node: Node, factors: Factors<object>): Task<FloatArray> {
   const qr = packedIn(space, factors);
   const q = zeros(space, node.rows, node.cols, qr.width);
@@ -67,10 +79,11 @@ export function* formQ(space: Workspace, node: Node, factors: Factors<object>): 
     const phase = i < qr.cols ? phaseOf(entry(qr, i, i)) : { re: 1, im: 0 };
     setEntry(column(q, i), i, q.width, phase);
   }
-  yield* space.reflect(qr, q, false, true);
+  yield* space.applyQ(qr, q, false, true);
   return yield* unload(space, q, node.type);
 }
 
+/** Forms R with a real non-negative diagonal, and undoes the scaling. */
 export function* formR(space: Workspace, node: Node, factors: Factors<object>): Task<FloatArray> {
   const qr = packedIn(space, factors);
   const { cols, width } = qr;
@@ -85,3 +98,11 @@ export function* formR(space: Workspace, node: Node, factors: Factors<object>): 
   }
   return r;
 }
+
+export const qrKernels: readonly Driver[] = [
+  factorDriver('qr', 'qr', factorQr, ({ params }) =>
+    params.pivoting ? { reason: 'with column pivoting' } : { pace: 'blocked' },
+  ),
+  readingDriver('qrQ', 'qr', formQ),
+  readingDriver('qrR', 'qr', formR),
+];

@@ -1,4 +1,5 @@
-// Scaling, and the real form in which every matrix is factored.
+// Equilibration by powers of two (as LAPACK geequb), and the real form in which every sparse matrix
+// is factored.
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Workspace } from './workspace.js';
 

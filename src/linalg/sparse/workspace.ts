@@ -1,5 +1,5 @@
-// Refuses a factorisation that cannot fit, as soon as that is known.
-// The sparse direct solvers are written once, over what a back end provides here.
+// What a back end supplies to the sparse direct solvers, the layout of their factors, and the limit
+// on their size.
 import { LimitError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
@@ -15,7 +15,10 @@ export function mostReals(): number {
   return Math.min(MOST_REALS, Math.floor(settings().memoryLimit / 8));
 }
 
-/** A count that is still growing may run on a while, so that a near miss is told its whole size. */
+/**
+ * Throws if the factors cannot fit. A count that `isGrowing` may reach twice the limit first, so
+ * that the error for a near miss can give the full size.
+ */
 export function requireReals(reals: number, matrix: Node, isGrowing = false): void {
   if (reals <= mostReals() * (isGrowing ? 2 : 1)) return;
   const orRaise = mostReals() < 0.9 * MOST_REALS ? ', or raise memoryLimit with configure()' : '';
@@ -26,8 +29,9 @@ export function requireReals(reals: number, matrix: Node, isGrowing = false): vo
 }
 
 /**
- * An upper triangular matrix, as a run of panels in the order of elimination. A panel has `size`
- * ids, its pivots' first, and a packed row for each pivot, from its diagonal to the last id.
+ * A supernodal upper triangular matrix: one panel for each supernode, in the order of elimination.
+ * A panel has `size` ids, its pivots' first, and a packed row for each pivot, from its diagonal to
+ * the last id.
  */
 export interface Triangle {
   readonly pivots: Int32Array;
@@ -51,15 +55,13 @@ export interface Panels {
   readonly values: Float64Array;
 }
 
-export const METHODS = ['cholesky', 'lu', 'qr'] as const;
+export type Method = 'cholesky' | 'lu' | 'qr';
 
-/** `unstable`: entries grew too large, or the matrix is not definite. `full`: the panels are. */
-export const OUTCOMES = ['done', 'singular', 'unstable', 'full'] as const;
-
-export type Outcome = (typeof OUTCOMES)[number];
+/** `unstable`: entries grew too large, or the matrix is not definite. `full`: the panels ran out of room. */
+export type Outcome = 'done' | 'singular' | 'unstable' | 'full';
 
 export interface Elimination {
-  readonly method: (typeof METHODS)[number];
+  readonly method: Method;
   /** 2 where rows and columns pair up as the parts of complex numbers, and pivot together. */
   readonly width: number;
   /** For LU: the least share of its row's largest entry that a pivot may be. */
@@ -74,9 +76,15 @@ export interface Workspace {
   reals(length: number): Float64Array;
   /** Gives up a large array before the step ends. */
   discard(array: Float64Array): void;
+  /** The numeric multifrontal factorisation. Overwrites `panels`. */
   eliminate(plan: FrontPlan, panels: Panels, elimination: Elimination): Task<Outcome>;
   /** Overwrites each vector x, of length `order`, with inv(U)·x or inv(Uᵀ)·x. */
-  sweep(upper: Triangle, vectors: Float64Array, order: number, transposed: boolean): Task<unknown>;
+  solveTriangular(
+    upper: Triangle,
+    vectors: Float64Array,
+    order: number,
+    transposed: boolean,
+  ): Task<unknown>;
 }
 
 /** Lets a long loop yield about every millisecond. */
@@ -92,6 +100,6 @@ export class Pacer {
 }
 
 /** Turns counts, each one place after its own, into starts. */
-export function accumulate(starts: Int32Array): void {
+export function prefixSum(starts: Int32Array): void {
   for (let i = 1; i < starts.length; i++) starts[i] += starts[i - 1];
 }

@@ -1,4 +1,5 @@
-// The singular value decomposition, by way of a real bidiagonal matrix.
+// The singular value decomposition A = U·S·Vᴴ, by way of a real bidiagonal matrix (LAPACK gesdd,
+// gesvd).
 import type { Node } from '../../graph/node.js';
 import type { Extent } from '../../graph/operators/spectral.js';
 import { complex128 } from '../../storage/builtin-types.js';
@@ -6,34 +7,43 @@ import type { Complex } from '../../storage/dtype.js';
 import type { Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
-  embedded,
+  applyHessenbergQ,
+  embedVectors,
   emptyBand,
   fixSigns,
   padWithIdentity,
-  reflectBelow,
   sortedPlaces,
   unloadValues,
   type Spectrum,
-} from '../eigen/hermitian.js';
+} from '../householder/back-transform.js';
 import { column, entry, phaseOf, type Columns } from '../householder/columns.js';
+import { factorDriver } from '../householder/driver.js';
 import {
-  bringIntoRange,
   factorsOf,
   identity,
   load,
+  scaleIntoRange,
   unload,
   withHeads,
   zeros,
   type Operand,
   type Workspace,
 } from '../householder/workspace.js';
-import { factored, upperPart } from '../qr/qr.js';
-import { iterateBidiagonal } from './bidiagonal.js';
+import { householderQr, upperPart } from '../qr/qr.js';
+import { bidiagonalQr } from './bidiagonal.js';
 
 /** A matrix with this many times more rows than columns is first reduced to its R. */
 const TALL_RATIO = 1.5;
 
-function* byBidiagonal(space: Workspace, a: Columns, extent: Extent, step: Node): Task<Spectrum> {
+/**
+ * The SVD of a tall A, which is overwritten: gebrd, the SVD of the bidiagonal matrix, then ormbr.
+ */
+function* svdByBidiagonal(
+  space: Workspace,
+  a: Columns,
+  extent: Extent,
+  step: Node,
+): Task<Spectrum> {
   const { rows, cols: order, width } = a;
   const ofColumns = withHeads(space, a, order);
   const ofRows = withHeads(space, zeros(space, order, order, width), order - 1);
@@ -48,34 +58,39 @@ function* byBidiagonal(space: Workspace, a: Columns, extent: Extent, step: Node)
     band.diagonal[i] = complex128.magnitude(pivot);
     leftPhases.push(phaseOf(complex128.mul(rightPhases[i], phaseOf(pivot))));
     if (i + 1 === order) break;
-    const coupling = entry(ofRows, i + 1, i);
-    band.offDiagonal[i] = complex128.magnitude(coupling);
-    rightPhases.push(phaseOf(complex128.mul(leftPhases[i], phaseOf(coupling))));
+    const offDiagonal = entry(ofRows, i + 1, i);
+    band.offDiagonal[i] = complex128.magnitude(offDiagonal);
+    rightPhases.push(phaseOf(complex128.mul(leftPhases[i], phaseOf(offDiagonal))));
   }
   const [v, u] = extent === 'none' ? [] : [identity(space, order), identity(space, order)];
-  yield* v ? space.diagonalize(band, v, u) : iterateBidiagonal(band);
+  yield* v ? space.diagonalize(band, v, u) : bidiagonalQr(band);
   const places = sortedPlaces(band.diagonal, -1, step);
   const values = places.map((place) => band.diagonal[place]);
   if (!v || !u) return { values };
 
   const leftShape = { rows, cols: extent === 'full' ? rows : order, width };
-  const left = yield* embedded(space, leftShape, u, places, leftPhases);
-  yield* space.reflect(ofColumns, left);
-  const right = yield* embedded(space, ofRows, v, places, rightPhases);
-  yield* reflectBelow(space, ofRows, right);
+  const left = yield* embedVectors(space, leftShape, u, places, leftPhases);
+  yield* space.applyQ(ofColumns, left);
+  const right = yield* embedVectors(space, ofRows, v, places, rightPhases);
+  yield* applyHessenbergQ(space, ofRows, right);
   return { values, left, right };
 }
 
-function* byQr(space: Workspace, a: Columns, extent: Extent, step: Node): Task<Spectrum> {
-  const qr = yield* factored(space, a);
-  const spectrum = yield* byBidiagonal(space, upperPart(space, qr, a.cols), extent, step);
+/** The SVD of a very tall A from that of its R, which saves work in gebrd. Overwrites A. */
+function* svdAfterQr(space: Workspace, a: Columns, extent: Extent, step: Node): Task<Spectrum> {
+  const qr = yield* householderQr(space, a);
+  const spectrum = yield* svdByBidiagonal(space, upperPart(space, qr, a.cols), extent, step);
   if (!spectrum.left) return spectrum;
   const left = zeros(space, a.rows, extent === 'full' ? a.rows : a.cols, a.width);
   for (let col = 0; col < a.cols; col++) column(left, col).set(column(spectrum.left, col));
-  yield* space.reflect(qr, padWithIdentity(left, a.cols));
+  yield* space.applyQ(qr, padWithIdentity(left, a.cols));
   return { ...spectrum, left };
 }
 
+/**
+ * Descending singular values and the vectors asked for. Works on a copy of A, or of Aᴴ if it is
+ * wide.
+ */
 export function* factorSvd(
   space: Workspace,
   node: Node<'svd'>,
@@ -83,8 +98,8 @@ export function* factorSvd(
 ): Task<Factors<object>> {
   const isWide = node.rows < node.cols;
   const a = yield* load(space, operand, isWide);
-  const factor = yield* bringIntoRange(a, node);
-  const decompose = a.rows >= TALL_RATIO * a.cols ? byQr : byBidiagonal;
+  const factor = yield* scaleIntoRange(a, node);
+  const decompose = a.rows >= TALL_RATIO * a.cols ? svdAfterQr : svdByBidiagonal;
   const { values, left, right } = yield* decompose(space, a, node.params.vectors, node);
   const [u, v] = isWide ? [right, left] : [left, right];
   if (v) yield* fixSigns(v, u);
@@ -94,3 +109,10 @@ export function* factorSvd(
     V: v && (yield* unload(space, v, node.type)),
   });
 }
+
+function svdDetails({ rows, cols, params: { vectors } }: Node<'svd'>) {
+  if (vectors === 'none') return { matrices: 0, reason: 'values only' };
+  return { matrices: vectors === 'full' ? rows / (cols || 1) + cols / (rows || 1) : 2 };
+}
+
+export const svdKernel = factorDriver('svd', 'spectrum', factorSvd, svdDetails);

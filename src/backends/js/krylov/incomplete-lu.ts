@@ -1,4 +1,5 @@
-// Incomplete LU with no fill. Of a Hermitian matrix, it is the incomplete Cholesky factorisation L·D·Lᴴ.
+// ILU(0): incomplete LU with no fill. Of a Hermitian matrix it is IC(0), the incomplete Cholesky
+// factorisation L·D·Lᴴ.
 import type { Complex } from '../../../storage/dtype.js';
 import type { Values } from '../../../storage/element-type.js';
 import { lowerBound } from '../../../storage/entries.js';
@@ -22,7 +23,14 @@ function referenceOf({ type, rows, starts, values }: Modified, row: number): unk
   return type.accept(sum || 1);
 }
 
-function* attempt(a: Modified, shift: number, isDefinite: boolean): Task<Modified | undefined> {
+/**
+ * ILU(0) of a copy of A whose diagonal has grown by the share `shift`. Undefined after a bad pivot.
+ */
+function* factorShifted(
+  a: Modified,
+  shift: number,
+  isDefinite: boolean,
+): Task<Modified | undefined> {
   const { type, rows, starts, indices } = a;
   const values = a.values.slice();
   /** Where each column of the current row is in `values`, plus one. */
@@ -70,18 +78,18 @@ function* attempt(a: Modified, shift: number, isDefinite: boolean): Task<Modifie
  * L and U on the pattern of `a`, in MSR, with U's diagonal inverted. After a bad pivot it starts again
  * with a heavier diagonal (Manteuffel, 1980). Undefined if no shift helps.
  */
-export function* incompleteFactors(a: Modified, isDefinite: boolean): Task<Modified | undefined> {
+export function* incompleteLu(a: Modified, isDefinite: boolean): Task<Modified | undefined> {
   for (let shift = 0; shift < LARGEST_SHIFT; shift = 4 * shift || FIRST_SHIFT) {
-    const factors = yield* attempt(a, shift, isDefinite);
+    const factors = yield* factorShifted(a, shift, isDefinite);
     if (factors) return factors;
   }
   return undefined;
 }
 
-/** y = U⁻¹·L⁻¹·x */
+/** Overwrites y with U⁻¹·L⁻¹·x. */
 export function solveIncomplete(factors: Modified, y: Values, x: Values): void {
   const { type, rows, starts, indices, values } = factors;
-  const less = (given: unknown, first: number, end: number): unknown => {
+  const subtractTerms = (given: unknown, first: number, end: number): unknown => {
     let sum = given;
     for (let entry = first; entry < end; entry++) {
       sum = type.sub(sum, type.mul(type.read(values, rows + entry), type.read(y, indices[entry])));
@@ -89,10 +97,14 @@ export function solveIncomplete(factors: Modified, y: Values, x: Values): void {
     return sum;
   };
   for (let row = 0; row < rows; row++) {
-    type.write(y, row, less(type.read(x, row), starts[row], lowerBound(factors, row, row)));
+    type.write(
+      y,
+      row,
+      subtractTerms(type.read(x, row), starts[row], lowerBound(factors, row, row)),
+    );
   }
   for (let row = rows - 1; row >= 0; row--) {
-    const sum = less(type.read(y, row), lowerBound(factors, row, row), starts[row + 1]);
+    const sum = subtractTerms(type.read(y, row), lowerBound(factors, row, row), starts[row + 1]);
     type.write(y, row, type.mul(sum, type.read(values, row)));
   }
 }

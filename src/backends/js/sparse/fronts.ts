@@ -1,4 +1,5 @@
-// Unblocked elimination of a tree of fronts. assembly/sparse-direct is the fast counterpart.
+// The numeric multifrontal factorisation, unblocked. wasm/assembly/sparse/multifrontal is the fast
+// counterpart.
 import type { FrontPlan } from '../../../linalg/sparse/symbolic/front-plan.js';
 import {
   Pacer,
@@ -31,7 +32,7 @@ function subtractScaled(to: Float64Array, factor: number, from: Float64Array, fi
   for (let col = first; col < to.length; col++) to[col] -= factor * from[col];
 }
 
-/** Rotates a row into the upper triangle, and leaves it zero. */
+/** Merges a row into the upper triangle by Givens rotations, and leaves it zero. */
 function mergeRow({ rows }: Front, merged: Float64Array): void {
   rows.forEach((kept, k) => {
     if (Math.abs(merged[k]) <= NEGLIGIBLE) return;
@@ -46,7 +47,10 @@ function mergeRow({ rows }: Front, merged: Float64Array): void {
   merged.fill(0);
 }
 
-/** Delayed rows and columns sit after the planned pivots, and push the border back. */
+/**
+ * Sums a front from the matrix's entries and its children's contribution blocks (extend-add).
+ * Delayed rows and columns go between the planned pivots and the border.
+ */
 function* assemble(
   plan: FrontPlan,
   index: number,
@@ -95,7 +99,8 @@ function* assemble(
   return front;
 }
 
-function* eliminateDefinite({ rows, summed }: Front, pacer: Pacer): Task<Outcome> {
+/** Eliminates the fully summed rows in place, and leaves the Schur complement below them. */
+function* partialCholesky({ rows, summed }: Front, pacer: Pacer): Task<Outcome> {
   for (let k = 0; k < summed; k++) {
     const pivotRow = rows[k];
     if (!(pivotRow[k] > 0)) return 'unstable';
@@ -107,7 +112,11 @@ function* eliminateDefinite({ rows, summed }: Front, pacer: Pacer): Task<Outcome
   return 'done';
 }
 
-function* eliminateWithPivoting(front: Front, rule: Elimination, pacer: Pacer): Task<Outcome> {
+/**
+ * Eliminates in place the fully summed rows that have a pivot above the threshold. The rest are
+ * delayed.
+ */
+function* partialLu(front: Front, rule: Elimination, pacer: Pacer): Task<Outcome> {
   const { rows, summed } = front;
   const { width, threshold = 1, largestAllowed = Infinity } = rule;
   for (let row = 0; row < summed; row += width) {
@@ -154,6 +163,7 @@ function storePanel(front: Front, { values }: Panels, start: number, isLu: boole
   return at + rows.length;
 }
 
+/** Eliminates the fronts in postorder, and overwrites `panels` with the factors. */
 export function* eliminateOnHost(
   plan: FrontPlan,
   panels: Panels,
@@ -171,9 +181,9 @@ export function* eliminateOnHost(
     }
     const front = yield* assemble(plan, index, children, rule, pacer);
     let outcome: Outcome = 'done';
-    if (isLu) outcome = yield* eliminateWithPivoting(front, rule, pacer);
+    if (isLu) outcome = yield* partialLu(front, rule, pacer);
     else front.pivots = front.summed;
-    if (rule.method === 'cholesky') outcome = yield* eliminateDefinite(front, pacer);
+    if (rule.method === 'cholesky') outcome = yield* partialCholesky(front, pacer);
     if (outcome !== 'done') return outcome;
 
     const size = front.rows.length;

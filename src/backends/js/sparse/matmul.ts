@@ -1,3 +1,4 @@
+// Products with a sparse matrix, for any element type: SpMV, SpMM and SpGEMM.
 import {
   diagonalProductOffer,
   requireRoomFor,
@@ -19,7 +20,7 @@ import {
 import type { Task } from '../../../task.js';
 import { forEachLine, mapEntries } from './elementwise.js';
 
-/** A product of `dense` and `sparse`, which is the operand at `side`. */
+/** Adds to `result` the product of `dense` and `sparse`, which is the operand at `side`. */
 export function* timesDense(
   result: Dense,
   sparse: Compressed | Modified,
@@ -83,6 +84,7 @@ function fewestEntries({ starts, indices }: Compressed, inner: Compressed): numb
   return total;
 }
 
+/** A·B line by line with a dense accumulator (Gustavson, 1978): one pass counts, a second fills. */
 function* timesSparse(typed: Typed, a: Compressed, b: Compressed): Task<Compressed> {
   const { type, format } = a;
   const byRows = format === 'csr';

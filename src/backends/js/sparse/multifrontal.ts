@@ -1,3 +1,4 @@
+// The sparse direct solvers on plain arrays, and their supernodal triangular solve.
 import { determinantFrom } from '../../../linalg/solve/determinant.js';
 import {
   pivotsOf,
@@ -6,9 +7,9 @@ import {
 } from '../../../linalg/sparse/multifrontal/factorisation.js';
 import {
   readingOffer,
-  steps,
+  multifrontalDrivers,
   widthOf,
-  type Backend,
+  type DeviceWorkspace,
 } from '../../../linalg/sparse/multifrontal/kernels.js';
 import { Pacer, type Triangle } from '../../../linalg/sparse/workspace.js';
 import type { RunContext } from '../../../runtime/device.js';
@@ -33,7 +34,7 @@ function substitute(
   if (transposed) for (let j = 1; j < length; j++) x[ids[id + j]] -= values[at + j] * unknown;
 }
 
-function* sweep(
+function* solveTriangular(
   upper: Triangle,
   vectors: Float64Array,
   order: number,
@@ -63,7 +64,7 @@ function* sweep(
   }
 }
 
-function hostBackend(run: RunContext): Backend<Values> {
+function hostWorkspace(run: RunContext): DeviceWorkspace<Values> {
   return {
     run,
     ints: (length) => new Int32Array(length),
@@ -73,19 +74,19 @@ function hostBackend(run: RunContext): Backend<Values> {
     bufferOf: (array) => array,
     allocateDense: zeroDense,
     eliminate: eliminateOnHost,
-    sweep,
+    solveTriangular,
   };
 }
 
 export const multifrontalKernels: readonly Kernel[] = [
-  ...steps.map((step) =>
+  ...multifrontalDrivers.map((driver) =>
     hostKernel({
-      ...step,
+      ...driver,
       offer(request) {
-        const offer = step.offer(request);
+        const offer = driver.offer(request);
         return offer && { ...offer, parallel: false };
       },
-      run: (call, inputs, run) => step.run(call, inputs, hostBackend(run)),
+      run: (call, inputs, run) => driver.run(call, inputs, hostWorkspace(run)),
     }),
   ),
   hostKernel({

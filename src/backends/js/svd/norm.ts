@@ -4,7 +4,7 @@ import type { Node } from '../../../graph/node.js';
 import { ENTRIES } from '../../../graph/properties/entries.js';
 import { largestOf, normOf, scale, unitScale } from '../../../linalg/householder/columns.js';
 import { notConverged, requireFinite } from '../../../linalg/householder/workspace.js';
-import { iterateBidiagonal } from '../../../linalg/svd/bidiagonal.js';
+import { bidiagonalQr } from '../../../linalg/svd/bidiagonal.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import { float64 } from '../../../storage/builtin-types.js';
 import { widthOf, type FloatArray } from '../../../storage/element-type.js';
@@ -12,11 +12,15 @@ import { forEachStored } from '../../../storage/entries.js';
 import { scalarDense, type Compressed, type Diagonal } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 
-/** The estimate is looked at whenever the steps have grown by half, and accepted once it stays put. */
+/**
+ * The estimate is checked whenever the steps have grown by half, and accepted once it stops
+ * changing.
+ */
 const FIRST_CHECK = 8;
 const EXACT_CHANGE = 1e-14;
-/** In a tight cluster the error falls only as 1/steps², so after so many steps this will do. */
+/** In a tight cluster the error falls only as 1/steps², so after this many steps less is asked. */
 const MOST_EXACT_STEPS = 500;
+/** The relative change that is accepted after that. */
 const CLUSTERED_CHANGE = 1e-6;
 const MOST_STEPS = 20000;
 /** What the planner is told to expect. */
@@ -61,10 +65,13 @@ function* largestSingularValue(lengths: readonly number[]): Task<number> {
   const diagonal = new Float64Array((lengths.length >> 1) + 1);
   const offDiagonal = new Float64Array(diagonal.length - 1);
   lengths.forEach((length, i) => ((i % 2 ? offDiagonal : diagonal)[i >> 1] = length));
-  yield* iterateBidiagonal({ diagonal, offDiagonal });
+  yield* bidiagonalQr({ diagonal, offDiagonal });
   return largestOf(diagonal);
 }
 
+/**
+ * The largest singular value of a CSR matrix, which is not changed. Each half step is one product.
+ */
 function* iterateNorm(matrix: Compressed, node: Node): Task<number> {
   const values = new Float64Array(matrix.values as FloatArray);
   const largest = requireFinite(largestOf(values), node);

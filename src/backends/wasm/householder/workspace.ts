@@ -1,15 +1,16 @@
-// Arrays here are views of the heap, so an array's `byteOffset` is its address.
+// The QR, SVD and eigenvalue drivers on the wasm heap. Arrays here are views of the heap, so an
+// array's `byteOffset` is its address.
 import type { Columns } from '../../../linalg/householder/columns.js';
-import { spectralKernels } from '../../../linalg/householder/kernels.js';
+import { householderDrivers } from '../../../linalg/householder/kernels.js';
 import {
   numbers,
   type Band,
   type FloatKind,
   type Reflectors,
-  type Source,
+  type StridedLines,
   type Workspace,
 } from '../../../linalg/householder/workspace.js';
-import { iterateBand } from '../../../linalg/svd/bidiagonal.js';
+import { bandQr } from '../../../linalg/svd/bidiagonal.js';
 import type { Kernel } from '../../../runtime/kernel.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import type { Task } from '../../../task.js';
@@ -52,7 +53,7 @@ export class HeapWorkspace implements Workspace {
   copy(
     target: FloatArray,
     stride: number,
-    source: Source,
+    source: StridedLines,
     lines: number,
     length: number,
     width: number,
@@ -81,18 +82,18 @@ export class HeapWorkspace implements Workspace {
     );
   }
 
-  factor(a: Reflectors, order?: Float64Array): Task<unknown> {
+  factorQr(a: Reflectors, order?: Float64Array): Task<unknown> {
     return this.heap.call('qrFactor', ...packed(a), order?.byteOffset ?? 0);
   }
 
-  reflect(q: Reflectors, c: Columns, isAdjoint = false, isDiagonal = false): Task<unknown> {
+  applyQ(q: Reflectors, c: Columns, isAdjoint = false, isDiagonal = false): Task<unknown> {
     const reflectors = packed(q, q.heads.length / q.width);
     const modes = [Number(isAdjoint), Number(isDiagonal)] as const;
     return this.heap.call('qrMultiply', ...reflectors, ...place(c), c.cols, ...modes);
   }
 
-  *substitute(r: Columns, b: Columns, isAdjoint: boolean): Task<unknown> {
-    if (r.width === 2) return yield* hostWorkspace.substitute(r, b, isAdjoint);
+  *solveTriangular(r: Columns, b: Columns, isAdjoint: boolean): Task<unknown> {
+    if (r.width === 2) return yield* hostWorkspace.solveTriangular(r, b, isAdjoint);
     const [order, { cols }] = [r.cols, b];
     const rows = numbers(this, order * cols);
     const ofB = { values: b.values, lineStride: 1, entryStride: b.stride };
@@ -111,7 +112,7 @@ export class HeapWorkspace implements Workspace {
   }
 
   diagonalize(band: Band, right: Columns, left?: Columns): Task<unknown> {
-    if (right.cols <= LARGEST_ITERATED) return iterateBand(band, right, left);
+    if (right.cols <= LARGEST_ITERATED) return bandQr(band, right, left);
     return this.heap.call(
       'bandDiagonalize',
       right.cols,
@@ -123,7 +124,7 @@ export class HeapWorkspace implements Workspace {
     );
   }
 
-  sweep(
+  francisStep(
     h: Columns,
     z: Columns | undefined,
     first: number,
@@ -131,11 +132,11 @@ export class HeapWorkspace implements Workspace {
     bulge: Float64Array,
   ): Task<unknown> {
     const matrices = [h.values.byteOffset, z?.values.byteOffset ?? 0, h.stride, h.rows] as const;
-    return this.heap.call('hessenbergSweep', ...matrices, first, end, bulge.byteOffset);
+    return this.heap.call('hessenbergFrancisStep', ...matrices, first, end, bulge.byteOffset);
   }
 }
 
-export const householderKernels: readonly Kernel[] = spectralKernels.map((kernel) =>
+export const householderKernels: readonly Kernel[] = householderDrivers.map((kernel) =>
   wasmKernel({
     ...kernel,
     offer(request) {

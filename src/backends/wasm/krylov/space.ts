@@ -1,3 +1,4 @@
+// The vectors and operators of a Krylov method, on the wasm heap.
 import type { LinearMap, Space } from '../../../linalg/krylov/space.js';
 import { float64 } from '../../../storage/builtin-types.js';
 import { denseOf, type Compressed, type Dense, type Modified } from '../../../storage/storage.js';
@@ -6,7 +7,7 @@ import { multiply } from '../matmul/gemm.js';
 import { precisionOf } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import type { Heap } from '../runtime/heap.js';
-import { jobAt, linesOf, type HeapLines } from '../sparse/job.js';
+import { jobAt, linesAt, linesOf, type HeapLines } from '../sparse/job.js';
 import { timesDenseJob } from '../sparse/matmul.js';
 
 const SECONDS_PER_ELEMENT = 1e-9;
@@ -63,7 +64,7 @@ export class HeapSpace implements Space {
 
   *solveWith(factors: Modified): Task<LinearMap> {
     const { heap } = this;
-    const record = heap.words(linesOf(yield* this.uploaded(factors)));
+    const record = linesAt(heap, linesOf(yield* this.uploaded(factors)));
     return this.mapOf(factors.values.length, (y, x) =>
       heap.call('incompleteSolve', precisionOf(factors), record, y.pointer, x.pointer),
     );

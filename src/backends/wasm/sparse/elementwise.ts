@@ -1,3 +1,4 @@
+// Sums, scalings and Hadamard products of sparse matrices, and the sampled product (SDDMM).
 import { sizeOf } from '../../../graph/operator.js';
 import { ENTRIES } from '../../../graph/properties/entries.js';
 import { isFloat } from '../../../linalg/cost.js';
@@ -13,12 +14,12 @@ import {
 import type { Kernel } from '../../../runtime/kernel.js';
 import { isByRows } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import * as codes from '../assembly/sparse/codes.js';
 import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
 import {
   assembled,
-  ASSEMBLY,
   compacted,
   inWasm,
   jobAt,
@@ -29,8 +30,11 @@ import {
   type Job,
 } from './job.js';
 
-/** The options of assembly/sparse/revalue.ts. */
-export const REVALUE = { multiply: 0, divide: 1, multiplySparse: 2, sample: 3 };
+const MERGE_CODES: Record<'add' | 'sub' | 'hadamard', number> = {
+  add: codes.ASSEMBLE_SUM,
+  sub: codes.ASSEMBLE_DIFFERENCE,
+  hadamard: codes.ASSEMBLE_PRODUCT,
+};
 
 /** The result shares the operand's pattern, unless some of its values have become zero. */
 export function* revalued(heap: Heap, a: HeapCompressed, job: Omit<Job, 'a'>): Task<HeapLines> {
@@ -49,7 +53,7 @@ function sumKernel(op: 'add' | 'sub', name: string): Kernel {
     name,
     op,
     offer: (request) => inWasm(request, mergeOffer(request)),
-    run: (_, inputs: readonly HeapCompressed[], heap) => merged(heap, inputs, ASSEMBLY[op]),
+    run: (_, inputs: readonly HeapCompressed[], heap) => merged(heap, inputs, MERGE_CODES[op]),
   });
 }
 
@@ -69,16 +73,22 @@ function scalingKernel(op: 'scale' | 'divideBy', option: number): Kernel {
 /** The rows of a dense matrix, or of its transpose, as runs. */
 function* runsOf(heap: Heap, dense: HeapDense, isTransposed: boolean): Task<Job['x']> {
   const { rows, cols, rowStride, colStride } = dense;
-  const turned = { ...dense, rows: cols, cols: rows, rowStride: colStride, colStride: rowStride };
-  const view = isTransposed ? turned : dense;
+  const transposed = {
+    ...dense,
+    rows: cols,
+    cols: rows,
+    rowStride: colStride,
+    colStride: rowStride,
+  };
+  const view = isTransposed ? transposed : dense;
   return viewOf(view.colStride === 1 || view.cols <= 1 ? view : yield* copyOf(heap, view));
 }
 
 export const sparseElementwiseKernels = [
   sumKernel('add', 'sparseAdd'),
   sumKernel('sub', 'sparseSub'),
-  scalingKernel('scale', REVALUE.multiply),
-  scalingKernel('divideBy', REVALUE.divide),
+  scalingKernel('scale', codes.REVALUE_MULTIPLY),
+  scalingKernel('divideBy', codes.REVALUE_DIVIDE),
   wasmKernel({
     name: 'sparseHadamard',
     op: 'hadamard',
@@ -91,10 +101,10 @@ export const sparseElementwiseKernels = [
     },
     run({ node }, inputs: readonly (HeapCompressed | HeapDense)[], heap) {
       const side = patternSide(node);
-      if (side === undefined) return merged(heap, inputs as HeapCompressed[], ASSEMBLY.hadamard);
+      if (side === undefined) return merged(heap, inputs as HeapCompressed[], MERGE_CODES.hadamard);
       const pattern = inputs[side] as HeapCompressed;
       const x = viewOf(inputs[1 - side] as HeapDense, !isByRows(pattern.format));
-      return revalued(heap, pattern, { x, option: REVALUE.multiply });
+      return revalued(heap, pattern, { x, option: codes.REVALUE_MULTIPLY });
     },
   }),
   wasmKernel({
@@ -104,7 +114,7 @@ export const sparseElementwiseKernels = [
     *run(_, [pattern, u, v]: readonly [HeapCompressed, HeapDense, HeapDense], heap) {
       const runs = [yield* runsOf(heap, u, false), yield* runsOf(heap, v, true)];
       const [x, y] = isByRows(pattern.format) ? runs : runs.reverse();
-      return yield* revalued(heap, pattern, { x, y, high: u.cols, option: REVALUE.sample });
+      return yield* revalued(heap, pattern, { x, y, high: u.cols, option: codes.REVALUE_SAMPLE });
     },
   }),
   // A sum of a dense and a sparse matrix, which need not make the sparse one dense first.
@@ -134,7 +144,7 @@ export const sparseElementwiseKernels = [
       const sparse = inputs[choice as number] as HeapCompressed;
       const result = yield* copyOf(heap, inputs[1 - (choice as number)] as HeapDense);
       const y = viewOf(result, !isByRows(sparse.format));
-      const option = node.params.program[0].fn === 'add' ? 1 : 2;
+      const option = node.params.program[0].fn === 'add' ? codes.DENSE_ADD : codes.DENSE_SUBTRACT;
       yield* heap.call(
         'csrIntoDense',
         precisionOf(node),

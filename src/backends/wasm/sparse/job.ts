@@ -4,6 +4,7 @@ import type { Offer, Request } from '../../../runtime/kernel.js';
 import { diagonalRoom } from '../../../storage/entries.js';
 import { isByRows, type Compressed, type Modified, type Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import * as codes from '../assembly/sparse/codes.js';
 import { precisionOf, viewArguments, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import type { Heap } from '../runtime/heap.js';
@@ -34,11 +35,8 @@ export interface Job {
   readonly option?: number;
 }
 
-/** The options of assemble.ts. */
-export const ASSEMBLY = { window: 0, band: 1, add: 2, sub: 3, hadamard: 4 };
-
-const JOB_WORDS = 9;
-const RECORD_WORDS = 6;
+const NO_LINES: LinesWords = [0, 0, 0, 0, 0, 0];
+const NO_VIEW: ViewWords = [0, 0, 0];
 
 /** A wasm kernel's form of an offer: for floats and complex numbers, on the workers, in SIMD. */
 export function inWasm({ node }: Request, offer: Offer | undefined): Offer | undefined {
@@ -72,17 +70,51 @@ export function viewOf(dense: HeapDense, isTransposed = false): ViewWords {
   return isTransposed ? [address, colStride, rowStride] : [address, rowStride, colStride];
 }
 
+function writeLines(words: Int32Array, place: number, lines: LinesWords): void {
+  const [rows, starts, indices, values, cols, diagonal] = lines;
+  words[place + codes.CSR_ROWS] = rows;
+  words[place + codes.CSR_STARTS] = starts;
+  words[place + codes.CSR_INDICES] = indices;
+  words[place + codes.CSR_VALUES] = values;
+  words[place + codes.CSR_COLS] = cols;
+  words[place + codes.CSR_DIAGONAL] = diagonal;
+}
+
+function writeView(words: Int32Array, place: number, view: ViewWords): void {
+  const [address, rowStride, colStride] = view;
+  words[place + codes.VIEW_ADDRESS] = address;
+  words[place + codes.VIEW_ROW_STRIDE] = rowStride;
+  words[place + codes.VIEW_COL_STRIDE] = colStride;
+}
+
+/** Writes a `Csr` record on its own, and returns its address. */
+export function linesAt(heap: Heap, lines: LinesWords): number {
+  const words = new Int32Array(codes.CSR_WORDS);
+  writeLines(words, 0, lines);
+  return heap.words([...words]);
+}
+
 /** Writes the job and the records it points to in one block, and returns its address. */
 export function jobAt(heap: Heap, job: Job): number {
-  const records = [job.result, job.a, job.b, job.x, job.y];
-  const block = heap.allocateArray(Int32Array, JOB_WORDS + RECORD_WORDS * records.length);
+  const length = codes.JOB_WORDS + 3 * codes.CSR_WORDS + 2 * codes.VIEW_WORDS;
+  const block = heap.allocateArray(Int32Array, length);
   const words = heap.view(block);
-  records.forEach((record, i) => {
-    const place = JOB_WORDS + RECORD_WORDS * i;
-    words[i] = block.pointer + 4 * place;
-    words.set(record ?? [], place);
-  });
-  words.set([job.low ?? 0, job.high ?? 0, job.option ?? 0, 0], records.length);
+  let free = codes.JOB_WORDS;
+  /** Points a field at the next free words, and returns their place. */
+  const link = (field: number, size: number): number => {
+    words[field] = block.pointer + 4 * free;
+    free += size;
+    return free - size;
+  };
+  writeLines(words, link(codes.JOB_RESULT, codes.CSR_WORDS), job.result ?? NO_LINES);
+  writeLines(words, link(codes.JOB_A, codes.CSR_WORDS), job.a);
+  writeLines(words, link(codes.JOB_B, codes.CSR_WORDS), job.b ?? NO_LINES);
+  writeView(words, link(codes.JOB_X, codes.VIEW_WORDS), job.x ?? NO_VIEW);
+  writeView(words, link(codes.JOB_Y, codes.VIEW_WORDS), job.y ?? NO_VIEW);
+  words[codes.JOB_LOW] = job.low ?? 0;
+  words[codes.JOB_HIGH] = job.high ?? 0;
+  words[codes.JOB_OPTION] = job.option ?? 0;
+  words[codes.JOB_HAS_ZERO] = 0;
   return block.pointer;
 }
 
@@ -128,6 +160,10 @@ export function* assembled(
 
 /** The non-zeros, in a format whose lines run the same way. */
 export function compacted(heap: Heap, matrix: HeapLines, format = matrix.format): Task<HeapLines> {
-  const job = { a: linesOf(matrix), high: extentOf(matrix, format)[1], option: ASSEMBLY.window };
+  const job = {
+    a: linesOf(matrix),
+    high: extentOf(matrix, format)[1],
+    option: codes.ASSEMBLE_WINDOW,
+  };
   return assembled(heap, matrix, format, job);
 }

@@ -1,3 +1,4 @@
+// Products with a sparse matrix: SpMV, SpMM, and Gustavson's SpGEMM.
 import {
   diagonalProductOffer,
   mostEntries,
@@ -8,11 +9,12 @@ import {
 import type { Kernel } from '../../../runtime/kernel.js';
 import { isByRows, type Diagonal } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import * as codes from '../assembly/sparse/codes.js';
 import { addressOf, precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
-import { REVALUE, revalued } from './elementwise.js';
+import { revalued } from './elementwise.js';
 import {
   allocateLines,
   allocateStarts,
@@ -39,7 +41,7 @@ export function timesDenseJob(
     x: viewOf(dense, side === 1),
     y: viewOf(result, side === 1),
     high: side === 0 ? result.cols : result.rows,
-    option: Number(scatters(sparse.format, side)),
+    option: scatters(sparse.format, side) ? codes.SPMM_SCATTER : codes.SPMM_GATHER,
   };
 }
 
@@ -74,7 +76,7 @@ function diagonalKernel(side: number): Kernel {
       const x: Job['x'] = scatters(sparse.format, side)
         ? [address, 0, stride]
         : [address, stride, 0];
-      return revalued(heap, sparse, { x, option: REVALUE.multiplySparse });
+      return revalued(heap, sparse, { x, option: codes.REVALUE_MULTIPLY_SPARSE });
     },
   });
 }

@@ -20,6 +20,7 @@ import {
   type Format,
 } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import * as codes from '../assembly/sparse/codes.js';
 import { addressOf, precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import { wasmKernel } from '../runtime/device.js';
@@ -28,7 +29,6 @@ import {
   allocateLines,
   allocateStarts,
   assembled,
-  ASSEMBLY,
   bareLines,
   compacted,
   inWasm,
@@ -101,13 +101,13 @@ function fromArray(
     x,
     low,
     high,
-    option: ASSEMBLY.band,
+    option: codes.ASSEMBLE_BAND,
   });
 }
 
 function* toDense(heap: Heap, a: HeapLines): Task<HeapDense> {
   const result = heap.allocateDense(a);
-  const job = { a: linesOf(a), y: viewOf(result, !isByRows(a.format)) };
+  const job = { a: linesOf(a), y: viewOf(result, !isByRows(a.format)), option: codes.DENSE_ASSIGN };
   yield* heap.call('csrIntoDense', precisionOf(a), jobAt(heap, job));
   return result;
 }
@@ -132,7 +132,7 @@ function* fromCoo(heap: Heap, a: HeapCoo): Task<HeapCompressed> {
   return { format: 'csr', type, rows, cols, starts, indices: colIndices, values };
 }
 
-function* turned(heap: Heap, a: HeapLines, format: LinedFormat): Task<HeapLines> {
+function* transposeStorage(heap: Heap, a: HeapLines, format: LinedFormat): Task<HeapLines> {
   const result = allocateLines(heap, a, format, a.indices.length);
   yield* heap.call(
     'csrTranspose',
@@ -179,7 +179,11 @@ export const structureKernels = [
       if (a.format === 'coo') return fromCoo(heap, a);
       if (a.format === 'dense' || a.format === 'diagonal')
         return fromArray(heap, a, format, choice as Bands);
-      return (isByRows(a.format) === isByRows(format) ? compacted : turned)(heap, a, format);
+      return (isByRows(a.format) === isByRows(format) ? compacted : transposeStorage)(
+        heap,
+        a,
+        format,
+      );
     },
   }),
   wasmKernel({
@@ -196,7 +200,7 @@ export const structureKernels = [
         a: [lines, starts + 4 * first, ...rest],
         low,
         high: low + length,
-        option: ASSEMBLY.window,
+        option: codes.ASSEMBLE_WINDOW,
       };
       return assembled(heap, node, a.format, job);
     },

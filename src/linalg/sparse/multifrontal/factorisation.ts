@@ -1,5 +1,4 @@
-// What is kept of a sparse factorisation, and the solves with it.
-// The determinant's terms in a sparse factorisation.
+// What is kept of a sparse factorisation, the solves with it, and the pivots of its determinant.
 import type { ElementType, TypedArray } from '../../../storage/element-type.js';
 import type { Task } from '../../../task.js';
 import { unscalingExponent, type Pivots } from '../../solve/determinant.js';
@@ -71,12 +70,12 @@ export function inverseFrom(
 
   return function* (vectors, transposed) {
     if (kind === 'sparseTriangular') {
-      yield* space.sweep(upper, vectors, order, transposed);
+      yield* space.solveTriangular(upper, vectors, order, transposed);
       return;
     }
     if (!transposed) permute(vectors, false);
-    yield* space.sweep(transposed ? upper : lower, vectors, order, true);
-    yield* space.sweep(transposed ? lower : upper, vectors, order, false);
+    yield* space.solveTriangular(transposed ? upper : lower, vectors, order, true);
+    yield* space.solveTriangular(transposed ? lower : upper, vectors, order, false);
     if (transposed) permute(vectors, true);
   };
 }

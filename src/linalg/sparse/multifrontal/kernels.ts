@@ -1,6 +1,6 @@
-// Costs of the sparse direct solvers. The true fill is known only after ordering, which is too
-// slow for planning, so it is taken to grow as it does on a mesh.
-// The kernels, for any back end that provides a workspace.
+// The kernels of the sparse direct solvers and their costs, for any back end that supplies a
+// workspace. The true fill is known only after ordering, which is too slow for planning, so it is
+// taken to grow as it does on a mesh.
 import type { Facts } from '../../../graph/facts.js';
 import type { Node } from '../../../graph/node.js';
 import type { Op } from '../../../graph/operators/index.js';
@@ -14,17 +14,17 @@ import type { Task } from '../../../task.js';
 import { requireRegular } from '../../condition/estimate.js';
 import type { Operand } from '../rows.js';
 import type { Workspace } from '../workspace.js';
-import { factorSquare, type Structure } from './factor.js';
 import { flatten, unflatten, type Factorisation, type Kind } from './factorisation.js';
 import { factorTall } from './least-squares.js';
 import { solveSystem } from './solve.js';
+import { factorSquare, type Structure } from './square.js';
 
 /** Ordering and planning cost as much as moving this many bytes: once, for a row, for an entry. */
 const ANALYSIS_TRAFFIC = { fixed: 1e6, row: 8000, entry: 1000 };
-/** The plan owns up to no more fill than this, so that a poor guess cannot have it refused. */
+/** An offer declares at most this much fill, so that a poor guess cannot get the plan refused. */
 const MOST_DECLARED_FILL = 4;
 
-const STEPS: Record<Structure, { kind: Kind; reason: string }> = {
+const METHOD_FOR: Record<Structure, { kind: Kind; reason: string }> = {
   lower: { kind: 'sparseTriangular', reason: 'lower triangular: only checked' },
   upper: { kind: 'sparseTriangular', reason: 'upper triangular: only checked' },
   definite: { kind: 'sparseCholesky', reason: 'likely positive definite; LU if it fails' },
@@ -81,7 +81,7 @@ export function squareFactorOffer({ node, facts }: Request): Offer | undefined {
   const [a] = node.inputs;
   if (!isSupported(a) || a.layout === 'diagonal') return undefined;
   const structure = structureOf(a, facts);
-  const { kind, reason } = STEPS[structure];
+  const { kind, reason } = METHOD_FOR[structure];
   const weight = { lower: 0, upper: 0, definite: 1, general: 2 }[structure];
   return { ...factoringOffer(a, facts, kind, 'csr', weight), reason, choice: structure };
 }
@@ -111,7 +111,7 @@ export function readingOffer({ node, operands: [factors], facts }: Request): Off
 }
 
 /** A workspace whose arrays are views of a back end's buffers. */
-export interface Backend<Buffer> extends Workspace {
+export interface DeviceWorkspace<Buffer> extends Workspace {
   readonly run: RunContext;
   view(buffer: Buffer): TypedArray;
   /** For an array that this workspace made. */
@@ -119,15 +119,15 @@ export interface Backend<Buffer> extends Workspace {
   allocateDense(typed: Typed): Dense<Buffer>;
 }
 
-/** A kernel that has yet to be given to a back end. */
-export interface Step {
+/** A whole algorithm with its cost. It becomes a kernel when a back end gives it a workspace. */
+export interface Driver {
   readonly name: string;
   readonly op: Op;
   readonly offer: (request: Request) => Offer | undefined;
   run<Buffer>(
     call: Call,
     inputs: readonly object[],
-    backend: Backend<Buffer>,
+    space: DeviceWorkspace<Buffer>,
   ): Task<Factors<Buffer> | Dense<Buffer>>;
 }
 
@@ -136,52 +136,52 @@ function mapValues<A, B>(record: Readonly<Record<string, A>>, map: (value: A) =>
 }
 
 /** The matrix if it is held by rows, and its transpose if by columns. */
-function operandOf<Buffer>(backend: Backend<Buffer>, a: Compressed<Buffer, Buffer>): Operand {
+function operandOf<Buffer>(space: DeviceWorkspace<Buffer>, a: Compressed<Buffer, Buffer>): Operand {
   const [rows, cols] = a.format === 'csr' ? [a.rows, a.cols] : [a.cols, a.rows];
-  const starts = backend.view(a.starts) as Int32Array;
-  const indices = backend.view(a.indices) as Int32Array;
-  const values = backend.view(a.values) as FloatArray;
+  const starts = space.view(a.starts) as Int32Array;
+  const indices = space.view(a.indices) as Int32Array;
+  const values = space.view(a.values) as FloatArray;
   return { rows, cols, starts, indices, values, width: widthOf(a) };
 }
 
-function factorStep(
+function factorDriver(
   name: string,
   op: Op,
-  offer: Step['offer'],
+  offer: Driver['offer'],
   factor: (space: Workspace, a: Operand, node: Node, structure: Structure) => Task<Factorisation>,
-): Step {
+): Driver {
   return {
     name,
     op,
     offer,
-    *run<Buffer>({ node, choice }: Call, [a]: readonly object[], backend: Backend<Buffer>) {
+    *run<Buffer>({ node, choice }: Call, [a]: readonly object[], space: DeviceWorkspace<Buffer>) {
       const { type, rows, cols } = node.inputs[0];
-      const operand = operandOf(backend, a as Compressed<Buffer, Buffer>);
-      const factors = yield* factor(backend, operand, node.inputs[0], choice as Structure);
+      const operand = operandOf(space, a as Compressed<Buffer, Buffer>);
+      const factors = yield* factor(space, operand, node.inputs[0], choice as Structure);
       const { parts, info } = flatten(factors);
-      const buffers = mapValues(parts, (array) => backend.bufferOf(array));
+      const buffers = mapValues(parts, (array) => space.bufferOf(array));
       return { format: 'factors', kind: factors.kind, type, rows, cols, parts: buffers, info };
     },
   };
 }
 
-function solveStep(name: string, op: Op, isTransposed: (node: Node) => boolean): Step {
+function solveDriver(name: string, op: Op, isTransposed: (node: Node) => boolean): Driver {
   return {
     name,
     op,
     offer: readingOffer,
-    *run<Buffer>({ node }: Call, inputs: readonly object[], backend: Backend<Buffer>) {
+    *run<Buffer>({ node }: Call, inputs: readonly object[], space: DeviceWorkspace<Buffer>) {
       const [factors, b] = inputs as [Factors<Buffer>, Dense<Buffer>?];
       const [matrix] = node.inputs[0].inputs;
-      requireRegular(factors, matrix, backend.run);
-      const parts = mapValues(factors.parts, (buffer) => backend.view(buffer));
-      const result = backend.allocateDense(node);
+      requireRegular(factors, matrix, space.run);
+      const parts = mapValues(factors.parts, (buffer) => space.view(buffer));
+      const result = space.allocateDense(node);
       const width = widthOf(node);
-      yield* solveSystem(backend, {
+      yield* solveSystem(space, {
         factors: unflatten(factors.kind, { parts, info: factors.info }),
         transposed: isTransposed(node),
-        b: b && (backend.view(b.values) as FloatArray).subarray(b.offset * width),
-        result: backend.view(result.values) as FloatArray,
+        b: b && (space.view(b.values) as FloatArray).subarray(b.offset * width),
+        result: space.view(result.values) as FloatArray,
         cols: node.cols,
         width,
         node: matrix,
@@ -191,14 +191,14 @@ function solveStep(name: string, op: Op, isTransposed: (node: Node) => boolean):
   };
 }
 
-export const steps: readonly Step[] = [
-  factorStep('sparseFactor', 'factor', squareFactorOffer, factorSquare),
-  factorStep('sparseQr', 'leastSquaresFactor', qrOffer, factorTall),
-  solveStep(
+export const multifrontalDrivers: readonly Driver[] = [
+  factorDriver('sparseFactor', 'factor', squareFactorOffer, factorSquare),
+  factorDriver('sparseQr', 'leastSquaresFactor', qrOffer, factorTall),
+  solveDriver(
     'sparseSolve',
     'solveFactored',
     (node) => (node as Node<'solveFactored'>).params.transposed,
   ),
-  solveStep('sparseInverse', 'invertFactored', () => false),
-  solveStep('sparseQrSolve', 'leastSquaresSolve', ({ rows, inputs }) => inputs[1].rows < rows),
+  solveDriver('sparseInverse', 'invertFactored', () => false),
+  solveDriver('sparseQrSolve', 'leastSquaresSolve', ({ rows, inputs }) => inputs[1].rows < rows),
 ];

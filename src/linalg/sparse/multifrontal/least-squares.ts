@@ -3,7 +3,7 @@
 import type { Node } from '../../../graph/node.js';
 import type { Task } from '../../../task.js';
 import { reciprocalCondition } from '../../condition/estimate.js';
-import { counting, linkEntries } from '../ordering/graph.js';
+import { adjacencyGraph, consecutive } from '../ordering/graph.js';
 import {
   addProducts,
   magnitudesOf,
@@ -15,8 +15,8 @@ import {
 } from '../rows.js';
 import type { Triangle, Workspace } from '../workspace.js';
 import { inverseFrom, type Factorisation } from './factorisation.js';
+import { Factoring } from './numeric.js';
 import type { Solver } from './solve.js';
-import { Factoring } from './triangles.js';
 
 /** Rounding in the null space is amplified by up to its inverse square. */
 const LEAST_DAMPING = 2 ** -20;
@@ -25,8 +25,8 @@ const LEAST_DAMPING = 2 ** -20;
 function damped(space: Workspace, a: Rows, damping: number): Rows {
   const { rows, cols } = a;
   const count = a.indices.length;
-  const starts = counting(space, rows + cols + 1, count - rows);
-  const indices = counting(space, count + cols, -count);
+  const starts = consecutive(space, rows + cols + 1, count - rows);
+  const indices = consecutive(space, count + cols, -count);
   const values = space.reals(count + cols).fill(damping);
   starts.set(a.starts);
   indices.set(a.indices);
@@ -34,7 +34,10 @@ function damped(space: Workspace, a: Rows, damping: number): Rows {
   return { rows: rows + cols, cols, starts, indices, values };
 }
 
-/** `tall` is the matrix, or its transpose if it is wide. */
+/**
+ * The R of a multifrontal QR of `tall`, which is the matrix, or its transpose if it is wide. Q is
+ * not kept. A rank-deficient matrix is factored again with Tikhonov damping.
+ */
 export function* factorTall(space: Workspace, tall: Operand, node: Node): Task<Factorisation> {
   const { rows, cols, width } = tall;
   const magnitudes = magnitudesOf(space, tall);
@@ -42,7 +45,7 @@ export function* factorTall(space: Workspace, tall: Operand, node: Node): Task<F
   if (!Number.isFinite(norm)) return { kind: 'sparseQr', rcond: NaN, ...scales };
   const factoring = new Factoring(space, width, node);
   const tree = yield* factoring.order(
-    linkEntries(space, magnitudes, counting(space, rows, cols), rows + cols),
+    adjacencyGraph(space, magnitudes, consecutive(space, rows, cols), rows + cols),
   );
   let matrix = realForm(space, tall, scales);
   let upper = (yield* factoring.upper(matrix, tree)) as Triangle;
@@ -54,7 +57,7 @@ export function* factorTall(space: Workspace, tall: Operand, node: Node): Task<F
     Math.sqrt(norm),
     function* (x, transposed) {
       trial.set(x);
-      yield* space.sweep(upper, trial, trial.length, transposed);
+      yield* space.solveTriangular(upper, trial, trial.length, transposed);
       x.set(trial);
     },
   );
@@ -89,7 +92,7 @@ export function pseudoInverseFrom(
   const spare = space.reals(damping ? batch * matrix.cols : 0);
 
   /** damping²·inv(AᵀA + damping²·I) keeps a vector's part in the null space, and little else. */
-  function* dropNullPart(vectors: Float64Array): Task<void> {
+  function* projectOutNullSpace(vectors: Float64Array): Task<void> {
     if (damping === 0) return;
     const nullPart = spare.subarray(0, vectors.length);
     nullPart.set(vectors);
@@ -101,9 +104,9 @@ export function pseudoInverseFrom(
     const short = transposed ? b : x;
     x.fill(0);
     if (!transposed) addProducts(x, 1, matrix, b, true);
-    yield* dropNullPart(short);
+    yield* projectOutNullSpace(short);
     yield* invertGram(short, false);
-    yield* dropNullPart(short);
+    yield* projectOutNullSpace(short);
     if (transposed) addProducts(x, 1, matrix, b, false);
   };
 }

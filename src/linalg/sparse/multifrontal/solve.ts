@@ -40,6 +40,10 @@ function largestIn(vectors: Float64Array, vector: number, length: number): numbe
   return largest;
 }
 
+/**
+ * Wraps a solver in iterative refinement (as LAPACK gerfs), until each correction is negligible or
+ * stops halving.
+ */
 function refined(space: Workspace, rough: Solver, system: System, batch: number): Solver {
   const { factors, transposed, node } = system;
   const matrix = factors.matrix as Rows;
@@ -114,6 +118,9 @@ function moveColumns(
   }
 }
 
+/**
+ * Overwrites `result` with the solution, or with the inverse if there is no B. B is not changed.
+ */
 export function* solveSystem(space: Workspace, system: System): Task<void> {
   const { factors, transposed, b, result, cols, width } = system;
   if (factors.colScales.length === 0) return void result.fill(0);

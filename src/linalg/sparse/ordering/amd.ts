@@ -1,5 +1,6 @@
-// Approximate minimum degree (Amestoy, Davis and Duff, 1996). An eliminated variable becomes a
-// clique of its neighbours; variables with the same neighbours merge into one of greater weight.
+// AMD: the approximate minimum degree ordering (Amestoy, Davis and Duff, 1996), on a quotient
+// graph. An eliminated variable becomes an element, which stands for the clique of its neighbours.
+// Indistinguishable variables merge into one supervariable, whose weight is their number.
 import type { Task } from '../../../task.js';
 import { Pacer, panelEntries, type Workspace } from '../workspace.js';
 import type { Graph } from './graph.js';
@@ -46,13 +47,13 @@ export class DegreeQueue {
   }
 }
 
-/** The cliques that elimination made, as a forest. */
-export interface Cliques {
+/** The elements that elimination made, as a forest. */
+export interface Elements {
   /** Children come before their parents. */
   readonly sequence: Int32Array;
-  /** The node that a clique was absorbed by, or a variable merged into; −1 at a root. */
+  /** The node that an element was absorbed by, or a variable merged into; −1 at a root. */
   readonly parents: Int32Array;
-  /** The variables that were eliminated with a clique; 0 for other nodes. */
+  /** The variables that were eliminated with an element; 0 for other nodes. */
   readonly pivots: Int32Array;
   /** The variables that were left in it. */
   readonly borders: Int32Array;
@@ -61,7 +62,7 @@ export interface Cliques {
 class QuotientGraph {
   readonly parents: Int32Array;
   readonly pivots: Int32Array;
-  /** For a variable, a bound on its neighbours' weight; for a clique, its members' weight. */
+  /** For a variable, a bound on its neighbours' weight; for an element, its members' weight. */
   readonly degrees: Int32Array;
   readonly sequence: Int32Array;
   steps = 0;
@@ -72,12 +73,12 @@ class QuotientGraph {
   private readonly lists: Int32Array;
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
-  /** A variable's list holds its cliques up to here, and then its plain neighbours. */
-  private readonly cliqueEnds: Int32Array;
+  /** A variable's list holds its elements up to here, and then its plain neighbours. */
+  private readonly elementEnds: Int32Array;
   /** 0 once a variable is eliminated, merged or set aside. */
   private readonly weights: Int32Array;
   private readonly stamps: Int32Array;
-  /** For a clique, its weight outside the newest one; for a variable, its slot in `hashed`. */
+  /** For an element, its weight outside the newest one; for a variable, its slot in `hashed`. */
   private readonly notes: Int32Array;
   private readonly hashed: Int32Array;
   private readonly sameHash: Int32Array;
@@ -95,8 +96,8 @@ class QuotientGraph {
     this.free = this.firstFree = starts[nodes];
     this.ends = space.ints(nodes);
     this.ends.set(starts.subarray(1));
-    this.cliqueEnds = space.ints(variables);
-    this.cliqueEnds.set((nodes > variables ? this.ends : starts).subarray(0, variables));
+    this.elementEnds = space.ints(variables);
+    this.elementEnds.set((nodes > variables ? this.ends : starts).subarray(0, variables));
     this.parents = space.ints(nodes + 1).fill(-1);
     this.pivots = zeros(nodes + 1);
     this.degrees = zeros(nodes + 1);
@@ -107,25 +108,25 @@ class QuotientGraph {
     this.sameHash = space.ints(variables);
     this.sequence = space.ints(variables + 1);
     this.queue = new DegreeQueue(space, variables);
-    this.setAsideHubs(nodes);
+    this.postponeDenseRows(nodes);
     this.queueVariables(nodes);
   }
 
   /** Eliminates a variable of the least degree, and returns it. */
   eliminateNext(): number {
-    if (this.lists.length - this.free < this.remaining) this.reclaimRoom();
+    if (this.lists.length - this.free < this.remaining) this.collectGarbage();
     const pivot = this.queue.takeLowest();
     this.sequence[this.steps++] = pivot;
-    this.formClique(pivot);
+    this.formElement(pivot);
     this.measureOverlaps(pivot);
     this.pruneMembers(pivot);
-    this.mergeTwins(pivot);
+    this.mergeIndistinguishable(pivot);
     this.requeueMembers(pivot);
     return pivot;
   }
 
   /** A variable with very many neighbours would slow every step. All such go last, as one node. */
-  private setAsideHubs(last: number): void {
+  private postponeDenseRows(last: number): void {
     const { starts, ends, variables } = this;
     const mostNeighbours = 16 + 10 * Math.sqrt(last);
     for (let variable = 0; variable < variables; variable++) {
@@ -153,34 +154,35 @@ class QuotientGraph {
     }
   }
 
-  /** Slides the cliques that are still alive over the absorbed ones. */
-  private reclaimRoom(): void {
+  /** Compacts the lists of the live elements over those of the absorbed ones. */
+  private collectGarbage(): void {
     const { lists, starts, ends, weights } = this;
     let free = this.firstFree;
     for (let step = 0; step < this.steps; step++) {
-      const clique = this.sequence[step];
-      if (this.parents[clique] >= 0) continue;
-      const start = starts[clique];
-      starts[clique] = free;
-      for (let i = start; i < ends[clique]; i++)
+      const element = this.sequence[step];
+      if (this.parents[element] >= 0) continue;
+      const start = starts[element];
+      starts[element] = free;
+      for (let i = start; i < ends[element]; i++)
         if (weights[lists[i]] > 0) lists[free++] = lists[i];
-      ends[clique] = free;
+      ends[element] = free;
     }
     this.free = free;
   }
 
-  private formClique(pivot: number): void {
+  /** Turns the pivot into an element, which absorbs the elements beside it. */
+  private formElement(pivot: number): void {
     const { lists, starts, ends, weights } = this;
     const start = this.free;
     this.stamp++;
     this.pivots[pivot] = weights[pivot];
     this.degrees[pivot] = weights[pivot] = 0;
-    for (let i = starts[pivot]; i < this.cliqueEnds[pivot]; i++) {
-      const clique = lists[i];
-      this.parents[clique] = pivot;
-      this.enlist(pivot, starts[clique], ends[clique]);
+    for (let i = starts[pivot]; i < this.elementEnds[pivot]; i++) {
+      const element = lists[i];
+      this.parents[element] = pivot;
+      this.enlist(pivot, starts[element], ends[element]);
     }
-    this.enlist(pivot, this.cliqueEnds[pivot], ends[pivot]);
+    this.enlist(pivot, this.elementEnds[pivot], ends[pivot]);
     starts[pivot] = start;
     ends[pivot] = this.free;
   }
@@ -197,25 +199,28 @@ class QuotientGraph {
     }
   }
 
-  /** Notes how much of each clique that touches the pivot's lies outside it. */
+  /** Notes how much of each element that touches the pivot's lies outside it. */
   private measureOverlaps(pivot: number): void {
-    const { lists, starts, cliqueEnds, weights, degrees, stamps, stamp, notes } = this;
+    const { lists, starts, elementEnds, weights, degrees, stamps, stamp, notes } = this;
     for (let i = starts[pivot], end = this.ends[pivot]; i < end; i++) {
       const member = lists[i];
       const weight = weights[member];
-      for (let j = starts[member], last = cliqueEnds[member]; j < last; j++) {
-        const clique = lists[j];
-        notes[clique] = (stamps[clique] === stamp ? notes[clique] : degrees[clique]) - weight;
-        stamps[clique] = stamp;
+      for (let j = starts[member], last = elementEnds[member]; j < last; j++) {
+        const element = lists[j];
+        notes[element] = (stamps[element] === stamp ? notes[element] : degrees[element]) - weight;
+        stamps[element] = stamp;
       }
     }
   }
 
-  /** Drops from each member's list what the new clique covers, and weighs and hashes the rest. */
+  /**
+   * Drops from each member's list what the new element covers (with aggressive absorption and mass
+   * elimination), and finds the approximate degree and the hash of the rest.
+   */
   private pruneMembers(pivot: number): void {
-    const { lists, starts, ends, cliqueEnds, weights, degrees, parents, stamps, stamp } = this;
+    const { lists, starts, ends, elementEnds, weights, degrees, parents, stamps, stamp } = this;
     const { notes, hashed, sameHash } = this;
-    // A table no larger than the clique needs stays in the cache.
+    // A table no larger than the element needs stays in the cache.
     const hashMask = 0x7fffffff >>> (Math.clz32(ends[pivot] - starts[pivot]) - 1);
     for (let i = starts[pivot], end = ends[pivot]; i < end; i++) {
       const member = lists[i];
@@ -223,18 +228,18 @@ class QuotientGraph {
       let outside = 0;
       let hash = 0;
       let j = kept;
-      for (const last = cliqueEnds[member]; j < last; j++) {
-        const clique = lists[j];
-        if (parents[clique] >= 0) continue;
-        if (notes[clique] === 0) {
-          parents[clique] = pivot;
+      for (const last = elementEnds[member]; j < last; j++) {
+        const element = lists[j];
+        if (parents[element] >= 0) continue;
+        if (notes[element] === 0) {
+          parents[element] = pivot;
           continue;
         }
-        outside += notes[clique];
-        hash = (hash + clique) | 0;
-        lists[kept++] = clique;
+        outside += notes[element];
+        hash = (hash + element) | 0;
+        lists[kept++] = element;
       }
-      const cliqueEnd = kept;
+      const elementEnd = kept;
       for (const last = ends[member]; j < last; j++) {
         const neighbour = lists[j];
         if (weights[neighbour] === 0 || stamps[neighbour] === stamp) continue;
@@ -243,18 +248,18 @@ class QuotientGraph {
         lists[kept++] = neighbour;
       }
       if (outside === 0) {
-        // With no neighbour but the new clique, it is eliminated at no further fill.
+        // With no neighbour but the new element, it is eliminated at no further fill.
         parents[member] = pivot;
         this.pivots[pivot] += weights[member];
         degrees[pivot] -= weights[member];
         weights[member] = 0;
         continue;
       }
-      // There is room: the pivot, or a clique that it absorbed, has just left the list.
-      lists[kept] = lists[cliqueEnd];
-      lists[cliqueEnd] = lists[starts[member]];
+      // There is room: the pivot, or an element that it absorbed, has just left the list.
+      lists[kept] = lists[elementEnd];
+      lists[elementEnd] = lists[starts[member]];
       lists[starts[member]] = pivot;
-      cliqueEnds[member] = cliqueEnd + 1;
+      elementEnds[member] = elementEnd + 1;
       ends[member] = kept + 1;
       if (outside < degrees[member]) degrees[member] = outside;
       const slot = (notes[member] = (Math.imul(hash, 0x9e3779b1) >>> 12) & hashMask);
@@ -263,19 +268,20 @@ class QuotientGraph {
     }
   }
 
-  private mergeTwins(pivot: number): void {
+  /** Supervariable detection: only members with the same hash are compared. */
+  private mergeIndistinguishable(pivot: number): void {
     const { lists, weights, notes, hashed, sameHash } = this;
     for (let i = this.starts[pivot], end = this.ends[pivot]; i < end; i++) {
       if (weights[lists[i]] === 0) continue;
       const slot = notes[lists[i]];
       for (let first = hashed[slot]; first >= 0; first = sameHash[first]) {
-        if (sameHash[first] >= 0) this.absorbTwinsOf(first);
+        if (sameHash[first] >= 0) this.mergeIntoSupervariable(first);
       }
       hashed[slot] = -1;
     }
   }
 
-  private absorbTwinsOf(variable: number): void {
+  private mergeIntoSupervariable(variable: number): void {
     const { lists, starts, ends, weights, stamps, sameHash } = this;
     const stamp = ++this.stamp;
     const length = ends[variable] - starts[variable];
@@ -310,12 +316,15 @@ class QuotientGraph {
   }
 }
 
-/** Uses up the graph. `checkRoom` hears how many entries the triangle has at least, and may throw. */
-export function* orderByMinimumDegree(
+/**
+ * A fill-reducing order, as a forest of elements. Overwrites the graph. `checkRoom` is given a
+ * lower bound on the entries of the factor, and may throw.
+ */
+export function* orderByAmd(
   space: Workspace,
   graph: Graph,
   checkRoom: (entries: number) => void,
-): Task<Cliques> {
+): Task<Elements> {
   const quotient = new QuotientGraph(space, graph);
   const { sequence, parents, pivots, degrees: borders } = quotient;
   const pacer = new Pacer();
@@ -330,11 +339,11 @@ export function* orderByMinimumDegree(
     }
   }
   let { steps } = quotient;
-  const hubs = parents.length - 1;
-  if (pivots[hubs] > 0) {
-    for (const clique of sequence.subarray(0, steps))
-      if (parents[clique] < 0) parents[clique] = hubs;
-    sequence[steps++] = hubs;
+  const denseRows = parents.length - 1;
+  if (pivots[denseRows] > 0) {
+    for (const element of sequence.subarray(0, steps))
+      if (parents[element] < 0) parents[element] = denseRows;
+    sequence[steps++] = denseRows;
   }
   return { sequence: sequence.subarray(0, steps), parents, pivots, borders };
 }

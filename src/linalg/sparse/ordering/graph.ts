@@ -1,10 +1,10 @@
 // The graph that the ordering works on.
 import type { Rows } from '../rows.js';
-import { accumulate, type Workspace } from '../workspace.js';
+import { prefixSum, type Workspace } from '../workspace.js';
 
 /** Node k's neighbours are in `lists`, from `starts[k]` to `starts[k + 1]`. */
 export interface Graph {
-  /** The nodes from here on are not variables but cliques: their neighbours are all coupled. */
+  /** The nodes from here on are not variables but elements: their neighbours are all coupled. */
   readonly variables: number;
   readonly starts: Int32Array;
   readonly lists: Int32Array;
@@ -27,8 +27,11 @@ function dropRepeats(starts: Int32Array, lists: Int32Array, lastSeenBy: Int32Arr
   }
 }
 
-/** Links each column to `nodeOfRow[row]` wherever the matrix has a non-zero. */
-export function linkEntries(
+/**
+ * Links each column to `nodeOfRow[row]` wherever the matrix has a non-zero. That gives the graph of
+ * A + Aᵀ if rows map to columns, and a quotient graph of AᵀA if each row is a node of its own.
+ */
+export function adjacencyGraph(
   space: Workspace,
   a: Rows,
   nodeOfRow: Int32Array,
@@ -44,10 +47,10 @@ export function linkEntries(
       starts[indices[entry] + 1]++;
     }
   }
-  accumulate(starts);
+  prefixSum(starts);
 
   const links = starts[nodes];
-  // The ordering keeps the cliques that it makes after the lists; they never outgrow this.
+  // The ordering keeps the elements that it makes after the lists; they never outgrow this.
   const lists = space.ints(2 * links + 2 * a.cols);
   const next = space.ints(nodes + 1);
   next.set(starts);
@@ -65,7 +68,7 @@ export function linkEntries(
 }
 
 /** first, first + 1, … */
-export function counting(space: Workspace, length: number, first = 0): Int32Array {
+export function consecutive(space: Workspace, length: number, first = 0): Int32Array {
   const numbers = space.ints(length);
   for (let i = 0; i < length; i++) numbers[i] = first + i;
   return numbers;

@@ -1,5 +1,5 @@
-// Pairs rows with columns so that the product of the paired magnitudes is greatest, by shortest
-// augmenting paths (Duff and Koster, 2001). That puts large entries on the diagonal.
+// Maximum-product bipartite matching (as MC64; Duff and Koster, 2001), by shortest augmenting
+// paths. It pairs rows with columns so that large entries come to the diagonal.
 import type { Task } from '../../../task.js';
 import type { Rows } from '../rows.js';
 import { Pacer, type Workspace } from '../workspace.js';

@@ -1,8 +1,9 @@
-// Turns the ordering's cliques into fronts, each after its descendants.
-import type { Cliques } from '../ordering/amd.js';
+// The assembly tree: the elimination tree of supernodes, made from the ordering's elements. Each
+// supernode is one front.
+import type { Elements } from '../ordering/amd.js';
 import type { Workspace } from '../workspace.js';
 
-export interface FrontTree {
+export interface AssemblyTree {
   /** The fronts in each one's subtree, itself included. They are the ones just before it. */
   readonly spans: Int32Array;
   /** The front in which each variable is a pivot. */
@@ -16,45 +17,53 @@ function affordableZeros(border: number): number {
   return 24 + (border * border) / 128;
 }
 
-/** Merges a clique into its parent where few zeros come of it. Its `pivots` are then 0. */
-function amalgamate({ sequence, parents, pivots, borders }: Cliques): void {
+/**
+ * Relaxed supernode amalgamation: merges an element into its parent where that adds few explicit
+ * zeros. Its `pivots` are then 0.
+ */
+function amalgamate({ sequence, parents, pivots, borders }: Elements): void {
   for (let step = 0; step < sequence.length; step++) {
-    const clique = sequence[step];
-    const parent = parents[clique];
+    const element = sequence[step];
+    const parent = parents[element];
     if (parent < 0) continue;
-    const zeros = pivots[clique] * (pivots[parent] + borders[parent] - borders[clique]);
-    if (zeros > affordableZeros(borders[clique])) continue;
-    pivots[parent] += pivots[clique];
-    pivots[clique] = 0;
+    const zeros = pivots[element] * (pivots[parent] + borders[parent] - borders[element]);
+    if (zeros > affordableZeros(borders[element])) continue;
+    pivots[parent] += pivots[element];
+    pivots[element] = 0;
   }
 }
 
 /** The nearest node at or above this one that has pivots of its own. Shortens the path to it. */
-function keeperOf({ parents, pivots }: Cliques, node: number): number {
-  let keeper = node;
-  while (pivots[keeper] === 0) keeper = parents[keeper];
-  while (node !== keeper) {
+function supernodeOf({ parents, pivots }: Elements, node: number): number {
+  let supernode = node;
+  while (pivots[supernode] === 0) supernode = parents[supernode];
+  while (node !== supernode) {
     const next = parents[node];
-    parents[node] = keeper;
+    parents[node] = supernode;
     node = next;
   }
-  return keeper;
+  return supernode;
 }
 
-export function growFrontTree(space: Workspace, cliques: Cliques, variables: number): FrontTree {
-  const { sequence, parents, pivots, borders } = cliques;
-  amalgamate(cliques);
+/** Amalgamates the elements, which are overwritten, and numbers the fronts in postorder. */
+export function buildAssemblyTree(
+  space: Workspace,
+  elements: Elements,
+  variables: number,
+): AssemblyTree {
+  const { sequence, parents, pivots, borders } = elements;
+  amalgamate(elements);
   const sizes = space.ints(parents.length).fill(1);
   let count = 0;
   let expectedIds = 0;
   for (let step = 0; step < sequence.length; step++) {
-    const clique = sequence[step];
-    if (pivots[clique] === 0) continue;
-    sequence[count++] = clique;
-    expectedIds += pivots[clique] + borders[clique];
-    if (parents[clique] < 0) continue;
-    parents[clique] = keeperOf(cliques, parents[clique]);
-    sizes[parents[clique]] += sizes[clique];
+    const element = sequence[step];
+    if (pivots[element] === 0) continue;
+    sequence[count++] = element;
+    expectedIds += pivots[element] + borders[element];
+    if (parents[element] < 0) continue;
+    parents[element] = supernodeOf(elements, parents[element]);
+    sizes[parents[element]] += sizes[element];
   }
 
   // From the roots down, each subtree takes the last free numbers of its parent's range.
@@ -63,18 +72,18 @@ export function growFrontTree(space: Workspace, cliques: Cliques, variables: num
   const lastFree = borders;
   let lastFreeRoot = count - 1;
   for (let step = count - 1; step >= 0; step--) {
-    const clique = sequence[step];
-    const parent = parents[clique];
+    const element = sequence[step];
+    const parent = parents[element];
     const number = parent < 0 ? lastFreeRoot : lastFree[parent];
-    if (parent < 0) lastFreeRoot -= sizes[clique];
-    else lastFree[parent] -= sizes[clique];
-    numbers[clique] = number;
-    lastFree[clique] = number - 1;
-    spans[number] = sizes[clique];
+    if (parent < 0) lastFreeRoot -= sizes[element];
+    else lastFree[parent] -= sizes[element];
+    numbers[element] = number;
+    lastFree[element] = number - 1;
+    spans[number] = sizes[element];
   }
   const frontOf = space.ints(variables);
   for (let variable = 0; variable < variables; variable++) {
-    frontOf[variable] = numbers[keeperOf(cliques, variable)];
+    frontOf[variable] = numbers[supernodeOf(elements, variable)];
   }
   return { spans, frontOf, expectedIds };
 }

@@ -1,8 +1,8 @@
 // The symbolic factorisation: which variables each front has, and where every term goes in it.
 import type { Task } from '../../../task.js';
 import type { Rows } from '../rows.js';
-import { accumulate, Pacer, panelEntries, type Elimination, type Workspace } from '../workspace.js';
-import type { FrontTree } from './elimination-tree.js';
+import { prefixSum, Pacer, panelEntries, type Elimination, type Workspace } from '../workspace.js';
+import type { AssemblyTree } from './elimination-tree.js';
 
 interface Entries {
   readonly entryStarts: Int32Array;
@@ -33,14 +33,14 @@ interface Ranking {
   readonly pivots: Int32Array;
 }
 
-function rankVariables(space: Workspace, { spans, frontOf }: FrontTree, width: number): Ranking {
+function rankVariables(space: Workspace, { spans, frontOf }: AssemblyTree, width: number): Ranking {
   const count = frontOf.length * width;
   const [rankOf, variableAt, frontAt] = [count, count, count].map((length) => space.ints(length));
   const next = space.ints(spans.length + 1).fill(0);
   for (let i = 0; i < frontOf.length; i++) next[frontOf[i] + 1] += width;
   const pivots = space.ints(spans.length);
   pivots.set(next.subarray(1));
-  accumulate(next);
+  prefixSum(next);
   for (let variable = 0; variable < count; variable++) {
     const front = frontOf[variable >> (width - 1)];
     const rank = (rankOf[variable] = next[front]++);
@@ -92,7 +92,7 @@ function groupEntries(
       else if (!isUpperOnly) entryStarts[frontAt[colRank] + 2]++;
     }
   }
-  accumulate(entryStarts);
+  prefixSum(entryStarts);
   const count = entryStarts[pivots.length + 1];
   const [entryRows, entryCols] = [space.ints(count), space.ints(count)];
   const entryValues = space.reals(count);
@@ -126,7 +126,7 @@ function sortRange(values: Int32Array, start: number, end: number): void {
 }
 
 /** Lists the fronts' ranks one front after another, and rewrites the entries' ranks as places. */
-class Lister {
+class FrontIndexer {
   ranks: Int32Array;
   places: Int32Array;
   readonly idStarts: Int32Array;
@@ -210,7 +210,7 @@ class Lister {
 export function* planFronts(
   space: Workspace,
   a: Rows,
-  tree: FrontTree,
+  tree: AssemblyTree,
   { method, width }: Elimination,
   colOfRow: Int32Array | undefined,
   checkRoom: (reals: number, isGrowing: boolean) => void,
@@ -224,13 +224,21 @@ export function* planFronts(
   const grouped = groupEntries(space, a, ranking, rowRanks, method);
   yield;
   const expectedIds = tree.expectedIds * width;
-  const lister = new Lister(space, spans, pivots, grouped, method !== 'qr', a.cols, expectedIds);
+  const indexer = new FrontIndexer(
+    space,
+    spans,
+    pivots,
+    grouped,
+    method !== 'qr',
+    a.cols,
+    expectedIds,
+  );
   const sizes = space.ints(spans.length);
   const pacer = new Pacer();
   let entries = 0;
   let largest = 0;
   for (let front = 0; front < spans.length; front++) {
-    sizes[front] = lister.list(front);
+    sizes[front] = indexer.list(front);
     entries += panelEntries(pivots[front], sizes[front]);
     largest = Math.max(largest, sizes[front]);
     if (pacer.isDue(4 * sizes[front])) {
@@ -239,7 +247,7 @@ export function* planFronts(
     }
   }
   checkRoom(entries + largest ** 2, false);
-  const { idStarts, ranks, places } = lister;
+  const { idStarts, ranks, places } = indexer;
   const ids = space.ints(idStarts[spans.length]);
   for (let i = 0; i < ids.length; i++) ids[i] = variableAt[ranks[i]];
   return { ...grouped, spans, pivots, sizes, idStarts, ids, places, entries };

@@ -5,7 +5,7 @@ import { gemm } from '../matmul/gemm';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, read, write } from '../runtime/simd';
-import { findRoot, formVectors, refitWeight, Secular } from './secular';
+import { findRoot, formVectors, recomputeWeight, Secular } from './secular';
 
 /** In which half of the columns a vector may have entries. Vectors are grouped in this order. */
 const FIRST_HALF = 0;
@@ -72,8 +72,8 @@ function rotate(x: usize, y: usize, count: i32, cosine: f64, sine: f64): void {
   }
 }
 
-/** Rotates two vectors so that the weight of the one in `row` moves to `kept`. */
-function absorb(merge: Merge, kept: Term, row: i32, weight: f64): void {
+/** A Givens rotation of two vectors, which moves the weight of the one in `row` to `kept`. */
+function rotateWeightInto(merge: Merge, kept: Term, row: i32, weight: f64): void {
   const largest = max(abs(kept.weight), abs(weight));
   if (largest == 0) return;
   let cosine = kept.weight / largest;
@@ -110,12 +110,15 @@ function collectTerms(merge: Merge, values: usize, before: f64, after: f64): f64
   }
   if (merge.rightLength > merge.size) {
     const weight = after * read<f64>(merge.vector(merge.right, merge.size), split);
-    absorb(merge, merge.term(0), merge.size, weight);
+    rotateWeightInto(merge, merge.term(0), merge.size, weight);
   }
   return scale;
 }
 
-/** Sets aside the terms whose weight is negligible, or can be rotated onto an equal value. */
+/**
+ * Deflation (LAPACK laed2, lasd2): sets aside each term whose weight is negligible, or can be
+ * rotated onto that of an equal value.
+ */
 function deflate(merge: Merge, tolerance: f64): void {
   let kept = -1;
   for (let i = 0; i < merge.size; i++) {
@@ -127,7 +130,7 @@ function deflate(merge: Merge, tolerance: f64): void {
     } else if (abs(term.weight) <= tolerance) {
       term.group = DEFLATED;
     } else if (kept >= <i32>merge.isSquared && term.value - last.value <= tolerance) {
-      absorb(merge, last, term.row, term.weight);
+      rotateWeightInto(merge, last, term.row, term.weight);
       if (last.group != term.group) last.group = BOTH_HALVES;
       term.group = DEFLATED;
     } else {
@@ -192,6 +195,7 @@ function combine(merge: Merge, vectors: usize, length: i32, factors: usize): voi
   release(old);
 }
 
+/** Solves the secular equation and updates the vectors (LAPACK laed3, lasd3). */
 function solveMerge(merge: Merge, values: usize, scale: f64): void {
   const order = merge.order;
   const work = 20.0 * order * order;
@@ -199,7 +203,7 @@ function solveMerge(merge: Merge, values: usize, scale: f64): void {
   merge.distances = allocate<f64>(2 * order, order);
   merge.vectors = at<f64>(merge.distances, order * order);
   parallelFor<Secular>(order, work, merge, findRoot);
-  parallelFor<Secular>(order, work / 4, merge, refitWeight);
+  parallelFor<Secular>(order, work / 4, merge, recomputeWeight);
   parallelFor<Secular>(order, work / 4, merge, formVectors);
   for (let i = 0; i < order; i++) write<f64>(values, i, scale * read<f64>(values, i));
   combine(merge, merge.right, merge.rightLength, merge.vectors);
@@ -207,7 +211,10 @@ function solveMerge(merge: Merge, values: usize, scale: f64): void {
   release(merge.distances);
 }
 
-/** The halves meet after `middle`; in a bidiagonal matrix, that row belongs to neither. */
+/**
+ * Merges two solved halves (LAPACK laed1, lasd1). They meet after `middle`; in a bidiagonal matrix,
+ * that row belongs to neither.
+ */
 function mergeHalves(problem: Problem, first: i32, middle: i32, end: i32): void {
   const isSvd = problem.left != 0;
   const size = end - first;
@@ -253,8 +260,9 @@ function mergeNode(problem: Problem, node: i32): void {
 }
 
 /**
- * Overwrites the diagonal with the values, unsorted, and `right` and `left`, which start as the
- * identity, with the vectors. `offDiagonal` has no negative entries.
+ * LAPACK stedc, or bdsdc if there is a `left`. Overwrites the diagonal with the unsorted values,
+ * and `right` and `left`, which start as the identity, with the vectors. `offDiagonal` must have no
+ * negative entries.
  */
 export function divideAndConquer(
   order: i32,

@@ -1,9 +1,10 @@
 // Matrices are float64 and held column by column; `width` is 2 where they are complex.
-import { defer } from '../householder/panel';
+import { openPanel } from '../householder/panel';
 import { divideAndConquer } from './divide-and-conquer';
-import { reduceSquare } from './hessenberg';
-import { sweep } from './qr-sweep';
+import { francisStep } from './francis';
+import { reduceToHessenberg } from './hessenberg';
 
+/** LAPACK gehrd, or sytrd and hetrd if A `isHermitian`. */
 export function hessenbergReduce(
   a: usize,
   stride: i32,
@@ -13,12 +14,12 @@ export function hessenbergReduce(
   heads: usize,
   isHermitian: bool,
 ): void {
-  const matrix = defer(a, stride, rows, cols, width);
-  reduceSquare(matrix, heads, isHermitian);
+  const matrix = openPanel(a, stride, rows, cols, width);
+  reduceToHessenberg(matrix, heads, isHermitian);
   matrix.close();
 }
 
-export function hessenbergSweep(
+export function hessenbergFrancisStep(
   h: usize,
   z: usize,
   stride: i32,
@@ -27,10 +28,13 @@ export function hessenbergSweep(
   end: i32,
   bulge: usize,
 ): void {
-  sweep(h, z, stride, order, first, end, bulge);
+  francisStep(h, z, stride, order, first, end, bulge);
 }
 
-/** A bidiagonal matrix if there are `left` vectors, and a symmetric tridiagonal one if not. */
+/**
+ * LAPACK bdsdc on a bidiagonal matrix if there are `left` vectors, and stedc on a tridiagonal one
+ * if not.
+ */
 export function bandDiagonalize(
   order: i32,
   diagonal: usize,

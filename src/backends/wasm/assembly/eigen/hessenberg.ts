@@ -1,11 +1,15 @@
-import { Deferred, eliminateColumn } from '../householder/panel';
+import { Panel, eliminateColumn } from '../householder/panel';
 import { copyRun } from '../householder/reflector';
 import { addScaled, dot } from '../vector/real';
 
-/** To Hessenberg form, which is tridiagonal if A `isHermitian`. */
-export function reduceSquare(a: Deferred, heads: usize, isHermitian: bool): void {
+/**
+ * Blocked reduction to Hessenberg form (LAPACK gehrd), which is tridiagonal if A `isHermitian`
+ * (sytrd, with the panel of latrd). Overwrites A with it and, below the subdiagonal, the
+ * reflectors.
+ */
+export function reduceToHessenberg(a: Panel, heads: usize, isHermitian: bool): void {
   const length = a.leftLength;
-  a.isHalved = isHermitian && a.width == 1;
+  a.isLowerOnly = isHermitian && a.width == 1;
   for (let col = 0; col + 1 < a.cols; col++) {
     eliminateColumn(a, isHermitian ? col : 0, col + 1, col, heads);
     const v = a.nextLeft();

@@ -93,7 +93,10 @@ function refineOffset(equation: Secular, root: i32, low: f64, high: f64, offset:
   return NaN;
 }
 
-/** Finds a root as an offset from the nearer pole, so that its distances suffer no cancellation. */
+/**
+ * Finds one root (LAPACK laed4, lasd4) and writes its row of `distances`. The root is sought as an
+ * offset from the nearer pole, so that the distances suffer no cancellation.
+ */
 export function findRoot(equation: Secular, root: i32): void {
   const order = equation.order;
   const weights = equation.weights;
@@ -118,8 +121,11 @@ export function findRoot(equation: Secular, root: i32): void {
   write<f64>(equation.roots, root, equation.isSquared ? sqrt(pole * pole + offset) : pole + offset);
 }
 
-/** Takes the weight for which the roots are exact, which makes the vectors orthogonal (Gu and Eisenstat, 1995). */
-export function refitWeight(equation: Secular, pole: i32): void {
+/**
+ * Overwrites a weight with the one for which the computed roots are exact, which makes the vectors
+ * orthogonal (Gu and Eisenstat, 1995).
+ */
+export function recomputeWeight(equation: Secular, pole: i32): void {
   let product = 1.0;
   for (let root = 0; root < equation.order; root++) {
     const distance = read<f64>(equation.row(equation.distances, root), pole);
@@ -133,7 +139,9 @@ function normalize(x: usize, count: i32): void {
   copyScaled<f64>(x, 1 / sqrt(dot<f64>(x, x, count)), x, count);
 }
 
-/** If `isSquared`, the left singular vector replaces the root’s distances. */
+/**
+ * Writes one root's unit vector. If `isSquared`, the left singular vector overwrites its distances.
+ */
 export function formVectors(equation: Secular, root: i32): void {
   const order = equation.order;
   const distances = equation.row(equation.distances, root);

@@ -1,5 +1,6 @@
-// A matrix with rank-one updates that are not yet applied: it stands for A − Σ left·rightᴴ.
-// The reductions read it through products with vectors, and one large product applies the updates.
+// The panel of a blocked reduction (LAPACK latrd, labrd, lahr2, laqps; Dongarra, Hammarling and
+// Sorensen, 1989). It stands for A − Σ left·rightᴴ, whose rank-one updates are not yet applied. A
+// reduction reads it through products with vectors, and one gemm applies the updates.
 import { ACCUMULATE, C_UPPER } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
 import { gemv } from '../matmul/gemv';
@@ -7,8 +8,10 @@ import { symv } from '../matmul/symv';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { at, read, write } from '../runtime/simd';
 import { clear } from '../vector/real';
-import { addTurned, appendTurned, makeReflector, unpackReflector } from './reflector';
-import { DEFERRED_UPDATES } from './tuning';
+import { addTimesI, appendTimesI, makeReflector, unpackReflector } from './reflector';
+
+/** Rank-one updates that are accumulated before one product applies them. */
+const PANEL_UPDATES = 32;
 
 /** Packs the reflector for a vector's entries from `first` on, and unpacks it into `v`. */
 export function eliminate(
@@ -28,16 +31,19 @@ export function eliminate(
  * Brings a column up to date from `top`, and finds the reflector H that clears it below `row`.
  * The update that multiplies the later columns by H is written, but not yet pushed.
  */
-export function eliminateColumn(a: Deferred, top: i32, row: i32, col: i32, heads: usize): void {
+export function eliminateColumn(a: Panel, top: i32, row: i32, col: i32, heads: usize): void {
   a.update(top, col, 1);
   const head = at<f64>(heads, col * a.width);
   eliminate(a.nextLeft(), a.entry(0, col), a.leftLength, row, head, a.width);
   a.adjointTimes(a.nextRight(), a.nextLeft(), row, col + 1);
 }
 
-/** Rows and columns are counted in entries; strides and lengths, in numbers. */
+/**
+ * A matrix and its pending updates. Rows and columns count entries; strides and lengths count
+ * numbers.
+ */
 @unmanaged
-export class Deferred {
+export class Panel {
   a: usize;
   stride: i32;
   cols: i32;
@@ -50,7 +56,7 @@ export class Deferred {
   pending: i32;
   scratch: usize;
   /** A is real and symmetric, and only its lower triangle is kept up to date. */
-  isHalved: bool;
+  isLowerOnly: bool;
 
   entry(row: i32, col: i32): usize {
     return at<f64>(this.a, col * this.stride + row * this.width);
@@ -65,9 +71,10 @@ export class Deferred {
     return at<f64>(this.right, this.pending * this.rightLength);
   }
 
+  /** Adds the update that was written at `nextLeft` and `nextRight` to those pending. */
   push(): void {
-    appendTurned(this.nextLeft(), this.leftLength, this.width);
-    appendTurned(this.nextRight(), this.rightLength, this.width);
+    appendTimesI(this.nextLeft(), this.leftLength, this.width);
+    appendTimesI(this.nextRight(), this.rightLength, this.width);
     this.pending += this.width;
   }
 
@@ -87,17 +94,18 @@ export class Deferred {
       this.leftLength - row * width,
       this.pending,
       -1,
-      this.isHalved && cols > 1 ? ACCUMULATE | C_UPPER : ACCUMULATE,
+      this.isLowerOnly && cols > 1 ? ACCUMULATE | C_UPPER : ACCUMULATE,
     );
   }
 
+  /** Applies the pending updates to the trailing matrix, and forgets them. */
   flush(row: i32, col: i32): void {
     this.update(row, col, this.cols - col);
     this.pending = 0;
   }
 
   isFull(): bool {
-    return this.pending >= DEFERRED_UPDATES;
+    return this.pending >= PANEL_UPDATES;
   }
 
   /** y −= Σ outer·(inner·x) over the updates, for the ends of the vectors that x and y span. */
@@ -120,8 +128,8 @@ export class Deferred {
     const corner = this.entry(row, col);
     const length = this.leftLength - top;
     clear<f64>(y, side);
-    if (this.isHalved) symv(at<f64>(y, side), corner, this.stride, at<f64>(u, top), length);
-    for (let part = 0; part < width && !this.isHalved; part++) {
+    if (this.isLowerOnly) symv(at<f64>(y, side), corner, this.stride, at<f64>(u, top), length);
+    for (let part = 0; part < width && !this.isLowerOnly; part++) {
       const x = at<f64>(u, part * this.leftLength + top);
       const sums = at<f64>(y, side + part);
       const sign = <f64>(1 - 2 * part);
@@ -143,11 +151,11 @@ export class Deferred {
       const factors = at<f64>(v, side + part);
       gemv<f64>(sums, 1, corner, 1, this.stride, factors, width, length, this.cols - col, 1, false);
     }
-    if (width == 2) addTurned(at<f64>(x, top), this.scratch, length);
+    if (width == 2) addTimesI(at<f64>(x, top), this.scratch, length);
     this.subtractUpdates(at<f64>(x, top), at<f64>(v, side), top, side, false);
   }
 
-  /** The conjugate of a row, from `col` on. */
+  /** Writes the conjugate of an up-to-date row, from `col` on, to `target`. */
   readRow(target: usize, row: i32, col: i32): void {
     const width = this.width;
     for (let j = col; j < this.cols; j++) {
@@ -178,9 +186,10 @@ export class Deferred {
   }
 }
 
-export function defer(a: usize, stride: i32, rows: i32, cols: i32, width: i32): Deferred {
-  const matrix = create<Deferred>();
-  const room = min(DEFERRED_UPDATES, 2 * width * min(rows, cols));
+/** A panel over A with no updates pending. The caller closes it. */
+export function openPanel(a: usize, stride: i32, rows: i32, cols: i32, width: i32): Panel {
+  const matrix = create<Panel>();
+  const room = min(PANEL_UPDATES, 2 * width * min(rows, cols));
   matrix.a = a;
   matrix.stride = stride;
   matrix.cols = cols;
@@ -190,7 +199,7 @@ export function defer(a: usize, stride: i32, rows: i32, cols: i32, width: i32): 
   matrix.left = allocate<f64>(room, rows * width);
   matrix.right = allocate<f64>(room, cols * width);
   matrix.pending = 0;
-  matrix.isHalved = false;
+  matrix.isLowerOnly = false;
   matrix.scratch = allocate<f64>(max(room, rows * width));
   return matrix;
 }

@@ -5,16 +5,16 @@
 import { at, read, write } from '../runtime/simd';
 import { addScaled, clear, copyScaled, dot } from '../vector/real';
 
-/** Below this sum of squares, a column is scaled up by `BOOST` first. They are 2⁻⁶⁰⁰ and 2⁶⁰⁰. */
+/** Below this sum of squares, a column is scaled up by `RESCALING` first. They are 2⁻⁶⁰⁰ and 2⁶⁰⁰. */
 const SMALLEST_SQUARES = 2.409919865102884e-181;
-const BOOST = 4.149515568880993e180;
+const RESCALING = 4.149515568880993e180;
 
 export function copyRun(target: usize, source: usize, count: i32): void {
   memory.copy(target, source, (<usize>count) << 3);
 }
 
 /** target += i·source, over `count` numbers. */
-export function addTurned(target: usize, source: usize, count: i32): void {
+export function addTimesI(target: usize, source: usize, count: i32): void {
   for (let i = 0; i < count; i += 2) {
     write<f64>(target, i, read<f64>(target, i) - read<f64>(source, i + 1));
     write<f64>(target, i + 1, read<f64>(target, i + 1) + read<f64>(source, i));
@@ -22,23 +22,24 @@ export function addTurned(target: usize, source: usize, count: i32): void {
 }
 
 /** Writes i·x after a complex x of `count` numbers. */
-export function appendTurned(x: usize, count: i32, width: i32): void {
+export function appendTimesI(x: usize, count: i32, width: i32): void {
   if (width == 1) return;
   clear<f64>(at<f64>(x, count), count);
-  addTurned(at<f64>(x, count), x, count);
+  addTimesI(at<f64>(x, count), x, count);
 }
 
 /**
- * Finds the reflector that leaves only the first entry of x. That entry replaces x's first, the
- * tail of v replaces the rest, and the first entry of v goes to `head`.
+ * Generates the reflector that zeroes all but the first entry of x (LAPACK larfg). What is left
+ * overwrites x's first entry, the tail of v overwrites the rest, and v's first entry goes to
+ * `head`.
  */
 export function makeReflector(x: usize, count: i32, width: i32, head: usize): void {
   const tail = at<f64>(x, width);
   let tailSquares = dot<f64>(tail, tail, count - width);
-  let boost = 1.0;
+  let rescaling = 1.0;
   if (tailSquares + dot<f64>(x, x, width) < SMALLEST_SQUARES) {
-    boost = BOOST;
-    copyScaled<f64>(x, boost, x, count);
+    rescaling = RESCALING;
+    copyScaled<f64>(x, rescaling, x, count);
     tailSquares = dot<f64>(tail, tail, count - width);
   }
   let scale = 0.0;
@@ -60,7 +61,7 @@ export function makeReflector(x: usize, count: i32, width: i32, head: usize): vo
     copyScaled<f64>(head, (norm + first) * scale, x, width);
   }
   copyScaled<f64>(tail, scale, tail, count - width);
-  copyScaled<f64>(x, growth / boost, x, width);
+  copyScaled<f64>(x, growth / rescaling, x, width);
 }
 
 /** Writes out v after `zeros` zeros, `count` numbers in all, and then i·v if it is complex. */
@@ -75,10 +76,10 @@ export function unpackReflector(
   clear<f64>(target, zeros);
   copyRun(at<f64>(target, zeros), packed, count - zeros);
   copyRun(at<f64>(target, zeros), head, width);
-  appendTurned(target, count, width);
+  appendTimesI(target, count, width);
 }
 
-/** x = H·x, for an unpacked v. */
+/** Overwrites x with H·x, for an unpacked v (LAPACK larf). */
 export function reflect(x: usize, v: usize, count: i32, width: i32): void {
   for (let part = 0; part < width; part++) {
     const direction = at<f64>(v, part * count);

@@ -1,4 +1,4 @@
-import { FLOAT64 } from '../runtime/simd';
+import { COMPLEX128, FLOAT64 } from '../runtime/simd';
 import { Csr } from '../sparse/csr';
 import { combine, solveIncomplete } from './vectors';
 
@@ -8,5 +8,6 @@ export function combineVectors(target: usize, a: f64, x: usize, b: f64, y: usize
 
 export function incompleteSolve(precision: i32, factors: Csr, y: usize, x: usize): void {
   if (precision == FLOAT64) solveIncomplete<f64>(factors, y, x);
-  else solveIncomplete<v128>(factors, y, x);
+  else if (precision == COMPLEX128) solveIncomplete<v128>(factors, y, x);
+  else unreachable();
 }

@@ -78,7 +78,7 @@ export function combine(target: usize, a: f64, x: usize, b: f64, y: usize, count
   return total;
 }
 
-function sweepDown<T>(factors: Csr, y: usize, x: usize, first: i32, end: i32): void {
+function forwardSubstitute<T>(factors: Csr, y: usize, x: usize, first: i32, end: i32): void {
   for (let row = first; row < end; row++) {
     let sum = read<T>(x, row);
     const stop = factors.start(row + 1);
@@ -90,7 +90,7 @@ function sweepDown<T>(factors: Csr, y: usize, x: usize, first: i32, end: i32): v
   }
 }
 
-function sweepUp<T>(factors: Csr, y: usize, first: i32, end: i32): void {
+function backSubstitute<T>(factors: Csr, y: usize, first: i32, end: i32): void {
   for (let row = end - 1; row >= first; row--) {
     let sum = read<T>(y, row);
     const stop = factors.start(row);
@@ -109,9 +109,9 @@ function sweepUp<T>(factors: Csr, y: usize, first: i32, end: i32): void {
 /** y = U⁻¹·L⁻¹·x, for a unit lower L and an upper U held together, with U's diagonal inverted. */
 export function solveIncomplete<T>(factors: Csr, y: usize, x: usize): void {
   for (let first = 0; first < factors.rows; first += ROWS_PER_CALL) {
-    sweepDown<T>(factors, y, x, first, min(factors.rows, first + ROWS_PER_CALL));
+    forwardSubstitute<T>(factors, y, x, first, min(factors.rows, first + ROWS_PER_CALL));
   }
   for (let end = factors.rows; end > 0; end -= ROWS_PER_CALL) {
-    sweepUp<T>(factors, y, max(0, end - ROWS_PER_CALL), end);
+    backSubstitute<T>(factors, y, max(0, end - ROWS_PER_CALL), end);
   }
 }

@@ -1,9 +1,11 @@
 // A real symmetric matrix times a vector, from the lower triangle alone: each entry is read once.
-import { SYMMETRIC_TASK_COLS } from '../householder/tuning';
 import { allocateZeroed, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, multiplyAdd, read, sumLanes, write } from '../runtime/simd';
 import { addScaled, clear } from '../vector/real';
+
+/** Columns in one task; a multiple of 4. */
+const SYMMETRIC_TASK_COLS = 128;
 
 @unmanaged
 class Symv {
@@ -79,6 +81,7 @@ function addBand(job: Symv, task: i32): void {
   }
 }
 
+/** Overwrites y with A·x, for a column-major A whose lower triangle is read (BLAS symv). */
 export function symv(y: usize, a: usize, stride: i32, x: usize, order: i32): void {
   const tasks = divideUp(order, SYMMETRIC_TASK_COLS);
   const job = create<Symv>();

@@ -1,11 +1,12 @@
-import { defer } from '../householder/panel';
+// Matrices are float64 and column-major; `width` is 2 where they are complex.
+import { openPanel } from '../householder/panel';
 import { destroy } from '../runtime/memory';
 import { at } from '../runtime/simd';
 import { LOWER, trsm, UPPER } from '../solve/trsm';
 import { applyReflectors, factorColumns, reflectorsAt } from './factor';
 import { factorWithPivoting } from './pivoted';
 
-/** With an `order`, the columns are pivoted. */
+/** LAPACK geqrf, or geqp3 if there is an `order`. */
 export function qrFactor(
   a: usize,
   stride: i32,
@@ -17,7 +18,7 @@ export function qrFactor(
 ): void {
   const steps = min(rows, cols);
   if (order) {
-    const matrix = defer(a, stride, rows, cols, width);
+    const matrix = openPanel(a, stride, rows, cols, width);
     factorWithPivoting(matrix, steps, heads, order);
     matrix.close();
   } else {
@@ -28,6 +29,7 @@ export function qrFactor(
   }
 }
 
+/** LAPACK ormqr, from the left. */
 export function qrMultiply(
   a: usize,
   stride: i32,

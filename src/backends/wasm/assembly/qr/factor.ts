@@ -1,12 +1,18 @@
 // Blocked Householder QR, and products with a sequence of reflectors.
 import { makeReflector, reflect, unpackReflector } from '../householder/reflector';
-import { FEWEST_BLOCKED, NARROWEST_BAND, REFLECTOR_BLOCK } from '../householder/tuning';
 import { ACCUMULATE, C_LOWER } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp } from '../runtime/simd';
 import { LOWER, trsm, UNIT_DIAGONAL, UPPER } from '../solve/trsm';
+
+/** Real reflectors that are applied as one block. */
+const REFLECTOR_BLOCK = 64;
+/** With fewer reflectors or columns than this, they are applied one by one. */
+const FEWEST_BLOCKED = 16;
+/** Threads take whole bands of columns when each gets at least this many. */
+const NARROWEST_BAND = 32;
 
 /** Packed reflectors. The j-th starts at entry j of column j; `length` counts numbers. */
 @unmanaged
@@ -62,7 +68,11 @@ function bandStart(block: Block, band: i32): i32 {
   return band == block.bands ? block.cols : (<i32>((<i64>block.cols * band) / block.bands)) & ~15;
 }
 
-/** The product of the reflectors is I − V·T·Vᵀ, where inv(T) is the unit upper triangle of VᵀV. */
+/**
+ * Applies the block to one band of columns. In compact WY form it is I − V·T·Vᵀ. T is never formed,
+ * as LAPACK larft would: inv(T) is the unit upper triangle of VᵀV, so a triangular solve applies
+ * it.
+ */
 function reflectBand(block: Block, band: i32): void {
   const v = block.v;
   const gram = block.gram;
@@ -79,8 +89,11 @@ function reflectBand(block: Block, band: i32): void {
   release(weights);
 }
 
-/** Each thread keeps to a band of columns, which then stays in its own cache between the products. */
-function reflectByProducts(block: Block): void {
+/**
+ * Applies a block of reflectors by matrix products (LAPACK larfb). Each thread keeps to a band of
+ * columns, which then stays in its cache between the products.
+ */
+function applyCompactWy(block: Block): void {
   const v = block.v;
   const length = block.length;
   const count = block.count * block.width;
@@ -124,15 +137,15 @@ function applyBlock(
   if (min(count * width, cols) < FEWEST_BLOCKED) {
     parallelFor<Block>(cols, 4.0 * length * count * cols, block, reflectColumn);
   } else {
-    reflectByProducts(block);
+    applyCompactWy(block);
   }
   release(block.v);
   destroy(block);
 }
 
 /**
- * C = Q·C or Qᴴ·C, where Q is the product of the first `count` reflectors. If C `isDiagonal`, the
- * columns that a reflector cannot change are skipped.
+ * Overwrites C with Q·C or Qᴴ·C, where Q is the product of the first `count` reflectors (LAPACK
+ * ormqr). If C `isDiagonal`, the columns that a reflector cannot change are skipped, as in orgqr.
  */
 export function applyReflectors(
   q: Reflectors,
@@ -153,7 +166,10 @@ export function applyReflectors(
   }
 }
 
-/** Factors the columns from `first` to `end` by halves, or by blocks while there are many. */
+/**
+ * Overwrites columns `first` to `end` with R and the reflectors (LAPACK geqrf): by blocks while
+ * there are many, and recursively by halves within a block.
+ */
 export function factorColumns(q: Reflectors, first: i32, end: i32): void {
   const width = q.width;
   while (end - first > 1) {

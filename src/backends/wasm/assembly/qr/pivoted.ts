@@ -1,6 +1,5 @@
-// Blocked reductions by reflectors (Dongarra, Hammarling and Sorensen, 1989), and QR with column
-// pivoting (Quintana-Ortí, Sun and Bischof, 1998). The reflectors are left packed.
-import { Deferred, eliminateColumn } from '../householder/panel';
+// Blocked QR with column pivoting (Quintana-Ortí, Sun and Bischof, 1998).
+import { Panel, eliminateColumn } from '../householder/panel';
 import { allocate, release } from '../runtime/memory';
 import { at, read } from '../runtime/simd';
 import { dot, swap } from '../vector/real';
@@ -19,7 +18,8 @@ function normOf(norms: usize, col: i32): Norm {
   return changetype<Norm>(at<v128>(norms, col));
 }
 
-function sumDoubtfulNorms(a: Deferred, norms: usize, first: i32): void {
+/** Sums afresh the norms that downdating has made unreliable. No update may be pending. */
+function recomputeNorms(a: Panel, norms: usize, first: i32): void {
   for (let col = first; col < a.cols; col++) {
     const norm = normOf(norms, col);
     if (norm.squares >= norm.leastTrusted) continue;
@@ -29,7 +29,8 @@ function sumDoubtfulNorms(a: Deferred, norms: usize, first: i32): void {
   }
 }
 
-function swapInLongest(a: Deferred, norms: usize, order: usize, col: i32): void {
+/** Swaps the remaining column of the largest norm into place. */
+function pivotColumn(a: Panel, norms: usize, order: usize, col: i32): void {
   let pivot = col;
   for (let other = col + 1; other < a.cols; other++) {
     if (normOf(norms, other).squares > normOf(norms, pivot).squares) pivot = other;
@@ -43,8 +44,8 @@ function swapInLongest(a: Deferred, norms: usize, order: usize, col: i32): void 
   }
 }
 
-/** Takes a finished row out of the norms. Returns whether any is now in doubt. */
-function shortenNorms(a: Deferred, norms: usize, row: usize, first: i32): bool {
+/** Takes a finished row out of the column norms. Returns whether any must now be recomputed. */
+function downdateNorms(a: Panel, norms: usize, row: usize, first: i32): bool {
   let isInDoubt = false;
   for (let i = first * a.width; i < a.rightLength; i++) {
     const norm = normOf(norms, i >> (a.width - 1));
@@ -55,8 +56,10 @@ function shortenNorms(a: Deferred, norms: usize, row: usize, first: i32): bool {
   return isInDoubt;
 }
 
-/** QR that takes the longest remaining column first. `order` is permuted with the columns. */
-export function factorWithPivoting(a: Deferred, steps: i32, heads: usize, order: usize): void {
+/**
+ * Overwrites A with R and `steps` reflectors (LAPACK geqp3). `order` is permuted with the columns.
+ */
+export function factorWithPivoting(a: Panel, steps: i32, heads: usize, order: usize): void {
   const norms = allocate<f64>(a.cols, 4);
   const row = at<v128>(norms, a.cols);
   for (let col = 0; col < a.cols; col++) {
@@ -65,13 +68,13 @@ export function factorWithPivoting(a: Deferred, steps: i32, heads: usize, order:
   }
   let top = 0;
   for (let col = 0; col < steps; col++) {
-    if (col == top) sumDoubtfulNorms(a, norms, col);
-    swapInLongest(a, norms, order, col);
+    if (col == top) recomputeNorms(a, norms, col);
+    pivotColumn(a, norms, order, col);
     eliminateColumn(a, top, col, col, heads);
     a.push();
     const next = col + 1;
     a.readRow(row, col, next);
-    if (shortenNorms(a, norms, row, next) || a.isFull() || next == steps) {
+    if (downdateNorms(a, norms, row, next) || a.isFull() || next == steps) {
       a.flush(top, next);
       top = next;
     }

@@ -1,14 +1,15 @@
 // Kernels that find their result's pattern as they go. Each runs twice: with a result that has no
 // `indices` it counts, and then it fills. Zeros are left out.
 import { at, read, write } from '../runtime/simd';
+import {
+  ASSEMBLE_BAND,
+  ASSEMBLE_DIFFERENCE,
+  ASSEMBLE_PRODUCT,
+  ASSEMBLE_SUM,
+  ASSEMBLE_WINDOW,
+} from './codes';
 import { Csr, isZero, negated, plus, times, zero } from './csr';
-import { accumulateStarts, forRows, Job } from './sweep';
-
-/** The values of `option`. */
-const WINDOW = 0;
-const BAND = 1;
-const DIFFERENCE = 3;
-const PRODUCT = 4;
+import { accumulateStarts, forRows, Job } from './job';
 
 /** Returns the next free position. */
 function put<T>(result: Csr, position: i32, row: i32, col: i32, value: T): i32 {
@@ -68,14 +69,18 @@ function mergeRow<T>(job: Job, row: i32, position: i32): i32 {
     const colB = j < endB ? b.index(j) : i32.MAX_VALUE;
     const left = colA <= colB ? read<T>(a.values, i++) : zero<T>();
     const right = colB <= colA ? read<T>(b.values, j++) : zero<T>();
-    if (option == PRODUCT && colA != colB) continue;
+    if (option == ASSEMBLE_PRODUCT && colA != colB) continue;
     const value =
-      option == PRODUCT
+      option == ASSEMBLE_PRODUCT
         ? times<T>(left, right)
-        : plus<T>(left, option == DIFFERENCE ? negated<T>(right) : right);
+        : plus<T>(left, option == ASSEMBLE_DIFFERENCE ? negated<T>(right) : right);
     position = put<T>(job.result, position, row, min(colA, colB), value);
   }
   return position;
+}
+
+function isMerge(option: i32): bool {
+  return option == ASSEMBLE_SUM || option == ASSEMBLE_DIFFERENCE || option == ASSEMBLE_PRODUCT;
 }
 
 function assembleRows<T>(job: Job, first: i32, end: i32): void {
@@ -83,16 +88,17 @@ function assembleRows<T>(job: Job, first: i32, end: i32): void {
   for (let row = first; row < end; row++) {
     let position = result.indices ? result.start(row) : 0;
     if (result.diagonal) write<T>(result.diagonal, row, zero<T>());
-    if (job.option == WINDOW) position = windowRow<T>(job, row, position);
-    else if (job.option == BAND) position = bandRow<T>(job, row, position);
-    else position = mergeRow<T>(job, row, position);
+    if (job.option == ASSEMBLE_WINDOW) position = windowRow<T>(job, row, position);
+    else if (job.option == ASSEMBLE_BAND) position = bandRow<T>(job, row, position);
+    else if (isMerge(job.option)) position = mergeRow<T>(job, row, position);
+    else unreachable();
     if (!result.indices) write<i32>(result.starts, row + 1, position);
   }
 }
 
 /** Returns the result's entry count after the counting pass. For a band, `a` has only a shape. */
 export function assemble<T>(job: Job): f64 {
-  const weight = job.option == BAND ? min(job.a.cols, job.low + job.high) : 4;
+  const weight = job.option == ASSEMBLE_BAND ? min(job.a.cols, job.low + job.high) : 4;
   forRows(job, job.a, weight, (job: Job, first: i32, end: i32): void =>
     assembleRows<T>(job, first, end),
   );

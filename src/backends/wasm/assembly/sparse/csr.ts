@@ -1,4 +1,5 @@
-// Arithmetic on one element: f64, f32, or a v128 that holds a complex number.
+// The records of compressed and dense operands, and arithmetic on one element: f64, f32, or a v128
+// that holds a complex number.
 import { at, lanes, multiplyAdd, read } from '../runtime/simd';
 
 /** Compressed lines: the rows of CSR or MSR, or the columns of CSC or MSC taken as its transpose. */

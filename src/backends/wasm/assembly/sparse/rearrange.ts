@@ -1,10 +1,8 @@
 // Conversions that know their result's size beforehand.
 import { at, read, write } from '../runtime/simd';
+import { DENSE_ADD, DENSE_ASSIGN, DENSE_SUBTRACT } from './codes';
 import { negated, plus, zero } from './csr';
-import { accumulateStarts, forColumnRanges, forRows, Job } from './sweep';
-
-/** The values of `option` in `intoDense`; with 0, the entries replace y's. */
-const SUBTRACT = 2;
+import { accumulateStarts, forColumnRanges, forRows, Job } from './job';
 
 function countColumns(job: Job, first: i32, end: i32, low: i32, high: i32): void {
   const counts = at<i32>(job.result.starts, 1);
@@ -53,16 +51,17 @@ function rowsIntoDense<T>(job: Job, first: i32, end: i32): void {
     for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
       const place = a.index(entry) * job.y.colStride;
       let value = read<T>(a.values, entry);
-      if (job.option == SUBTRACT) value = negated<T>(value);
-      write<T>(y, place, job.option ? plus<T>(read<T>(y, place), value) : value);
+      if (job.option == DENSE_SUBTRACT) value = negated<T>(value);
+      write<T>(y, place, job.option == DENSE_ASSIGN ? value : plus<T>(read<T>(y, place), value));
     }
   }
 }
 
-/** Adds `a` to the dense y or subtracts it; with option 0, y becomes `a`. y is contiguous. */
+/** Assigns `a` to the contiguous dense y, adds it or subtracts it, as `option` says. */
 export function intoDense<T>(job: Job): void {
   const bytes = <usize>job.a.rows * <usize>job.a.cols * sizeof<T>();
-  if (!job.option) memory.fill(job.y.address, 0, bytes);
+  if (job.option == DENSE_ASSIGN) memory.fill(job.y.address, 0, bytes);
+  else if (job.option != DENSE_ADD && job.option != DENSE_SUBTRACT) unreachable();
   forRows(job, job.a, 4, (job: Job, first: i32, end: i32): void =>
     rowsIntoDense<T>(job, first, end),
   );

@@ -1,15 +1,9 @@
 // Kernels that keep the pattern of `a` and write new values for it into the result.
 import { at, read, write } from '../runtime/simd';
 import { dot } from '../vector/real';
+import { REVALUE_DIVIDE, REVALUE_MULTIPLY, REVALUE_MULTIPLY_SPARSE, REVALUE_SAMPLE } from './codes';
 import { hasZero, isZero, plus, times, zero } from './csr';
-import { forRows, Job } from './sweep';
-
-/** The values of `option`; with 0, each value is multiplied by x's at the same place. */
-const DIVIDE = 1;
-/** A zero in x is an absent entry, which a NaN does not spoil. */
-const MULTIPLY_SPARSE = 2;
-/** The factor is the product of x's row and y's row, both runs of `high` elements. */
-const SAMPLE = 3;
+import { forRows, Job } from './job';
 
 function dotOf<T>(x: usize, y: usize, count: i32): T {
   if (isVector<T>()) {
@@ -44,17 +38,24 @@ function scaleRows<T>(job: Job, first: i32, end: i32): void {
     for (let entry = a.start(row), stop = a.start(row + 1); entry < stop; entry++) {
       const factor = read<T>(x, read<i32>(indices, entry) * stride);
       write<T>(target, entry, times<T>(read<T>(values, entry), factor));
-      if (option == MULTIPLY_SPARSE && isZero<T>(factor)) write<T>(target, entry, factor);
+      if (option == REVALUE_MULTIPLY_SPARSE && isZero<T>(factor)) write<T>(target, entry, factor);
       if (!isVector<T>()) {
-        if (option == DIVIDE) write<T>(target, entry, read<T>(values, entry) / factor);
+        if (option == REVALUE_DIVIDE) write<T>(target, entry, read<T>(values, entry) / factor);
       }
     }
   }
 }
 
+/** There is no complex division here. */
+function isScaling<T>(option: i32): bool {
+  if (option == REVALUE_DIVIDE) return !isVector<T>();
+  return option == REVALUE_MULTIPLY || option == REVALUE_MULTIPLY_SPARSE;
+}
+
 function revalueRows<T>(job: Job, first: i32, end: i32): void {
-  if (job.option == SAMPLE) sampleRows<T>(job, first, end);
-  else scaleRows<T>(job, first, end);
+  if (job.option == REVALUE_SAMPLE) sampleRows<T>(job, first, end);
+  else if (isScaling<T>(job.option)) scaleRows<T>(job, first, end);
+  else unreachable();
   if (hasZero<T>(job.result, first, end)) job.hasZero = 1;
 }
 

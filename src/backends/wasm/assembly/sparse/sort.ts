@@ -1,3 +1,4 @@
+// Three sorts for the column indices of one row; which is fastest depends on its length.
 import { at, read, write } from '../runtime/simd';
 
 /** Shell sort. */

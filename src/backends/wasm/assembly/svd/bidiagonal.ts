@@ -1,9 +1,13 @@
-import { Deferred, eliminate, eliminateColumn } from '../householder/panel';
+import { Panel, eliminate, eliminateColumn } from '../householder/panel';
 import { at } from '../runtime/simd';
 
-/** To upper bidiagonal form. Column j of `rows` gets the conjugate of row j, with its reflector. */
+/**
+ * Blocked reduction to upper bidiagonal form (LAPACK gebrd, with the panel of labrd). Overwrites A
+ * with the diagonal and the left reflectors. Column j of `rows` gets the conjugate of row j, with
+ * its reflector. The SVD of the result is in eigen/divide-and-conquer.ts.
+ */
 export function reduceToBidiagonal(
-  a: Deferred,
+  a: Panel,
   heads: usize,
   rows: usize,
   rowsStride: i32,

@@ -1,6 +1,7 @@
-import { defer } from '../householder/panel';
+import { openPanel } from '../householder/panel';
 import { reduceToBidiagonal } from './bidiagonal';
 
+/** LAPACK gebrd, for a tall float64 column-major matrix; `width` is 2 if it is complex. */
 export function bidiagonalReduce(
   a: usize,
   stride: i32,
@@ -12,7 +13,7 @@ export function bidiagonalReduce(
   packedStride: i32,
   rowHeads: usize,
 ): void {
-  const matrix = defer(a, stride, rows, cols, width);
+  const matrix = openPanel(a, stride, rows, cols, width);
   reduceToBidiagonal(matrix, heads, packedRows, packedStride, rowHeads);
   matrix.close();
 }

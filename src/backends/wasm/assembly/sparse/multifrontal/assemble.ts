@@ -1,11 +1,13 @@
-// QR of a front by merging rows into its upper triangle (George and Heath, 1980; Liu, 1986).
-// Sums a front from the matrix's entries and from what its children left.
+// Assembles a front from the matrix's entries and its children's contribution blocks. Cholesky and
+// LU add them; QR merges their rows into the upper triangle by Givens rotations (George and Heath,
+// 1980; Liu, 1986).
 import { at, multiplyAdd, read, write } from '../../runtime/simd';
 import { Front } from './front';
 
 /** Columns are scaled to about 1, so this is far below their rounding, and its square is normal. */
 const NEGLIGIBLE = 1e-100;
 
+/** The Givens rotation of two rows that zeroes the first entry of `merged`. */
 function rotate(kept: usize, merged: usize, count: i32): void {
   const head = load<f64>(kept);
   const tail = load<f64>(merged);
@@ -27,7 +29,7 @@ function rotate(kept: usize, merged: usize, count: i32): void {
   write<f64>(merged, i, cosine * read<f64>(merged, i) - sine * x);
 }
 
-/** Leaves zeros in `row`, which has the front's width. */
+/** Merges `row`, which has the front's width, into the upper triangle, and leaves it zero. */
 export function mergeRow(front: Front, row: usize): void {
   for (let col = 0; col < front.size; col++) {
     if (abs<f64>(read<f64>(row, col)) > NEGLIGIBLE) {
@@ -37,7 +39,7 @@ export function mergeRow(front: Front, row: usize): void {
   }
 }
 
-/** The arrays of a `FrontPlan`, in generic/sparse-direct/front-plan.ts. */
+/** The arrays of a `FrontPlan`, in linalg/sparse/symbolic/front-plan.ts. */
 @unmanaged
 export class Plan {
   count: i32;
@@ -53,7 +55,7 @@ export class Plan {
   entryValues: usize;
 }
 
-/** Delayed rows and columns sit after the planned pivots, and push the border back. */
+/** Delayed rows and columns go between the planned pivots and the border. */
 function shifted(place: i32, plannedPivots: i32, front: Front): i32 {
   return place < plannedPivots ? place : place + front.summed - plannedPivots;
 }
@@ -107,8 +109,10 @@ export function placeChild(
   return places;
 }
 
-/** `row` is as for `addEntries`. */
-export function addChild(
+/**
+ * Extend-add: scatters a child's contribution block into the front. `row` is as for `addEntries`.
+ */
+export function extendAdd(
   front: Front,
   child: Front,
   places: usize,

@@ -1,15 +1,14 @@
-// Partial Cholesky factorisation of a front's upper triangle, recursive over rows.
-// Partial LU of a front, recursive over rows. A pivot must be a large enough share of the largest
-// entry of its row; a row without one is delayed to the parent (Duff and Reid, 1984).
+// Partial Cholesky and LU factorisations of one front, both recursive over rows.
 import { at, read, write } from '../../runtime/simd';
 import { copyScaled, swap } from '../../vector/real';
-import { Front, SINGULAR, subtractPivots, UNSTABLE } from './front';
+import { SINGULAR, UNSTABLE } from './codes';
+import { Front, schurUpdate } from './front';
 
 function choleskyRows(front: Front, first: i32, end: i32): void {
   if (end - first > 1) {
     const middle = (first + end) >> 1;
     choleskyRows(front, first, middle);
-    subtractPivots(front, middle, end, middle, front.size, first, middle, true);
+    schurUpdate(front, middle, end, middle, front.size, first, middle, true);
     choleskyRows(front, middle, end);
     return;
   }
@@ -19,10 +18,14 @@ function choleskyRows(front: Front, first: i32, end: i32): void {
   else front.outcome = UNSTABLE;
 }
 
-export function eliminateDefinite(front: Front): void {
+/**
+ * Overwrites the fully summed rows of the upper triangle with U, and the rest with the Schur
+ * complement. A pivot that is not positive makes the front's outcome UNSTABLE.
+ */
+export function partialCholesky(front: Front): void {
   const pivots = front.summed;
   choleskyRows(front, 0, pivots);
-  subtractPivots(front, pivots, front.size, pivots, front.size, 0, pivots, true);
+  schurUpdate(front, pivots, front.size, pivots, front.size, 0, pivots, true);
 }
 
 const SOLVE_BLOCK = 4;
@@ -78,7 +81,7 @@ function findMultipliers(
   if (endPivot - pivot > SOLVE_BLOCK) {
     const middle = pivot + (((endPivot - pivot) / 2 + SOLVE_BLOCK - 1) & -SOLVE_BLOCK);
     findMultipliers(front, rule, first, end, pivot, middle);
-    subtractPivots(front, first, end, middle, endPivot, pivot, middle, false);
+    schurUpdate(front, first, end, middle, endPivot, pivot, middle, false);
     findMultipliers(front, rule, first, end, middle, endPivot);
     return;
   }
@@ -107,7 +110,7 @@ function updateRows(
 ): void {
   if (first == end || pivot == endPivot) return;
   findMultipliers(front, rule, first, end, pivot, endPivot);
-  subtractPivots(front, first, end, endPivot, front.size, pivot, endPivot, false);
+  schurUpdate(front, first, end, endPivot, front.size, pivot, endPivot, false);
 }
 
 function tryPivot(front: Front, rule: Pivoting, row: i32): bool {
@@ -147,7 +150,12 @@ function factorRows(front: Front, rule: Pivoting, first: i32, end: i32): i32 {
   return late;
 }
 
-export function eliminateWithPivoting(front: Front, rule: Pivoting): void {
+/**
+ * LU with threshold pivoting, in place, leaving the Schur complement. A pivot must be a large
+ * enough share of its row's largest entry; a row without one is delayed to the parent (Duff and
+ * Reid, 1984).
+ */
+export function partialLu(front: Front, rule: Pivoting): void {
   let pivots = 0;
   while (pivots < front.summed) {
     const reached = factorRows(front, rule, pivots, front.summed);

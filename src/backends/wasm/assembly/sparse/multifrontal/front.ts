@@ -1,75 +1,9 @@
-// Memory for fronts. A tree can keep a million small ones alive at once, which would splinter the
-// heap's one free list, so each task carves them from chunks and recycles them by size.
-// A front: the dense square in which some pivots are eliminated. What is left of it goes to its parent.
+// A frontal matrix: the dense square in which the pivots of one supernode are eliminated. The Schur
+// complement that is left is its contribution block, which goes to its parent.
 import { ACCUMULATE, C_UPPER } from '../../matmul/flags';
 import { gemm } from '../../matmul/gemm';
-import { allocate, release } from '../../runtime/memory';
 import { at, multiplyAdd, read, write } from '../../runtime/simd';
-
-const CHUNK_BYTES = 1 << 17;
-const LARGEST_POOLED_BYTES = 1 << 15;
-const CHUNK_HEADER = 64;
-
-/** Zeroed at first. It is followed by the head of a free list for each power of two. */
-@unmanaged
-export class Pool {
-  lastChunk: usize;
-  room: i32;
-}
-
-export const POOL_BYTES = 128;
-
-function sizeClass(bytes: usize): i32 {
-  return 32 - clz<i32>(<i32>bytes - 1);
-}
-
-function freeList(pool: Pool, bytes: usize): usize {
-  return at<usize>(changetype<usize>(pool) + offsetof<Pool>(), sizeClass(bytes));
-}
-
-export function take(pool: Pool, bytes: usize): usize {
-  if (bytes > <usize>LARGEST_POOLED_BYTES) return allocate<f64>(<i32>(bytes >> 3) + 1);
-  const list = freeList(pool, bytes);
-  const recycled = load<usize>(list);
-  if (recycled != 0) {
-    store<usize>(list, load<usize>(recycled));
-    return recycled;
-  }
-  const rounded = 1 << sizeClass(bytes);
-  if (pool.room < rounded) {
-    const chunk = allocate<u8>(CHUNK_HEADER + CHUNK_BYTES);
-    store<usize>(chunk, pool.lastChunk);
-    pool.lastChunk = chunk;
-    pool.room = CHUNK_BYTES;
-  }
-  pool.room -= rounded;
-  return pool.lastChunk + CHUNK_HEADER + pool.room;
-}
-
-/** The block may come from another pool, as long as all pools are drained together. */
-export function giveBack(pool: Pool, block: usize, bytes: usize): void {
-  if (bytes > <usize>LARGEST_POOLED_BYTES) {
-    release(block);
-    return;
-  }
-  const list = freeList(pool, bytes);
-  store<usize>(block, load<usize>(list));
-  store<usize>(list, block);
-}
-
-export function drain(pool: Pool): void {
-  while (pool.lastChunk != 0) {
-    const chunk = pool.lastChunk;
-    pool.lastChunk = load<usize>(chunk);
-    release(chunk);
-  }
-}
-
-/** How an elimination ends, as in generic/sparse-direct/workspace.ts. The largest prevails. */
-export const DONE = 0;
-export const SINGULAR = 1;
-export const UNSTABLE = 2;
-export const FULL = 3;
+import { giveBack, Pool, take } from './pool';
 
 const HEADER_BYTES: usize = 48;
 /** A product with a shorter side than this does not repay packing. */
@@ -153,7 +87,7 @@ function subtractRows(
  * Subtracts the terms of some pivots from a block of the front. A symmetric front holds only its
  * upper triangle, and the block then starts on the diagonal.
  */
-export function subtractPivots(
+export function schurUpdate(
   front: Front,
   row: i32,
   endRow: i32,

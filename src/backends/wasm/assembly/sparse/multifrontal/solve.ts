@@ -1,4 +1,4 @@
-// Solves with a sparse triangle. A panel's unknowns are gathered, so that its rows are dense.
+// The supernodal triangular solve. A panel's unknowns are gathered, so that its rows are dense.
 import { allocate, release } from '../../runtime/memory';
 import { parallelFor } from '../../runtime/parallel';
 import { at, divideUp, read, write } from '../../runtime/simd';
@@ -6,9 +6,9 @@ import { addScaled, dot } from '../../vector/real';
 
 const VECTORS_PER_TASK = 4;
 
-/** A `Triangle`, as in generic/sparse-direct/workspace.ts, and the vectors to overwrite. */
+/** A `Triangle`, as in linalg/sparse/workspace.ts, and the vectors to overwrite. */
 @unmanaged
-export class Sweep {
+export class TriangularSolve {
   panels: i32;
   idCount: i32;
   valueCount: i32;
@@ -40,7 +40,7 @@ function solveUpward(x: usize, row: usize, pivots: i32, size: i32): void {
   }
 }
 
-function sweepPanel(
+function solvePanel(
   vector: usize,
   gathered: usize,
   ids: usize,
@@ -56,7 +56,7 @@ function sweepPanel(
   for (let i = 0; i < changed; i++) write<f64>(vector, read<i32>(ids, i), read<f64>(gathered, i));
 }
 
-function sweepVectors(job: Sweep, task: i32): void {
+function solveVectors(job: TriangularSolve, task: i32): void {
   const first = task * VECTORS_PER_TASK;
   const end = min(job.count, first + VECTORS_PER_TASK);
   const transposed = job.transposed != 0;
@@ -70,7 +70,7 @@ function sweepVectors(job: Sweep, task: i32): void {
     if (!transposed) ids = at<i32>(ids, -size);
     for (let vector = first; vector < end; vector++) {
       const x = at<f64>(job.vectors, vector * job.order);
-      sweepPanel(x, gathered, ids, values, pivots, size, transposed);
+      solvePanel(x, gathered, ids, values, pivots, size, transposed);
     }
     if (transposed) ids = at<i32>(ids, size);
     const entries = pivots * size - (pivots * (pivots - 1)) / 2;
@@ -79,7 +79,8 @@ function sweepVectors(job: Sweep, task: i32): void {
   release(gathered);
 }
 
-export function sweep(job: Sweep): void {
+/** Overwrites each vector x with inv(U)·x or inv(Uᵀ)·x. */
+export function solveTriangular(job: TriangularSolve): void {
   const work = <f64>job.valueCount * job.count;
-  parallelFor<Sweep>(divideUp(job.count, VECTORS_PER_TASK), work, job, sweepVectors);
+  parallelFor<TriangularSolve>(divideUp(job.count, VECTORS_PER_TASK), work, job, solveVectors);
 }

@@ -4,30 +4,18 @@ import { allocate, allocateZeroed, create, destroy, release } from '../../runtim
 import { availableThreads, parallelFor } from '../../runtime/parallel';
 import { at, read, write } from '../../runtime/simd';
 import { clear, copyScaled } from '../../vector/real';
-import { addChild, addEntries, listVariables, placeChild, Plan } from './assemble';
-import { eliminateDefinite, eliminateWithPivoting, Pivoting, storeMultipliers } from './eliminate';
-import {
-  closeFront,
-  DONE,
-  drain,
-  Front,
-  FULL,
-  giveBack,
-  openFront,
-  Pool,
-  POOL_BYTES,
-  take,
-} from './front';
+import { addEntries, extendAdd, listVariables, placeChild, Plan } from './assemble';
+import { CHOLESKY, DONE, FULL, LU, QR } from './codes';
+import { partialCholesky, partialLu, Pivoting, storeMultipliers } from './eliminate';
+import { closeFront, Front, openFront } from './front';
+import { drain, giveBack, Pool, POOL_BYTES, take } from './pool';
 
-const CHOLESKY = 0;
-const LU = 1;
-const QR = 2;
 const TASKS_PER_THREAD = 4;
 /** What a front costs, in flops, beyond its arithmetic: for itself, and for each of its entries. */
 const FRONT_WORK = 2000;
 const ENTRY_WORK = 12;
 
-/** The arrays of `Panels`, in generic/sparse-direct/workspace.ts. */
+/** The arrays of `Panels`, in linalg/sparse/workspace.ts. */
 @unmanaged
 export class Panels {
   capacity: i32;
@@ -87,7 +75,7 @@ function assemble(job: Job, pool: Pool, index: i32, front: Front): void {
     const places = placeChild(plan, index, front, top, child, firstDelayed);
     firstDelayed += child.summed - child.pivots;
     // The first triangle lands in an empty front, which needs no rotations.
-    addChild(front, child, places, job.method != LU, top == index - 1 ? 0 : row);
+    extendAdd(front, child, places, job.method != LU, top == index - 1 ? 0 : row);
   }
   addEntries(plan, index, front, row);
   if (row != 0) giveBack(pool, row, rowBytes);
@@ -132,8 +120,8 @@ function eliminate(job: Job, pool: Pool, index: i32): usize {
   const front = openFront(pool, size, read<i32>(job.plan.pivots, index) + delayed);
   assemble(job, pool, index, front);
   front.pivots = front.summed;
-  if (job.method == CHOLESKY) eliminateDefinite(front);
-  if (job.method == LU) eliminateWithPivoting(front, job);
+  if (job.method == CHOLESKY) partialCholesky(front);
+  if (job.method == LU) partialLu(front, job);
   if (front.outcome == DONE) storePanel(job, index, front);
   if (front.outcome == DONE) return changetype<usize>(front);
   fail(job, front.outcome);
@@ -184,6 +172,10 @@ function runTask(job: Job, task: i32): void {
   eliminateRange(job, poolOf(job, task + 1), read<i32>(range, 0), read<i32>(range, 1));
 }
 
+/**
+ * The numeric multifrontal factorisation. Overwrites `panels` with the factors, and returns the
+ * outcome.
+ */
 export function eliminateTree(
   plan: Plan,
   panels: Panels,
@@ -192,6 +184,7 @@ export function eliminateTree(
   threshold: f64,
   largestAllowed: f64,
 ): i32 {
+  if (method != CHOLESKY && method != LU && method != QR) unreachable();
   const job = create<Job>();
   job.plan = plan;
   job.panels = panels;

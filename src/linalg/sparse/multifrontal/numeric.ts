@@ -1,10 +1,11 @@
-// From an ordering to triangular factors.
+// The phases of a multifrontal factorisation (Duff and Reid, 1983): ordering, symbolic analysis,
+// and numeric elimination into triangular factors.
 import type { Node } from '../../../graph/node.js';
 import type { Task } from '../../../task.js';
-import { orderByMinimumDegree } from '../ordering/amd.js';
+import { orderByAmd } from '../ordering/amd.js';
 import type { Graph } from '../ordering/graph.js';
 import type { Rows } from '../rows.js';
-import { growFrontTree, type FrontTree } from '../symbolic/elimination-tree.js';
+import { buildAssemblyTree, type AssemblyTree } from '../symbolic/elimination-tree.js';
 import { planFronts, type FrontPlan } from '../symbolic/front-plan.js';
 import {
   mostReals,
@@ -32,17 +33,18 @@ export class Factoring {
     private readonly matrix: Node,
   ) {}
 
-  *order(graph: Graph): Task<FrontTree> {
+  /** Orders by AMD and builds the assembly tree. Overwrites the graph. */
+  *order(graph: Graph): Task<AssemblyTree> {
     yield;
-    const cliques = yield* orderByMinimumDegree(this.space, graph, (entries) =>
+    const elements = yield* orderByAmd(this.space, graph, (entries) =>
       requireReals(entries * this.width ** 2, this.matrix, true),
     );
     yield;
-    return growFrontTree(this.space, cliques, graph.variables);
+    return buildAssemblyTree(this.space, elements, graph.variables);
   }
 
   /** Cholesky's U, undefined if the matrix is not definite; or, without `colOfRow`, the R of QR. */
-  *upper(a: Rows, tree: FrontTree, colOfRow?: Int32Array): Task<Triangle | undefined> {
+  *upper(a: Rows, tree: AssemblyTree, colOfRow?: Int32Array): Task<Triangle | undefined> {
     const { space, width } = this;
     const elimination: Elimination = { method: colOfRow ? 'cholesky' : 'qr', width };
     const plan = yield* this.plan(a, tree, elimination, colOfRow);
@@ -57,9 +59,12 @@ export class Factoring {
     return outcome === 'done' ? { pivots, sizes, ids, values } : undefined;
   }
 
+  /**
+   * LU with threshold pivoting and delayed pivots. `colOfRow` is the column matched to each row.
+   */
   *lu(
     a: Rows,
-    tree: FrontTree,
+    tree: AssemblyTree,
     colOfRow: Int32Array,
     pivoting: Pick<Elimination, 'threshold' | 'largestAllowed'>,
   ): Task<LuTriangles | 'singular' | 'unstable'> {
@@ -67,7 +72,8 @@ export class Factoring {
     const elimination: Elimination = { method: 'lu', width, ...pivoting };
     const plan = yield* this.plan(a, tree, elimination, colOfRow);
     const [pivots, sizes, starts] = [0, 1, 2].map(() => space.ints(plan.sizes.length));
-    // Delayed pivots make fronts grow, by how much only trying tells. The triangles are a copy.
+    // Delayed pivots make fronts grow, so the room is found by trying. Twice as much is
+    // required, as the triangles are copied out of the panels.
     for (let needed = 2 * plan.entries + plan.ids.length; ;) {
       requireReals(2 * needed, this.matrix);
       const values = space.reals(Math.min(3 * needed, mostReals() >> 1));
@@ -82,7 +88,7 @@ export class Factoring {
 
   private plan(
     a: Rows,
-    tree: FrontTree,
+    tree: AssemblyTree,
     elimination: Elimination,
     colOfRow: Int32Array | undefined,
   ): Task<FrontPlan> {
@@ -91,6 +97,7 @@ export class Factoring {
     );
   }
 
+  /** Copies L and U out of the panels, which are then discarded. */
   private *collect(panels: Panels, colOfRow: Int32Array): Task<LuTriangles> {
     const { space, width } = this;
     const { pivots, sizes, starts, values } = panels;
@@ -121,7 +128,7 @@ export class Factoring {
     }
     space.discard(values);
 
-    // Each row takes the name of its pivot's column, so that both sweeps work in place.
+    // Each row takes the name of its pivot's column, so that both triangular solves work in place.
     for (let i = 0; i < idCount; i++) lower.ids[i] = pivotColOf[lower.ids[i]];
     const rowOf = space.ints(pivotColOf.length);
     for (let row = 0; row < rowOf.length; row++) {

@@ -1,4 +1,5 @@
-// Kernels that only pick a factorisation apart, or read its singular values.
+// Kernels that read a finished decomposition: one part of an SVD or an eigendecomposition, and what
+// follows from the singular values.
 import type { Node } from '../../../graph/node.js';
 import { hostKernel, type Form, type Offer } from '../../../runtime/kernel.js';
 import { float64 } from '../../../storage/builtin-types.js';
@@ -34,18 +35,6 @@ export const partKernels = [
       node.layout === 'diagonal'
         ? diagonalOf(node, parts.values)
         : denseOf(node, parts[node.params.part]),
-  }),
-  hostKernel({
-    name: 'qrP',
-    op: 'qrP',
-    offer: () => lightOffer('any', 'csc'),
-    run({ node: { type, rows, cols } }, [{ parts }]: readonly Factors[]) {
-      const values = type.allocate(cols);
-      for (let i = 0; i < cols; i++) type.write(values, i, type.one);
-      const starts = new Int32Array(cols + 1).map((_, i) => i);
-      const indices = new Int32Array(parts.order as FloatArray);
-      return { format: 'csc', type, rows, cols, starts, indices, values };
-    },
   }),
   hostKernel({
     name: 'invertSpectrum',

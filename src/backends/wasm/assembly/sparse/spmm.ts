@@ -1,11 +1,12 @@
-// y = a·x or aᵀ·x for compressed rows `a` and dense views of `high` columns. A product from the
-// other side is the transpose of one of these.
+// SpMV and SpMM: y = a·x or aᵀ·x, for compressed rows `a` and dense views of `high` columns. A
+// product from the other side is the transpose of one of these.
 import { copyMatrix } from '../indexing/copy';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
+import { SPMM_GATHER, SPMM_SCATTER } from './codes';
 import { Csr, isZero, plus, scaledSum, times, View, zero } from './csr';
-import { forColumnRanges, forRows, Job } from './sweep';
+import { forColumnRanges, forRows, Job } from './job';
 
 /** The columns whose sums stay in four registers. */
 function blockWidth<T>(): i32 {
@@ -151,7 +152,7 @@ function scatterRows<T>(job: Job, first: i32, end: i32, low: i32, high: i32): vo
 /** For a contiguous y, and an x whose rows are runs. */
 function multiplyRuns<T>(job: Job): void {
   const a = job.a;
-  if (job.option) {
+  if (job.option == SPMM_SCATTER) {
     memory.fill(job.y.address, 0, <usize>a.cols * <usize>job.high * sizeof<T>());
     addDiagonal<T>(job, 0, a.rows);
     forColumnRanges(job, a, job.high, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
@@ -183,8 +184,8 @@ function multiplyPanel<T>(whole: Job, index: i32): void {
   const y = whole.y;
   const col = index * blockWidth<T>();
   const width = min(blockWidth<T>(), whole.high - col);
-  const depth = whole.option ? a.rows : a.cols;
-  const rows = whole.option ? a.cols : a.rows;
+  const depth = whole.option == SPMM_SCATTER ? a.rows : a.cols;
+  const rows = whole.option == SPMM_SCATTER ? a.cols : a.rows;
   const job = create<Job>();
   job.a = a;
   job.option = whole.option;
@@ -202,8 +203,9 @@ function multiplyPanel<T>(whole: Job, index: i32): void {
   destroy(job);
 }
 
-/** `option` asks for aᵀ. y is contiguous, by rows or by columns. */
+/** Overwrites y, which is contiguous by rows or by columns, with a·x or, for SPMM_SCATTER, aᵀ·x. */
 export function timesDense<T>(job: Job): void {
+  if (job.option != SPMM_GATHER && job.option != SPMM_SCATTER) unreachable();
   const width = job.high;
   if (width == 1 || (job.x.colStride == 1 && job.y.colStride == 1 && job.y.rowStride == width)) {
     multiplyRuns<T>(job);

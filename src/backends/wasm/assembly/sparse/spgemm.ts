@@ -1,17 +1,19 @@
-// result = a·b row by row (Gustavson, 1978): one pass counts the result, a second fills it.
+// SpGEMM: result = a·b row by row (Gustavson, 1978). A symbolic pass counts the result, and a
+// numeric pass fills it.
 //
-// In banded matrices and on regular grids, most rows have the pattern of the row above moved one
-// column on. Such a row "follows". Where all the rows that go into a row of the result follow, so
-// does it, and it needs no search. `x` and `y` point to a flag for each row of b and of the result.
+// In banded matrices and on regular grids, most rows are shifted: they have the pattern of the row
+// above, moved one column on. Where all the rows that go into a row of the result are shifted, so
+// is it, and it needs no accumulator or sort. `x` and `y` point to that flag for each row of b and
+// of the result.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, allocateZeroed, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, read, write } from '../runtime/simd';
 import { Csr, hasZero, plus, times, zero } from './csr';
+import { accumulateStarts, forRows, Job } from './job';
 import { sortByBits, sortByRank, sortIndices } from './sort';
-import { accumulateStarts, forRows, Job } from './sweep';
 
-/** The most terms of a row whose places are remembered for the rows that follow it. */
+/** The most terms of a row whose places are remembered for the shifted rows after it. */
 const MOST_PLACES = 4096;
 const LONGEST_RANKED = 64;
 
@@ -44,7 +46,7 @@ function runPass(job: Job, task: (pass: Pass, thread: i32) => void): f64 {
   return total;
 }
 
-function follows(lines: Csr, row: i32): bool {
+function isShiftedCopy(lines: Csr, row: i32): bool {
   const start = lines.start(row);
   const length = lines.start(row + 1) - start;
   if (row == 0 || start - lines.start(row - 1) != length) return false;
@@ -55,7 +57,7 @@ function follows(lines: Csr, row: i32): bool {
   return true;
 }
 
-function resultFollows(job: Job, row: i32): bool {
+function isResultShifted(job: Job, row: i32): bool {
   const a = job.a;
   const flags = job.x.address;
   const indices = a.indices;
@@ -65,7 +67,7 @@ function resultFollows(job: Job, row: i32): bool {
     terms += job.b.start(step + 1) - job.b.start(step);
     if (!read<bool>(flags, step) || terms > MOST_PLACES) return false;
   }
-  return follows(a, row);
+  return isShiftedCopy(a, row);
 }
 
 /** `marks[col]` is row + 1 once that row has met the column. */
@@ -89,9 +91,9 @@ function countPart(pass: Pass, part: i32, marks: usize): i64 {
   const end = job.a.firstRowOfPart(part + 1, pass.parts);
   let total: i64 = 0;
   for (let row = first, count = 0; row < end && total <= job.high; row++) {
-    const isFollower = row > first && resultFollows(job, row);
-    if (!isFollower) count = countRow(job.a, job.b, row, marks);
-    write<bool>(job.y.address, row, isFollower);
+    const isShifted = row > first && isResultShifted(job, row);
+    if (!isShifted) count = countRow(job.a, job.b, row, marks);
+    write<bool>(job.y.address, row, isShifted);
     write<i32>(job.result.starts, row + 1, count);
     total += count;
   }
@@ -125,7 +127,8 @@ export function countProduct(job: Job): f64 {
     if (fewest > job.high) return fewest;
   }
   forRows(job, job.b, 1, (job: Job, first: i32, end: i32): void => {
-    for (let row = first; row < end; row++) write<bool>(job.x.address, row, follows(job.b, row));
+    for (let row = first; row < end; row++)
+      write<bool>(job.x.address, row, isShiftedCopy(job.b, row));
   });
   const total = runPass(job, (pass: Pass, _thread: i32): void => {
     const marks = allocateZeroed<i32>(pass.job.b.cols);
@@ -143,11 +146,11 @@ class Workspace {
   marks: usize;
   sums: usize;
   bits: usize;
-  /** For each term of the last row that was searched, its place in that row. */
+  /** For each term of the last row that was accumulated, its place in that row. */
   places: usize;
 }
 
-function searchRow<T>(job: Job, row: i32, workspace: Workspace): void {
+function accumulateRow<T>(job: Job, row: i32, workspace: Workspace): void {
   const a = job.a;
   const b = job.b;
   const marks = workspace.marks;
@@ -196,7 +199,7 @@ function notePlaces(job: Job, row: i32, workspace: Workspace): void {
   }
 }
 
-function followRow<T>(job: Job, row: i32, places: usize): void {
+function fillShiftedRow<T>(job: Job, row: i32, places: usize): void {
   const a = job.a;
   const b = job.b;
   const otherValues = b.values;
@@ -223,15 +226,15 @@ function fillPart<T>(job: Job, first: i32, end: i32, workspace: Workspace): void
   for (let row = first; row < end; row++) {
     if (read<bool>(flags, row)) {
       if (!read<bool>(flags, row - 1)) notePlaces(job, row - 1, workspace);
-      followRow<T>(job, row, workspace.places);
+      fillShiftedRow<T>(job, row, workspace.places);
     } else {
-      searchRow<T>(job, row, workspace);
+      accumulateRow<T>(job, row, workspace);
     }
   }
   if (hasZero<T>(job.result, first, end)) job.hasZero = 1;
 }
 
-/** The parts are those of the counting pass, so none starts with a row that follows. */
+/** The parts are those of the counting pass, so none starts with a shifted row. */
 export function fillProduct<T>(job: Job): void {
   runPass(job, (pass: Pass, _thread: i32): void => {
     const job = pass.job;

@@ -1,4 +1,5 @@
-// The two ways to share a sparse matrix among threads, both by its entries.
+// The arguments of a sparse kernel, and two ways to share its entries among threads: by rows, and
+// by ranges of columns.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
@@ -27,7 +28,7 @@ export class Job {
 }
 
 @unmanaged
-class Sweep {
+class Partition {
   job: Job;
   lines: Csr;
   parts: i32;
@@ -35,13 +36,13 @@ class Sweep {
   bounds: usize;
 }
 
-function createSweep(job: Job, lines: Csr, parts: i32, body: u32): Sweep {
-  const sweep = create<Sweep>();
-  sweep.job = job;
-  sweep.lines = lines;
-  sweep.parts = parts;
-  sweep.body = body;
-  return sweep;
+function createPartition(job: Job, lines: Csr, parts: i32, body: u32): Partition {
+  const partition = create<Partition>();
+  partition.job = job;
+  partition.lines = lines;
+  partition.parts = parts;
+  partition.body = body;
+  return partition;
 }
 
 /** Calls `body` on runs of rows. An entry costs about as much as `weight` elements of a stream. */
@@ -53,16 +54,16 @@ export function forRows(
 ): void {
   const work = <f64>lines.loadBefore(lines.rows) * max(1, weight);
   const parts = <i32>min<f64>(lines.rows, ceil(work / STREAM_TASK_ELEMENTS));
-  const sweep = createSweep(job, lines, parts, body.index);
-  parallelFor<Sweep>(parts, 2 * work, sweep, (sweep: Sweep, part: i32): void => {
-    const first = sweep.lines.firstRowOfPart(part, sweep.parts);
-    const end = sweep.lines.firstRowOfPart(part + 1, sweep.parts);
-    call_indirect<void>(sweep.body, sweep.job, first, end);
+  const partition = createPartition(job, lines, parts, body.index);
+  parallelFor<Partition>(parts, 2 * work, partition, (partition: Partition, part: i32): void => {
+    const first = partition.lines.firstRowOfPart(part, partition.parts);
+    const end = partition.lines.firstRowOfPart(part + 1, partition.parts);
+    call_indirect<void>(partition.body, partition.job, first, end);
   });
-  destroy(sweep);
+  destroy(partition);
 }
 
-/** Bounds of `parts` ranges of columns that hold about as many entries each, judged by a sample. */
+/** Bounds of `parts` ranges of columns that hold about as many entries each, estimated from a sample. */
 function columnBounds(lines: Csr, parts: i32): usize {
   const bounds = allocate<i32>(parts + 1);
   write<i32>(bounds, 0, 0);
@@ -107,19 +108,19 @@ export function forColumnRanges(
   const isShared =
     work > STREAM_TASK_ELEMENTS && (work > SEARCH_COST * lines.rows || !isScattered(lines));
   const parts = isShared ? availableThreads() : 1;
-  const sweep = createSweep(job, lines, parts, body.index);
-  sweep.bounds = columnBounds(lines, parts);
-  parallelFor<Sweep>(parts, 2 * work, sweep, (sweep: Sweep, part: i32): void => {
-    const low = read<i32>(sweep.bounds, part);
-    const high = read<i32>(sweep.bounds, part + 1);
-    for (let first = 0, rows = sweep.lines.rows; first < rows;) {
+  const partition = createPartition(job, lines, parts, body.index);
+  partition.bounds = columnBounds(lines, parts);
+  parallelFor<Partition>(parts, 2 * work, partition, (partition: Partition, part: i32): void => {
+    const low = read<i32>(partition.bounds, part);
+    const high = read<i32>(partition.bounds, part + 1);
+    for (let first = 0, rows = partition.lines.rows; first < rows;) {
       const end = first + min(ROWS_PER_CALL, rows - first);
-      call_indirect<void>(sweep.body, sweep.job, first, end, low, high);
+      call_indirect<void>(partition.body, partition.job, first, end, low, high);
       first = end;
     }
   });
-  release(sweep.bounds);
-  destroy(sweep);
+  release(partition.bounds);
+  destroy(partition);
 }
 
 /** Turns the lengths in `starts[1..]` into starts. Returns their sum, which may be too large for them. */

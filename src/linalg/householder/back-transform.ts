@@ -1,0 +1,120 @@
+// What the Hermitian eigenproblem and the SVD share: sorting the results of a real tridiagonal or
+// bidiagonal matrix, and transforming its vectors back to the original matrix's.
+import type { Node } from '../../graph/node.js';
+import type { Complex } from '../../storage/dtype.js';
+import type { FloatArray } from '../../storage/element-type.js';
+import { realTypeOf } from '../../storage/promotion.js';
+import type { Task } from '../../task.js';
+import {
+  below,
+  column,
+  eachColumn,
+  entryOf,
+  indices,
+  largestOf,
+  phaseOf,
+  scale,
+  type Columns,
+} from './columns.js';
+import {
+  elements,
+  notConverged,
+  numbers,
+  zeros,
+  type Band,
+  type Reflectors,
+  type Workspace,
+} from './workspace.js';
+
+/**
+ * The first entry above this share of the largest decides a vector's sign. The share is an odd one
+ * so that entries seldom fall on it, where rounding would decide.
+ */
+const LEADING_SHARE = 0.61;
+
+export interface Spectrum {
+  readonly values: readonly number[];
+  /** The eigenvectors, or the right singular vectors. */
+  readonly right?: Columns;
+  readonly left?: Columns;
+}
+
+export function emptyBand(space: Workspace, order: number): Band {
+  return { diagonal: numbers(space, order), offDiagonal: numbers(space, Math.max(0, order - 1)) };
+}
+
+/** The places of the values in ascending order, or in descending order for a `direction` of −1. */
+export function sortedPlaces(values: Float64Array, direction: number, step: Node): number[] {
+  if (values.some(Number.isNaN)) throw notConverged(step);
+  return indices(values.length).sort((a, b) => direction * (values[a] - values[b]));
+}
+
+/**
+ * A new matrix whose top left corner holds the real `vectors` in the order of `places`, with row i
+ * multiplied by `phases[i]`. The rest is that of the identity.
+ */
+export function* embedVectors(
+  space: Workspace,
+  { rows, cols, width }: Pick<Columns, 'rows' | 'cols' | 'width'>,
+  vectors: Columns,
+  places: readonly number[],
+  phases: readonly Complex[],
+): Task<Columns> {
+  const result = zeros(space, rows, cols, width);
+  const real = Float64Array.from(phases, ({ re }) => re);
+  yield* eachColumn({ ...result, cols: places.length }, (target, col) => {
+    const source = column(vectors, places[col]);
+    for (let i = 0; i < source.length; i++) {
+      target[i * width] = real[i] * source[i];
+      if (width === 2) target[2 * i + 1] = phases[i].im * source[i];
+    }
+  });
+  return padWithIdentity(result, places.length);
+}
+
+export function padWithIdentity(a: Columns, from: number): Columns {
+  for (let col = from; col < a.cols; col++) column(a, col)[col * a.width] = 1;
+  return a;
+}
+
+function moduli(x: Float64Array): Float64Array {
+  const sizes = new Float64Array(x.length / 2);
+  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.sqrt(x[2 * i] ** 2 + x[2 * i + 1] ** 2);
+  return sizes;
+}
+
+/**
+ * Scales each vector in place so that its leading entry is real and positive, which makes all back
+ * ends agree. The same column of `partners` gets the same factor.
+ */
+export function fixSigns(vectors: Columns, partners?: Columns): Task<void> {
+  const { width } = vectors;
+  return eachColumn(vectors, (x, col) => {
+    const sizes = width === 1 ? x : moduli(x);
+    const threshold = LEADING_SHARE * largestOf(sizes);
+    let leading = 0;
+    while (Math.abs(sizes[leading]) < threshold) leading++;
+    const { re, im } = phaseOf(entryOf(x, leading, width));
+    scale(x, re, -im);
+    if (partners && col < partners.cols) scale(column(partners, col), re, -im);
+  });
+}
+
+/** The values in the step's real type, with the operand's scaling undone. */
+export function unloadValues(
+  space: Workspace,
+  values: readonly number[],
+  step: Node,
+  factor: number,
+): FloatArray {
+  const result = elements(space, realTypeOf(step.type), values.length);
+  result.set(values.map((value) => value / factor));
+  return result;
+}
+
+/**
+ * Overwrites C with Q·C, for reflectors packed below the first subdiagonal (LAPACK ormhr, ormtr).
+ */
+export function* applyHessenbergQ(space: Workspace, q: Reflectors, c: Columns): Task<void> {
+  if (q.rows > 1) yield* space.applyQ({ ...below(q, 1), heads: q.heads }, below(c, 1));
+}
