@@ -1,4 +1,4 @@
-// What toString() and the console show, and how much is computed for it.
+// The printing options, what toString() and the console show, and how much is computed for it.
 import { OptionError } from '../errors.js';
 import { slice } from '../graph/build.js';
 import { formula } from '../graph/formula.js';

@@ -87,7 +87,7 @@ export abstract class MatrixEditing<D extends DType> extends MatrixCore<D> {
     return this.become(keptIn(leaf(emptySparse('fill', { type, rows, cols }, format)), format));
   }
 
-  /** Without evaluating a matrix whose entries are about to be dropped. */
+  /** The format, found without evaluating entries that are about to be dropped. */
   private storedFormat(): Format {
     const { format } = this;
     if (format !== 'pending') return format;

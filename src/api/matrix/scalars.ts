@@ -43,7 +43,7 @@ export abstract class MatrixScalars<D extends DType> extends MatrixCore<D> {
   get(row: number, col: number, options: { lazy: true }): Matrix<D>;
   get(row: number, col: number, options?: LazyOptions): unknown {
     if (options !== undefined || !isIndex(row, this.grid.rows) || !isIndex(col, this.grid.cols)) {
-      // Even the first read of floats takes the last line, or the host would box every result.
+      // Every read of a float must leave by the last line, or V8 would box all the results.
       if (!this.findsGrid(row, col, options)) return this.entry(row, col, options);
     }
     const { floats, stride } = this.grid;
