@@ -1,5 +1,6 @@
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Task } from '../../task.js';
+import { FLOAT64 } from '../wasm/assembly/runtime/precision.js';
 import type { Heap } from '../wasm/runtime/heap.js';
 import type { Argument, Library, Routine } from './library.js';
 
@@ -35,7 +36,7 @@ export class Caller {
     readonly heap: Heap,
     precision: number,
   ) {
-    this.Kind = precision === 0 ? Float64Array : Float32Array;
+    this.Kind = precision === FLOAT64 ? Float64Array : Float32Array;
   }
 
   array({ address, rowStride, colStride, rows, cols }: View): FloatArray {

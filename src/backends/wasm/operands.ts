@@ -1,14 +1,15 @@
 import type { Dense, Diagonal, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
+import { COMPLEX128, FLOAT32, FLOAT64 } from './assembly/runtime/precision.js';
 import type { Block } from './runtime/block.js';
 import type { Heap } from './runtime/heap.js';
 
 export type HeapDense = Dense<Block>;
 
-/** The `precision` argument of an export, as in assembly/runtime/simd.ts. */
+/** The `precision` argument of an export. */
 export function precisionOf({ type }: Typed): number {
-  if (type.kind === 'complex') return 2;
-  return type.bytes === 8 ? 0 : 1;
+  if (type.kind === 'complex') return COMPLEX128;
+  return type.bytes === 8 ? FLOAT64 : FLOAT32;
 }
 
 export function addressOf({ values, offset, type }: HeapDense | Diagonal<Block>): number {

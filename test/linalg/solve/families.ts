@@ -1,5 +1,7 @@
 // Test matrices with a chosen structure, and LAPACK's measure of a residual.
-import { matrix } from 'matplan';
+import { eye, matrix } from 'matplan';
+import { expect } from 'vitest';
+import * as oracle from '../../support/oracle.js';
 import { seededRandom } from '../../support/random.js';
 
 export const DTYPES = ['float64', 'float32', 'complex128'];
@@ -47,3 +49,24 @@ export function scaledResidual(actual, expected, size) {
 }
 
 export const solveResidual = (A, x, b) => scaledResidual(A.matmul(x), b, A.norm(1) * x.norm(1));
+
+/** Small whole numbers, with at most this rank. */
+export function wholeNumbers(random, rows, cols, rank) {
+  const draw = (m, n) => oracle.build(m, n, () => random.below(5) - 2);
+  return oracle.multiply(draw(rows, rank), draw(rank, cols));
+}
+
+export function expectSolves(A, run, widths = [1, 37]) {
+  const identity = eye(A.rows, A.rows, { dtype: A.dtype });
+  expect(solveResidual(A, run(A.inverse()), identity)).toBeLessThan(30);
+  for (const cols of widths) {
+    const b = patterned(A.rows, cols, A.dtype);
+    for (const left of [A, A.T])
+      expect(solveResidual(left, run(left.solve(b)), b)).toBeLessThan(30);
+  }
+}
+
+const without = (rows, i, j) => rows.toSpliced(i, 1).map((row) => row.toSpliced(j, 1));
+export const cofactorOf = (rows, i, j) => ((i + j) % 2 ? -1 : 1) * laplace(without(rows, i, j)) + 0;
+export const laplace = (rows) =>
+  rows.length === 0 ? 1 : rows[0].reduce((sum, x, j) => sum + x * cofactorOf(rows, 0, j), 0);

@@ -1,9 +1,6 @@
 // Addressing and vector arithmetic, generic over the element type.
 
-/** The `precision` argument of an export. */
-export const FLOAT64 = 0;
-export const FLOAT32 = 1;
-export const COMPLEX128 = 2;
+export { COMPLEX128, FLOAT32, FLOAT64 } from './precision';
 
 export function lanes<T>(): i32 {
   return <i32>(16 / sizeof<T>());
