@@ -2,9 +2,9 @@
 import type { Node } from '../../graph/node.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
-import type { Factors } from '../../storage/storage.js';
+import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { applyHessenbergQ, fixSigns } from '../householder/back-transform.js';
+import { applyHessenbergQ, fixSigns, type SpectrumFactors } from '../householder/back-transform.js';
 import {
   addMultiple,
   column,
@@ -20,7 +20,6 @@ import {
 import { factorDriver } from '../householder/driver.js';
 import {
   checkedLargest,
-  factorsOf,
   identity,
   load,
   notConverged,
@@ -141,7 +140,7 @@ export function* factorEig(
   space: Workspace,
   node: Node<'eig'>,
   operand: Operand,
-): Task<Factors<object>> {
+): Task<SpectrumFactors> {
   const a = yield* load(space, operand);
   const order = a.rows;
   yield* checkedLargest(a, node);
@@ -154,7 +153,7 @@ export function* factorEig(
   );
   const values = numbers(space, 2 * order);
   places.forEach((place, i) => setEntry(values, i, 2, eigenvalues[place]));
-  if (!vectors) return factorsOf(space, node, 'spectrum', { values });
+  if (!vectors) return factorsOf('spectrum', node, { values: space.bufferOf(values) }, {});
 
   const sorted = zeros(space, order, order, 2);
   yield* eachColumn(sorted, (target, col) => {
@@ -167,8 +166,8 @@ export function* factorEig(
     }
   });
   yield* fixSigns(sorted);
-  const generalEigenvectors = yield* unload(space, sorted, complex128);
-  return factorsOf(space, node, 'spectrum', { values, generalEigenvectors });
+  const generalEigenvectors = space.bufferOf(yield* unload(space, sorted, complex128));
+  return factorsOf('spectrum', node, { values: space.bufferOf(values), generalEigenvectors }, {});
 }
 
 export const eigKernel = factorDriver('eig', 'spectrum', factorEig, (node) =>

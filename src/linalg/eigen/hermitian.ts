@@ -4,7 +4,7 @@ import { ShapeError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
 import { complex128 } from '../../storage/builtin-types.js';
-import type { Factors } from '../../storage/storage.js';
+import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   applyHessenbergQ,
@@ -14,11 +14,11 @@ import {
   sortedPlaces,
   unloadValues,
   type Spectrum,
+  type SpectrumFactors,
 } from '../householder/back-transform.js';
 import { entry, largestOf, phaseOf, type Columns } from '../householder/columns.js';
 import { factorDriver } from '../householder/driver.js';
 import {
-  factorsOf,
   identity,
   load,
   scaleIntoRange,
@@ -102,7 +102,7 @@ export function* factorEigh(
   space: Workspace,
   node: Node<'eigh'>,
   operand: Operand,
-): Task<Factors<object>> {
+): Task<SpectrumFactors> {
   const a = yield* load(space, operand);
   const factor = yield* scaleIntoRange(a, node);
   const place = yield* symmetrize(a, Math.sqrt(node.type.epsilon) * largestOf(a.values));
@@ -114,10 +114,11 @@ export function* factorEigh(
   }
   const { values, right } = yield* hermitianSpectrum(space, a, node.params.vectors, node);
   if (right) yield* fixSigns(right);
-  return factorsOf(space, node, 'spectrum', {
-    values: unloadValues(space, values, node, factor),
-    eigenvectors: right && (yield* unload(space, right, node.type)),
-  });
+  const parts = {
+    values: space.bufferOf(unloadValues(space, values, node, factor)),
+    ...(right && { eigenvectors: space.bufferOf(yield* unload(space, right, node.type)) }),
+  };
+  return factorsOf('spectrum', node, parts, {});
 }
 
 export function eigenDetails({ params: { vectors } }: Node<'eig' | 'eigh'>, matrices: number) {

@@ -4,6 +4,7 @@ import type { Node } from '../../graph/node.js';
 import type { Complex } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { realTypeOf } from '../../storage/promotion.js';
+import type { Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   below,
@@ -38,6 +39,14 @@ export interface Spectrum {
   readonly right?: Columns;
   readonly left?: Columns;
 }
+
+/** A finished SVD or eigendecomposition. It has only the vectors that were asked for, row-major. */
+export type SpectrumFactors<Buffer = object> = Factors<
+  Buffer,
+  'spectrum',
+  { values: Buffer; U?: Buffer; V?: Buffer; eigenvectors?: Buffer; generalEigenvectors?: Buffer },
+  Record<string, never>
+>;
 
 export function emptyBand(space: Workspace, order: number): Band {
   return { diagonal: numbers(space, order), offDiagonal: numbers(space, Math.max(0, order - 1)) };

@@ -28,10 +28,10 @@ function costOf(node: Node): Pick<Offer, 'flops' | 'traffic'> {
  * A driver that makes factors. `details` amends the offer; its `matrices` is the size of the
  * factors, in matrices of the operand's shape.
  */
-export function factorDriver<K extends Op>(
+export function factorDriver<K extends Op, F extends Factors<object>>(
   op: K,
-  kind: string,
-  factor: (space: Workspace, node: Node<K>, a: Operand) => Task<Factors<object>>,
+  kind: F['kind'],
+  factor: (space: Workspace, node: Node<K>, a: Operand) => Task<F>,
   details: (node: Node<K>) => Partial<Offer> & { matrices?: number },
 ): Driver {
   return {
@@ -53,10 +53,10 @@ export function factorDriver<K extends Op>(
 }
 
 /** A driver that computes a dense matrix from factors of one kind, and perhaps a right side. */
-export function readingDriver(
+export function readingDriver<F extends Factors<object>>(
   op: Op,
-  kind: string,
-  compute: (space: Workspace, node: Node, factors: Factors<object>, b: Operand) => Task<FloatArray>,
+  kind: F['kind'],
+  compute: (space: Workspace, node: Node, factors: F, b: Operand) => Task<FloatArray>,
 ): Driver {
   return {
     name: op,
@@ -72,7 +72,7 @@ export function readingDriver(
       };
     },
     *run({ node }, [factors, b], space) {
-      const values = yield* compute(space, node, factors as Factors<object>, b as Operand);
+      const values = yield* compute(space, node, factors as F, b as Operand);
       return denseOf(node, space.bufferOf(values));
     },
   };

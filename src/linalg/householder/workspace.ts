@@ -4,7 +4,7 @@ import { ConvergenceError, NonFiniteError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
 import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
-import type { Dense, Factors, Typed } from '../../storage/storage.js';
+import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   conjugate,
@@ -210,20 +210,6 @@ export function* scaleIntoRange(a: Columns, step: Node): Task<number> {
   else if (largest > LARGEST_UNSCALED) factor = unitScale(largest / LARGEST_UNSCALED);
   scale(a.values, factor);
   return factor;
-}
-
-export function factorsOf(
-  space: Workspace,
-  { type, rows, cols }: Typed,
-  kind: string,
-  arrays: Record<string, FloatArray | undefined>,
-  info: Record<string, number> = {},
-): Factors<object> {
-  const parts: Record<string, object> = {};
-  for (const [name, array] of Object.entries(arrays)) {
-    if (array) parts[name] = space.bufferOf(array);
-  }
-  return { format: 'factors', kind, type, rows, cols, parts, info };
 }
 
 /** Reflectors that were stored as two parts of some factors. */

@@ -8,7 +8,7 @@ import type { Node } from '../../graph/node.js';
 import { rankTolerance } from '../../graph/operators/spectral.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { FloatArray } from '../../storage/element-type.js';
-import type { Factors } from '../../storage/storage.js';
+import { factorsOf, type Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { reciprocalCondition } from '../condition/estimate.js';
 import {
@@ -23,7 +23,6 @@ import {
 import { factorDriver, readingDriver, type Driver } from '../householder/driver.js';
 import {
   checkedLargest,
-  factorsOf,
   load,
   numbers,
   reflectorsIn,
@@ -37,6 +36,21 @@ import { householderQr, naturalOrder } from './qr.js';
 
 /** The estimate of a condition number is seldom out by this much. */
 const ESTIMATE_MARGIN = 10;
+
+/** `scales` are those of the last factorisation's columns, and `order` is the outer one's pivoting. */
+type Parts =
+  | { outer: object; outerHeads: object; scales: object }
+  | { inner: object; innerHeads: object; scales: object }
+  | {
+      outer: object;
+      outerHeads: object;
+      order: object;
+      inner: object;
+      innerHeads: object;
+      scales: object;
+    };
+
+type LeastSquaresFactors = Factors<object, 'least-squares', Parts, Record<string, never>>;
 
 interface ScaledQr extends Reflectors {
   /** What each column was multiplied by. */
@@ -88,34 +102,48 @@ function leadingRows(space: Workspace, r: ScaledQr, order: Float64Array, rank: n
   return rows;
 }
 
+function outerParts(space: Workspace, { values, heads, scales }: ScaledQr) {
+  return {
+    outer: space.bufferOf(values),
+    outerHeads: space.bufferOf(heads),
+    scales: space.bufferOf(scales),
+  };
+}
+
+function innerParts(space: Workspace, { values, heads, scales }: ScaledQr) {
+  return {
+    inner: space.bufferOf(values),
+    innerHeads: space.bufferOf(heads),
+    scales: space.bufferOf(scales),
+  };
+}
+
 /** Factors a copy of A, with pivoting only if the unpivoted R leaves the rank in doubt. */
 export function* factorLeastSquares(
   space: Workspace,
   node: Node,
   a: Operand,
-): Task<Factors<object>> {
-  const factors = (outer?: ScaledQr, inner?: ScaledQr, order?: Float64Array): Factors<object> =>
-    factorsOf(space, node, 'least-squares', {
-      outer: outer?.values,
-      outerHeads: outer?.heads,
-      inner: inner?.values,
-      innerHeads: inner?.heads,
-      scales: (inner ?? outer)?.scales,
-      order,
-    });
+): Task<LeastSquaresFactors> {
   const tolerance = rankTolerance(node);
   const isWide = a.rows < a.cols;
   const columns = yield* load(space, a, isWide);
   yield* checkedLargest(columns, node);
   const plain = yield* scaledQr(space, columns);
-  const asFullRank = isWide ? factors(undefined, plain) : factors(plain);
+  const plainParts = isWide ? innerParts(space, plain) : outerParts(space, plain);
+  const asFullRank = factorsOf('least-squares', node, plainParts, {});
   if (yield* isWellConditioned(space, plain, tolerance)) return asFullRank;
 
   const order = naturalOrder(space, a.cols);
   const outer = yield* scaledQr(space, yield* load(space, a), order);
   const rank = rankOf(outer, tolerance);
   if (rank === a.cols) return asFullRank;
-  return factors(outer, yield* scaledQr(space, leadingRows(space, outer, order, rank)), order);
+  const inner = yield* scaledQr(space, leadingRows(space, outer, order, rank));
+  const parts = {
+    ...outerParts(space, outer),
+    ...innerParts(space, inner),
+    order: space.bufferOf(order),
+  };
+  return factorsOf('least-squares', node, parts, {});
 }
 
 function scaleRows(b: Columns, scales: FloatArray): void {
@@ -138,16 +166,16 @@ function unpermuteRows(b: Columns, order: FloatArray): void {
  */
 export function* solveLeastSquares(
   space: Workspace,
-  factors: Factors<object>,
+  factors: LeastSquaresFactors,
   rightSide: Operand,
 ): Task<FloatArray> {
   const { type, cols: unknowns, parts } = factors;
   const scales = space.arrayOf(parts.scales);
   const b = yield* load(space, rightSide);
-  if (parts.outer) {
+  if ('outer' in parts) {
     const outer = reflectorsIn(space, factors, parts.outer, parts.outerHeads);
     yield* space.applyQ(outer, b, true);
-    if (!parts.inner) {
+    if (!('inner' in parts)) {
       yield* space.solveTriangular(outer, b, false);
       scaleRows(b, scales);
       return yield* unload(space, { ...b, rows: unknowns }, type);
@@ -161,7 +189,7 @@ export function* solveLeastSquares(
   scaleRows(x, scales);
   yield* space.solveTriangular(inner, x, true);
   yield* space.applyQ(inner, x);
-  if (parts.order) unpermuteRows(x, space.arrayOf(parts.order));
+  if ('order' in parts) unpermuteRows(x, space.arrayOf(parts.order));
   return yield* unload(space, x, type);
 }
 
@@ -172,8 +200,10 @@ export const leastSquaresKernels: readonly Driver[] = [
     reason: `${rows < cols ? 'minimum norm' : 'least squares'}; pivoted if the rank is in doubt`,
   })),
   {
-    ...readingDriver('leastSquaresSolve', 'least-squares', (space, _, factors, b) =>
-      solveLeastSquares(space, factors, b),
+    ...readingDriver(
+      'leastSquaresSolve',
+      'least-squares',
+      (space, _, factors: LeastSquaresFactors, b) => solveLeastSquares(space, factors, b),
     ),
     name: 'qrSolve',
   },

@@ -1,7 +1,7 @@
 // A·P = Q·R. The factors stay packed; Q and R are formed on demand, with R's diagonal non-negative.
 import type { Node } from '../../graph/node.js';
 import type { FloatArray } from '../../storage/element-type.js';
-import type { Factors } from '../../storage/storage.js';
+import { factorsOf, type Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   column,
@@ -14,7 +14,6 @@ import {
 } from '../householder/columns.js';
 import { factorDriver, readingDriver, type Driver } from '../householder/driver.js';
 import {
-  factorsOf,
   load,
   numbers,
   reflectorsIn,
@@ -26,6 +25,14 @@ import {
   type Reflectors,
   type Workspace,
 } from '../householder/workspace.js';
+
+/** `order` lists the columns of A·P if they were pivoted. A was multiplied by `scale` first. */
+export type QrFactors<Buffer = object> = Factors<
+  Buffer,
+  'qr',
+  { packed: Buffer; heads: Buffer; order?: Buffer },
+  { scale: number }
+>;
 
 export function naturalOrder(space: Workspace, count: number): Float64Array {
   const order = numbers(space, count);
@@ -56,23 +63,28 @@ export function upperPart(space: Workspace, a: Columns, rows: number, diagonal =
 }
 
 /** The packed QR factors of a copy of A, scaled into range. */
-export function* factorQr(space: Workspace, node: Node<'qr'>, a: Operand): Task<Factors<object>> {
+export function* factorQr(space: Workspace, node: Node<'qr'>, a: Operand): Task<QrFactors> {
   const columns = yield* load(space, a);
   const factor = yield* scaleIntoRange(columns, node);
   const order = node.params.pivoting ? naturalOrder(space, a.cols) : undefined;
   const { values, heads } = yield* householderQr(space, columns, order);
-  return factorsOf(space, node, 'qr', { values, heads, order }, { factor });
+  const parts = {
+    packed: space.bufferOf(values),
+    heads: space.bufferOf(heads),
+    ...(order && { order: space.bufferOf(order) }),
+  };
+  return factorsOf('qr', node, parts, { scale: factor });
 }
 
-function packedIn(space: Workspace, factors: Factors<object>): Reflectors {
-  return reflectorsIn(space, factors, factors.parts.values, factors.parts.heads);
+function packedIn(space: Workspace, factors: QrFactors): Reflectors {
+  return reflectorsIn(space, factors, factors.parts.packed, factors.parts.heads);
 }
 
 /**
  * Forms the node's columns of Q (LAPACK orgqr, ungqr), with the phases that make R's diagonal
  * non-negative.
  */
-export function* formQ(space: Workspace, node: Node, factors: Factors<object>): Task<FloatArray> {
+export function* formQ(space: Workspace, node: Node, factors: QrFactors): Task<FloatArray> {
   const qr = packedIn(space, factors);
   const q = zeros(space, node.rows, node.cols, qr.width);
   for (let i = 0; i < q.cols; i++) {
@@ -84,7 +96,7 @@ export function* formQ(space: Workspace, node: Node, factors: Factors<object>): 
 }
 
 /** Forms R with a real non-negative diagonal, and undoes the scaling. */
-export function* formR(space: Workspace, node: Node, factors: Factors<object>): Task<FloatArray> {
+export function* formR(space: Workspace, node: Node, factors: QrFactors): Task<FloatArray> {
   const qr = packedIn(space, factors);
   const { cols, width } = qr;
   const rows = Math.min(qr.rows, cols);
@@ -92,7 +104,7 @@ export function* formR(space: Workspace, node: Node, factors: Factors<object>): 
   for (let i = 0; i < rows; i++) {
     const row = r.subarray(i * cols * width, (i + 1) * cols * width).fill(0, 0, i * width);
     const { re, im } = phaseOf(entry(qr, i, i));
-    scale(row.subarray(i * width), re / factors.info.factor, -im / factors.info.factor);
+    scale(row.subarray(i * width), re / factors.info.scale, -im / factors.info.scale);
     if (width === 2) row[2 * i + 1] = 0;
     yield;
   }

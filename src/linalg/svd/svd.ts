@@ -4,7 +4,7 @@ import type { Node } from '../../graph/node.js';
 import type { Extent } from '../../graph/operators/spectral.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
-import type { Factors } from '../../storage/storage.js';
+import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   applyHessenbergQ,
@@ -15,11 +15,11 @@ import {
   sortedPlaces,
   unloadValues,
   type Spectrum,
+  type SpectrumFactors,
 } from '../householder/back-transform.js';
 import { column, entry, phaseOf, type Columns } from '../householder/columns.js';
 import { factorDriver } from '../householder/driver.js';
 import {
-  factorsOf,
   identity,
   load,
   scaleIntoRange,
@@ -95,7 +95,7 @@ export function* factorSvd(
   space: Workspace,
   node: Node<'svd'>,
   operand: Operand,
-): Task<Factors<object>> {
+): Task<SpectrumFactors> {
   const isWide = node.rows < node.cols;
   const a = yield* load(space, operand, isWide);
   const factor = yield* scaleIntoRange(a, node);
@@ -103,11 +103,12 @@ export function* factorSvd(
   const { values, left, right } = yield* decompose(space, a, node.params.vectors, node);
   const [u, v] = isWide ? [right, left] : [left, right];
   if (v) yield* fixSigns(v, u);
-  return factorsOf(space, node, 'spectrum', {
-    values: unloadValues(space, values, node, factor),
-    U: u && (yield* unload(space, u, node.type)),
-    V: v && (yield* unload(space, v, node.type)),
-  });
+  const parts = {
+    values: space.bufferOf(unloadValues(space, values, node, factor)),
+    ...(u && { U: space.bufferOf(yield* unload(space, u, node.type)) }),
+    ...(v && { V: space.bufferOf(yield* unload(space, v, node.type)) }),
+  };
+  return factorsOf('spectrum', node, parts, {});
 }
 
 function svdDetails({ rows, cols, params: { vectors } }: Node<'svd'>) {

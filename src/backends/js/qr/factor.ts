@@ -7,9 +7,9 @@ import {
   type Columns,
 } from '../../../linalg/householder/columns.js';
 import type { Reflectors } from '../../../linalg/householder/workspace.js';
+import type { QrFactors } from '../../../linalg/qr/qr.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import type { FloatArray } from '../../../storage/element-type.js';
-import type { Factors } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { eliminate, reflectColumns } from '../householder/reflector.js';
 
@@ -58,11 +58,11 @@ export const permutationKernel = hostKernel({
   name: 'qrP',
   op: 'qrP',
   offer: () => ({ takes: ['any'], gives: 'csc', flops: 0, traffic: 0, pace: 'scalar' }),
-  run({ node: { type, rows, cols } }, [{ parts }]: readonly Factors[]) {
+  run({ node: { type, rows, cols } }, [{ parts }]: readonly QrFactors<FloatArray>[]) {
     const values = type.allocate(cols);
     for (let i = 0; i < cols; i++) type.write(values, i, type.one);
     const starts = new Int32Array(cols + 1).map((_, i) => i);
-    const indices = new Int32Array(parts.order as FloatArray);
+    const indices = new Int32Array(parts.order ?? []);
     return { format: 'csc', type, rows, cols, starts, indices, values };
   },
 });

@@ -2,8 +2,8 @@
 import { determinantFrom } from '../../../linalg/solve/determinant.js';
 import {
   pivotsOf,
-  unflatten,
-  type Flattened,
+  unpackFactors,
+  type SparseFactors,
 } from '../../../linalg/sparse/multifrontal/factorisation.js';
 import {
   readingOffer,
@@ -15,7 +15,7 @@ import { Pacer, type Triangle } from '../../../linalg/sparse/workspace.js';
 import type { RunContext } from '../../../runtime/device.js';
 import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
 import type { TypedArray, Values } from '../../../storage/element-type.js';
-import { scalarDense, zeroDense, type Factors } from '../../../storage/storage.js';
+import { scalarDense, zeroDense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { eliminateOnHost } from './fronts.js';
 
@@ -93,8 +93,8 @@ export const multifrontalKernels: readonly Kernel[] = [
     name: 'sparseDet',
     op: 'detFactored',
     offer: readingOffer,
-    run({ node }, [factors]: readonly Factors[]) {
-      const factorisation = unflatten(factors.kind, factors as Flattened);
+    run({ node }, [factors]: readonly SparseFactors<TypedArray>[]) {
+      const factorisation = unpackFactors(factors, (array) => array);
       const pivots = pivotsOf(factorisation, factors.type, widthOf(factors));
       return scalarDense(node.type, determinantFrom(node, pivots));
     },

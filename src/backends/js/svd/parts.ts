@@ -1,6 +1,7 @@
 // Kernels that read a finished decomposition: one part of an SVD or an eigendecomposition, and what
 // follows from the singular values.
 import type { Node } from '../../../graph/node.js';
+import type { SpectrumFactors } from '../../../linalg/householder/back-transform.js';
 import { hostKernel, type Form, type Offer } from '../../../runtime/kernel.js';
 import { float64 } from '../../../storage/builtin-types.js';
 import type { FloatArray } from '../../../storage/element-type.js';
@@ -9,7 +10,6 @@ import {
   diagonalOf,
   scalarDense,
   type Dense,
-  type Factors,
   type Format,
 } from '../../../storage/storage.js';
 
@@ -31,10 +31,12 @@ export const partKernels = [
     op: 'spectralPart',
     offer: ({ node }) =>
       lightOffer('any', node.layout === 'diagonal' ? 'diagonal' : 'dense', node.params.part),
-    run: ({ node }, [{ parts }]: readonly Factors[]) =>
-      node.layout === 'diagonal'
-        ? diagonalOf(node, parts.values)
-        : denseOf(node, parts[node.params.part]),
+    run({ node }, [{ parts }]: readonly SpectrumFactors<FloatArray>[]) {
+      const { part } = node.params;
+      const values = part === 'S' ? parts.values : parts[part];
+      if (!values) throw new Error(`The decomposition was made without its ${part}.`);
+      return node.layout === 'diagonal' ? diagonalOf(node, values) : denseOf(node, values);
+    },
   }),
   hostKernel({
     name: 'invertSpectrum',

@@ -140,9 +140,9 @@ export const sparseElementwiseKernels = [
         choice: side,
       });
     },
-    *run({ node, choice }, inputs: readonly (HeapCompressed | HeapDense)[], heap) {
-      const sparse = inputs[choice as number] as HeapCompressed;
-      const result = yield* copyOf(heap, inputs[1 - (choice as number)] as HeapDense);
+    *run({ node, choice: side }, inputs: readonly (HeapCompressed | HeapDense)[], heap) {
+      const sparse = inputs[side] as HeapCompressed;
+      const result = yield* copyOf(heap, inputs[1 - side] as HeapDense);
       const y = viewOf(result, !isByRows(sparse.format));
       const option = node.params.program[0].fn === 'add' ? codes.DENSE_ADD : codes.DENSE_SUBTRACT;
       yield* heap.call(

@@ -39,7 +39,10 @@ const NO_LINES: LinesWords = [0, 0, 0, 0, 0, 0];
 const NO_VIEW: ViewWords = [0, 0, 0];
 
 /** A wasm kernel's form of an offer: for floats and complex numbers, on the workers, in SIMD. */
-export function inWasm({ node }: Request, offer: Offer | undefined): Offer | undefined {
+export function inWasm<Choice>(
+  { node }: Request,
+  offer: Offer<Choice> | undefined,
+): Offer<Choice> | undefined {
   const { kind } = node.type;
   if (!offer || (kind !== 'float' && kind !== 'complex')) return undefined;
   const traffic = kind === 'complex' ? 2 * offer.traffic : offer.traffic;

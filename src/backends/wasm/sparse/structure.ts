@@ -52,18 +52,20 @@ function bandsOf({ node, operands, facts }: Request): Bands {
   return { lower: node.rows, upper: node.cols };
 }
 
-function conversionOffer(request: Request<'toFormat'>): Offer | undefined {
+/** The choice is the band that holds the non-zeros, outside which a dense operand is not read. */
+function conversionOffer(request: Request<'toFormat'>): Offer<Bands> | undefined {
   const { node, operands, facts } = request;
   const from = operands[0].format as Format;
   const to = node.params.format;
   const isFromArray = from === 'dense' || from === 'diagonal';
   if (to === 'diagonal' || (to === 'dense' && isFromArray)) return undefined;
-  const offer = (takes: Form, bytesPerEntry: number, more = 0): Offer => ({
+  const offer = (takes: Form, bytesPerEntry: number, more = 0): Offer<Bands> => ({
     takes: [takes],
     gives: to,
     flops: 0,
     traffic: facts.of(ENTRIES, node) * bytesPerEntry + lineCount(node, to) * BYTES_PER.line + more,
     pace: 'vector',
+    choice: { lower: node.rows, upper: node.cols },
   });
 
   const hub = lineFormatOf(operands);
@@ -178,7 +180,7 @@ export const structureKernels = [
       if (format === 'coo') return toCoo(heap, a as HeapLines);
       if (a.format === 'coo') return fromCoo(heap, a);
       if (a.format === 'dense' || a.format === 'diagonal')
-        return fromArray(heap, a, format, choice as Bands);
+        return fromArray(heap, a, format, choice);
       return (isByRows(a.format) === isByRows(format) ? compacted : transposeStorage)(
         heap,
         a,

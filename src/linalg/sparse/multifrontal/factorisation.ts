@@ -1,5 +1,6 @@
 // What is kept of a sparse factorisation, the solves with it, and the pivots of its determinant.
 import type { ElementType, TypedArray } from '../../../storage/element-type.js';
+import type { Factors } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { unscalingExponent, type Pivots } from '../../solve/determinant.js';
 import type { Rows, Scales } from '../rows.js';
@@ -22,28 +23,86 @@ export interface Factorisation extends Scales {
   readonly damping?: number;
 }
 
-export interface Flattened {
-  readonly parts: Record<string, TypedArray>;
-  readonly info: Record<string, number>;
+type ScaleParts<B> = { rowScales: B; colScales: B };
+type UpperParts<B> = { pivots: B; sizes: B; upperIds: B; upperValues: B };
+type MatrixParts<B> = { matrixStarts: B; matrixIndices: B; matrixValues: B };
+/** L has the same `pivots` and `sizes` as U. */
+type LowerParts<B> = { lowerIds: B; lowerValues: B; rowOf: B };
+
+/** A `Factorisation` as a step's result: a failure, a triangle or Cholesky's U, a QR, or an LU. */
+export type SparseFactors<B> = Factors<
+  B,
+  Kind,
+  | ScaleParts<B>
+  | (ScaleParts<B> & UpperParts<B>)
+  | (ScaleParts<B> & UpperParts<B> & MatrixParts<B>)
+  | (ScaleParts<B> & UpperParts<B> & MatrixParts<B> & LowerParts<B>),
+  { rcond: number; damping: number; matrixCols: number }
+>;
+
+/** The buffers behind a factorisation's arrays, and its numbers. Nothing is copied. */
+export function packFactors<B>(
+  factors: Factorisation,
+  bufferOf: (array: TypedArray) => B,
+): Pick<SparseFactors<B>, 'kind' | 'parts' | 'info'> {
+  const { kind, rcond, upper, lower, rowOf, matrix, damping = 0 } = factors;
+  const parts = {
+    rowScales: bufferOf(factors.rowScales),
+    colScales: bufferOf(factors.colScales),
+    ...(upper && {
+      pivots: bufferOf(upper.pivots),
+      sizes: bufferOf(upper.sizes),
+      upperIds: bufferOf(upper.ids),
+      upperValues: bufferOf(upper.values),
+    }),
+    ...(matrix && {
+      matrixStarts: bufferOf(matrix.starts),
+      matrixIndices: bufferOf(matrix.indices),
+      matrixValues: bufferOf(matrix.values),
+    }),
+    ...(lower &&
+      rowOf && {
+        lowerIds: bufferOf(lower.ids),
+        lowerValues: bufferOf(lower.values),
+        rowOf: bufferOf(rowOf),
+      }),
+  };
+  return { kind, parts, info: { rcond, damping, matrixCols: matrix?.cols ?? 0 } };
 }
 
-/** Arrays become parts and numbers info, with a name such as `upper.ids` where they were nested. */
-export function flatten(object: object, prefix = '', flat: Flattened = { parts: {}, info: {} }) {
-  for (const [name, value] of Object.entries(object) as [string, unknown][]) {
-    if (typeof value === 'number') flat.info[prefix + name] = value;
-    else if (ArrayBuffer.isView(value)) flat.parts[prefix + name] = value as TypedArray;
-    else if (typeof value === 'object') flatten(value as object, `${name}.`, flat);
-  }
-  return flat;
-}
+/** The reverse of `packFactors`. */
+export function unpackFactors<B>(
+  { kind, parts, info }: SparseFactors<B>,
+  view: (buffer: B) => TypedArray,
+): Factorisation {
+  const ints = (buffer: B): Int32Array => view(buffer) as Int32Array;
+  const reals = (buffer: B): Float64Array => view(buffer) as Float64Array;
+  const { rcond, damping, matrixCols } = info;
+  const scaled = {
+    kind,
+    rcond,
+    damping,
+    rowScales: reals(parts.rowScales),
+    colScales: reals(parts.colScales),
+  };
+  if (!('upperValues' in parts)) return scaled;
 
-export function unflatten(kind: string, { parts, info }: Flattened): Factorisation {
-  const whole: Record<string, unknown> = { kind };
-  for (const [path, value] of Object.entries({ ...parts, ...info })) {
-    const [name, inner] = path.split('.');
-    whole[name] = inner ? { ...(whole[name] as object), [inner]: value } : value;
-  }
-  return whole as unknown as Factorisation;
+  const panels = { pivots: ints(parts.pivots), sizes: ints(parts.sizes) };
+  const upper = { ...panels, ids: ints(parts.upperIds), values: reals(parts.upperValues) };
+  if (!('matrixValues' in parts)) return { ...scaled, upper };
+
+  const starts = ints(parts.matrixStarts);
+  const matrix = {
+    rows: starts.length - 1,
+    cols: matrixCols,
+    starts,
+    indices: ints(parts.matrixIndices),
+    values: reals(parts.matrixValues),
+  };
+  if (!('lowerValues' in parts)) return { ...scaled, upper, matrix };
+
+  const lower = { ...panels, ids: ints(parts.lowerIds), values: reals(parts.lowerValues) };
+  return { ...scaled, upper, matrix, lower, rowOf: ints(parts.rowOf) };
 }
 
 /** Overwrites each of the vectors, which lie end to end, with its product by some inverse. */

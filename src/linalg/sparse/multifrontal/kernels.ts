@@ -9,12 +9,18 @@ import { BANDS, LIKELY_DEFINITE } from '../../../graph/properties/structure.js';
 import type { RunContext } from '../../../runtime/device.js';
 import type { Call, Form, Offer, Request } from '../../../runtime/kernel.js';
 import type { FloatArray, TypedArray } from '../../../storage/element-type.js';
-import type { Compressed, Dense, Factors, Typed } from '../../../storage/storage.js';
+import type { Compressed, Dense, Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { requireRegular } from '../../condition/estimate.js';
 import type { Operand } from '../rows.js';
 import type { Workspace } from '../workspace.js';
-import { flatten, unflatten, type Factorisation, type Kind } from './factorisation.js';
+import {
+  packFactors,
+  unpackFactors,
+  type Factorisation,
+  type Kind,
+  type SparseFactors,
+} from './factorisation.js';
 import { factorTall } from './least-squares.js';
 import { solveSystem } from './solve.js';
 import { factorSquare, type Structure } from './square.js';
@@ -55,7 +61,13 @@ function rowLength(a: Node, facts: Facts): number {
 }
 
 /** `weight` is the factorisation's work beside Cholesky's. */
-function factoringOffer(a: Node, facts: Facts, kind: Kind, form: Form, weight: number): Offer {
+function factoringOffer(
+  a: Node,
+  facts: Facts,
+  kind: Kind,
+  form: Form,
+  weight: number,
+): Offer<never> {
   const order = Math.min(a.rows, a.cols);
   const entries = facts.of(ENTRIES, a);
   const length = rowLength(a, facts);
@@ -77,7 +89,7 @@ function factoringOffer(a: Node, facts: Facts, kind: Kind, form: Form, weight: n
   };
 }
 
-export function squareFactorOffer({ node, facts }: Request): Offer | undefined {
+function squareFactorOffer({ node, facts }: Request): Offer<Structure> | undefined {
   const [a] = node.inputs;
   if (!isSupported(a) || a.layout === 'diagonal') return undefined;
   const structure = structureOf(a, facts);
@@ -87,7 +99,7 @@ export function squareFactorOffer({ node, facts }: Request): Offer | undefined {
 }
 
 /** Only for a matrix that the caller made sparse: its rank is decided differently from a dense one's. */
-export function qrOffer({ node, facts }: Request): Offer | undefined {
+function qrOffer({ node, facts }: Request): Offer | undefined {
   const [a] = node.inputs;
   if (!isSupported(a) || a.layout === 'dense') return undefined;
   return factoringOffer(a, facts, 'sparseQr', a.rows < a.cols ? 'csc' : 'csr', 4);
@@ -120,19 +132,15 @@ export interface DeviceWorkspace<Buffer> extends Workspace {
 }
 
 /** A whole algorithm with its cost. It becomes a kernel when a back end gives it a workspace. */
-export interface Driver {
+export interface Driver<Choice = unknown> {
   readonly name: string;
   readonly op: Op;
-  readonly offer: (request: Request) => Offer | undefined;
+  readonly offer: (request: Request) => Offer<Choice> | undefined;
   run<Buffer>(
-    call: Call,
+    call: Call<Op, Choice>,
     inputs: readonly object[],
     space: DeviceWorkspace<Buffer>,
-  ): Task<Factors<Buffer> | Dense<Buffer>>;
-}
-
-function mapValues<A, B>(record: Readonly<Record<string, A>>, map: (value: A) => B) {
-  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
+  ): Task<SparseFactors<Buffer> | Dense<Buffer>>;
 }
 
 /** The matrix if it is held by rows, and its transpose if by columns. */
@@ -144,23 +152,26 @@ function operandOf<Buffer>(space: DeviceWorkspace<Buffer>, a: Compressed<Buffer,
   return { rows, cols, starts, indices, values, width: widthOf(a) };
 }
 
-function factorDriver(
+function factorDriver<Choice>(
   name: string,
   op: Op,
-  offer: Driver['offer'],
-  factor: (space: Workspace, a: Operand, node: Node, structure: Structure) => Task<Factorisation>,
-): Driver {
+  offer: Driver<Choice>['offer'],
+  factor: (space: Workspace, a: Operand, node: Node, choice: Choice) => Task<Factorisation>,
+): Driver<Choice> {
   return {
     name,
     op,
     offer,
-    *run<Buffer>({ node, choice }: Call, [a]: readonly object[], space: DeviceWorkspace<Buffer>) {
+    *run<Buffer>(
+      { node, choice }: Call<Op, Choice>,
+      [a]: readonly object[],
+      space: DeviceWorkspace<Buffer>,
+    ) {
       const { type, rows, cols } = node.inputs[0];
       const operand = operandOf(space, a as Compressed<Buffer, Buffer>);
-      const factors = yield* factor(space, operand, node.inputs[0], choice as Structure);
-      const { parts, info } = flatten(factors);
-      const buffers = mapValues(parts, (array) => space.bufferOf(array));
-      return { format: 'factors', kind: factors.kind, type, rows, cols, parts: buffers, info };
+      const factors = yield* factor(space, operand, node.inputs[0], choice);
+      const packed = packFactors(factors, (array) => space.bufferOf(array));
+      return { format: 'factors', type, rows, cols, ...packed };
     },
   };
 }
@@ -171,14 +182,13 @@ function solveDriver(name: string, op: Op, isTransposed: (node: Node) => boolean
     op,
     offer: readingOffer,
     *run<Buffer>({ node }: Call, inputs: readonly object[], space: DeviceWorkspace<Buffer>) {
-      const [factors, b] = inputs as [Factors<Buffer>, Dense<Buffer>?];
+      const [factors, b] = inputs as [SparseFactors<Buffer>, Dense<Buffer>?];
       const [matrix] = node.inputs[0].inputs;
       requireRegular(factors, matrix, space.run);
-      const parts = mapValues(factors.parts, (buffer) => space.view(buffer));
       const result = space.allocateDense(node);
       const width = widthOf(node);
       yield* solveSystem(space, {
-        factors: unflatten(factors.kind, { parts, info: factors.info }),
+        factors: unpackFactors(factors, (buffer) => space.view(buffer)),
         transposed: isTransposed(node),
         b: b && (space.view(b.values) as FloatArray).subarray(b.offset * width),
         result: space.view(result.values) as FloatArray,
