@@ -4,10 +4,12 @@ import type { Node } from './node.js';
 
 const memory = new WeakMap<Storage, Map<string, Factors>>();
 
+/** Tells apart the factorisations of one matrix. */
 export function memoryKey({ op, params }: Node): string {
   return op + JSON.stringify(params);
 }
 
+/** Keeps nothing for a borrowed array, whose owner may change it. */
 export function remember(storage: Storage, key: string, factors: Factors): void {
   if (isBorrowed(storage)) return;
   memory.set(storage, (memory.get(storage) ?? new Map<string, Factors>()).set(key, factors));

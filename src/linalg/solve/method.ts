@@ -32,7 +32,7 @@ export interface Method<F extends DenseFactors, Choice = void, Fallback = never>
   /** Overwrites a contiguous B with inv(A)·B, or with inv(Aᵀ)·B. */
   solve(routines: Routines, factors: F, b: View, isTransposed: boolean): Task<unknown>;
   /** The factors of the determinant. */
-  pivots(routines: Routines, factors: F): Pivots;
+  pivots(this: void, routines: Routines, factors: F): Pivots;
 }
 
 export function fullBands({ rows }: Shape): Bands {
