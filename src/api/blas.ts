@@ -1,6 +1,6 @@
 import { blasExtension } from '../backends/blas/index.js';
 import { loadLibrary } from '../backends/blas/library.js';
-import { extendMachine } from '../backends/machine.js';
+import { extendMachine } from '../runtime/registry.js';
 import { hasWasm } from '../backends/wasm/runtime/module.js';
 import { BackendError } from '../errors.js';
 

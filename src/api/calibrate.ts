@@ -1,8 +1,9 @@
-import { currentMachine, updateProfile } from '../backends/machine.js';
+import { currentMachine } from '../backends/machine.js';
 import { apply, matmul, solve } from '../graph/build.js';
 import { leaf, type Node, type Placement } from '../graph/node.js';
 import type { Offer } from '../runtime/kernel.js';
 import type { EngineRates, Pace } from '../runtime/profile.js';
+import { updateProfile } from '../runtime/registry.js';
 import { float64 } from '../storage/builtin-types.js';
 import { convert } from '../storage/convert.js';
 import { denseOf, type Storage } from '../storage/storage.js';

@@ -1,5 +1,5 @@
 // Rules and kernels of the user's own. They see only matrices, never the graph's nodes.
-import { extendMachine } from '../backends/machine.js';
+import { extendMachine } from '../runtime/registry.js';
 import { DTypeError, OptionError, ShapeError } from '../errors.js';
 import type { Facts } from '../graph/facts.js';
 import { is, leaf, type Node } from '../graph/node.js';

@@ -4,7 +4,7 @@ import { Labels } from '../explain/labels.js';
 import { planData, type Plan } from '../explain/plan.js';
 import { planText } from '../explain/text.js';
 import type { Node } from '../graph/node.js';
-import { wantsGpu } from '../planner/physical/gpu-rules.js';
+import { wantsAccelerator } from '../planner/physical/placement.js';
 import type { Program } from '../planner/program.js';
 import { runSync } from '../task.js';
 import { requireOneOf, type RunOptions } from './options.js';
@@ -29,7 +29,7 @@ function inspect(nodes: readonly Node[], options: PlanOptions): [Program, Labels
   const { analyze, signal } = options;
   if (analyze && options.async)
     throw new OptionError('analyze runs the plan as eval() does, so leave out the async option.');
-  const isAsync = !analyze && (options.async ?? wantsGpu(nodes, options.backend));
+  const isAsync = !analyze && (options.async ?? wantsAccelerator(nodes, options.backend));
   const prepared = prepare(nodes, options, isAsync);
   const measured: number[] = [];
   const program = analyze

@@ -6,7 +6,7 @@ import { withInputs, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { postOrder } from '../graph/traverse.js';
 import { shownSpans, tableLines } from '../io/printing/table.js';
-import { wantsGpu } from '../planner/physical/gpu-rules.js';
+import { wantsAccelerator } from '../planner/physical/placement.js';
 import { holdsNumbers } from '../storage/element-type.js';
 import { entryAt, storedCount } from '../storage/entries.js';
 import { bytesIn } from '../storage/storage.js';
@@ -157,7 +157,7 @@ export function evaluatedText(node: Node, settings: Settings): string {
 
 function isCheap(node: Node): boolean {
   const nodes = postOrder([node]);
-  if (nodes.length > LOGGED.nodes || wantsGpu([node])) return false;
+  if (nodes.length > LOGGED.nodes || wantsAccelerator([node])) return false;
   const { flops, peakBytes } = planNodes([node]);
   const isOnNumbers = nodes.every(({ type }) => holdsNumbers(type) || type.kind === 'complex');
   return flops <= (isOnNumbers ? LOGGED.flops : LOGGED.flopsOnObjects) && peakBytes <= LOGGED.bytes;

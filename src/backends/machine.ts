@@ -1,39 +1,17 @@
 import type { Op } from '../graph/operators/index.js';
 import type { Kernel } from '../runtime/kernel.js';
 import type { Machine } from '../runtime/machine.js';
-import { defaultProfile, type Profile } from '../runtime/profile.js';
+import { currentRegistry, type Registry } from '../runtime/registry.js';
 import { settings, type Settings } from '../settings.js';
 import { jsKernels } from './js/index.js';
 import { wasmKernels } from './wasm/index.js';
 import { hasWasm } from './wasm/runtime/module.js';
 import { whyNoWorkers } from './wasm/runtime/threads.js';
+import { webgpu } from './webgpu/placement.js';
 
-/** Kernels that are added at run time: an opt-in back end's, or a user's. */
-export interface Extension {
-  readonly kernels: readonly Kernel[];
-  readonly engines?: Profile['engines'];
-  readonly transfers?: Profile['transfers'];
-}
-
-const extensions = new Set<Extension>();
-let baseProfile = defaultProfile;
-let cached: { settings: Settings; whyAlone: string | undefined; machine: Machine } | undefined;
-
-/** Returns the function that takes the extension out again. */
-export function extendMachine(extension: Extension): () => void {
-  extensions.add(extension);
-  cached = undefined;
-  return () => {
-    extensions.delete(extension);
-    cached = undefined;
-  };
-}
-
-/** Changes the profile of the built-in engines. */
-export function updateProfile(change: (profile: Profile) => Profile): void {
-  baseProfile = change(baseProfile);
-  cached = undefined;
-}
+let cached:
+  | { settings: Settings; registry: Registry; whyAlone: string | undefined; machine: Machine }
+  | undefined;
 
 function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
   const table = new Map<Op, Kernel[]>();
@@ -41,7 +19,10 @@ function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
   return table;
 }
 
-function describeMachine({ threads, memoryLimit, wasm }: Settings): Machine {
+function describeMachine(
+  { threads, memoryLimit, wasm }: Settings,
+  { extensions, profile: baseProfile }: Registry,
+): Machine {
   const usesWasm = wasm && hasWasm();
   const kernels = [...jsKernels, ...(usesWasm ? wasmKernels : [])];
   let { engines, transfers } = baseProfile;
@@ -53,6 +34,8 @@ function describeMachine({ threads, memoryLimit, wasm }: Settings): Machine {
   const whySingleThread = threads > 1 ? whyNoWorkers() : undefined;
   return {
     kernels: byOperator(kernels),
+    // WebGPU's rules are there while it is off too, to say why it is.
+    accelerators: [webgpu, ...extensions.flatMap(({ accelerator }) => accelerator ?? [])],
     profile: { ...baseProfile, engines, transfers },
     threads: usesWasm && !whySingleThread ? threads : 1,
     whySingleThread,
@@ -63,9 +46,10 @@ function describeMachine({ threads, memoryLimit, wasm }: Settings): Machine {
 /** The same object until something about the machine changes, so it can key a cache. */
 export function currentMachine(): Machine {
   const current = settings();
+  const registry = currentRegistry();
   // A page's policy is found to forbid workers only when the first one fails to start.
   const whyAlone = whyNoWorkers();
-  if (cached?.settings !== current || cached.whyAlone !== whyAlone)
-    cached = { settings: current, whyAlone, machine: describeMachine(current) };
+  if (cached?.settings !== current || cached.registry !== registry || cached.whyAlone !== whyAlone)
+    cached = { settings: current, registry, whyAlone, machine: describeMachine(current, registry) };
   return cached.machine;
 }

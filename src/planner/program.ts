@@ -1,13 +1,11 @@
 // What the planner hands to both the scheduler and explain(). It holds no data, only slots.
-import type { Node, Placement } from '../graph/node.js';
+import type { Node } from '../graph/node.js';
+import type { PlacementOptions, Timing } from '../runtime/accelerator.js';
 import type { Kernel, Offer } from '../runtime/kernel.js';
 import type { Geometry } from '../storage/geometry.js';
 
-export interface PlanOptions {
-  readonly backend: Placement;
+export interface PlanOptions extends PlacementOptions {
   readonly optimize: boolean;
-  readonly isAsync: boolean;
-  readonly precision: 'full' | 'float32';
   /** Whether the plan may rest on guesses that it checks as it runs, throwing `WrongGuess`. */
   readonly guesses: boolean;
 }
@@ -21,19 +19,14 @@ export interface Operand {
   readonly isWhole: boolean;
 }
 
-export interface Step {
+export interface Step extends Timing {
   readonly node: Node;
   readonly kernel: Kernel;
   readonly offer: Offer;
   readonly operands: readonly Operand[];
   readonly slot: number;
-  readonly backend: 'cpu' | 'workers' | 'webgpu' | 'blas';
-  readonly threads: number;
-  /** Estimated, without transfers. */
-  readonly seconds: number;
   /** Of the result. */
   readonly bytes: number;
-  readonly reasons: readonly string[];
 }
 
 /** Factors in `slot` that are read from, or saved to, the cache of the matrix in the `owner` slot. */

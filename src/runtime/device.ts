@@ -48,7 +48,12 @@ export interface Session<Buffer extends object = object> {
 
 /** A memory apart from the host's, with whatever computes on it. */
 export interface Device<S extends Session = Session> {
-  readonly name: 'heap' | 'gpu';
+  /** The profile has its transfer rates under this name. */
+  readonly name: string;
+  /** Whether the `memoryLimit` setting bounds it. */
+  readonly isLimited?: boolean;
+  /** Set if only an asynchronous run can wait for it. Plans show what crosses to and from it. */
+  readonly remote?: { readonly elementBytes: number };
   open(run: RunContext): Task<S>;
 }
 

@@ -6,7 +6,7 @@ import type { Geometry } from '../storage/geometry.js';
 import type { Format } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import type { Device, HostValue, RunContext, Session, Value } from './device.js';
-import type { Engine, Pace } from './profile.js';
+import type { Pace } from './profile.js';
 
 /**
  * How a kernel wants an operand; the planner adds, and prices, any conversion. `strided` is any
@@ -60,7 +60,8 @@ export interface KernelOf<K extends Op, Context, V, Choice = unknown> {
 }
 
 export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
-  readonly engine: Engine;
+  /** What computes the step; the profile has its rates under this name. */
+  readonly engine: string;
   /** Where its operands and result live; undefined for the host's typed arrays. */
   readonly device: Device | undefined;
   /** A user's kernel: it is taken wherever it makes an offer. */
@@ -78,7 +79,7 @@ export function hostKernel<K extends Op, Choice = unknown>(
 }
 
 /** Makes the function that declares a back end's kernels, typed by its session. */
-export function kernelFactory<S extends Session>(engine: Engine, device: Device<S>) {
+export function kernelFactory<S extends Session>(engine: string, device: Device<S>) {
   return <K extends Op, Choice = unknown>(kernel: KernelOf<K, S, Value, Choice>): Kernel => ({
     ...kernel,
     engine,

@@ -1,10 +1,12 @@
 import type { Op } from '../graph/operators/index.js';
+import type { Accelerator } from './accelerator.js';
 import type { Kernel } from './kernel.js';
 import type { Profile } from './profile.js';
 
 /** All that the planner knows about where it runs. Tests make up their own. */
 export interface Machine {
   readonly kernels: ReadonlyMap<Op, readonly Kernel[]>;
+  readonly accelerators: readonly Accelerator[];
   readonly profile: Profile;
   readonly threads: number;
   /** Why there is only one thread, if that is not the user's choice. */

@@ -1,5 +1,4 @@
-/** What computes a step. */
-export type Engine = 'generic' | 'wasm' | 'blas' | 'webgpu';
+import type { Offer } from './kernel.js';
 
 /**
  * How fast a kernel's flops go: `tiled` in the tuned product, `blocked` in a factorisation on top of
@@ -13,6 +12,8 @@ export interface EngineRates {
   /** On one thread, in float64. */
   readonly flopsPerSecond: Readonly<Record<Pace, number>>;
   readonly bytesPerSecond: number;
+  /** Whether it does twice the flops on four-byte elements. */
+  readonly isVectorised?: boolean;
 }
 
 export interface TransferRates {
@@ -22,8 +23,11 @@ export interface TransferRates {
 
 /** The speeds that the planner prices steps with. */
 export interface Profile {
-  readonly engines: Readonly<Partial<Record<Engine, EngineRates>>>;
-  readonly transfers: Readonly<Partial<Record<'heap' | 'gpu', TransferRates>>>;
+  /** By the name of the engine that computes, and of the device that holds. */
+  readonly engines: Readonly<Partial<Record<string, EngineRates>>>;
+  /** The engine whose rates stand for a plain pass over memory. */
+  readonly referenceEngine: string;
+  readonly transfers: Readonly<Partial<Record<string, TransferRates>>>;
   /** What it costs to bring the workers into a step. */
   readonly wakeSeconds: number;
   /** What each further thread adds, as a share of the first. */
@@ -41,9 +45,25 @@ export const defaultProfile: Profile = {
       stepSeconds: 2e-6,
       flopsPerSecond: { tiled: 2.1e10, blocked: 1.4e10, vector: 6e9, scalar: 1.5e9 },
       bytesPerSecond: 1.5e10,
+      isVectorised: true,
     },
   },
+  referenceEngine: 'wasm',
   transfers: { heap: { latencySeconds: 5e-7, bytesPerSecond: 8e9 } },
   wakeSeconds: 3e-5,
   threadYield: 0.85,
 };
+
+/** How many elements take the time of one float64. */
+export function lanesOf({ pace }: Offer, rates: EngineRates, elementBytes: number): number {
+  return rates.isVectorised && pace !== 'scalar' && elementBytes === 4 ? 2 : 1;
+}
+
+/** The roofline model, on one thread: flops or traffic, whichever takes longer. */
+export function workSeconds(
+  { flops, pace, traffic }: Offer,
+  rates: EngineRates,
+  lanes: number,
+): number {
+  return Math.max(flops / (rates.flopsPerSecond[pace] * lanes), traffic / rates.bytesPerSecond);
+}

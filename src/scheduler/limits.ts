@@ -26,7 +26,7 @@ export function requireRoom({ steps }: Program, memoryLimit: number): void {
     // A sparse product's size is only a guess; its kernel counts the entries before it allocates.
     if (step.node.op === 'matmul' && step.offer.gives !== 'dense') continue;
     if (step.bytes > sizeLimit) throw tooLarge(step, step.bytes, 'sizeLimit');
-    if (step.kernel.device?.name === 'heap' && step.bytes > memoryLimit)
+    if (step.kernel.device?.isLimited && step.bytes > memoryLimit)
       throw tooLarge(step, step.bytes, 'memoryLimit');
   }
 }

@@ -9,7 +9,7 @@ import {
 } from 'matplan';
 import { enableBlas } from 'matplan/blas';
 import { describe, expect, it } from 'vitest';
-import { updateProfile } from '../../src/backends/machine.js';
+import { updateProfile } from '../../src/runtime/registry.js';
 import { backwardError, EPSILON, expectWithin } from '../support/expect.js';
 import { describeIf } from '../support/needs.js';
 import * as oracle from '../support/oracle.js';

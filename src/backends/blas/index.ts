@@ -1,9 +1,11 @@
 // A BLAS kernel is a wasm kernel whose heavy calls go to the library. So the two share their
 // scaling, condition estimates, errors and factor layouts, and one plan can mix them freely.
 import { is } from '../../graph/node.js';
+import type { Accelerator } from '../../runtime/accelerator.js';
 import type { Kernel, Offer, Request } from '../../runtime/kernel.js';
+import { lanesOf, workSeconds, type EngineRates } from '../../runtime/profile.js';
+import type { Extension } from '../../runtime/registry.js';
 import { settings } from '../../settings.js';
-import type { Extension } from '../machine.js';
 import { wasmKernels } from '../wasm/index.js';
 import type { Heap } from '../wasm/runtime/heap.js';
 import type { Library } from './library.js';
@@ -28,7 +30,7 @@ function isHeavyInLibrary(
   );
 }
 
-function twinOf(kernel: Kernel, library: Library): Kernel {
+function onLibrary(kernel: Kernel, library: Library): Kernel {
   return {
     ...kernel,
     engine: 'blas',
@@ -43,15 +45,30 @@ function twinOf(kernel: Kernel, library: Library): Kernel {
   };
 }
 
+const blas: Accelerator = {
+  name: 'blas',
+  rulesFor: ({ profile, threads }) => ({
+    competes: (wanted) => wanted !== 'cpu' && wanted !== 'workers',
+    time({ node }, offer) {
+      const rates = profile.engines.blas as EngineRates;
+      const work = workSeconds(offer, rates, lanesOf(offer, rates, node.type.bytes));
+      // Its copies and scaling passes are still WebAssembly, on every thread.
+      return { backend: 'blas', threads, seconds: rates.stepSeconds + work, reasons: [] };
+    },
+  }),
+};
+
 export function blasExtension(library: Library): Extension {
   const tiled = FLOPS_PER_CORE * settings().threads;
   return {
-    kernels: wasmKernels.filter(({ device }) => device).map((kernel) => twinOf(kernel, library)),
+    kernels: wasmKernels.filter(({ device }) => device).map((kernel) => onLibrary(kernel, library)),
+    accelerator: blas,
     engines: {
       blas: {
         stepSeconds: 1.5e-5,
         flopsPerSecond: { tiled, blocked: tiled / 1.6, vector: 6e9, scalar: 1.5e9 },
         bytesPerSecond: 1.5e10,
+        isVectorised: true,
       },
     },
   };

@@ -20,6 +20,7 @@ export function openSession(run: RunContext): GpuSession {
 
 const gpuDevice: Device<GpuSession> = {
   name: 'gpu',
+  remote: { elementBytes: WORD_BYTES },
   *open(run): Task<GpuSession> {
     yield;
     return openSession(run);

@@ -1,10 +1,10 @@
 // Finds a device and adds the kernels to the machine. `enableWebGPU()` loads this on demand.
-import { extendMachine } from '../machine.js';
+import { extendMachine } from '../../runtime/registry.js';
 import { Connection } from './connection.js';
 import { connected } from './device.js';
 import { gpuKernels } from './kernels.js';
 import { discrete, integrated, onlyOnRequest, type AdapterRates } from './rates.js';
-import { gpuStatus } from './status.js';
+import { gpuStatus } from './placement.js';
 
 const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|\bwarp\b|basic render|software/i;

@@ -1,6 +1,6 @@
 // Cautious figures for each class of adapter. They are assumptions: no plan depends on a timing.
 import type { TransferRates } from '../../runtime/profile.js';
-import type { GpuRates } from './status.js';
+import type { GpuRates } from './placement.js';
 
 export interface AdapterRates {
   readonly engines: { readonly webgpu: GpuRates };

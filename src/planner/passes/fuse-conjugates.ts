@@ -38,11 +38,10 @@ function fused(node: Node, rewriter: Rewriter, pricer: Pricer): Node | undefined
   if (!byHalves && !conjugates.includes(true)) return undefined;
 
   const choice = pricer.choose(node);
-  if (
-    choice?.kernel.device?.name !== 'heap' ||
-    choice.offer.takes.some((form) => form !== 'strided')
-  )
+  const fusedKernels = pricer.machine.kernels.get('conjugatedProduct') ?? [];
+  if (!choice || !fusedKernels.some(({ device }) => device === choice.kernel.device))
     return undefined;
+  if (choice.offer.takes.some((form) => form !== 'strided')) return undefined;
   if (conjugates.includes(true)) rewriter.fired.add('fuse-conjugate');
   if (byHalves) rewriter.fired.add('gram-product');
   return apply('conjugatedProduct', [a, b], { conjugates, byHalves });

@@ -47,8 +47,8 @@ export class Pricer {
 
   /** One step that streams this many bytes. */
   passSeconds(bytes: number): number {
-    const { wasm, generic } = this.machine.profile.engines;
-    const { stepSeconds, bytesPerSecond } = (wasm ?? generic) as EngineRates;
+    const { engines, referenceEngine } = this.machine.profile;
+    const { stepSeconds, bytesPerSecond } = engines[referenceEngine] as EngineRates;
     return stepSeconds + bytes / bytesPerSecond;
   }
 

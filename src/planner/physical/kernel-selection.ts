@@ -6,13 +6,14 @@ import { sizeOf } from '../../graph/operator.js';
 import { operatorOf } from '../../graph/operators/index.js';
 import { isSurelyFinite } from '../../graph/properties/bound.js';
 import { ENTRIES } from '../../graph/properties/entries.js';
+import type { Timing } from '../../runtime/accelerator.js';
 import type { Form, Kernel, Offer, Request } from '../../runtime/kernel.js';
 import type { Machine } from '../../runtime/machine.js';
 import { isContiguous, type Geometry } from '../../storage/geometry.js';
 import { bytesIn, type Format } from '../../storage/storage.js';
 import { viewed } from '../passes/rewriter.js';
 import type { Operand } from '../program.js';
-import type { Placer, Timing } from './placement.js';
+import type { Placer } from './placement.js';
 
 /** Data that is fuller than this is never worth compressing. */
 const FULLEST_COMPRESSED = 1 / 4;

@@ -1,6 +1,6 @@
 import { BackendError, enableWebGPU, matrix, OptionError } from 'matplan';
 import { afterEach, describe, expect, it } from 'vitest';
-import { updateProfile } from '../../../src/backends/machine.js';
+import { updateProfile } from '../../../src/runtime/registry.js';
 import { defaultProfile } from '../../../src/runtime/profile.js';
 import { backwardError, expectWithin } from '../../support/expect.js';
 import * as oracle from '../../support/oracle.js';

@@ -1,7 +1,7 @@
 // Plans for hardware that need not be there: only the kernels' offers and a profile are used.
 import { BackendError, configure, full, OptionError, randn } from 'matplan';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { extendMachine } from '../../../src/backends/machine.js';
+import { extendMachine } from '../../../src/runtime/registry.js';
 import { gpuKernels } from '../../../src/backends/webgpu/kernels.js';
 import { discrete, integrated, onlyOnRequest } from '../../../src/backends/webgpu/rates.js';
 

@@ -63,6 +63,7 @@ function* openInTurn(run: RunContext): Task<Heap> {
 
 export const heapDevice: Device<Heap> = {
   name: 'heap',
+  isLimited: true,
   *open(run) {
     return run.isAsync ? yield* openInTurn(run) : idleSyncLane().open(run);
   },

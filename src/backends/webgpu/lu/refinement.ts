@@ -18,7 +18,7 @@ import type { Heap } from '../../wasm/runtime/heap.js';
 import { factorLu, solveInPlace } from '../../wasm/solve/routines.js';
 import type { GpuArray } from '../buffers.js';
 import { openSession } from '../device.js';
-import { MIXED_LU } from '../status.js';
+import { MIXED_LU } from '../placement.js';
 import { canEliminate, factorOnGpu } from './kernels.js';
 
 /** A correction shrinks the error by about epsilon / rcond, so below this it is not worth trying. */

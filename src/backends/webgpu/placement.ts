@@ -1,5 +1,4 @@
-// When a step may run on the GPU, whatever it costs there.
-import { gpuStatus, MIXED_LU, type GpuRates } from '../../backends/webgpu/status.js';
+// When a step may run on the GPU, and what it costs there. The rest of this folder is loaded on demand.
 import { BackendError } from '../../errors.js';
 import { scanned, type Property } from '../../graph/facts.js';
 import { describe } from '../../graph/formula.js';
@@ -8,11 +7,36 @@ import { sizeOf } from '../../graph/operator.js';
 import { operatorOf, type Op } from '../../graph/operators/index.js';
 import { BOUND, FINITE } from '../../graph/properties/bound.js';
 import { postOrder } from '../../graph/traverse.js';
-import type { Request } from '../../runtime/kernel.js';
+import type {
+  Accelerator,
+  PlacementOptions,
+  PlacementRules,
+  Timing,
+} from '../../runtime/accelerator.js';
+import type { Offer, Request } from '../../runtime/kernel.js';
 import type { Machine } from '../../runtime/machine.js';
+import { workSeconds, type EngineRates } from '../../runtime/profile.js';
 import { float64 } from '../../storage/builtin-types.js';
-import type { PlanOptions, Program } from '../program.js';
 
+/** In float32. */
+export interface GpuRates extends EngineRates {
+  /** Why only a pin or the `backend` option puts work on this adapter. */
+  readonly whyOnlyOnRequest?: string;
+}
+
+/** The kind of a float32 LU of a float64 matrix, which serves only solves that refine. */
+export const MIXED_LU = 'mixedLu';
+
+export const gpuStatus = {
+  /** Finishes the message for a forced run while there is no device. */
+  whyOff: 'it is off. Call await enableWebGPU() first',
+};
+
+/** A step that is shorter than this on the CPU is not worth a word on the GPU. */
+const NOTABLE_SECONDS = 1e-3;
+const ROUND_TRIPS_OF_FACTORING = 7;
+/** About how often a float64 matrix's bytes are read to round it and to refine one solve. */
+const REFINING_PASSES = 12;
 /** Refining costs several products with the right-hand side, so that must be this much thinner. */
 const THINNEST_SHARE = 1 / 16;
 const TOTAL_FUNCTIONS = ['add', 'sub', 'mul', 'neg', 'abs', 'floor', 'ceil', 'trunc', 'sign'];
@@ -48,35 +72,22 @@ function isUsersFloat64(operand: Node): boolean {
   return operand.type === float64 && sizeOf(operand) > 1 && !isWidened;
 }
 
-/** Whether the option or a pin asks for the GPU. It reads a user's graph or a snapshot of one. */
-export function wantsGpu(roots: readonly Node[], backend: Placement = 'auto'): boolean {
-  if (backend !== 'auto') return backend === 'webgpu';
-  return postOrder(roots).some(
-    (node) => (is(node, 'annotate') ? node.params : node.notes)?.pin === 'webgpu',
-  );
+function kindOf({ gives }: Offer): string | undefined {
+  return typeof gives === 'string' ? undefined : gives.kind;
 }
 
-/** How to plan a run again after a device's fault; undefined if it was told where to run. */
-export function optionsAfterFault(program: Program, options: PlanOptions): PlanOptions | undefined {
-  if (wantsGpu(program.written, options.backend)) return undefined;
-  const usedGpu = program.steps.some(({ backend }) => backend === 'webgpu');
-  // A plan for a synchronous run keeps the workers but has no GPU steps.
-  return usedGpu ? { ...options, isAsync: false } : { ...options, backend: 'cpu' };
-}
-
-export class GpuRules {
+class GpuRules implements PlacementRules {
   private readonly rates: GpuRates | undefined;
   private factorReaders: Node[] | undefined;
 
   constructor(
     private readonly machine: Machine,
-    private readonly options: PlanOptions,
+    private readonly options: PlacementOptions,
     private readonly roots: readonly Node[],
   ) {
     this.rates = machine.profile.engines.webgpu;
   }
 
-  /** Throws unless this run can use the GPU at all. */
   requireUsable(): void {
     if (!this.rates) {
       throw new BackendError(
@@ -92,8 +103,46 @@ export class GpuRules {
     }
   }
 
+  competes(wanted: Placement): boolean {
+    return wanted === 'auto' || wanted === 'webgpu';
+  }
+
+  time({ node }: Request, offer: Offer, wanted: Placement): Timing {
+    const { engines, transfers } = this.machine.profile;
+    const rates = this.rates as GpuRates;
+    let seconds = rates.stepSeconds + workSeconds(offer, rates, 1);
+    // A factorisation waits for the device at each solve of its condition estimate.
+    if (kindOf(offer)) seconds += ROUND_TRIPS_OF_FACTORING * (transfers.gpu?.latencySeconds ?? 0);
+    const reasons = [];
+    if (wanted === 'auto') reasons.push('fastest, transfers included');
+    else reasons.push(this.options.backend === 'auto' ? 'pinned' : 'forced');
+
+    if (kindOf(offer) === MIXED_LU) {
+      const bytes = sizeOf(node) * node.type.bytes;
+      seconds += bytes / (transfers.gpu?.bytesPerSecond ?? Infinity);
+      seconds += (REFINING_PASSES * bytes) / (engines.wasm?.bytesPerSecond ?? Infinity);
+    } else if (node.inputs.some(({ type }) => type.bytes > 4)) {
+      reasons.push('rounded to float32');
+    }
+    return { backend: 'webgpu', threads: 1, seconds, reasons };
+  }
+
+  whyNot(request: Request, seconds: number, wanted: Placement): string | undefined {
+    if (wanted === 'webgpu') return 'not on WebGPU: it has no kernel for this step';
+    if (wanted !== 'auto' || !this.rates || seconds < NOTABLE_SECONDS) return undefined;
+    const isOffered = this.machine.kernels
+      .get(request.node.op)
+      ?.some((kernel) => kernel.engine === 'webgpu' && kernel.offer(request));
+    if (!isOffered) return undefined;
+    return `not on WebGPU: ${this.obstacle(request) ?? 'slower there, with transfers'}`;
+  }
+
+  mayRecall(factors: Node, kind: string): boolean {
+    return kind !== MIXED_LU || this.mayRefine(factors);
+  }
+
   /** Why the planner, left to itself, may not put this step on the GPU. */
-  obstacle(request: Request, kind?: string): string | undefined {
+  private obstacle(request: Request, kind?: string): string | undefined {
     if (this.rates?.whyOnlyOnRequest) return this.rates.whyOnlyOnRequest;
     if (!this.options.isAsync) return 'only evalAsync() can wait for it';
     if (kind !== MIXED_LU && this.wouldNarrow(request.node)) return 'it has no float64';
@@ -101,9 +150,9 @@ export class GpuRules {
     return isFinite ? undefined : 'a NaN or an Infinity may occur';
   }
 
-  /** Whether a GPU kernel that gives this kind of factors, or none, may do the step. */
-  admits(request: Request, kind: string | undefined, wanted: Placement): boolean {
+  admits(request: Request, offer: Offer, wanted: Placement): boolean {
     const { node } = request;
+    const kind = kindOf(offer);
     if (kind === MIXED_LU && !this.mayRefine(node)) return false;
     // A half solve is planned on the promise of a Cholesky factor.
     if (kind && this.readersOf(node).some(({ op }) => op === 'halfSolveFactored')) return false;
@@ -119,7 +168,7 @@ export class GpuRules {
   }
 
   /** Whether float32 factors and refinement can serve all that reads this factorisation. */
-  mayRefine(factors: Node): boolean {
+  private mayRefine(factors: Node): boolean {
     const hasWasm = this.machine.kernels.get('factor')?.some(({ engine }) => engine === 'wasm');
     if (!this.rates || !hasWasm || this.options.precision === 'float32') return false;
     return this.readersOf(factors).every(
@@ -138,3 +187,8 @@ export class GpuRules {
     return this.options.precision !== 'float32' && inputs.some(({ type }) => type === float64);
   }
 }
+
+export const webgpu: Accelerator = {
+  name: 'webgpu',
+  rulesFor: (machine, options, roots) => new GpuRules(machine, options, roots),
+};
