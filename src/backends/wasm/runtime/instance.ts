@@ -31,6 +31,7 @@ export class Instance {
       host,
     });
     this.exports = instance.exports as unknown as WasmExports;
+    this.exports.useBuiltinMicrokernels();
   }
 
   get hasFailed(): boolean {

@@ -1,10 +1,7 @@
-// LU of a tall panel that is held column by column, so that its pivot searches and updates are
-// contiguous. In Crout's order each entry is updated once, when its row or column comes up.
-// LU with partial pivoting of a row-major matrix, panel by panel. A panel is serial work, so one
-// task factors the next one while the other tasks are still applying the last.
+// Blocked LU with partial pivoting of a row-major matrix (LAPACK getrf). Look-ahead factors the next
+// panel, which is serial work, during the trailing update.
 import { copyMatrix } from '../indexing/copy';
-import { pack } from '../matmul/microkernel';
-import { TILE_ROWS } from '../matmul/tuning';
+import { microkernelOf } from '../matmul/microkernel';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelByRanges } from '../runtime/ranges';
 import { at, divideUp, read, write } from '../runtime/simd';
@@ -62,8 +59,11 @@ function finishRow<T>(panel: usize, stride: i32, width: i32, row: i32, multiplie
   }
 }
 
-/** Columns are `stride` apart. The pivots count from `firstRow`. */
-export function factorPanel<T>(
+/**
+ * LU of a tall panel in place (LAPACK getf2), in Crout's order: each entry is updated once. The panel
+ * is held by columns, `stride` apart, so that pivot searches are contiguous. Pivots count from `firstRow`.
+ */
+function factorPanel<T>(
   panel: usize,
   stride: i32,
   height: i32,
@@ -116,7 +116,7 @@ class Elimination {
   nextBelow: usize;
 }
 
-/** Nothing hides the first panel, and little the last ones, so those are narrow. */
+/** The first and last panels have little trailing update to overlap with, so they are narrow. */
 function panelEnd(lu: Elimination, first: i32): i32 {
   const steps = min(lu.rows, lu.cols);
   const share = ((steps - first) / PANELS_AHEAD) & -STRIP_COLS;
@@ -165,17 +165,31 @@ function factorNextPanel<T>(lu: Elimination, width: i32): void {
   copyMatrix<T>(corner, lu.stride, panel, 1, stride, height, width);
   if (!isVector<T>()) {
     lu.nextTriangle = packTriangle<T>(panel, 1, stride, width);
-    lu.nextBelow = allocate<T>(height + TILE_ROWS, width);
-    pack<T>(lu.nextBelow, at<T>(panel, width), 1, stride, height - width, width, TILE_ROWS);
+    const kernel = microkernelOf<T>();
+    lu.nextBelow = allocate<T>(kernel.paddedRows(height), width);
+    kernel.pack(
+      lu.nextBelow,
+      at<T>(panel, width),
+      1,
+      stride,
+      height - width,
+      width,
+      kernel.tileRows,
+    );
   }
   release(panel);
+}
+
+/** Whole tiles, so that only the last task has an edge. */
+function updateTaskCols<T>(): i32 {
+  return microkernelOf<T>().paddedCols(UPDATE_TASK_COLS);
 }
 
 function runStepTask<T>(lu: Elimination, task: i32): void {
   const end = panelEnd(lu, lu.next);
   if (task > 0) {
-    const col = end + (task - 1) * UPDATE_TASK_COLS;
-    updateColumns<T>(lu, col, min(lu.cols, col + UPDATE_TASK_COLS));
+    const col = end + (task - 1) * updateTaskCols<T>();
+    updateColumns<T>(lu, col, min(lu.cols, col + updateTaskCols<T>()));
   } else if (end > lu.next) {
     updateColumns<T>(lu, lu.next, end);
     factorNextPanel<T>(lu, end - lu.next);
@@ -202,7 +216,7 @@ export function factorLu<T>(a: usize, stride: i32, rows: i32, cols: i32, pivots:
   let panels = 0;
   do {
     const end = panelEnd(lu, lu.next);
-    const tasks = 1 + (panels == 0 ? 0 : divideUp(cols - end, UPDATE_TASK_COLS));
+    const tasks = 1 + (panels == 0 ? 0 : divideUp(cols - end, updateTaskCols<T>()));
     const work = <f64>(rows - lu.first) * (cols - lu.next) * (lu.next - lu.first);
     parallelByRanges<Elimination>(tasks, work, lu, (lu: Elimination, task: i32): void =>
       runStepTask<T>(lu, task),

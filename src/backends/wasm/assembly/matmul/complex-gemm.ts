@@ -10,10 +10,10 @@ import { copyScaled, copyStrided } from '../vector/real';
 import { complexGemv } from './complex-gemv';
 import { ACCUMULATE, C_LOWER, C_UPPER, CONJUGATE_A, CONJUGATE_B } from './flags';
 import { gemm } from './gemm';
-import { SLAB_DEPTH, SLAB_EXTENT } from './tuning';
+import { microkernelOf } from './microkernel';
+import { SLAB_EXTENT } from './tuning';
 
 /** The part of B that is expanded at once is one slab of the real product. */
-const PANEL_DEPTH = SLAB_DEPTH / 2;
 const PANEL_COLS = SLAB_EXTENT / 2;
 const TASK_STEPS = 8;
 const FEW_ROWS = 128;
@@ -111,13 +111,14 @@ function multiplyBlock(
   cols: i32,
   flags: i32,
 ): void {
-  const mostSteps = min(job.depth, PANEL_DEPTH);
+  const panelDepth = microkernelOf<f64>().slabDepth / 2;
+  const mostSteps = min(job.depth, panelDepth);
   const isInterleaved = job.aColStride == 1;
   const copyOfA = isInterleaved ? 0 : allocate<v128>(rows, mostSteps);
   job.expanded = allocate<v128>(2 * mostSteps, expandedStride(min(cols, PANEL_COLS)));
   // A product of no depth still has to clear C.
-  for (let step = 0; step < max(job.depth, 1); step += PANEL_DEPTH) {
-    const steps = min(PANEL_DEPTH, job.depth - step);
+  for (let step = 0; step < max(job.depth, 1); step += panelDepth) {
+    const steps = min(panelDepth, job.depth - step);
     const a = at<v128>(job.a, row * job.aRowStride + step * job.aColStride);
     if (!isInterleaved)
       copyMatrix<v128>(copyOfA, steps, a, job.aRowStride, job.aColStride, rows, steps);

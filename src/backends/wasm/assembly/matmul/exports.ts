@@ -2,7 +2,16 @@ import { FLOAT64 } from '../runtime/simd';
 import { complexGemm } from './complex-gemm';
 import { gemm } from './gemm';
 import { multiplyBytes } from './integer';
+import { useSimd128 } from './simd128';
 import { mirror, mirrorComplex } from './symmetrize';
+
+/** Called once for each memory, before any product. */
+export function useBuiltinMicrokernels(): void {
+  useSimd128<f64>();
+  useSimd128<f32>();
+  useSimd128<i64>();
+  useSimd128<i32>();
+}
 
 export function product(
   precision: i32,

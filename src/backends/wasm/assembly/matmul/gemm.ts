@@ -1,4 +1,5 @@
-// The one tuned product. Each slab is packed by all threads, then multiplied by all threads.
+// The frame of the product (BLAS gemm, gemmt, trmm; Goto and van de Geijn, 2008).
+// Each slab is packed by all threads, then multiplied by all threads.
 // Every entry sums its terms in the same order however the work is split.
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
@@ -6,25 +7,21 @@ import { at, divideUp, read, write } from '../runtime/simd';
 import { addScaled, clear } from '../vector/real';
 import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER, C_UPPER } from './flags';
 import { gemv } from './gemv';
-import { multiplyTile, pack } from './microkernel';
+import { Microkernel, microkernelOf } from './microkernel';
 import {
   LARGEST_DEEP_RESULT,
   MOST_DEEP_PARTS,
   PACK_EXTENT,
   SHORTEST_DEEP_PART,
-  SLAB_DEPTH,
   SLAB_EXTENT,
-  TASK_COLS,
-  TASK_ROWS,
   TASKS_PER_THREAD,
-  TILE_BYTES,
-  TILE_ROWS,
 } from './tuning';
 
 const TRIANGULAR_OPERAND = A_LOWER | A_UPPER | B_LOWER | B_UPPER;
 
 @unmanaged
 class Slab {
+  kernel: Microkernel;
   c: usize;
   cStride: i32;
   a: usize;
@@ -37,7 +34,8 @@ class Slab {
   flags: i32;
   packedA: usize;
   packedB: usize;
-  edgeTiles: usize;
+  /** One tile for each task. */
+  scratchTiles: usize;
   partialSums: usize;
   firstRow: i32;
   firstCol: i32;
@@ -49,65 +47,57 @@ class Slab {
   taskCols: i32;
 }
 
-function tileCols<T>(): i32 {
-  return <i32>(TILE_BYTES / sizeof<T>());
+function rowsPerPart(slab: Slab): i32 {
+  return slab.kernel.paddedRows(PACK_EXTENT);
+}
+
+function colsPerPart(slab: Slab): i32 {
+  return slab.kernel.paddedCols(PACK_EXTENT);
 }
 
 function packPart<T>(slab: Slab, task: i32): void {
-  const partsOfA = divideUp(slab.rows, PACK_EXTENT);
+  const kernel = slab.kernel;
+  const depth = slab.depth;
+  const partsOfA = divideUp(slab.rows, rowsPerPart(slab));
   if (task < partsOfA) {
-    const row = task * PACK_EXTENT;
+    const row = task * rowsPerPart(slab);
     const offset = (slab.firstRow + row) * slab.aRowStride + slab.firstStep * slab.aColStride;
-    const target = at<T>(slab.packedA, row * slab.depth);
-    const lines = min(PACK_EXTENT, slab.rows - row);
-    pack<T>(
-      target,
-      at<T>(slab.a, offset),
-      slab.aRowStride,
-      slab.aColStride,
-      lines,
-      slab.depth,
-      TILE_ROWS,
-    );
+    const source = at<T>(slab.a, offset);
+    const target = at<T>(slab.packedA, row * depth);
+    const lines = min(rowsPerPart(slab), slab.rows - row);
+    kernel.pack(target, source, slab.aRowStride, slab.aColStride, lines, depth, kernel.tileRows);
   } else {
-    const col = (task - partsOfA) * PACK_EXTENT;
+    const col = (task - partsOfA) * colsPerPart(slab);
     const offset = (slab.firstCol + col) * slab.bColStride + slab.firstStep * slab.bRowStride;
-    const target = at<T>(slab.packedB, col * slab.depth);
-    const lines = min(PACK_EXTENT, slab.cols - col);
-    pack<T>(
-      target,
-      at<T>(slab.b, offset),
-      slab.bColStride,
-      slab.bRowStride,
-      lines,
-      slab.depth,
-      tileCols<T>(),
-    );
+    const source = at<T>(slab.b, offset);
+    const target = at<T>(slab.packedB, col * depth);
+    const lines = min(colsPerPart(slab), slab.cols - col);
+    kernel.pack(target, source, slab.bColStride, slab.bRowStride, lines, depth, kernel.tileCols);
   }
 }
 
-/** Moves the wanted entries of a tile that hangs over an edge or the diagonal of C. */
-function storeEdgeTile<T>(slab: Slab, tile: usize, row: i32, col: i32): void {
-  const rows = min(TILE_ROWS, slab.firstRow + slab.rows - row);
-  const cols = min(tileCols<T>(), slab.firstCol + slab.cols - col);
+/** Moves the wanted entries of a tile that the diagonal of C runs through. */
+function storeTriangle<T>(slab: Slab, tile: usize, row: i32, col: i32, rows: i32, cols: i32): void {
   for (let i = 0; i < rows; i++) {
     const target = at<T>(slab.c, (row + i) * slab.cStride + col);
+    const terms = at<T>(tile, i * slab.kernel.tileCols);
     const from = slab.flags & C_UPPER ? max(0, row + i - col) : 0;
     const to = slab.flags & C_LOWER ? min(cols, row + i - col + 1) : cols;
     for (let j = from; j < to; j++) {
-      const term = read<T>(tile, i * tileCols<T>() + j);
+      const term = read<T>(terms, j);
       write<T>(target, j, slab.flags & ACCUMULATE ? read<T>(target, j) + term : term);
     }
   }
 }
 
-/** A tile that the edges or the flags may cut short. Row and column count from the slab's. */
-function multiplyCutTile<T>(slab: Slab, slabRow: i32, slabCol: i32, edgeTile: usize): void {
+/** A tile that the flags may cut short. Row and column count from the slab's. */
+function multiplyCutTile<T>(slab: Slab, slabRow: i32, slabCol: i32, scratch: usize): void {
+  const kernel = slab.kernel;
   const flags = slab.flags;
   const row = slab.firstRow + slabRow;
   const col = slab.firstCol + slabCol;
-  const lastRow = row + TILE_ROWS - 1;
-  const lastCol = col + tileCols<T>() - 1;
+  const lastRow = row + kernel.tileRows - 1;
+  const lastCol = col + kernel.tileCols - 1;
   if ((flags & C_LOWER && col > lastRow) || (flags & C_UPPER && row > lastCol)) return;
 
   let from = 0;
@@ -118,31 +108,44 @@ function multiplyCutTile<T>(slab: Slab, slabRow: i32, slabCol: i32, edgeTile: us
   if (flags & B_UPPER) to = min(to, lastCol + 1 - slab.firstStep);
   if (from >= to) return;
 
-  const a = at<T>(slab.packedA, slabRow * slab.depth + from * TILE_ROWS);
-  const b = at<T>(slab.packedB, slabCol * slab.depth + from * tileCols<T>());
-  const overEdge = slabRow + TILE_ROWS > slab.rows || slabCol + tileCols<T>() > slab.cols;
-  if (overEdge || (flags & C_LOWER && lastCol > row) || (flags & C_UPPER && lastRow > col)) {
-    multiplyTile<T>(edgeTile, TILE_BYTES, a, b, to - from, <T>slab.alpha, false);
-    storeEdgeTile<T>(slab, edgeTile, row, col);
+  const a = at<T>(slab.packedA, slabRow * slab.depth + from * kernel.tileRows);
+  const b = at<T>(slab.packedB, slabCol * slab.depth + from * kernel.tileCols);
+  const rows = min(kernel.tileRows, slab.rows - slabRow);
+  const cols = min(kernel.tileCols, slab.cols - slabCol);
+  const depth = to - from;
+  if ((flags & C_LOWER && lastCol > row) || (flags & C_UPPER && lastRow > col)) {
+    const width = kernel.tileCols;
+    kernel.multiplyStrip(scratch, width, a, b, kernel.tileRows, width, depth, slab.alpha, false, 0);
+    storeTriangle<T>(slab, scratch, row, col, rows, cols);
   } else {
     const c = at<T>(slab.c, row * slab.cStride + col);
-    const rowBytes = <usize>slab.cStride * sizeof<T>();
-    multiplyTile<T>(c, rowBytes, a, b, to - from, <T>slab.alpha, (flags & ACCUMULATE) != 0);
+    const adds = (flags & ACCUMULATE) != 0;
+    kernel.multiplyStrip(c, slab.cStride, a, b, rows, cols, depth, slab.alpha, adds, scratch);
   }
 }
 
-function multiplyStrip<T>(slab: Slab, row: i32, col: i32, endCol: i32, edgeTile: usize): void {
-  if ((slab.flags & ~ACCUMULATE) == 0 && row + TILE_ROWS <= slab.rows) {
-    const depth = slab.depth;
-    const a = at<T>(slab.packedA, row * depth);
-    const c = at<T>(slab.c, (slab.firstRow + row) * slab.cStride + slab.firstCol);
-    const rowBytes = <usize>slab.cStride * sizeof<T>();
-    for (; col + tileCols<T>() <= endCol; col += tileCols<T>()) {
-      const b = at<T>(slab.packedB, col * depth);
-      multiplyTile<T>(at<T>(c, col), rowBytes, a, b, depth, <T>slab.alpha, slab.flags != 0);
-    }
+function multiplyStrip<T>(slab: Slab, row: i32, col: i32, endCol: i32, scratch: usize): void {
+  const kernel = slab.kernel;
+  if (slab.flags & ~ACCUMULATE) {
+    for (; col < endCol; col += kernel.tileCols) multiplyCutTile<T>(slab, row, col, scratch);
+    return;
   }
-  for (; col < endCol; col += tileCols<T>()) multiplyCutTile<T>(slab, row, col, edgeTile);
+  kernel.multiplyStrip(
+    at<T>(slab.c, (slab.firstRow + row) * slab.cStride + slab.firstCol + col),
+    slab.cStride,
+    at<T>(slab.packedA, row * slab.depth),
+    at<T>(slab.packedB, col * slab.depth),
+    min(kernel.tileRows, slab.rows - row),
+    endCol - col,
+    slab.depth,
+    slab.alpha,
+    slab.flags != 0,
+    scratch,
+  );
+}
+
+function tileSize(slab: Slab): i32 {
+  return slab.kernel.tileRows * slab.kernel.tileCols;
 }
 
 function multiplyBlock<T>(slab: Slab, task: i32): void {
@@ -151,9 +154,9 @@ function multiplyBlock<T>(slab: Slab, task: i32): void {
   const firstCol = (task / blocksDown) * slab.taskCols;
   const endRow = min(slab.rows, firstRow + slab.taskRows);
   const endCol = min(slab.cols, firstCol + slab.taskCols);
-  const edgeTile = slab.edgeTiles + <usize>task * TILE_ROWS * TILE_BYTES;
-  for (let row = firstRow; row < endRow; row += TILE_ROWS) {
-    multiplyStrip<T>(slab, row, firstCol, endCol, edgeTile);
+  const scratch = at<T>(slab.scratchTiles, task * tileSize(slab));
+  for (let row = firstRow; row < endRow; row += slab.kernel.tileRows) {
+    multiplyStrip<T>(slab, row, firstCol, endCol, scratch);
   }
 }
 
@@ -164,20 +167,23 @@ function blockCount(slab: Slab): i32 {
 /** Halves the blocks until every thread gets several, so that none waits long for the last. */
 function chooseBlocks(slab: Slab): void {
   const threads = availableThreads();
-  slab.taskRows = TASK_ROWS;
-  slab.taskCols = TASK_COLS;
-  while (threads > 1 && blockCount(slab) < threads * TASKS_PER_THREAD && slab.taskRows > 8) {
-    if (slab.taskCols > 2 * slab.taskRows) slab.taskCols /= 2;
-    else slab.taskRows /= 2;
+  const kernel = slab.kernel;
+  slab.taskRows = kernel.taskRows;
+  slab.taskCols = kernel.taskCols;
+  if (threads == 1) return;
+  while (blockCount(slab) < threads * TASKS_PER_THREAD && slab.taskRows > 2 * kernel.tileRows) {
+    const isWide = slab.taskCols > max(2 * slab.taskRows, kernel.tileCols);
+    if (isWide) slab.taskCols = kernel.paddedCols(slab.taskCols / 2);
+    else slab.taskRows = kernel.paddedRows(slab.taskRows / 2);
   }
 }
 
 function multiplySlabs<T>(slab: Slab, depth: i32, flags: i32): void {
   chooseBlocks(slab);
   const blocks = blockCount(slab);
-  const parts = divideUp(slab.rows, PACK_EXTENT) + divideUp(slab.cols, PACK_EXTENT);
-  const evenDepth = divideUp(depth, divideUp(depth, SLAB_DEPTH));
-  slab.edgeTiles = allocate<u8>(blocks, TILE_ROWS * TILE_BYTES);
+  const parts = divideUp(slab.rows, rowsPerPart(slab)) + divideUp(slab.cols, colsPerPart(slab));
+  const evenDepth = divideUp(depth, divideUp(depth, slab.kernel.slabDepth));
+  slab.scratchTiles = allocate<T>(blocks, tileSize(slab));
   for (let step = 0; step < depth; step += evenDepth) {
     slab.firstStep = step;
     slab.depth = min(evenDepth, depth - step);
@@ -188,7 +194,7 @@ function multiplySlabs<T>(slab: Slab, depth: i32, flags: i32): void {
       multiplyBlock<T>(slab, task),
     );
   }
-  release(slab.edgeTiles);
+  release(slab.scratchTiles);
 }
 
 /** The slab comes with the whole product's sizes and flags. */
@@ -197,8 +203,9 @@ function multiplyWhole<T>(slab: Slab): void {
   const cols = slab.cols;
   const depth = slab.depth;
   const flags = slab.flags;
-  slab.packedA = allocate<T>(min(rows, SLAB_EXTENT) + TILE_ROWS, min(depth, SLAB_DEPTH));
-  slab.packedB = allocate<T>(min(cols, SLAB_EXTENT) + tileCols<T>(), min(depth, SLAB_DEPTH));
+  const steps = min(depth, slab.kernel.slabDepth);
+  slab.packedA = allocate<T>(slab.kernel.paddedRows(min(rows, SLAB_EXTENT)), steps);
+  slab.packedB = allocate<T>(slab.kernel.paddedCols(min(cols, SLAB_EXTENT)), steps);
   for (let row = 0; row < rows; row += SLAB_EXTENT) {
     for (let col = 0; col < cols; col += SLAB_EXTENT) {
       slab.firstRow = row;
@@ -266,7 +273,7 @@ function clearResult<T>(c: usize, cStride: i32, rows: i32, cols: i32, flags: i32
   }
 }
 
-/** C = alpha·A·B for a row-major C and any views A and B, as the flags above modify it. */
+/** C = alpha·A·B for a row-major C and any views A and B, as flags.ts modifies it. C may not overlap A or B. */
 export function gemm<T>(
   c: usize,
   cStride: i32,
@@ -299,6 +306,7 @@ export function gemm<T>(
   if (depth == 0) return;
 
   const slab = create<Slab>();
+  slab.kernel = microkernelOf<T>();
   slab.c = c;
   slab.cStride = cStride;
   slab.a = a;

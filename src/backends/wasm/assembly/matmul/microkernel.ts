@@ -1,54 +1,13 @@
-// Copies operands into the order in which the register tile reads them.
-import { at, multiplyAdd, read, write } from '../runtime/simd';
-import { TILE_BYTES, TILE_ROWS } from './tuning';
-
-/** The lines are adjacent in memory, so each step of a sliver is one or two vectors. */
-function packAdjacent<T>(
-  target: usize,
-  source: usize,
-  depthStride: i32,
-  slivers: i32,
-  depth: i32,
-  width: i32,
-): void {
-  const bytes = <usize>width * sizeof<T>();
-  const sliverBytes = bytes * <usize>depth;
-  for (let step = 0; step < depth; step++) {
-    let from = at<T>(source, step * depthStride);
-    let to = target + <usize>step * bytes;
-    for (let sliver = 0; sliver < slivers; sliver++) {
-      v128.store(to, v128.load(from));
-      if (bytes == 32) v128.store(to, v128.load(from, 16), 16);
-      from += bytes;
-      to += sliverBytes;
-    }
-  }
-}
-
-function packFourLines<T>(
-  target: usize,
-  source: usize,
-  lineStride: i32,
-  depthStride: i32,
-  depth: i32,
-  width: i32,
-): void {
-  const line = <usize>lineStride * sizeof<T>();
-  for (let step = 0; step < depth; step++) {
-    store<T>(target, load<T>(source));
-    store<T>(target, load<T>(source + line), sizeof<T>());
-    store<T>(target, load<T>(source + 2 * line), 2 * sizeof<T>());
-    store<T>(target, load<T>(source + 3 * line), 3 * sizeof<T>());
-    source = at<T>(source, depthStride);
-    target = at<T>(target, width);
-  }
-}
+// What an instruction set adds to the product's frame, as in BLIS: a register tile, its packing and
+// its block sizes. The frame, the triangular solves and LU read them from the control block.
+import { MICROKERNELS } from '../runtime/control';
+import { divideUp } from '../runtime/simd';
 
 /**
- * Packs `lines` rows of A, or columns of B, into slivers of `width` lines (4 or 8), interleaved
- * along the depth. The last sliver is padded with zeros.
+ * Copies `lines` rows of A, or columns of B, into slivers of `width` lines, interleaved along the
+ * depth. The last sliver is padded with zeros.
  */
-export function pack<T>(
+export type Pack = (
   target: usize,
   source: usize,
   lineStride: i32,
@@ -56,78 +15,68 @@ export function pack<T>(
   lines: i32,
   depth: i32,
   width: i32,
-): void {
-  const whole = lines - (lines % width);
-  if (lineStride == 1) {
-    packAdjacent<T>(target, source, depthStride, whole / width, depth, width);
-  } else {
-    for (let line = 0; line < whole; line += 4) {
-      const within = line & (width - 1);
-      const to = at<T>(target, (line - within) * depth + within);
-      packFourLines<T>(to, at<T>(source, line * lineStride), lineStride, depthStride, depth, width);
-    }
-  }
-  if (whole == lines) return;
-  const last = at<T>(target, whole * depth);
-  memory.fill(last, 0, <usize>(width * depth) * sizeof<T>());
-  for (let line = whole; line < lines; line++) {
-    for (let step = 0; step < depth; step++) {
-      const value = read<T>(source, line * lineStride + step * depthStride);
-      write<T>(last, step * width + line - whole, value);
-    }
-  }
-}
+) => void;
 
-function storeRow<T>(c: usize, low: v128, high: v128, alpha: v128, accumulate: bool): void {
-  if (accumulate) {
-    v128.store(c, multiplyAdd<T>(alpha, low, v128.load(c)));
-    v128.store(c, multiplyAdd<T>(alpha, high, v128.load(c, 16)), 16);
-  } else {
-    v128.store(c, v128.mul<T>(alpha, low));
-    v128.store(c, v128.mul<T>(alpha, high), 16);
-  }
-}
-
-/** One register tile of C from a packed sliver of A and one of B. `depth` is at least 1. */
-export function multiplyTile<T>(
+/**
+ * C = alpha·A·B, added to C if `accumulate`, for one sliver of A and the slivers of B that hold
+ * `cols` columns, `depth` steps each. `depth` is at least 1. `scratch` has room for one tile.
+ */
+export type MultiplyStrip = (
   c: usize,
-  cRowBytes: usize,
+  cStride: i32,
   a: usize,
   b: usize,
+  rows: i32,
+  cols: i32,
   depth: i32,
-  alpha: T,
+  alpha: f64,
   accumulate: bool,
-): void {
-  let low0 = i32x4.splat(0);
-  let low1 = low0;
-  let low2 = low0;
-  let low3 = low0;
-  let high0 = low0;
-  let high1 = low0;
-  let high2 = low0;
-  let high3 = low0;
-  const end = b + <usize>depth * TILE_BYTES;
-  do {
-    const bLow = v128.load(b);
-    const bHigh = v128.load(b, 16);
-    const a0 = v128.load_splat<T>(a);
-    low0 = multiplyAdd<T>(a0, bLow, low0);
-    high0 = multiplyAdd<T>(a0, bHigh, high0);
-    const a1 = v128.load_splat<T>(a, sizeof<T>());
-    low1 = multiplyAdd<T>(a1, bLow, low1);
-    high1 = multiplyAdd<T>(a1, bHigh, high1);
-    const a2 = v128.load_splat<T>(a, 2 * sizeof<T>());
-    low2 = multiplyAdd<T>(a2, bLow, low2);
-    high2 = multiplyAdd<T>(a2, bHigh, high2);
-    const a3 = v128.load_splat<T>(a, 3 * sizeof<T>());
-    low3 = multiplyAdd<T>(a3, bLow, low3);
-    high3 = multiplyAdd<T>(a3, bHigh, high3);
-    a += TILE_ROWS * sizeof<T>();
-    b += TILE_BYTES;
-  } while (b != end);
-  const alphas = v128.splat<T>(alpha);
-  inline.always(storeRow<T>(c, low0, high0, alphas, accumulate));
-  inline.always(storeRow<T>(c + cRowBytes, low1, high1, alphas, accumulate));
-  inline.always(storeRow<T>(c + 2 * cRowBytes, low2, high2, alphas, accumulate));
-  inline.always(storeRow<T>(c + 3 * cRowBytes, low3, high3, alphas, accumulate));
+  scratch: usize,
+) => void;
+
+/**
+ * Forward substitution for the rows from `first` to `end`, which are one sliver of a lower triangle
+ * (BLIS gemmtrsm). `x` holds the right-hand sides, packed to a depth of `order` and solved above
+ * `first`. The solution overwrites those rows of both `x` and the row-major `b`.
+ */
+export type SolveStrip = (
+  sliver: usize,
+  x: usize,
+  b: usize,
+  bStride: i32,
+  first: i32,
+  end: i32,
+  order: i32,
+  cols: i32,
+  isUnit: bool,
+) => void;
+
+@unmanaged
+export class Microkernel {
+  /** The register tile. A sliver is this many rows of A, or columns of B, packed along the depth. */
+  tileRows: i32;
+  tileCols: i32;
+  /** Depth of one packed slab: a sliver of A stays in L1 while a task's part of B streams from L2. */
+  slabDepth: i32;
+  /** The block of C that one task computes, at most. Both are whole tiles. */
+  taskRows: i32;
+  taskCols: i32;
+  pack: Pack;
+  multiplyStrip: MultiplyStrip;
+  solveStrip: SolveStrip;
+
+  /** The fewest whole tiles that hold this many rows. */
+  paddedRows(rows: i32): i32 {
+    return divideUp(rows, this.tileRows) * this.tileRows;
+  }
+
+  paddedCols(cols: i32): i32 {
+    return divideUp(cols, this.tileCols) * this.tileCols;
+  }
+}
+
+/** The one in use for an element type: f64, f32, i64 or i32. */
+export function microkernelOf<T>(): Microkernel {
+  const slot = (isInteger<T>() ? 2 : 0) + (sizeof<T>() == 4 ? 1 : 0);
+  return changetype<Microkernel>(MICROKERNELS + slot * offsetof<Microkernel>());
 }

@@ -15,3 +15,5 @@ export const SLEEPERS = 256;
 export const HEAP_LOCK = 320;
 export const HEAP_TOP = 324;
 export const FIRST_FREE_BLOCK = 328;
+/** One record for each element type that has a product. */
+export const MICROKERNELS = 512;

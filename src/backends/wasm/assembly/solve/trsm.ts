@@ -1,5 +1,6 @@
-// Triangular solves in place, split in halves so that nearly all the work is a product.
+// Triangular solves in place (BLAS trsm), split in halves so that nearly all the work is a product.
 import { CONJUGATE_A } from '../matmul/flags';
+import { microkernelOf } from '../matmul/microkernel';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
@@ -28,11 +29,12 @@ class PackedSystem {
   bStride: i32;
   order: i32;
   cols: i32;
+  taskCols: i32;
 }
 
 function solveBand<T>(system: PackedSystem, band: i32): void {
-  const col = band * SOLVE_TASK_COLS;
-  const cols = min(SOLVE_TASK_COLS, system.cols - col);
+  const col = band * system.taskCols;
+  const cols = min(system.taskCols, system.cols - col);
   const b = at<T>(system.b, col);
   release(solvePacked<T>(system.triangle, system.isUnit, b, system.bStride, system.order, cols));
 }
@@ -90,8 +92,9 @@ function solveByTiles<T>(
   system.bStride = direction * bStride;
   system.order = order;
   system.cols = cols;
+  system.taskCols = microkernelOf<T>().paddedCols(SOLVE_TASK_COLS);
   parallelFor<PackedSystem>(
-    divideUp(cols, SOLVE_TASK_COLS),
+    divideUp(cols, system.taskCols),
     <f64>order * order * cols,
     system,
     (system: PackedSystem, band: i32): void => solveBand<T>(system, band),
