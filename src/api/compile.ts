@@ -1,10 +1,10 @@
-import { computeDirectly } from '../backends/js/eager.js';
+import { evaluateEagerly } from '../backends/js/eager.js';
 import { DTypeError } from '../errors.js';
 import { leaf, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import { PlanCache } from '../planner/cache.js';
-import { runsDirectly } from '../planner/eager.js';
+import { runsEagerly } from '../planner/eager.js';
 import { isMaterializable } from '../planner/physical/materialize.js';
 import { inputNode, takeSnapshot } from '../planner/snapshot.js';
 import type { DType } from '../storage/dtype.js';
@@ -95,11 +95,11 @@ function record(body: Body, operands: readonly Node[], options: RunOptions | und
   const [roots, pack] = unpack(result);
   evaluateNodes(constantParts(roots), options);
 
-  const isDirect = (root: Node): boolean => root.inputs.length > 0 && runsDirectly(root, 'input');
-  if (!options && isRegistryEmpty() && roots.every(isDirect)) {
+  const isEager = (root: Node): boolean => root.inputs.length > 0 && runsEagerly(root, 'input');
+  if (!options && isRegistryEmpty() && roots.every(isEager)) {
     // A root that depends on no argument may be evaluated by its owner at any time.
     const compute = (root: Node, values: readonly Storage[]): Storage =>
-      root.value ?? computeDirectly(root, values);
+      root.value ?? evaluateEagerly(root, values);
     if (result instanceof Matrix)
       return { parameters, run: (values) => new Matrix(leaf(compute(roots[0], values))) };
     return { parameters, run: (values) => pack(roots.map((root) => compute(root, values))) };

@@ -2,7 +2,7 @@ import { reduceAll } from '../backends/js/reduce/reduce.js';
 import { slice } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
-import { runsDirectly } from '../planner/eager.js';
+import { runsEagerly } from '../planner/eager.js';
 import { entryAt } from '../storage/entries.js';
 import type { Dense } from '../storage/storage.js';
 import { runSync } from '../task.js';
@@ -15,7 +15,7 @@ const DEEPEST_VIEW = 4;
 
 /** A reduction of a small matrix takes less time to compute than to plan. */
 export function readScalar(node: Node): unknown {
-  if (is(node, 'reduce') && runsDirectly(node.inputs[0], 'leaf') && isRegistryEmpty()) {
+  if (is(node, 'reduce') && runsEagerly(node.inputs[0], 'leaf') && isRegistryEmpty()) {
     return node.type.accept(runSync(reduceAll(valueOf(node.inputs[0]) as Dense, node.params.fn)));
   }
   return entryAt(valueOf(node), 0, 0);
@@ -24,7 +24,7 @@ export function readScalar(node: Node): unknown {
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
 export function readReduction(node: Node, operand: Node): unknown {
   const isCostly = operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power';
-  if (isCostly && !runsDirectly(operand, 'leaf')) evaluateNodes([node, operand]);
+  if (isCostly && !runsEagerly(operand, 'leaf')) evaluateNodes([node, operand]);
   return readScalar(node);
 }
 

@@ -5,13 +5,13 @@ import { operatorOf } from '../graph/operators/index.js';
 import { flopsAsWritten } from '../graph/properties/entries.js';
 import { postOrder } from '../graph/traverse.js';
 import type { Machine } from '../runtime/machine.js';
-import { isTiny } from './eager.js';
+import { skipsSearch } from './eager.js';
 import { fuseConjugates } from './passes/fuse-conjugates.js';
 import { fuseElementwise } from './passes/fuse-elementwise.js';
 import { fuseProducts } from './passes/fuse-products.js';
 import { Rewriter } from './passes/rewriter.js';
 import { simplifications } from './passes/simplify.js';
-import { narrowToSlices } from './passes/slice-pushdown.js';
+import { pushDownSlices } from './passes/slice-pushdown.js';
 import { Pricer } from './physical/cost.js';
 import { lifetimes } from './physical/lifetimes.js';
 import { Lowering } from './physical/lower.js';
@@ -37,9 +37,9 @@ function rewrite(
   const { facts } = rewriter;
   const pricer = new Pricer(machine, facts, options);
   let graph: readonly Node[] = rewriter.share(roots);
-  if (options.optimize && !roots.every(isTiny)) {
+  if (options.optimize && !roots.every(skipsSearch)) {
     graph = rewriter.applyRules(graph, simplifications);
-    graph = narrowToSlices(graph, rewriter);
+    graph = pushDownSlices(graph, rewriter);
     // Priced on one thread, so that the form, and with it the rounding, is the same on any number.
     const alone = new Pricer(machine, facts, { ...options, backend: 'cpu', isAsync: false });
     const mayGuess = options.guesses;

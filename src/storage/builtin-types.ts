@@ -1,14 +1,13 @@
 import { DTypeError } from '../errors.js';
-import { complexFunctions, divideComplex, isNegative, modulus } from './complex-math.js';
+import { divideComplex, isNegative, modulus } from './complex-math.js';
 import type { BuiltinDType, Complex, DType, IntegerDType } from './dtype.js';
 import { missingOperation } from './element-type.js';
-import type {
-  ElementFunction,
-  ElementType,
-  FloatArray,
-  Operation,
-  TypedArray,
-} from './element-type.js';
+import type { ElementType, FloatArray, Operation, TypedArray } from './element-type.js';
+import {
+  computedFunction,
+  isComputedByType,
+  type ComputedFunction,
+} from './entrywise-functions.js';
 
 const laws = { semiring: true, commutative: true };
 
@@ -28,16 +27,6 @@ export interface IntegerType<T = unknown> extends ElementType<T> {
 
 export function isInteger(type: ElementType): type is IntegerType {
   return type.kind === 'integer';
-}
-
-function roundHalfToEven(a: number): number {
-  const rounded = Math.round(a);
-  return rounded - a === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
-}
-
-export function realFunction(fn: ElementFunction): (a: number) => number {
-  const library: Record<ElementFunction, (a: number) => number> = Math;
-  return fn === 'round' ? roundHalfToEven : library[fn];
 }
 
 export function integerPart(a: number): bigint | undefined {
@@ -93,7 +82,7 @@ function floatType(
     div: (a, b) => round(a / b),
     neg: (a) => -a,
     magnitude: Math.abs,
-    compute: (fn, a) => round(realFunction(fn)(a)),
+    compute: (fn, a) => round(computedFunction(fn).real(a)),
     format: formatReal,
   };
 }
@@ -127,10 +116,10 @@ function integerType<T extends number | bigint>(
     },
     isZero: (a: T) => a === zero,
     neg: (a: T) => wrap(-a),
-    compute(fn: ElementFunction, a: T) {
-      if (fn === 'sign') return wrap(Math.sign(Number(a)));
-      // The rest round: the functions with fractional results are computed in float64.
-      return fn === 'abs' && a < 0 ? wrap(-a) : a;
+    compute(fn: ComputedFunction, a: T) {
+      const { integer } = computedFunction(fn);
+      if (integer) return wrap(integer(a));
+      throw new DTypeError(`${fn} is not defined for ${name}. Convert it with astype('float64').`);
     },
     format: (a: T) => String(a),
   };
@@ -220,7 +209,10 @@ export const complex128: ElementType<Complex> = {
     const { re, im } = (input ?? {}) as Partial<Complex>;
     return typeof re === 'number' && typeof im === 'number' ? { re, im } : undefined;
   },
-  has: (operation) => operation in complexFunctions || complexArithmetic.includes(operation),
+  has: (operation) =>
+    isComputedByType(operation)
+      ? computedFunction(operation).complex !== undefined
+      : complexArithmetic.includes(operation),
   isZero: (a) => a.re === 0 && a.im === 0,
   equals: (a, b) => a.re === b.re && a.im === b.im,
   add: (a, b) => ({ re: a.re + b.re, im: a.im + b.im }),
@@ -231,7 +223,7 @@ export const complex128: ElementType<Complex> = {
   conj: (a) => ({ re: a.re, im: -a.im }),
   magnitude: (a) => modulus(a.re, a.im),
   compare: () => notForComplex('compare'),
-  compute: (fn, a) => complexFunctions[fn]?.(a) ?? notForComplex(fn),
+  compute: (fn, a) => computedFunction(fn).complex?.(a) ?? notForComplex(fn),
   toNumber: () => notForComplex('toNumber'),
   toBigInt: () => notForComplex('toBigInt'),
   format: ({ re, im }, precision) =>

@@ -1,6 +1,5 @@
 // Complex functions, with the principal branches of C99. The sign of a zero picks the side of a cut.
 import type { Complex } from './dtype.js';
-import type { ElementFunction } from './element-type.js';
 
 /** Smith's method, which does not overflow on the way. */
 export function divideComplex(a: Complex, b: Complex): Complex {
@@ -30,7 +29,7 @@ function times(factor: number, growing: number): number {
   return factor === 0 ? factor * Math.sign(growing) : factor * growing;
 }
 
-function sqrt({ re, im }: Complex): Complex {
+export function sqrt({ re, im }: Complex): Complex {
   if (Math.abs(im) === Infinity || (re === 0 && im === 0)) return { re: Math.abs(im), im };
   // Scaling by a power of four keeps the sum below within the normal range.
   const scale = Math.max(Math.abs(re), Math.abs(im)) > 1 ? 0.25 : 2 ** 108;
@@ -41,7 +40,8 @@ function sqrt({ re, im }: Complex): Complex {
   return { re: Math.abs(smaller), im: isNegative(im) ? -larger : larger };
 }
 
-function log({ re, im }: Complex, unit = 1): Complex {
+/** The logarithm to the base whose natural logarithm is `unit`. */
+function logarithm({ re, im }: Complex, unit: number): Complex {
   const larger = Math.max(Math.abs(re), Math.abs(im));
   const smaller = Math.min(Math.abs(re), Math.abs(im));
   let logModulus = Math.log(modulus(re, im));
@@ -53,15 +53,15 @@ function log({ re, im }: Complex, unit = 1): Complex {
   return { re: logModulus / unit, im: Math.atan2(im, re) / unit };
 }
 
-function sinh({ re, im }: Complex): Complex {
+export function sinh({ re, im }: Complex): Complex {
   return { re: Math.cos(im) * Math.sinh(re), im: times(Math.sin(im), Math.cosh(re)) };
 }
 
-function cosh({ re, im }: Complex): Complex {
+export function cosh({ re, im }: Complex): Complex {
   return { re: Math.cos(im) * Math.cosh(re), im: times(Math.sin(im), Math.sinh(re)) };
 }
 
-function tanh({ re, im }: Complex): Complex {
+export function tanh({ re, im }: Complex): Complex {
   const denominator = Math.sinh(re) ** 2 + Math.cos(im) ** 2;
   return {
     re: Math.abs(re) > 20 ? Math.sign(re) : Math.sinh(2 * re) / 2 / denominator,
@@ -72,24 +72,23 @@ function tanh({ re, im }: Complex): Complex {
 const timesI = ({ re, im }: Complex): Complex => ({ re: -im, im: re });
 const overI = ({ re, im }: Complex): Complex => ({ re: im, im: -re });
 
-export const complexFunctions: Partial<Record<ElementFunction, (a: Complex) => Complex>> = {
-  abs: ({ re, im }) => ({ re: modulus(re, im), im: 0 }),
-  sign({ re, im }) {
-    const length = modulus(re, im) || 1;
-    return { re: re / length, im: im / length };
-  },
-  sqrt,
-  exp({ re, im }) {
-    const length = Math.exp(re);
-    return { re: Math.cos(im) * length, im: times(Math.sin(im), length) };
-  },
-  log,
-  log2: (a) => log(a, Math.LN2),
-  log10: (a) => log(a, Math.LN10),
-  sin: (a) => overI(sinh(timesI(a))),
-  cos: (a) => cosh(timesI(a)),
-  tan: (a) => overI(tanh(timesI(a))),
-  sinh,
-  cosh,
-  tanh,
-};
+export function abs({ re, im }: Complex): Complex {
+  return { re: modulus(re, im), im: 0 };
+}
+
+export function sign({ re, im }: Complex): Complex {
+  const length = modulus(re, im) || 1;
+  return { re: re / length, im: im / length };
+}
+
+export function exp({ re, im }: Complex): Complex {
+  const length = Math.exp(re);
+  return { re: Math.cos(im) * length, im: times(Math.sin(im), length) };
+}
+
+export const log = (a: Complex): Complex => logarithm(a, 1);
+export const log2 = (a: Complex): Complex => logarithm(a, Math.LN2);
+export const log10 = (a: Complex): Complex => logarithm(a, Math.LN10);
+export const sin = (a: Complex): Complex => overI(sinh(timesI(a)));
+export const cos = (a: Complex): Complex => cosh(timesI(a));
+export const tan = (a: Complex): Complex => overI(tanh(timesI(a)));

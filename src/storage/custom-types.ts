@@ -3,6 +3,7 @@ import { customTypes, formatReal, integerPart } from './builtin-types.js';
 import type { CustomDType } from './dtype.js';
 import { missingOperation } from './element-type.js';
 import type { ElementFunction, ElementType, Laws, Operation } from './element-type.js';
+import type { ComputedFunction } from './entrywise-functions.js';
 
 /**
  * What `defineElementType()` needs to know. Give the operations that the type has; a matrix
@@ -113,7 +114,8 @@ function acceptor<T>({
 
 function customType<T>(given: ElementTypeDefinition<T, never>, dtype: CustomDType): ElementType<T> {
   const definition = completed(given);
-  const { name, zero, one, laws, epsilon = 0, equals, functions = {} } = definition;
+  const { name, zero, one, laws, epsilon = 0, equals } = definition;
+  const functions: Partial<Record<Operation, (a: T) => T>> = definition.functions ?? {};
   const lacks = (operation: Operation) => (): never => {
     throw missingOperation({ name, kind: 'custom' }, operation);
   };
@@ -131,8 +133,8 @@ function customType<T>(given: ElementTypeDefinition<T, never>, dtype: CustomDTyp
     write: (values: T[], index, value) => void (values[index] = value),
     accept: acceptor(definition),
     has: (operation) =>
-      (functions[operation as ElementFunction] ??
-        definition[operation as Exclude<Operation, ElementFunction>]) !== undefined,
+      (functions[operation] ?? definition[operation as Exclude<Operation, ComputedFunction>]) !==
+      undefined,
     isZero: (a) => (equals ? equals(a, zero) : a === zero),
     equals: equals ?? lacks('equals'),
     add: definition.add ?? lacks('add'),

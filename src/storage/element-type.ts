@@ -1,5 +1,6 @@
 import { DTypeError } from '../errors.js';
 import type { DType } from './dtype.js';
+import type { ComputedFunction } from './entrywise-functions.js';
 
 export type FloatArray = Float64Array | Float32Array;
 
@@ -54,7 +55,7 @@ export type Operation =
   | 'magnitude'
   | 'toNumber'
   | 'toBigInt'
-  | ElementFunction;
+  | ComputedFunction;
 
 /** The engine's view of a dtype: how to store its elements and compute with them. */
 export interface ElementType<T = unknown> {
@@ -90,7 +91,7 @@ export interface ElementType<T = unknown> {
   magnitude(a: T): number;
   /** Negative if a < b, positive if a > b, and NaN if either is NaN. */
   compare(a: T, b: T): number;
-  compute(fn: ElementFunction, a: T): T;
+  compute(fn: ComputedFunction, a: T): T;
   /** The nearest float64. */
   toNumber(a: T): number;
   /** Truncated toward zero. Undefined if the element is not finite. */

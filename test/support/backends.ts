@@ -12,7 +12,8 @@ function withSettings(changes, run) {
 
 /** Each way of evaluating a matrix on the CPU. Await the result. */
 export const cpuBackends = {
-  generic: (matrix) => withSettings({ wasm: false }, () => matrix.eval()),
+  // With options a small formula is planned too, and so reaches the JavaScript kernels.
+  generic: (matrix) => withSettings({ wasm: false }, () => matrix.eval({ backend: 'cpu' })),
   cpu: (matrix) => matrix.eval({ backend: 'cpu' }),
   workers: (matrix) => matrix.eval({ backend: 'workers' }),
   'workers, asynchronous': (matrix) => matrix.evalAsync({ backend: 'workers' }),

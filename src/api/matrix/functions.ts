@@ -1,5 +1,5 @@
 import { adjoint, apply, conj } from '../../graph/build.js';
-import type { UnaryFunction } from '../../graph/operators/elementwise.js';
+import type { UnaryFunction } from '../../storage/entrywise-functions.js';
 import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
 import { inField } from '../operands.js';
 import type { Matrix } from './matrix.js';

@@ -3,7 +3,7 @@ import { apply, cast } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
-import type { FactorName } from '../../graph/operators/solvers.js';
+import type { FactorName } from '../../graph/operators/lu.js';
 import type { DType, FieldOf, Promoted } from '../../storage/dtype.js';
 import { requireOperations } from '../../storage/element-type.js';
 import { fieldOf, promote } from '../../storage/promotion.js';

@@ -2,12 +2,8 @@
 import { OptionError } from '../../errors.js';
 import { adjoint, apply, cast, matmul, slice } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
-import {
-  rankTolerance,
-  requireFloating,
-  singularValues,
-  type SpectralPart,
-} from '../../graph/operators/spectral.js';
+import { requireFloating, type SpectralPart } from '../../graph/operators/factorisation.js';
+import { rankTolerance, singularValues } from '../../graph/operators/svd.js';
 import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
 import { shown } from '../arguments.js';
 import { identity, inField } from '../operands.js';

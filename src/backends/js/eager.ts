@@ -1,5 +1,6 @@
 // Computes a small formula straight from its graph, with no plan and no fresh intermediates.
 import type { Node } from '../../graph/node.js';
+import { operationOf, type EagerOperation } from '../../runtime/eager.js';
 import { settings } from '../../settings.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { denseOf, type Dense, type Storage } from '../../storage/storage.js';
@@ -72,27 +73,48 @@ function multiply(c: FloatArray, a: FloatArray, b: FloatArray, node: Node): void
   }
 }
 
-function rearrange(c: FloatArray, a: FloatArray, { op, rows, cols }: Node): void {
-  const size = rows * cols;
-  if (op === 'broadcast') {
-    for (let i = 0; i < size; i++) c[i] = a[0];
-  } else if (op === 'unary') {
-    for (let i = 0; i < size; i++) c[i] = -a[i];
-  } else {
-    for (let row = 0; row < rows; row++) {
-      for (let col = 0; col < cols; col++) c[row * cols + col] = a[col * rows + row];
-    }
+function transpose(c: FloatArray, a: FloatArray, { rows, cols }: Node): void {
+  for (let row = 0; row < rows; row++) {
+    for (let col = 0; col < cols; col++) c[row * cols + col] = a[col * rows + row];
   }
 }
 
-function combine(c: FloatArray, a: FloatArray, b: FloatArray, { op, rows, cols }: Node): void {
-  const size = rows * cols;
-  if (op === 'add') for (let i = 0; i < size; i++) c[i] = a[i] + b[i];
-  else if (op === 'sub') for (let i = 0; i < size; i++) c[i] = a[i] - b[i];
-  else if (op === 'scale') for (let i = 0; i < size; i++) c[i] = a[i] * b[0];
-  else if (op === 'hadamard') for (let i = 0; i < size; i++) c[i] = a[i] * b[i];
-  else if (op === 'divideBy') for (let i = 0; i < size; i++) c[i] = a[i] / b[0];
-  else for (let i = 0; i < size; i++) c[i] = a[i] / b[i];
+/** An operation of one operand ignores `b`. A switch, as a call through a table is not inlined. */
+function runOperation(c: FloatArray, a: FloatArray, b: FloatArray, node: Node): void {
+  const size = node.rows * node.cols;
+  const operation = operationOf(node) as EagerOperation;
+  switch (operation) {
+    case 'matmul':
+      return multiply(c, a, b, node);
+    case 'add':
+      for (let i = 0; i < size; i++) c[i] = a[i] + b[i];
+      return;
+    case 'sub':
+      for (let i = 0; i < size; i++) c[i] = a[i] - b[i];
+      return;
+    case 'scale':
+      for (let i = 0; i < size; i++) c[i] = a[i] * b[0];
+      return;
+    case 'hadamard':
+      for (let i = 0; i < size; i++) c[i] = a[i] * b[i];
+      return;
+    case 'divideBy':
+      for (let i = 0; i < size; i++) c[i] = a[i] / b[0];
+      return;
+    case 'div':
+      for (let i = 0; i < size; i++) c[i] = a[i] / b[i];
+      return;
+    case 'broadcast':
+      for (let i = 0; i < size; i++) c[i] = a[0];
+      return;
+    case 'neg':
+      for (let i = 0; i < size; i++) c[i] = -a[i];
+      return;
+    case 'transpose':
+      return transpose(c, a, node);
+    default:
+      throw new Error(`${String(operation satisfies never)} cannot be evaluated eagerly.`);
+  }
 }
 
 function operand(node: Node, level: number, parameters: readonly Storage[]): FloatArray {
@@ -117,15 +139,15 @@ function computeInto(
 ): void {
   const { inputs } = node;
   const a = operand(inputs[0], level, parameters);
-  if (inputs.length === 1) return rearrange(c, a, node);
-  const b = operand(inputs[1], level + 1, parameters);
-  if (node.op === 'matmul') multiply(c, a, b, node);
-  else combine(c, a, b, node);
+  const b = inputs.length === 1 ? a : operand(inputs[1], level + 1, parameters);
+  runOperation(c, a, b, node);
 }
 
-/** The root is an operation that `runsDirectly` accepts. `parameters` gives the values of its input nodes. */
-export function computeDirectly(root: Node, parameters: readonly Storage[]): Dense {
+/** The root is an operation that `runsEagerly` accepts. `parameters` gives the values of its input nodes. */
+export function evaluateEagerly(root: Node, parameters: readonly Storage[]): Dense {
   const values = allocate(root.rows * root.cols, root.type.bytes === 8);
   computeInto(values, root, 0, parameters);
   return denseOf(root, values);
 }
+
+export { evaluateEagerly as computeDirectly };

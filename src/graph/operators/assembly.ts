@@ -1,8 +1,13 @@
-import { requireOperations } from '../../storage/element-type.js';
+// Matrices put together from parts of others.
 import { requireDimensions } from '../../storage/room.js';
 import type { Shape } from '../../storage/storage.js';
-import { signature, type NoParams, type OperatorTable } from '../operator.js';
-import { movesEntries } from './views.js';
+import {
+  commonBands,
+  movesEntries,
+  signature,
+  type Blocks,
+  type OperatorTable,
+} from '../operator.js';
 
 export type Corner = readonly [row: number, col: number];
 
@@ -14,7 +19,18 @@ export interface AssemblyParams {
   assemble: Shape & { corners: readonly Corner[]; layout: 'dense' | 'sparse' };
   /** The entries with -lower ≤ col - row ≤ upper. */
   band: { lower: number; upper: number };
-  kron: NoParams;
+}
+
+/** Where the operands start, if each is a square block on the diagonal. */
+function assembledBlocks(
+  order: number,
+  operands: readonly Shape[],
+  corners: readonly Corner[],
+): Blocks | undefined {
+  const isBlock = ({ rows, cols }: Shape, i: number): boolean =>
+    rows === cols && corners[i][0] === corners[i][1];
+  if (!operands.every(isBlock)) return undefined;
+  return [...new Set([0, ...corners.map(([row]) => row), order])].sort((a, b) => a - b);
 }
 
 export const assemblyOperators: OperatorTable<AssemblyParams> = {
@@ -26,25 +42,14 @@ export const assemblyOperators: OperatorTable<AssemblyParams> = {
     flops: () => 0,
     entries: (_, entries) => entries.reduce((sum, count) => sum + count, 0),
     bound: (_, bounds) => bounds.reduce((most, bound) => Math.max(most, bound), 0),
+    blocks: ({ rows, inputs, params }) => assembledBlocks(rows, inputs, params.corners),
     notation: { call: () => 'block' },
   },
   band: {
     ...movesEntries,
     infer: ([a]) => a,
     entries: (_, [entries]) => entries,
+    bands: ({ params }, [a]) => commonBands(a, params),
     notation: { call: ({ lower, upper }) => (lower < upper ? 'upper' : 'lower') },
-  },
-  kron: {
-    infer([a, b]) {
-      const shape = { rows: a.rows * b.rows, cols: a.cols * b.cols };
-      requireDimensions('kron', shape);
-      requireOperations('kron', a.type, 'mul');
-      return signature(a, shape, a.layout === 'dense' && b.layout === 'dense' ? 'dense' : 'sparse');
-    },
-    flops: (_, [a, b]) => a * b,
-    entries: (_, [a, b]) => a * b,
-    bound: (_, [a, b]) => a * b,
-    multipliesZeros: true,
-    notation: { infix: '⊗', precedence: 2 },
   },
 };

@@ -1,71 +1,38 @@
+// Operations on each entry. The functions themselves are in storage/entrywise-functions.ts.
 import { castKeepsZero, requireCastable } from '../../storage/casting.js';
+import { requireOperations, type ElementType } from '../../storage/element-type.js';
 import {
-  requireOperations,
-  type ElementFunction,
-  type ElementType,
-} from '../../storage/element-type.js';
+  entrywiseFunction,
+  isComplexPart,
+  isComputedByType,
+  operationNeededBy,
+  type ComplexPart,
+  type FunctionName,
+  type UnaryFunction,
+} from '../../storage/entrywise-functions.js';
 import { realTypeOf } from '../../storage/promotion.js';
 import { requireSameShape } from '../checks.js';
 import type { Layout, Node } from '../node.js';
-import { combinedLayout, signature, sizeOf } from '../operator.js';
-import type { NoParams, Operator, OperatorTable } from '../operator.js';
-
-export type UnaryFunction = ElementFunction | 'neg' | 'conj' | 'real' | 'imag';
-
-/** For each function, whether it maps zero to zero and so keeps a sparse matrix sparse. */
-export const keepsZero: Readonly<Record<UnaryFunction, boolean>> = {
-  neg: true,
-  conj: true,
-  real: true,
-  imag: true,
-  abs: true,
-  sign: true,
-  floor: true,
-  ceil: true,
-  round: true,
-  trunc: true,
-  sqrt: true,
-  exp: false,
-  expm1: true,
-  log: false,
-  log1p: true,
-  log2: false,
-  log10: false,
-  sin: true,
-  cos: false,
-  tan: true,
-  asin: true,
-  acos: false,
-  atan: true,
-  sinh: true,
-  cosh: false,
-  tanh: true,
-};
-
-/** The functions that make a complex number real. */
-type ComplexPart = 'abs' | 'real' | 'imag';
-
-function isComplexPart(fn: UnaryFunction): fn is ComplexPart {
-  return fn === 'abs' || fn === 'real' || fn === 'imag';
-}
-
-/** A bound on |fn(x)| from one on |x|. */
-function unaryBound(fn: UnaryFunction, bound: number): number {
-  return fn === 'neg' || fn === 'conj' || isComplexPart(fn) ? bound : Infinity;
-}
-
-/** A custom type's zero need not be the number 0, so its functions are asked. */
-function mapsZeroToZero(type: ElementType, fn: UnaryFunction): boolean {
-  if (type.kind !== 'custom' || fn === 'neg' || fn === 'conj' || isComplexPart(fn))
-    return keepsZero[fn];
-  return keepsZero[fn] && type.isZero(type.compute(fn, type.zero));
-}
-
-export type BinaryFunction = 'add' | 'sub' | 'mul' | 'div';
+import {
+  always,
+  combinedLayout,
+  commonBands,
+  commonBlocks,
+  ofAll,
+  ofFirst,
+  signature,
+  sizeOf,
+  wholeOf,
+  type NoParams,
+  type Operator,
+  type OperatorTable,
+} from '../operator.js';
+import { NON_ZERO_SCALAR } from '../properties/bound.js';
+import { isAdjointOf } from '../properties/structure.js';
 
 /** Operands are numbered: first the node's inputs, then the results of earlier instructions. */
 export interface Instruction {
-  readonly fn: UnaryFunction | BinaryFunction;
+  readonly fn: FunctionName;
   readonly operands: readonly number[];
 }
 
@@ -80,14 +47,30 @@ export interface ElementwiseParams {
   unary: { fn: UnaryFunction };
   /** What a `unary` that changes the type expands to, so that a fused chain has one type. */
   complexPart: { fn: ComplexPart };
-  /**
-   * A dense complex product that reads each operand conjugated or not; the planner makes it.
-   * `byHalves` promises that one operand is the other's transpose.
-   */
-  conjugatedProduct: { conjugates: readonly boolean[]; byHalves: boolean };
   cast: { type: ElementType };
   /** A chain of the above with dense results, in one pass. The inputs have the result's shape. */
   fused: { program: readonly Instruction[] };
+}
+
+function boundOf(fn: FunctionName, bounds: readonly number[]): number {
+  return entrywiseFunction(fn).bound?.(...bounds) ?? Infinity;
+}
+
+/** Whether a program gives finite results from finite operands, short of overflow. */
+export function isTotal(program: readonly Instruction[]): boolean {
+  return program.every(({ fn }) => entrywiseFunction(fn).isTotal);
+}
+
+/** A custom type's zero need not be the number 0, so its own function is asked. */
+function mapsZeroToZero(type: ElementType, fn: UnaryFunction): boolean {
+  const { keepsZero } = entrywiseFunction(fn);
+  if (type.kind !== 'custom' || !isComputedByType(fn) || isComplexPart(fn)) return keepsZero;
+  return keepsZero && type.isZero(type.compute(fn, type.zero));
+}
+
+/** With other types a division or a function can throw at any entry, so none may be skipped. */
+function neverThrows({ kind }: ElementType): boolean {
+  return kind === 'float' || kind === 'complex';
 }
 
 function sumOperator(name: 'add' | 'sub', infix: string): Operator<NoParams> {
@@ -99,6 +82,14 @@ function sumOperator(name: 'add' | 'sub', infix: string): Operator<NoParams> {
     },
     entries: (_, [a, b]) => a + b,
     bound: (_, [a, b]) => a + b,
+    entrywise: () => name,
+    bands: (_, [a, b]) => ({
+      lower: Math.max(a.lower, b.lower),
+      upper: Math.max(a.upper, b.upper),
+    }),
+    blocks: (_, [a, b]) => commonBlocks(a, b),
+    infallible: true,
+    operandBlocks: (_, block) => [block, block],
     notation: { infix, precedence: 1 },
   };
 }
@@ -108,8 +99,13 @@ function sparserLayout(a: Node, b: Node): Layout {
 }
 
 export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
-  add: sumOperator('add', ' + '),
-  sub: sumOperator('sub', ' − '),
+  add: {
+    ...sumOperator('add', ' + '),
+    symmetric: ({ inputs: [a, b] }, answers, facts) =>
+      answers.every(Boolean) || isAdjointOf(a, b, facts),
+    definite: ofAll,
+  },
+  sub: { ...sumOperator('sub', ' − '), symmetric: ofAll },
   hadamard: {
     infer([a, b]) {
       requireSameShape('hadamard', a, b);
@@ -120,6 +116,13 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     entries: (_, [a, b]) => Math.min(a, b),
     bound: (_, [a, b]) => a * b,
     multipliesZeros: true,
+    entrywise: () => 'mul',
+    bands: (_, [a, b]) => commonBands(a, b),
+    zerosNeedFinite: true,
+    symmetric: ofAll,
+    definite: ofAll,
+    infallible: true,
+    operandBlocks: (_, block) => [block, block],
     notation: { infix: '∘', precedence: 2 },
   },
   div: {
@@ -128,6 +131,9 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
       requireOperations('div', a.type, 'div');
       return signature(a, a, 'dense');
     },
+    entrywise: () => 'div',
+    symmetric: ofAll,
+    operandBlocks: (node, block) => (neverThrows(node.type) ? [block, block] : undefined),
     notation: { infix: '⊘', precedence: 2 },
   },
   scale: {
@@ -137,6 +143,15 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     },
     entries: (_, [entries]) => entries,
     bound: (_, [a, factor]) => a * factor,
+    entrywise: () => 'mul',
+    keepsPattern: true,
+    bands: ofFirst,
+    blocks: ofFirst,
+    zerosNeedFinite: true,
+    symmetric: ofAll,
+    definite: ofAll,
+    infallible: true,
+    operandBlocks: ({ inputs }, block) => [block, wholeOf(inputs[1])],
     notation: { infix: '·', precedence: 2 },
   },
   divideBy: {
@@ -145,11 +160,19 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
       return a;
     },
     entries: (_, [entries]) => entries,
+    entrywise: () => 'div',
+    keepsPattern: true,
+    symmetric: ofAll,
+    definite: ofAll,
+    finite: ({ inputs }, facts) => facts.of(NON_ZERO_SCALAR, inputs[1]),
+    operandBlocks: ({ type, inputs }, block) =>
+      neverThrows(type) ? [block, wholeOf(inputs[1])] : undefined,
     notation: { infix: '/', precedence: 2 },
   },
   unary: {
     infer([{ type, rows, cols, layout }], { fn }) {
-      if (fn !== 'conj' && fn !== 'real' && fn !== 'imag') requireOperations(fn, type, fn);
+      const needed = operationNeededBy(fn);
+      if (needed) requireOperations(fn, type, needed);
       return {
         type: isComplexPart(fn) ? realTypeOf(type) : type,
         rows,
@@ -159,11 +182,20 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     },
     entries: (node, [entries]) =>
       mapsZeroToZero(node.type, node.params.fn) ? entries : sizeOf(node),
-    bound: ({ params }, [bound]) => unaryBound(params.fn, bound),
+    bound: ({ params }, bounds) => boundOf(params.fn, bounds),
     expand: ({ inputs, params: { fn } }, apply) =>
       inputs[0].type.kind === 'complex' && isComplexPart(fn)
         ? apply('complexPart', inputs, { fn })
         : undefined,
+    entrywise: ({ params }) => params.fn,
+    keepsPattern: true,
+    bands: ({ params }, [a]) => (entrywiseFunction(params.fn).keepsBands ? a : undefined),
+    symmetric: ({ inputs: [a], params }, [isSymmetric]) =>
+      isSymmetric &&
+      (a.type.kind !== 'complex' || entrywiseFunction(params.fn).keepsHermitian === true),
+    definite: ({ params }, [isDefinite]) =>
+      isDefinite && entrywiseFunction(params.fn).keepsDefinite === true,
+    operandBlocks: (node, block) => (neverThrows(node.type) ? [block] : undefined),
     notation: { call: ({ fn }) => fn },
   },
   complexPart: {
@@ -171,9 +203,6 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     entries: (_, [entries]) => entries,
     bound: (_, [bound]) => bound,
     notation: { call: ({ fn }) => fn },
-  },
-  conjugatedProduct: {
-    infer: ([a, b]) => signature(a, { rows: a.rows, cols: b.cols }, 'dense'),
   },
   cast: {
     infer([a], { type }) {
@@ -183,7 +212,16 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     flops: () => 0,
     entries: (node, [entries]) =>
       castKeepsZero(node.inputs[0].type, node.type) ? entries : sizeOf(node),
-    bound: (_, [bound]) => bound,
+    // Integers are not scanned for a bound.
+    bound: ({ inputs: [a] }, [bound]) => (a.type.kind === 'integer' ? Infinity : bound),
+    keepsPattern: true,
+    bands: ({ type }, [a]) => (type.kind === 'custom' ? undefined : a),
+    blocks: ({ type }, [a]) => (type.kind === 'custom' ? undefined : a),
+    symmetric: ofFirst,
+    definite: ofFirst,
+    identity: ({ type, inputs: [a] }, [isIdentity]) =>
+      isIdentity && type.kind !== 'custom' && a.type.kind !== 'custom',
+    finite: always,
     notation: { call: ({ type }) => type.name },
   },
   fused: {
@@ -192,12 +230,11 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
     bound({ params }, inputBounds) {
       const bounds = [...inputBounds];
       for (const { fn, operands } of params.program) {
-        const [a, b] = operands.map((operand) => bounds[operand]);
-        if (fn === 'add' || fn === 'sub') bounds.push(a + b);
-        else if (fn === 'mul') bounds.push(a * b);
-        else bounds.push(fn === 'div' ? Infinity : unaryBound(fn, a));
+        const operandBounds = operands.map((operand) => bounds[operand]);
+        bounds.push(boundOf(fn, operandBounds));
       }
       return Math.max(...bounds);
     },
+    finiteOnGpu: ({ params }) => isTotal(params.program),
   },
 };

@@ -2,28 +2,34 @@
 import type { Node } from '../node.js';
 import type { Operator, OperatorTable } from '../operator.js';
 import { assemblyOperators, type AssemblyParams } from './assembly.js';
+import { eigenOperators, type EigenParams } from './eigen.js';
 import { elementwiseOperators, type ElementwiseParams } from './elementwise.js';
-import { fusionOperators, type FusionParams } from './fusions.js';
+import { factorisationOperators, type FactorisationParams } from './factorisation.js';
+import { luOperators, type LuParams } from './lu.js';
+import { matfunOperators, type MatfunParams } from './matfun.js';
 import { productOperators, type ProductParams } from './products.js';
+import { qrOperators, type QrParams } from './qr.js';
 import { reductionOperators, type ReductionParams } from './reductions.js';
-import { solverOperators, type SolverParams } from './solvers.js';
+import { solveOperators, type SolveParams } from './solve.js';
 import { sourceOperators, type SourceParams } from './sources.js';
-import { sparseOperators, type SparseParams } from './sparse.js';
-import { spectralOperators, type SpectralParams } from './spectral.js';
+import { svdOperators, type SvdParams } from './svd.js';
 import { viewOperators, type ViewParams } from './views.js';
 
 export interface OpParams
   extends
     SourceParams,
     ViewParams,
-    ElementwiseParams,
-    ProductParams,
-    SolverParams,
-    ReductionParams,
     AssemblyParams,
-    SpectralParams,
-    SparseParams,
-    FusionParams {}
+    ElementwiseParams,
+    ReductionParams,
+    ProductParams,
+    SolveParams,
+    LuParams,
+    FactorisationParams,
+    QrParams,
+    SvdParams,
+    EigenParams,
+    MatfunParams {}
 
 export type Op = keyof OpParams;
 
@@ -34,14 +40,17 @@ export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
   table ??= {
     ...sourceOperators,
     ...viewOperators,
-    ...elementwiseOperators,
-    ...productOperators,
-    ...solverOperators,
-    ...reductionOperators,
     ...assemblyOperators,
-    ...spectralOperators,
-    ...sparseOperators,
-    ...fusionOperators,
+    ...elementwiseOperators,
+    ...reductionOperators,
+    ...productOperators,
+    ...solveOperators,
+    ...luOperators,
+    ...factorisationOperators,
+    ...qrOperators,
+    ...svdOperators,
+    ...eigenOperators,
+    ...matfunOperators,
   };
   return table[op];
 }

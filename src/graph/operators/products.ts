@@ -1,14 +1,53 @@
+// Matrix products and powers.
 import { ShapeError } from '../../errors.js';
+import { requireOperations } from '../../storage/element-type.js';
+import { requireDimensions } from '../../storage/room.js';
 import { requireSquare } from '../checks.js';
 import { describe } from '../formula.js';
 import type { Node } from '../node.js';
-import { combinedLayout, signature, sizeOf } from '../operator.js';
-import type { Apply, NoParams, OperatorTable } from '../operator.js';
+import {
+  always,
+  combinedLayout,
+  commonBlocks,
+  ofAll,
+  ofFirst,
+  signature,
+  sizeOf,
+  wholeOf,
+  type Apply,
+  type NoParams,
+  type OperatorTable,
+} from '../operator.js';
+import { isGramProduct, isSymmetricProduct } from '../properties/structure.js';
+
+/** ±1, times a 1×1 input if there is one. */
+export interface Coefficient {
+  readonly isNegated: boolean;
+  /** The index of that input. */
+  readonly scalar?: number;
+}
 
 export interface ProductParams {
   matmul: NoParams;
   /** The exponent is at least 1: the API turns the others into an identity or an inverse. */
   power: { exponent: number };
+  kron: NoParams;
+  /** alpha·A·B, where A and B are the first two inputs, plus beta times the third. All are dense. */
+  multiplyAdd: {
+    alpha: Coefficient;
+    beta?: Coefficient;
+    /** The result is symmetric, and half of it is enough to compute. */
+    byHalves?: boolean;
+    /** The result is that, plus its transpose. */
+    addsTranspose?: boolean;
+  };
+  /**
+   * A dense complex product that reads each operand conjugated or not; the planner makes it.
+   * `byHalves` promises that one operand is the other's transpose.
+   */
+  conjugatedProduct: { conjugates: readonly boolean[]; byHalves: boolean };
+  /** S ∘ (U·V) for a sparse S and dense U and V, computed only at S's entries. */
+  sampledProduct: NoParams;
 }
 
 /** Flops of a product whose operands' entries are spread evenly over its depth. */
@@ -65,6 +104,19 @@ export const productOperators: OperatorTable<ProductParams> = {
       productEntries(sizeOf(node), productFlops(a, b, node.inputs[0].cols)),
     bound: ({ inputs }, [a, b]) => a * b * inputs[0].cols,
     multipliesZeros: true,
+    bands: (_, [a, b]) => ({ lower: a.lower + b.lower, upper: a.upper + b.upper }),
+    blocks: ({ inputs, cols }, [a, b]) =>
+      inputs[0].cols === cols ? commonBlocks(a, b) : undefined,
+    zerosNeedFinite: true,
+    symmetric: (node, _, facts) => isSymmetricProduct(node, facts),
+    definite: (node, _, facts) => isGramProduct(node, facts),
+    orthogonal: ({ inputs }, answers) =>
+      answers.every(Boolean) && inputs.every(({ rows, cols }) => rows === cols),
+    infallible: true,
+    operandBlocks: ({ inputs: [a, b] }, { row, col, rows, cols }) => [
+      { ...wholeOf(a), row, rows },
+      { ...wholeOf(b), col, cols },
+    ],
     notation: { infix: '·', precedence: 2 },
   },
   power: {
@@ -76,6 +128,46 @@ export const productOperators: OperatorTable<ProductParams> = {
     entries: ({ rows, params }, [entries]) => powerCost(rows, params.exponent, entries).entries,
     bound: ({ rows, params }, [bound]) => (bound * rows) ** params.exponent,
     expand: ({ inputs, params }, apply) => expandPower(inputs[0], params.exponent, apply),
+    bands: ({ params: { exponent } }, [a]) => ({
+      lower: a.lower * exponent,
+      upper: a.upper * exponent,
+    }),
+    blocks: ofFirst,
+    zerosNeedFinite: true,
+    symmetric: ofFirst,
+    definite: ofFirst,
+    finite: always,
+    infallible: true,
     notation: { postfix: ({ exponent }) => `^${exponent}` },
+  },
+  kron: {
+    infer([a, b]) {
+      const shape = { rows: a.rows * b.rows, cols: a.cols * b.cols };
+      requireDimensions('kron', shape);
+      requireOperations('kron', a.type, 'mul');
+      return signature(a, shape, a.layout === 'dense' && b.layout === 'dense' ? 'dense' : 'sparse');
+    },
+    flops: (_, [a, b]) => a * b,
+    entries: (_, [a, b]) => a * b,
+    bound: (_, [a, b]) => a * b,
+    multipliesZeros: true,
+    symmetric: ofAll,
+    definite: ofAll,
+    notation: { infix: '⊗', precedence: 2 },
+  },
+  multiplyAdd: {
+    infer: ([a, b]) => signature(a, { rows: a.rows, cols: b.cols }, 'dense'),
+    finiteOnGpu: always,
+  },
+  conjugatedProduct: {
+    infer: ([a, b]) => signature(a, { rows: a.rows, cols: b.cols }, 'dense'),
+  },
+  sampledProduct: {
+    infer: ([pattern]) => pattern,
+    flops: ({ inputs }, [stored]) => stored * (2 * inputs[1].cols + 1),
+    entries: (_, [entries]) => entries,
+    bound: ({ inputs }, [pattern, u, v]) => pattern * u * v * inputs[1].cols,
+    multipliesZeros: true,
+    keepsPattern: true,
   },
 };

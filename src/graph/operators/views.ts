@@ -1,3 +1,4 @@
+// Operations that select or rearrange entries, mostly without copying them.
 import {
   isContiguous,
   strided,
@@ -6,7 +7,16 @@ import {
 } from '../../storage/geometry.js';
 import type { Shape } from '../../storage/storage.js';
 import type { Node } from '../node.js';
-import { signature, sizeOf, type NoParams, type OperatorTable } from '../operator.js';
+import {
+  keepsValues,
+  movesEntries,
+  ofAll,
+  ofFirst,
+  signature,
+  sizeOf,
+  type NoParams,
+  type OperatorTable,
+} from '../operator.js';
 
 export interface ViewParams {
   transpose: NoParams;
@@ -22,12 +32,6 @@ export interface ViewParams {
   /** A square matrix with a column on its diagonal. */
   diag: NoParams;
 }
-
-/** What holds for every operation that only moves entries about. */
-export const movesEntries = {
-  flops: () => 0,
-  bound: (_: unknown, [bound]: readonly number[]) => bound,
-};
 
 function diagonalLength({ rows, cols }: Shape): number {
   return Math.min(rows, cols);
@@ -45,10 +49,13 @@ function shareOfEntries(node: Pick<Node, 'rows' | 'cols' | 'inputs'>, entries: n
 
 export const viewOperators: OperatorTable<ViewParams> = {
   transpose: {
-    ...movesEntries,
+    ...keepsValues,
     infer: ([a]) => signature(a, { rows: a.cols, cols: a.rows }),
-    entries: (_, [entries]) => entries,
     view: (_, geometry) => transposedGeometry(geometry),
+    bands: (_, [a]) => ({ lower: a.upper, upper: a.lower }),
+    operandBlocks: (_, { row, col, rows, cols }) => [
+      { row: col, col: row, rows: cols, cols: rows },
+    ],
     notation: { postfix: () => 'ᵀ' },
   },
   slice: {
@@ -61,6 +68,15 @@ export const viewOperators: OperatorTable<ViewParams> = {
       const { row, col } = node.params;
       return strided(node, offset + row * rowStride + col * colStride, rowStride, colStride);
     },
+    bands({ params: { row, col } }, [a]) {
+      const shift = col - row;
+      return { lower: a.lower + shift, upper: a.upper - shift };
+    },
+    symmetric: ({ params }, [isSymmetric]) => isSymmetric && params.row === params.col,
+    definite: ({ params }, [isDefinite]) => isDefinite && params.row === params.col,
+    operandBlocks: ({ params }, block) => [
+      { ...block, row: block.row + params.row, col: block.col + params.col },
+    ],
     notation: {
       postfix: ({ row, col, rows, cols }) => `[${row}:${row + rows}, ${col}:${col + cols}]`,
     },
@@ -81,6 +97,7 @@ export const viewOperators: OperatorTable<ViewParams> = {
       const run = diagonalRun(geometry);
       return run && { format: 'diagonal', rows, cols, offset: run.offset, stride: run.stride };
     },
+    definite: ofFirst,
   },
   broadcast: {
     ...movesEntries,
@@ -88,6 +105,7 @@ export const viewOperators: OperatorTable<ViewParams> = {
     entries: (node, [entries]) => shareOfEntries(node, entries),
     view: (node, geometry) =>
       geometry.format === 'dense' ? strided(node, geometry.offset, 0, 0) : undefined,
+    symmetric: ofAll,
     notation: 'silent',
   },
   reshape: {

@@ -29,7 +29,6 @@ function largestMagnitude(storage: Storage): number {
 export const BOUND: Property<number> = {
   scan: largestMagnitude,
   infer(node, inputs) {
-    if (node.op === 'cast' && node.inputs[0].type.kind === 'integer') return Infinity;
     const bound = operatorOf(node).bound?.(node, inputs) ?? Infinity;
     return bound < (node.type === float32 ? 2 ** 127 : 2 ** 1023) ? bound : Infinity;
   },
@@ -39,19 +38,16 @@ export function isSurelyFinite(node: Node, facts: Facts): boolean {
   return node.type.kind === 'integer' || facts.of(BOUND, node) < Infinity;
 }
 
-/** These either give a finite result or throw, though no bound on it is known. */
-const SOLVING: ReadonlySet<string> = new Set(['inverse', 'solve', 'cholesky']);
-
-const NON_ZERO_SCALAR: Property<boolean> = {
+export const NON_ZERO_SCALAR: Property<boolean> = {
   scan: (storage) => storage.rows * storage.cols === 1 && !hasOnlyZeros(storage),
   infer: () => false,
 };
 
 function staysFinite(node: Node, facts: Facts): boolean {
-  if (node.op === 'divideBy') return facts.of(NON_ZERO_SCALAR, node.inputs[1]);
-  if (node.op === 'power' || SOLVING.has(node.op)) return true;
+  const operator = operatorOf(node);
+  if (operator.finite) return operator.finite(node, facts);
   const units = node.inputs.map(() => 1);
-  return (operatorOf(node).bound?.(node, units) ?? Infinity) < Infinity;
+  return (operator.bound?.(node, units) ?? Infinity) < Infinity;
 }
 
 /**

@@ -2,20 +2,16 @@
 import { entryAt } from '../../storage/entries.js';
 import type { Storage } from '../../storage/storage.js';
 import { scanned, type Property } from '../facts.js';
-import { is, isAssumed, type Node } from '../node.js';
+import { isAssumed } from '../node.js';
 import { operatorOf } from '../operators/index.js';
-import { BANDS } from './bands.js';
 import { hasOnlyZeros } from './scans.js';
-
-function keepsValues(node: Node): boolean {
-  return node.op === 'annotate' || node.op === 'toFormat' || node.op === 'transpose';
-}
+import { BANDS } from './structure.js';
 
 export const ZERO: Property<boolean> = {
   scan: hasOnlyZeros,
-  infer(node, [isZero]) {
-    if (is(node, 'constantDiagonal')) return node.params.value === 'zero';
-    return (keepsValues(node) || operatorOf(node).view !== undefined) && isZero;
+  infer(node, inputs, facts) {
+    const operator = operatorOf(node);
+    return operator.zero?.(node, inputs, facts) ?? (operator.view !== undefined && inputs[0]);
   },
 };
 
@@ -30,40 +26,26 @@ function scanIdentity(storage: Storage): boolean {
 
 export const IDENTITY: Property<boolean> = {
   scan: scanIdentity,
-  infer(node, [isIdentity]) {
-    if (is(node, 'constantDiagonal')) return node.params.value === 'one';
-    const isWidened =
-      node.op === 'cast' && node.type.kind !== 'custom' && node.inputs[0].type.kind !== 'custom';
-    return (keepsValues(node) || isWidened) && isIdentity;
-  },
+  infer: (node, inputs, facts) => operatorOf(node).identity?.(node, inputs, facts) ?? false,
 };
 
 /** A real matrix whose columns are orthonormal, or its rows if it is wide. The data is not checked. */
 export const ORTHOGONAL: Property<boolean> = {
   scan: () => false,
-  infer(node, inputs) {
+  infer(node, inputs, facts) {
     if (node.type.kind !== 'float') return false;
-    if (isAssumed(node, 'orthogonal') || node.op === 'qrQ') return true;
-    if (is(node, 'spectralPart')) return ['U', 'V', 'eigenvectors'].includes(node.params.part);
-    if (node.op !== 'matmul') return keepsValues(node) && inputs[0];
-    return inputs.every(Boolean) && node.inputs.every(({ rows, cols }) => rows === cols);
+    if (isAssumed(node, 'orthogonal')) return true;
+    return operatorOf(node).orthogonal?.(node, inputs, facts) ?? false;
   },
 };
-
-const INFALLIBLE_OPS: ReadonlySet<string> = new Set([
-  'matmul',
-  'power',
-  'add',
-  'sub',
-  'hadamard',
-  'scale',
-]);
 
 /** Computing it cannot throw, as an inverse can, so leaving it out hides no error. */
 export const INFALLIBLE: Property<boolean> = {
   scan: () => true,
-  infer: (node, inputs) =>
-    inputs.every(Boolean) && (INFALLIBLE_OPS.has(node.op) || operatorOf(node).view !== undefined),
+  infer(node, inputs) {
+    const operator = operatorOf(node);
+    return inputs.every(Boolean) && (operator.infallible ?? operator.view !== undefined);
+  },
 };
 
 /**

@@ -1,8 +1,8 @@
 // Dense products that skip work on account of structure or that scale and add, and fused reductions.
 import { is, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { Coefficient } from '../../graph/operators/fusions.js';
-import { BANDS } from '../../graph/properties/bands.js';
+import type { Coefficient } from '../../graph/operators/products.js';
+import { BANDS } from '../../graph/properties/structure.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
 import type { Offer, Request } from '../../runtime/kernel.js';
 import { denseTraffic } from '../cost.js';

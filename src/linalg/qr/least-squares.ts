@@ -5,7 +5,7 @@
 // `inner` (LAPACK gels). Any other gets a complete orthogonal decomposition (as in gelsy): a
 // pivoted outer QR, and then the inner one of R's leading rows.
 import type { Node } from '../../graph/node.js';
-import { rankTolerance } from '../../graph/operators/spectral.js';
+import { rankTolerance } from '../../graph/operators/svd.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { factorsOf, type Factors } from '../../storage/storage.js';

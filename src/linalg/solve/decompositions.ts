@@ -1,6 +1,6 @@
 // The kernels of lu() and ldl(): one step factors the matrix, and another takes out each factor.
 import type { Node } from '../../graph/node.js';
-import { luFlops } from '../../graph/operators/solvers.js';
+import { luFlops } from '../../graph/operators/lu.js';
 import type { Offer } from '../../runtime/kernel.js';
 import type { Task } from '../../task.js';
 import { denseTraffic } from '../cost.js';

@@ -1,7 +1,7 @@
 // The singular value decomposition A = U·S·Vᴴ, by way of a real bidiagonal matrix (LAPACK gesdd,
 // gesvd).
 import type { Node } from '../../graph/node.js';
-import type { Extent } from '../../graph/operators/spectral.js';
+import type { Extent } from '../../graph/operators/svd.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
 import { factorsOf } from '../../storage/storage.js';

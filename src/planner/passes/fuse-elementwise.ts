@@ -2,10 +2,9 @@
 import { apply } from '../../graph/build.js';
 import { is, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { BinaryFunction, Instruction } from '../../graph/operators/elementwise.js';
-import type { Fold } from '../../graph/operators/fusions.js';
-import type { Op } from '../../graph/operators/index.js';
-import type { Reduction } from '../../graph/operators/reductions.js';
+import type { Instruction } from '../../graph/operators/elementwise.js';
+import { operatorOf } from '../../graph/operators/index.js';
+import type { Fold, Reduction } from '../../graph/operators/reductions.js';
 import { lookUp, postOrder, readerCounts } from '../../graph/traverse.js';
 import type { Pricer } from '../physical/cost.js';
 import type { Rewriter } from './rewriter.js';
@@ -13,17 +12,8 @@ import type { Rewriter } from './rewriter.js';
 /** Keeps a program's working blocks within the L1 cache. */
 const LONGEST_PROGRAM = 16;
 
-const binaryFunctions: Partial<Record<Op, BinaryFunction>> = {
-  add: 'add',
-  sub: 'sub',
-  hadamard: 'mul',
-  div: 'div',
-  scale: 'mul',
-  divideBy: 'div',
-};
-
 /** Each reduction that a program can end in, and whether it is of the magnitudes. */
-const folds: Partial<Record<Reduction, [fold: Fold, isOfMagnitudes?: true]>> = {
+const folds: Record<Reduction, [fold: Fold, isOfMagnitudes?: true] | undefined> = {
   sum: ['sum'],
   norm: ['norm'],
   max: ['max'],
@@ -31,11 +21,12 @@ const folds: Partial<Record<Reduction, [fold: Fold, isOfMagnitudes?: true]>> = {
   absSum: ['sum', true],
   absMax: ['max', true],
   absMin: ['min', true],
+  nnz: undefined,
 };
 
 function functionOf(node: Node): Instruction['fn'] | undefined {
   if (node.layout !== 'dense') return undefined;
-  return is(node, 'unary') ? node.params.fn : binaryFunctions[node.op];
+  return operatorOf(node).entrywise?.(node);
 }
 
 export function isElementwise(node: Node): boolean {

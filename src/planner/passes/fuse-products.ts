@@ -2,10 +2,11 @@
 import { apply } from '../../graph/build.js';
 import { is, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { Coefficient, FusionParams } from '../../graph/operators/fusions.js';
+import type { OpParams } from '../../graph/operators/index.js';
+import type { Coefficient } from '../../graph/operators/products.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
-import { SYMMETRIC } from '../../graph/properties/symmetry.js';
+import { SYMMETRIC } from '../../graph/properties/structure.js';
 import { readerCounts } from '../../graph/traverse.js';
 import type { Pricer } from '../physical/cost.js';
 import { isElementwise } from './fuse-elementwise.js';
@@ -111,7 +112,7 @@ class ProductFusion {
       isNegated: term.isNegated,
       scalar: term.scalar && inputs.push(term.scalar) - 1,
     });
-    const params: FusionParams['multiplyAdd'] = {
+    const params: OpParams['multiplyAdd'] = {
       alpha: coefficient(product),
       beta: addend && coefficient(addend),
       byHalves,

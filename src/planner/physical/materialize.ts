@@ -12,8 +12,6 @@ const STEP_FLOPS = 20000;
 /** In a long pending loop, only the last passes' factors are worth their memory. */
 const MOST_FACTORED = 4;
 
-const FACTORING: ReadonlySet<string> = new Set(['solve', 'inverse', 'det', 'leastSquares']);
-
 export function workOf({ flops, steps }: Program): number {
   return flops + STEP_FLOPS * steps.length;
 }
@@ -26,9 +24,10 @@ export function isMaterializable(node: Node): boolean {
 /** The pending matrix that a node factors, if the caller may still hold it. */
 function factoredBy(node: Node): Node | undefined {
   let [matrix] = node.inputs;
-  if (operatorOf(node).remembered) return matrix.value ? undefined : matrix;
-  if (!FACTORING.has(node.op)) return undefined;
-  if (matrix.op === 'transpose' && node.op !== 'leastSquares') matrix = matrix.inputs[0];
+  const { remembered, factors } = operatorOf(node);
+  if (remembered) return matrix.value ? undefined : matrix;
+  if (!factors) return undefined;
+  if (matrix.op === 'transpose' && factors === 'operandOrTranspose') matrix = matrix.inputs[0];
   return matrix.value || matrix.op === 'cast' ? undefined : matrix;
 }
 

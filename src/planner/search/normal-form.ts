@@ -4,10 +4,9 @@ import { apply, matmul, solve, transpose } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { BANDS } from '../../graph/properties/bands.js';
+import { BANDS, SYMMETRIC } from '../../graph/properties/structure.js';
 import { ENTRIES } from '../../graph/properties/entries.js';
 import { IDENTITY } from '../../graph/properties/special.js';
-import { SYMMETRIC } from '../../graph/properties/symmetry.js';
 import type { ElementType } from '../../storage/element-type.js';
 
 export interface Scalar {

@@ -10,6 +10,7 @@ import {
   type Values,
 } from '../../../storage/element-type.js';
 import { storedCount } from '../../../storage/entries.js';
+import type { ComplexPart } from '../../../storage/entrywise-functions.js';
 import {
   denseOf,
   diagonalOf,
@@ -55,13 +56,15 @@ function castConverter(from: ElementType, to: ElementType): Converter {
   };
 }
 
-function partConverter(part: 'abs' | 'real' | 'imag'): Converter {
+function partConverter(part: ComplexPart): Converter {
   return (target, first, end, { values, offset, stride }) => {
     for (let i = first; i < end; i++) {
       const re = values[2 * (offset + i * stride)] as number;
       const im = values[2 * (offset + i * stride) + 1] as number;
       if (part === 'abs') target[i] = modulus(re, im);
-      else target[i] = part === 'real' ? re : im;
+      else if (part === 'real') target[i] = re;
+      else if (part === 'imag') target[i] = im;
+      else part satisfies never;
     }
   };
 }

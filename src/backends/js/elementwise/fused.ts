@@ -1,38 +1,18 @@
-// The element-wise functions, for one element of any type.
 // Runs a fused program over floats or integers of up to 32 bits: one typed loop for each
 // instruction, over a block that stays in the cache.
 import { sizeOf } from '../../../graph/operator.js';
 import type { Instruction } from '../../../graph/operators/elementwise.js';
 import { fusedOffer } from '../../../linalg/elementwise/cost.js';
 import { hostKernel } from '../../../runtime/kernel.js';
-import { isInteger, realFunction } from '../../../storage/builtin-types.js';
+import { isInteger } from '../../../storage/builtin-types.js';
 import { holdsNumbers, type ElementType, type FloatArray } from '../../../storage/element-type.js';
+import {
+  elementFunction,
+  entrywiseFunction,
+  type FunctionName,
+} from '../../../storage/entrywise-functions.js';
 import { isContiguous } from '../../../storage/geometry.js';
 import { zeroDense, type Dense } from '../../../storage/storage.js';
-
-/** A unary function ignores its second argument. The result has the operands' type. */
-export function elementFunction(
-  type: ElementType,
-  fn: Instruction['fn'],
-): (a: unknown, b: unknown) => unknown {
-  switch (fn) {
-    case 'add':
-    case 'sub':
-    case 'mul':
-    case 'div':
-      return (a, b) => type[fn](a, b);
-    case 'neg':
-    case 'conj':
-      return (a) => type[fn](a);
-    // The parts of a complex number change the type, and are taken by `complexPart` instead.
-    case 'real':
-      return (a) => a;
-    case 'imag':
-      return () => type.zero;
-    default:
-      return (a) => type.compute(fn, a);
-  }
-}
 
 export const BLOCK = 512;
 /** A shorter run is copied by a loop, since making a subarray would take longer. */
@@ -73,66 +53,78 @@ function load(target: Float64Array, input: Dense, first: number, count: number):
   }
 }
 
+type Loop = (out: Float64Array, a: Float64Array, b: Float64Array, count: number) => void;
+
+/** The common functions have loops of their own, which spares a call for each entry. */
+const loops: Partial<Record<FunctionName, Loop>> = {
+  add(out, a, b, count) {
+    for (let i = 0; i < count; i++) out[i] = a[i] + b[i];
+  },
+  sub(out, a, b, count) {
+    for (let i = 0; i < count; i++) out[i] = a[i] - b[i];
+  },
+  mul(out, a, b, count) {
+    for (let i = 0; i < count; i++) out[i] = a[i] * b[i];
+  },
+  div(out, a, b, count) {
+    for (let i = 0; i < count; i++) out[i] = a[i] / b[i];
+  },
+  neg(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = -a[i];
+  },
+  abs(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.abs(a[i]);
+  },
+  sqrt(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.sqrt(a[i]);
+  },
+  exp(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.exp(a[i]);
+  },
+  log(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.log(a[i]);
+  },
+  sin(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.sin(a[i]);
+  },
+  cos(out, a, _b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.cos(a[i]);
+  },
+  conj: (out, a) => out.set(a),
+  real: (out, a) => out.set(a),
+  imag: (out) => out.fill(0),
+};
+
+/** A product of 32-bit integers can pass 2⁵³, where a float64 loses the low bits. */
+const multiplyIntegers: Loop = (out, a, b, count) => {
+  for (let i = 0; i < count; i++) out[i] = Math.imul(a[i], b[i]);
+};
+
 function compute(
-  fn: Instruction['fn'] | 'imul',
+  type: ElementType,
+  fn: FunctionName,
   out: Float64Array,
   a: Float64Array,
   b: Float64Array,
   count: number,
 ): void {
-  switch (fn) {
-    case 'add':
-      for (let i = 0; i < count; i++) out[i] = a[i] + b[i];
-      break;
-    case 'sub':
-      for (let i = 0; i < count; i++) out[i] = a[i] - b[i];
-      break;
-    case 'mul':
-      for (let i = 0; i < count; i++) out[i] = a[i] * b[i];
-      break;
-    case 'imul':
-      for (let i = 0; i < count; i++) out[i] = Math.imul(a[i], b[i]);
-      break;
-    case 'div':
-      for (let i = 0; i < count; i++) out[i] = a[i] / b[i];
-      break;
-    case 'neg':
-      for (let i = 0; i < count; i++) out[i] = -a[i];
-      break;
-    case 'abs':
-      for (let i = 0; i < count; i++) out[i] = Math.abs(a[i]);
-      break;
-    case 'sqrt':
-      for (let i = 0; i < count; i++) out[i] = Math.sqrt(a[i]);
-      break;
-    case 'exp':
-      for (let i = 0; i < count; i++) out[i] = Math.exp(a[i]);
-      break;
-    case 'log':
-      for (let i = 0; i < count; i++) out[i] = Math.log(a[i]);
-      break;
-    case 'sin':
-      for (let i = 0; i < count; i++) out[i] = Math.sin(a[i]);
-      break;
-    case 'cos':
-      for (let i = 0; i < count; i++) out[i] = Math.cos(a[i]);
-      break;
-    case 'conj':
-    case 'real':
-      out.set(a);
-      break;
-    case 'imag':
-      out.fill(0);
-      break;
-    default: {
-      const map = realFunction(fn);
-      for (let i = 0; i < count; i++) out[i] = map(a[i]);
-    }
+  const loop = fn === 'mul' && type.kind === 'integer' ? multiplyIntegers : loops[fn];
+  if (loop) return loop(out, a, b, count);
+  const { arity, real } = entrywiseFunction(fn);
+  switch (arity) {
+    case 1:
+      for (let i = 0; i < count; i++) out[i] = real(a[i]);
+      return;
+    case 2:
+      for (let i = 0; i < count; i++) out[i] = real(a[i], b[i]);
+      return;
+    default:
+      return arity satisfies never;
   }
 }
 
 /** Rounds or wraps as storing would, so that fusing changes no result. */
-function narrow(type: ElementType, out: Float64Array, count: number): void {
+function roundToType(type: ElementType, out: Float64Array, count: number): void {
   if (isInteger(type)) {
     const spare = 32 - type.bits;
     if (type.signed) for (let i = 0; i < count; i++) out[i] = (out[i] << spare) >> spare;
@@ -155,9 +147,8 @@ export function runNumberBlock(
   for (const input of inputs) load(register(next++), input, first, count);
   for (const { fn, operands } of program) {
     const out = register(next++);
-    const exactFn = fn === 'mul' && type.kind === 'integer' ? 'imul' : fn;
-    compute(exactFn, out, registers[operands[0]], registers[operands[operands.length - 1]], count);
-    narrow(type, out, count);
+    compute(type, fn, out, registers[operands[0]], registers[operands[operands.length - 1]], count);
+    roundToType(type, out, count);
   }
   copyRun(result.values as FloatArray, first, registers[next - 1], 0, 1, count);
 }

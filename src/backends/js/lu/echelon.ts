@@ -1,5 +1,5 @@
 // The reduced row echelon form, by Gauss-Jordan elimination with partial pivoting.
-import { luFlops } from '../../../graph/operators/solvers.js';
+import { luFlops } from '../../../graph/operators/lu.js';
 import { denseTraffic } from '../../../linalg/cost.js';
 import { isScalable } from '../../../linalg/solve/determinant.js';
 import { get, requireFinite, set, transposed } from '../../../linalg/solve/views.js';

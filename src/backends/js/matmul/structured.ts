@@ -1,5 +1,5 @@
 import type { Node } from '../../../graph/node.js';
-import type { FusionParams } from '../../../graph/operators/fusions.js';
+import type { OpParams } from '../../../graph/operators/index.js';
 import { isFiniteThroughout } from '../../../graph/properties/scans.js';
 import { isFloat } from '../../../linalg/cost.js';
 import {
@@ -54,7 +54,7 @@ function* runProduct(
   const triangles = promised.map((triangle, side) =>
     triangle && isFiniteThroughout(inputs[1 - side]) ? triangle : undefined,
   );
-  const { alpha, beta, addsTranspose } = node.params as Partial<FusionParams['multiplyAdd']>;
+  const { alpha, beta, addsTranspose } = node.params as Partial<OpParams['multiplyAdd']>;
   const read = (input: number): number => entry(inputs[input], 0, 0);
   const [scale, addendScale] = [alpha, beta].map((c) => (c ? valueOfCoefficient(c, read) : 1));
   const [a, b, addend] = inputs;

@@ -1,8 +1,8 @@
-import type { Fold } from '../../../graph/operators/fusions.js';
+import type { Fold } from '../../../graph/operators/reductions.js';
 import { fusedReduceOffer } from '../../../linalg/elementwise/cost.js';
 import { hostKernel } from '../../../runtime/kernel.js';
+import { elementFunction } from '../../../storage/entrywise-functions.js';
 import { zeroDense, type Dense } from '../../../storage/storage.js';
-import { elementFunction } from '../elementwise/fused.js';
 
 /** Entries between offers to yield. */
 const TURN = 2 ** 15;

@@ -80,26 +80,46 @@ function largest(
   return most;
 }
 
-function numberCombiner(fn: Reduction): (a: number, b: number) => number {
-  if (fn === 'min' || fn === 'absMin') return Math.min;
-  return fn === 'max' || fn === 'absMax' ? Math.max : (a, b) => a + b;
+type Term = (type: ElementType, scale: number) => (element: unknown) => unknown;
+
+interface Rule {
+  /** What an element contributes, where there is no plain loop. */
+  readonly term: Term;
+  /** Joins partial results that are numbers. */
+  readonly combine: (a: number, b: number) => number;
+  /** Joins partial results that are elements, for a reduction that keeps the type. */
+  readonly combineElements?: (type: ElementType) => Fold['combine'];
 }
 
-function elementCombiner(type: ElementType, fn: Reduction): Fold['combine'] {
-  if (fn === 'sum') return (a, b) => type.add(a, b);
-  const sign = fn === 'max' ? 1 : -1;
-  return (a, b) => (sign * type.compare(a, b) >= 0 ? a : b);
-}
+const itself: Term = () => (element) => element;
+const magnitude: Term = (type) => (element) => type.magnitude(element);
+const add = (a: number, b: number): number => a + b;
 
-function termOf(type: ElementType, fn: Reduction, scale: number): (element: unknown) => unknown {
-  if (isSigned(fn)) return (element) => element;
-  if (fn === 'nnz') return (element) => (type.isZero(element) ? 0 : 1);
-  if (fn === 'norm') return (element) => (type.magnitude(element) * scale) ** 2;
-  return (element) => type.magnitude(element);
-}
+const rules: Record<Reduction, Rule> = {
+  sum: { term: itself, combine: add, combineElements: (type) => (a, b) => type.add(a, b) },
+  min: {
+    term: itself,
+    combine: Math.min,
+    combineElements: (type) => (a, b) => (type.compare(a, b) <= 0 ? a : b),
+  },
+  max: {
+    term: itself,
+    combine: Math.max,
+    combineElements: (type) => (a, b) => (type.compare(a, b) >= 0 ? a : b),
+  },
+  absSum: { term: magnitude, combine: add },
+  absMin: { term: magnitude, combine: Math.min },
+  absMax: { term: magnitude, combine: Math.max },
+  norm: {
+    term: (type, scale) => (element) => (type.magnitude(element) * scale) ** 2,
+    combine: add,
+  },
+  nnz: { term: (type) => (element) => (type.isZero(element) ? 0 : 1), combine: add },
+};
 
 /** For `norm` it gives the sum of squares, of the entries times `scale`. */
 export function foldFor(type: ElementType, fn: Reduction, scale = 1): Fold {
+  const rule = rules[fn];
   const isNative = holdsNumbers(type);
   if (isNative && (fn !== 'sum' || type.kind === 'float')) {
     const loop = loops[fn];
@@ -107,13 +127,11 @@ export function foldFor(type: ElementType, fn: Reduction, scale = 1): Fold {
       zero: 0,
       block: (values, start, stride, count) =>
         loop(values as FloatArray, start, stride, count, scale),
-      combine: numberCombiner(fn),
+      combine: rule.combine,
     };
   }
-  const term = termOf(type, fn, scale);
-  const combine = isSigned(fn)
-    ? elementCombiner(type, fn)
-    : (numberCombiner(fn) as Fold['combine']);
+  const term = rule.term(type, scale);
+  const combine = rule.combineElements?.(type) ?? (rule.combine as Fold['combine']);
   return {
     zero: isSigned(fn) ? type.zero : 0,
     block(values, start, stride, count) {

@@ -11,7 +11,7 @@ import { toCompressed } from '../../../storage/convert.js';
 import { entryAt } from '../../../storage/entries.js';
 import type { Compressed, Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import { elementFunction } from '../elementwise/fused.js';
+import { elementFunction } from '../../../storage/entrywise-functions.js';
 
 /** A few milliseconds' worth. */
 const ENTRIES_PER_TURN = 2 ** 16;

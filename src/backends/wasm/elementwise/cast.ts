@@ -6,6 +6,8 @@ import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
 
+const PART_OFFSETS = { real: 0, imag: 1 };
+
 function isFloating({ type: { kind } }: Node): boolean {
   return kind === 'float' || kind === 'complex';
 }
@@ -48,7 +50,7 @@ export const castKernels = [
       return copyOf(heap, {
         ...a,
         type: node.type,
-        offset: 2 * a.offset + (node.params.fn === 'imag' ? 1 : 0),
+        offset: 2 * a.offset + PART_OFFSETS[node.params.fn],
         rowStride: 2 * a.rowStride,
         colStride: 2 * a.colStride,
       });

@@ -1,42 +1,67 @@
 import { sizeOf } from '../../../graph/operator.js';
-import type { Instruction } from '../../../graph/operators/elementwise.js';
-import type { Fold, FusionParams } from '../../../graph/operators/fusions.js';
+import type { OpParams } from '../../../graph/operators/index.js';
+import type { Fold } from '../../../graph/operators/reductions.js';
 import { denseTraffic, isFloat } from '../../../linalg/cost.js';
 import { fusedOffer, fusedReduceOffer } from '../../../linalg/elementwise/cost.js';
 import { WrongGuess, type Offer, type Request } from '../../../runtime/kernel.js';
 import type { ElementType } from '../../../storage/element-type.js';
+import { entrywiseFunction, type FunctionName } from '../../../storage/entrywise-functions.js';
 import { isContiguous } from '../../../storage/geometry.js';
 import type { Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import * as codes from '../assembly/elementwise/codes.js';
+import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD } from '../assembly/reduce/codes.js';
 import { addressOf, precisionOf, viewArguments, type HeapDense } from '../operands.js';
+import { REDUCTION_CODES } from '../reduce/reduce.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
 
-// As in assembly/functions/sweep.ts.
-const FIRST_CODE = 64;
-const FUNCTIONS: Partial<Record<ElementType['kind'], readonly Instruction['fn'][]>> = {
-  float: ['floor', 'ceil', 'round', 'trunc', 'sign', 'exp', 'expm1', 'log', 'tanh', 'sin', 'cos'],
-  complex: ['add', 'sub', 'mul', 'div', 'neg', 'conj'],
+/** The functions that have a loop in assembly/elementwise/instructions.ts. */
+const INSTRUCTION_CODES: Record<ElementType['kind'], Partial<Record<FunctionName, number>>> = {
+  float: {
+    add: codes.ADD,
+    sub: codes.SUB,
+    mul: codes.MUL,
+    div: codes.DIV,
+    neg: codes.NEG,
+    abs: codes.ABS,
+    sqrt: codes.SQRT,
+    floor: codes.FLOOR,
+    ceil: codes.CEIL,
+    round: codes.ROUND,
+    trunc: codes.TRUNC,
+    sign: codes.SIGN,
+    exp: codes.EXP,
+    expm1: codes.EXPM1,
+    log: codes.LOG,
+    tanh: codes.TANH,
+    sin: codes.SIN,
+    cos: codes.COS,
+  },
+  complex: {
+    add: codes.ADD,
+    sub: codes.SUB,
+    mul: codes.MUL,
+    div: codes.DIV,
+    neg: codes.NEG,
+    conj: codes.CONJ,
+  },
+  integer: {},
+  custom: {},
 };
 
-/** The code of an instruction that `sweepFunction` runs; undefined if it does not. */
-export function functionCode(type: ElementType, fn: Instruction['fn']): number | undefined {
-  const index = FUNCTIONS[type.kind]?.indexOf(fn) ?? -1;
-  return index < 0 ? undefined : FIRST_CODE + index;
-}
-
-/** In the order of the codes in assembly/elementwise/instructions.ts and fold.ts. */
-const ARITHMETIC: readonly Instruction['fn'][] = ['add', 'sub', 'mul', 'div', 'neg', 'abs', 'sqrt'];
-const FOLDS: readonly (Fold | undefined)[] = [undefined, 'sum', 'norm', 'max', 'min'];
+/** Indexed by axis. */
+const AXIS_CODES = [DOWN, ACROSS];
 /** The fields of a `Program` record that the kernel fills in itself. */
 const WORKING_FIELDS = [0, 0, 0, 0];
 /** Reading an operand that is stored by columns takes as long as this many more passes. */
 const GATHERING_PASSES = 5;
 
-type Work = Pick<FusionParams['fusedReduce'], 'program' | 'axis'> & { fn?: Fold };
+type Work = Pick<OpParams['fusedReduce'], 'program' | 'axis'> & { fn?: Fold };
 
-export function codeOf(type: ElementType, fn: Instruction['fn']): number {
-  return functionCode(type, fn) ?? (type.kind === 'float' ? ARITHMETIC.indexOf(fn) : -1);
+/** Negative if the function has no loop for this type. */
+export function codeOf(type: ElementType, fn: FunctionName): number {
+  return INSTRUCTION_CODES[type.kind][fn] ?? -1;
 }
 
 /** The step between entries if the whole view is one run, which short rows need to be fast. */
@@ -70,8 +95,8 @@ function* runProgram(
     inputs.length,
     heap.words(instructions),
     program.length,
-    FOLDS.indexOf(fn),
-    axis ?? -1,
+    fn === undefined ? NO_FOLD : REDUCTION_CODES[fn],
+    axis === undefined ? ALL_ENTRIES : AXIS_CODES[axis],
     ...WORKING_FIELDS,
   ]);
   yield* heap.call('elementwise', precisionOf(typed), record);
@@ -99,7 +124,7 @@ function programOffer(
 ): Offer | undefined {
   const { program } = node.params;
   if (program.some(({ fn }) => codeOf(node.type, fn) < 0)) return undefined;
-  const isSlow = program.some(({ fn }) => !ARITHMETIC.includes(fn));
+  const isSlow = program.some(({ fn }) => !entrywiseFunction(fn).isCheap);
   const gathered = operands.filter((view) => view.format === 'dense' && view.colStride > 1);
   const gatheredBytes = gathered.reduce((sum, view) => sum + sizeOf(view) * node.type.bytes, 0);
   const traffic = offer.traffic + GATHERING_PASSES * gatheredBytes;

@@ -1,6 +1,6 @@
 // A square diagonal matrix, repeated along the rows or columns, turns a product entry-wise.
 import type { Node } from '../../../graph/node.js';
-import { BANDS } from '../../../graph/properties/bands.js';
+import { BANDS } from '../../../graph/properties/structure.js';
 import { isFloat } from '../../../linalg/cost.js';
 import { scalingOffer } from '../../../linalg/matmul/cost.js';
 import type { Kernel, Offer, Request } from '../../../runtime/kernel.js';

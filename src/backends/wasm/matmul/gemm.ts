@@ -1,5 +1,5 @@
 import type { Node } from '../../../graph/node.js';
-import type { FusionParams } from '../../../graph/operators/fusions.js';
+import type { OpParams } from '../../../graph/operators/index.js';
 import { denseTraffic, isFloat } from '../../../linalg/cost.js';
 import {
   denseProductOffer,
@@ -96,7 +96,7 @@ function* runProduct(
   heap: Heap,
 ): Task<HeapDense> {
   const { byHalves, triangles } = choice;
-  const { alpha, beta, addsTranspose } = node.params as Partial<FusionParams['multiplyAdd']>;
+  const { alpha, beta, addsTranspose } = node.params as Partial<OpParams['multiplyAdd']>;
   const read = (input: number): number => scalarOf(heap, inputs[input]);
   let flags = (byHalves ? C_LOWER : 0) | (beta ? ACCUMULATE : 0);
   for (const [side, triangle] of triangles.entries()) {

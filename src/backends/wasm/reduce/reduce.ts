@@ -17,6 +17,7 @@ import {
 import type { Request } from '../../../runtime/kernel.js';
 import { isContiguous } from '../../../storage/geometry.js';
 import type { Compressed } from '../../../storage/storage.js';
+import * as codes from '../assembly/reduce/codes.js';
 import { addressOf, precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import { wasmKernel } from '../runtime/device.js';
@@ -25,17 +26,16 @@ import type { Heap } from '../runtime/heap.js';
 type HeapCompressed = Compressed<Block, Block>;
 type Operand = HeapDense | HeapCompressed;
 
-/** As in assembly/reduce/steps.ts. */
-const codes: readonly Reduction[] = [
-  'sum',
-  'absSum',
-  'norm',
-  'nnz',
-  'min',
-  'absMin',
-  'max',
-  'absMax',
-];
+export const REDUCTION_CODES: Record<Reduction, number> = {
+  sum: codes.SUM,
+  absSum: codes.ABS_SUM,
+  norm: codes.NORM,
+  nnz: codes.COUNT,
+  min: codes.MIN,
+  absMin: codes.ABS_MIN,
+  max: codes.MAX,
+  absMax: codes.ABS_MAX,
+};
 
 /** The norm of contiguous complex numbers is that of their parts. */
 function isReadAsReal({ node, operands: [held] }: Request<'reduce'>): boolean {
@@ -75,7 +75,7 @@ export const reductionKernels = [
       const axis = axisOf(node);
       const result = heap.allocateDense(node);
       const common = [
-        codes.indexOf(node.params.fn),
+        REDUCTION_CODES[node.params.fn],
         addressOf(result),
         runsRecord(heap, a, axis),
       ] as const;
@@ -101,7 +101,7 @@ export const reductionKernels = [
       yield* heap.call(
         'sumAcrossLines',
         precisionOf(node),
-        codes.indexOf(node.params.fn),
+        REDUCTION_CODES[node.params.fn],
         addressOf(result),
         sizeOf(node),
         indices.pointer,

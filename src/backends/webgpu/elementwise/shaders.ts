@@ -1,6 +1,7 @@
-// Element-wise shaders: one thread for each entry of the result.
-// Spells an element-wise program in WGSL, for `map` to store or for a reduction to fold.
+// Element-wise shaders, with one thread for each entry of the result. A fused program is spelt in
+// WGSL, for `map` to store or for a reduction to fold.
 import type { Instruction } from '../../../graph/operators/elementwise.js';
+import type { FunctionName } from '../../../storage/entrywise-functions.js';
 import type { Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { scalarOf } from '../buffers.js';
@@ -103,7 +104,8 @@ export function copy(session: GpuSession, target: GpuDense, a: GpuDense): Task<G
 /** Besides a term's operands, a shader binds its result and at most one more. */
 const OTHER_BINDINGS = 2;
 
-type Spellings = Readonly<Record<string, ((a: string, b: string) => string) | undefined>>;
+/** A function that is not listed stays on the CPU. */
+type Spellings = Partial<Record<FunctionName, (...operands: string[]) => string>>;
 
 const call = (name: string) => (a: string) => `${name}(${a})`;
 
@@ -121,9 +123,13 @@ const floatFunctions: Spellings = {
   ...integerFunctions,
   neg: (a) => `-${a}`,
   div: (a, b) => `${a} / ${b}`,
-  ...Object.fromEntries(
-    ['sqrt', 'exp', 'log', 'floor', 'ceil', 'trunc', 'sign'].map((name) => [name, call(name)]),
-  ),
+  sqrt: call('sqrt'),
+  exp: call('exp'),
+  log: call('log'),
+  floor: call('floor'),
+  ceil: call('ceil'),
+  trunc: call('trunc'),
+  sign: call('sign'),
 };
 
 function spellingsOf({ type }: Typed): Spellings {
@@ -171,9 +177,9 @@ export function* spell(
         terms[operand] = storedTerm(yield* store(session, terms[operand]), operand);
     }
     const name = `t${terms.length}`;
-    const [a, b] = operands.map((operand) => terms[operand].name);
+    const names = operands.map((operand) => terms[operand].name);
     const earlier = new Set(operands.flatMap((operand) => terms[operand].statements));
-    const statement = `let ${name} = ${spellingsOf(inputs[0])[fn]?.(a, b)};`;
+    const statement = `let ${name} = ${spellingsOf(inputs[0])[fn]?.(...names)};`;
     terms.push({ name, stored: stored(), statements: [...earlier, statement] });
   }
   return terms[terms.length - 1];

@@ -1,5 +1,6 @@
 import type { Node } from '../../../graph/node.js';
-import type { Coefficient, FusionParams } from '../../../graph/operators/fusions.js';
+import type { OpParams } from '../../../graph/operators/index.js';
+import type { Coefficient } from '../../../graph/operators/products.js';
 import {
   denseProductOffer,
   multiplyAddOffer,
@@ -17,7 +18,7 @@ import { fold, SUM } from '../reduce/shaders.js';
 import type { GpuDense, GpuSession } from '../session.js';
 import { gemm, type Epilogue } from './shaders.js';
 
-type Fusion = Partial<FusionParams['multiplyAdd']>;
+type Fusion = Partial<OpParams['multiplyAdd']>;
 
 function epilogueOf({ alpha, beta }: Fusion, inputs: readonly GpuDense[]): Epilogue {
   const reads: Record<string, View> = beta ? { addend: viewOf(inputs[2]) } : {};

@@ -1,7 +1,7 @@
-// Reduces the blocks that a fused program produces. Partial results are float64.
 // Runs a fused element-wise program one L1-sized block at a time, and stores or reduces the blocks.
-// ../../kernels/fusion/elementwise.ts writes the tables that are read here.
+// Partial results are float64. ../../elementwise/fused.ts writes the records that are read here.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
+import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD, NORM } from '../reduce/codes';
 import * as steps from '../reduce/steps';
 import { allocate, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
@@ -9,22 +9,10 @@ import { at, divideUp, read, write } from '../runtime/simd';
 import { copyStrided, dot } from '../vector/real';
 import { execute } from './instructions';
 
-export const NO_FOLD = 0;
-const SUM = 1;
-const NORM = 2;
-const MAX = 3;
-const MIN = 4;
-
-export function neutral(fold: i32): f64 {
-  if (fold == MAX) return -Infinity;
-  return fold == MIN ? Infinity : 0;
-}
-
-/** A NaN wins over an Infinity, as it would in a sum of squares. */
-export function combine(fold: i32, a: f64, b: f64): f64 {
-  if (fold == SUM) return a + b;
-  if (fold == NORM) return isFinite(a) && isFinite(b) ? Math.hypot(a, b) : abs(a) + abs(b);
-  return fold == MAX ? max(a, b) : min(a, b);
+/** Partial norms are roots already. A NaN wins over an Infinity, as it would in a sum of squares. */
+function combine(fold: i32, a: f64, b: f64): f64 {
+  if (fold != NORM) return inline.always(steps.combine(fold, a, b));
+  return isFinite(a) && isFinite(b) ? Math.hypot(a, b) : abs(a) + abs(b);
 }
 
 function carefulNorm<T>(values: usize, count: i32): f64 {
@@ -36,17 +24,16 @@ function carefulNorm<T>(values: usize, count: i32): f64 {
   return norm;
 }
 
-/** Squares that overflow or vanish send the block the slow way. */
+/** Falls back on `hypot` if the squares overflow or underflow. */
 function blockNorm<T>(values: usize, count: i32): f64 {
   const squares = <f64>dot<T>(values, values, count);
   const isSafe = squares < Infinity && squares > (sizeof<T>() == 8 ? 1e-280 : 1e-28);
   return isSafe ? sqrt(squares) : carefulNorm<T>(values, count);
 }
 
-export function foldBlock<T>(fold: i32, values: usize, count: i32): f64 {
+function foldBlock<T>(fold: i32, values: usize, count: i32): f64 {
   if (fold == NORM) return blockNorm<T>(values, count);
-  const step = fold == SUM ? steps.SUM : fold == MAX ? steps.MAX : steps.MIN;
-  return steps.foldBlock<T>(step, values, 1, count);
+  return steps.foldBlock<T>(fold, values, 1, count);
 }
 
 const BLOCK = 256;
@@ -54,9 +41,6 @@ const BLOCK = 256;
 const LEAST_TILE_ROWS = 32;
 /** Columns of such an operand that stay in the cache together, even a power of two apart. */
 const TRANSPOSED_STRIP = 64;
-
-const DOWN = 0;
-const ACROSS = 1;
 
 @unmanaged
 class Input {
@@ -73,7 +57,7 @@ class Instruction {
   right: i32;
 }
 
-/** The caller fills in the fields up to `axis`, which is neither DOWN nor ACROSS for all entries. */
+/** The caller fills in the fields up to `axis`. */
 @unmanaged
 export class Program {
   result: usize;
@@ -204,13 +188,13 @@ function runTiles<T>(program: Program, tiles: i32): void {
 function reduceTiles<T>(program: Program, tilesDown: i32, tilesAcross: i32): void {
   let length = 1;
   let layers = tilesDown * tilesAcross;
-  if (program.axis == DOWN || program.axis == ACROSS) {
+  if (program.axis != ALL_ENTRIES) {
     length = program.axis == DOWN ? program.cols : program.rows;
     layers = program.axis == DOWN ? tilesDown : tilesAcross;
   }
   const partials = allocate<f64>(layers, length);
   program.partials = partials;
-  for (let i = 0; i < layers * length; i++) write<f64>(partials, i, neutral(program.fold));
+  for (let i = 0; i < layers * length; i++) write<f64>(partials, i, steps.neutral(program.fold));
   runTiles<T>(program, tilesDown * tilesAcross);
   for (let i = 0; i < length; i++) {
     let total = read<f64>(partials, i);

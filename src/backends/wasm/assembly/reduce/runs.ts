@@ -3,7 +3,8 @@ import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';
-import { accumulateRows, combine, combining, COUNT, foldBlock, neutral, SQUARES } from './steps';
+import { COUNT, NORM } from './codes';
+import { accumulateRows, combine, combining, foldBlock, neutral } from './steps';
 
 /** The most terms that are added one after the other; anything longer is reduced in halves. */
 const LONGEST_CHAIN = 64;
@@ -14,7 +15,7 @@ const PANEL = 512;
 /** A sum of squares below this may have lost terms to underflow. */
 const SMALLEST_SAFE_SQUARES: f64 = 1e-270;
 
-/** The counterpart of `Runs` in backends/runs.ts. */
+/** The counterpart of `Runs` in linalg/reduce/runs.ts. */
 @unmanaged
 export class Runs {
   precision: i32;
@@ -149,7 +150,7 @@ function foldAll(runs: Runs, fn: i32, scale: f64): f64 {
 
 export function reduceTogether(runs: Runs, fn: i32, hasAbsent: bool, result: usize): void {
   let total = foldAll(runs, fn, 1);
-  if (fn == SQUARES) {
+  if (fn == NORM) {
     const scale = safeScale(runs, total);
     total = sqrt(scale == 1 ? total : foldAll(runs, fn, scale)) / scale;
   }
@@ -160,7 +161,7 @@ export function reduceApart(runs: Runs, fn: i32, result: usize): void {
   const partials = foldRuns(runs, fn, 1);
   for (let run = 0; run < runs.count; run++) {
     let total = read<f64>(partials, run);
-    if (fn == SQUARES) {
+    if (fn == NORM) {
       const scale = safeScale(runs, total);
       total = sqrt(scale == 1 ? total : foldRun(runs, fn, run, scale)) / scale;
     }

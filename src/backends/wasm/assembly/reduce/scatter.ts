@@ -1,8 +1,8 @@
 // Sums across the lines of a compressed matrix, without transposing it.
 import { allocateZeroed, release } from '../runtime/memory';
 import { at, FLOAT32, read } from '../runtime/simd';
+import { ABS_SUM, SUM } from './codes';
 import { writeResult } from './runs';
-import { ABS_SUM } from './steps';
 
 /** Entries for each call of the inner loop, which the host optimises only between calls. */
 const BATCH = 4096;
@@ -36,6 +36,7 @@ export function sumByIndex(
   values: usize,
   entries: i32,
 ): void {
+  if (fn != SUM && fn != ABS_SUM) unreachable();
   const sums = allocateZeroed<v128>(length);
   for (let first = 0; first < entries; first += BATCH) {
     const count = min(BATCH, entries - first);

@@ -1,31 +1,26 @@
 // The inner loops of the reductions. All of them work in float64, two lanes at a time.
 import { at, multiplyAdd, read } from '../runtime/simd';
+import { ABS_MAX, ABS_MIN, ABS_SUM, COUNT, MAX, MIN, NORM, SUM } from './codes';
 
-/** In the order of `codes` in kernels/vocabulary/reductions.ts. */
-export const SUM = 0;
-export const ABS_SUM = 1;
-export const SQUARES = 2;
-export const COUNT = 3;
-export const MIN = 4;
-export const ABS_MIN = 5;
-export const MAX = 6;
-export const ABS_MAX = 7;
+/** The reduction that joins partial results: SUM, MIN or MAX. Those of NORM are sums of squares. */
+export function combining(fn: i32): i32 {
+  if (fn == SUM || fn == ABS_SUM || fn == NORM || fn == COUNT) return SUM;
+  if (fn == MIN || fn == ABS_MIN) return MIN;
+  if (fn == MAX || fn == ABS_MAX) return MAX;
+  return unreachable();
+}
 
 export function neutral(fn: i32): f64 {
-  if (fn < MIN) return 0;
-  return fn < MAX ? Infinity : -Infinity;
+  const join = inline.always(combining(fn));
+  if (join == SUM) return 0;
+  return join == MIN ? Infinity : -Infinity;
 }
 
 /** Joins two partial results. */
 export function combine(fn: i32, a: f64, b: f64): f64 {
-  if (fn < MIN) return a + b;
-  return fn < MAX ? min(a, b) : max(a, b);
-}
-
-/** The reduction that joins partial results. */
-export function combining(fn: i32): i32 {
-  if (fn < MIN) return SUM;
-  return fn < MAX ? MIN : MAX;
+  const join = inline.always(combining(fn));
+  if (join == SUM) return a + b;
+  return join == MIN ? min(a, b) : max(a, b);
 }
 
 // The quick pmin and pmax keep a NaN on their left and drop one on their right; all bits set is a NaN.
@@ -110,19 +105,21 @@ function foldWith<T, Step>(fn: i32, x: usize, stride: i32, count: i32): f64 {
 
 function combineLanes(fn: i32, first: f64, a: v128, b: v128, c: v128): f64 {
   let joined = f64x2.add(f64x2.add(a, b), c);
-  if (fn >= MAX) joined = f64x2.max(f64x2.max(a, b), c);
-  else if (fn >= MIN) joined = f64x2.min(f64x2.min(a, b), c);
+  const join = inline.always(combining(fn));
+  if (join == MAX) joined = f64x2.max(f64x2.max(a, b), c);
+  else if (join == MIN) joined = f64x2.min(f64x2.min(a, b), c);
   const rest = combine(fn, f64x2.extract_lane(joined, 0), f64x2.extract_lane(joined, 1));
   return combine(fn, first, rest);
 }
 
 /** Reduces a short run. */
 export function foldBlock<T>(fn: i32, x: usize, stride: i32, count: i32): f64 {
-  if (fn < SQUARES) return foldWith<T, Sum>(fn, x, stride, count);
-  if (fn == SQUARES) return foldWith<T, Squares>(fn, x, stride, count);
+  if (fn == SUM || fn == ABS_SUM) return foldWith<T, Sum>(fn, x, stride, count);
+  if (fn == NORM) return foldWith<T, Squares>(fn, x, stride, count);
   if (fn == COUNT) return foldWith<T, Count>(fn, x, stride, count);
-  if (fn < MAX) return foldWith<T, Min>(fn, x, stride, count);
-  return foldWith<T, Max>(fn, x, stride, count);
+  if (fn == MIN || fn == ABS_MIN) return foldWith<T, Min>(fn, x, stride, count);
+  if (fn == MAX || fn == ABS_MAX) return foldWith<T, Max>(fn, x, stride, count);
+  return unreachable();
 }
 
 function accumulateWith<T, Step>(
@@ -161,9 +158,12 @@ export function accumulateRows<T>(
   rows: i32,
   cols: i32,
 ): void {
-  if (fn < SQUARES) accumulateWith<T, Sum>(fn, partials, x, rowStride, rows, cols);
-  else if (fn == SQUARES) accumulateWith<T, Squares>(fn, partials, x, rowStride, rows, cols);
+  if (fn == SUM || fn == ABS_SUM) accumulateWith<T, Sum>(fn, partials, x, rowStride, rows, cols);
+  else if (fn == NORM) accumulateWith<T, Squares>(fn, partials, x, rowStride, rows, cols);
   else if (fn == COUNT) accumulateWith<T, Count>(fn, partials, x, rowStride, rows, cols);
-  else if (fn < MAX) accumulateWith<T, Min>(fn, partials, x, rowStride, rows, cols);
-  else accumulateWith<T, Max>(fn, partials, x, rowStride, rows, cols);
+  else if (fn == MIN || fn == ABS_MIN)
+    accumulateWith<T, Min>(fn, partials, x, rowStride, rows, cols);
+  else if (fn == MAX || fn == ABS_MAX)
+    accumulateWith<T, Max>(fn, partials, x, rowStride, rows, cols);
+  else unreachable();
 }

@@ -1,18 +1,24 @@
+// Square systems, inverses and determinants, which share one factorisation.
 import { ShapeError } from '../../errors.js';
 import { float64 } from '../../storage/builtin-types.js';
 import { requireSquare } from '../checks.js';
 import { describe } from '../formula.js';
 import type { Node, Signature } from '../node.js';
-import { signature, type Apply, type NoParams, type OperatorTable } from '../operator.js';
+import {
+  always,
+  ofFirst,
+  signature,
+  wholeOf,
+  type Apply,
+  type NoParams,
+  type OperatorTable,
+} from '../operator.js';
+import { luFlops } from './lu.js';
 
 /** The determinant itself, the logarithm of its magnitude, or its sign. */
 export type DeterminantPart = 'value' | 'log' | 'sign';
 
-export type Decomposition = 'lu' | 'ldl';
-
-export type FactorName = 'L' | 'U' | 'D' | 'P';
-
-export interface SolverParams {
+export interface SolveParams {
   inverse: NoParams;
   solve: NoParams;
   det: { part: DeterminantPart };
@@ -26,13 +32,7 @@ export interface SolverParams {
   detFactored: { part: DeterminantPart };
   /** 1 if the factors can be solved with, and 0 if not. */
   isRegular: NoParams;
-  /** The textbook factors that a caller asked for: unscaled, and never of another kind. */
-  decompose: { method: Decomposition };
-  decomposed: { name: FactorName };
-  cholesky: NoParams;
   adjugate: NoParams;
-  rref: { tolerance: number | undefined };
-  expm: NoParams;
 }
 
 const SCALAR = { rows: 1, cols: 1 };
@@ -47,17 +47,11 @@ function inverseOf(a: Signature): Signature {
   return signature(a, a, a.layout === 'diagonal' ? 'diagonal' : 'dense');
 }
 
-function determinantOf([a]: readonly Node[], { part }: SolverParams['det']): Signature {
+function determinantOf([a]: readonly Node[], { part }: SolveParams['det']): Signature {
   return { type: part === 'log' ? float64 : a.type, ...SCALAR, layout: 'dense' };
 }
 
-/** The LAPACK count for the LU of any shape. */
-export function luFlops(rows: number, cols: number): number {
-  const steps = Math.min(rows, cols);
-  return steps ** 2 * (Math.max(rows, cols) - steps / 3);
-}
-
-export const solverOperators: OperatorTable<SolverParams> = {
+export const solveOperators: OperatorTable<SolveParams> = {
   inverse: {
     infer([a]) {
       requireSquare('inverse', a, 'Use pinv() for a pseudo-inverse.');
@@ -65,6 +59,14 @@ export const solverOperators: OperatorTable<SolverParams> = {
     },
     flops: ({ rows }) => 2 * rows ** 3,
     expand: ({ inputs }, apply) => apply('invertFactored', [apply('factor', inputs, {})], {}),
+    // The inverse of a triangular matrix is triangular; any other band fills in.
+    bands: (_, [a]) => ({ lower: a.lower && Infinity, upper: a.upper && Infinity }),
+    blocks: ofFirst,
+    zerosNeedFinite: true,
+    symmetric: ofFirst,
+    definite: ofFirst,
+    finite: always,
+    factors: 'operandOrTranspose',
     notation: { call: () => 'inv' },
   },
   solve: {
@@ -83,6 +85,13 @@ export const solverOperators: OperatorTable<SolverParams> = {
       const { factors, transposed } = factorsOf(a, apply);
       return apply('solveFactored', [factors, b], { transposed });
     },
+    finite: always,
+    factors: 'operandOrTranspose',
+    smallestBlock: ({ rows }, block) => ({ ...block, row: 0, rows }),
+    operandBlocks: ({ inputs: [a, b] }, { col, cols }) => [
+      wholeOf(a),
+      { ...wholeOf(b), col, cols },
+    ],
   },
   det: {
     infer: determinantOf,
@@ -92,56 +101,35 @@ export const solverOperators: OperatorTable<SolverParams> = {
       a.type.kind === 'integer'
         ? undefined
         : apply('detFactored', [factorsOf(a, apply).factors], params),
+    factors: 'operandOrTranspose',
     notation: { call: ({ part }) => ({ value: 'det', log: 'logDet', sign: 'detSign' })[part] },
   },
   factor: {
     infer: ([a]) => signature(a, a, 'factors'),
     flops: ({ rows }) => luFlops(rows, rows),
     remembered: true,
+    finiteOnGpu: always,
     notation: 'silent',
   },
-  solveFactored: { infer: ([, b]) => signature(b, b, 'dense') },
-  halfSolveFactored: { infer: ([, b]) => signature(b, b, 'dense') },
+  solveFactored: {
+    infer: ([, b]) => signature(b, b, 'dense'),
+    finiteOnGpu: always,
+  },
+  halfSolveFactored: {
+    infer: ([, b]) => signature(b, b, 'dense'),
+    finiteOnGpu: always,
+  },
   invertFactored: {
     infer: ([factors]) => inverseOf(factors.inputs[0]),
+    finiteOnGpu: always,
     notation: { call: () => 'inv' },
   },
   detFactored: { infer: determinantOf, notation: { call: () => 'det' } },
   isRegular: { infer: () => ({ type: float64, ...SCALAR, layout: 'dense' }), flops: () => 0 },
-  decompose: {
-    infer: ([a]) => signature(a, a, 'factors'),
-    flops: ({ rows, cols, params }) => luFlops(rows, cols) / (params.method === 'lu' ? 1 : 2),
-    remembered: true,
-    notation: { call: ({ method }) => method },
-  },
-  decomposed: {
-    infer([factors], { name }) {
-      const { rows, cols } = factors;
-      const steps = Math.min(rows, cols);
-      if (name === 'L') return signature(factors, { rows, cols: steps }, 'dense');
-      if (name === 'U') return signature(factors, { rows: steps, cols }, 'dense');
-      return signature(factors, { rows, cols: rows }, 'sparse');
-    },
-    flops: () => 0,
-    entries: ({ rows, cols, params: { name } }) =>
-      ({ L: rows * cols, U: rows * cols, D: 2 * rows, P: rows })[name],
-    notation: { postfix: ({ name }) => `.${name}` },
-  },
-  cholesky: {
-    infer: ([a]) => signature(a, a, 'dense'),
-    flops: ({ rows }) => rows ** 3 / 3,
-  },
   adjugate: {
     infer: ([a]) => signature(a, a, 'dense'),
     flops: ({ rows }) => 3 * rows ** 3,
+    finiteOnGpu: always,
     notation: { call: () => 'adj' },
-  },
-  rref: {
-    infer: ([a]) => signature(a, a, 'dense'),
-    flops: ({ rows, cols }) => 2 * luFlops(rows, cols),
-  },
-  expm: {
-    infer: ([a]) => inverseOf(a),
-    flops: ({ rows, layout }) => (layout === 'diagonal' ? rows : 20 * rows ** 3),
   },
 };

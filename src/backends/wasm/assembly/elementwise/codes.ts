@@ -1,0 +1,21 @@
+// The instructions of a fused program. TypeScript imports this file too, so it holds only plain constants.
+
+export const ADD = 0;
+export const SUB = 1;
+export const MUL = 2;
+export const DIV = 3;
+export const NEG = 4;
+export const ABS = 5;
+export const SQRT = 6;
+export const CONJ = 7;
+export const FLOOR = 8;
+export const CEIL = 9;
+export const ROUND = 10;
+export const TRUNC = 11;
+export const SIGN = 12;
+export const EXP = 13;
+export const EXPM1 = 14;
+export const LOG = 15;
+export const TANH = 16;
+export const SIN = 17;
+export const COS = 18;

@@ -1,0 +1,78 @@
+// What QR, the SVD and the eigendecompositions share.
+import { DTypeError } from '../../errors.js';
+import { complex128 } from '../../storage/builtin-types.js';
+import { realTypeOf } from '../../storage/promotion.js';
+import type { Shape } from '../../storage/storage.js';
+import { describe } from '../formula.js';
+import type { Node, Signature } from '../node.js';
+import { signature, sizeOf, type Operator, type OperatorTable } from '../operator.js';
+import type { OpParams } from './index.js';
+
+/** `S` is the diagonal matrix of the `values`. */
+export type SpectralPart = 'values' | 'U' | 'S' | 'V' | 'eigenvectors' | 'generalEigenvectors';
+
+export interface FactorisationParams {
+  /** One of the matrices that an `svd`, `eigh` or `eig` holds. */
+  spectralPart: { part: SpectralPart };
+}
+
+export function sides({ rows, cols }: Shape): [short: number, long: number] {
+  return [Math.min(rows, cols), Math.max(rows, cols)];
+}
+
+export function requireFloating(operation: string, a: Node): void {
+  if (a.type.kind === 'float' || a.type.kind === 'complex') return;
+  throw new DTypeError(
+    `${operation} needs floating-point entries, but ${describe(a)} holds ${a.type.name}. Convert it with astype('float64').`,
+  );
+}
+
+export function factorisation<Params>(
+  name: string,
+  flops: (shape: Shape, params: Params) => number,
+  check?: (a: Node) => void,
+): Operator<Params> {
+  return {
+    infer([a]) {
+      requireFloating(name, a);
+      check?.(a);
+      return signature(a, a, 'factors');
+    },
+    flops: (node) => flops(node, node.params),
+    remembered: true,
+    notation: 'silent',
+  };
+}
+
+function partSignature(factors: Node, part: SpectralPart): Signature {
+  const { rows, cols } = factors;
+  const [short] = sides(factors);
+  const isFull = (factors.params as Partial<OpParams['svd']>).vectors === 'full';
+  const inner = isFull ? factors : { rows: short, cols: short };
+  const vectorType = factors.op === 'eig' ? complex128 : factors.type;
+  const valueType = factors.op === 'eig' ? complex128 : realTypeOf(factors.type);
+  if (part === 'values') return { type: valueType, rows: short, cols: 1, layout: 'dense' };
+  if (part === 'S')
+    return { type: valueType, rows: inner.rows, cols: inner.cols, layout: 'diagonal' };
+  const shape = part === 'V' ? { rows: cols, cols: inner.cols } : { rows, cols: inner.rows };
+  return { type: vectorType, ...shape, layout: 'dense' };
+}
+
+const IS_ORTHOGONAL: Record<SpectralPart, boolean> = {
+  values: false,
+  U: true,
+  S: false,
+  V: true,
+  eigenvectors: true,
+  generalEigenvectors: false,
+};
+
+export const factorisationOperators: OperatorTable<FactorisationParams> = {
+  spectralPart: {
+    infer: ([factors], { part }) => partSignature(factors, part),
+    flops: () => 0,
+    entries: (node) => (node.layout === 'diagonal' ? sides(node)[0] : sizeOf(node)),
+    orthogonal: ({ params }) => IS_ORTHOGONAL[params.part],
+    notation: { call: ({ part }) => part },
+  },
+};
