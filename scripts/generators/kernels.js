@@ -12,7 +12,8 @@ const target = join(wasmFolder, 'binary.generated.ts');
 
 const sources = readdirSync(sourceFolder, { recursive: true })
   .filter((name) => name.endsWith('.ts'))
-  .sort();
+  .sort()
+  .concat('../../../linalg/solve/trsm-flags.ts');
 const entries = sources.filter((name) => name.endsWith('exports.ts'));
 const read = (name) => readFileSync(join(sourceFolder, name), 'utf8');
 

@@ -1,5 +1,5 @@
 // The heavy wasm exports, done by BLAS and LAPACK on the same memory and with the same layouts.
-import { UNIT_DIAGONAL, UPPER } from '../../linalg/solve/routines.js';
+import { UNIT_DIAGONAL, UPPER } from '../../linalg/solve/trsm-flags.js';
 import type { Task } from '../../task.js';
 import type { Heap, Substitutes } from '../wasm/runtime/heap.js';
 import { Caller, layoutOf, type View } from './caller.js';

@@ -9,14 +9,8 @@ import { denseFactorOffer } from '../solve/cost.js';
 import type { CholeskyFactors, LuFactors } from '../solve/factors.js';
 import { hermitianCopy, withLuFallback, type Unscaled } from '../solve/hermitian.js';
 import { pivotsOf, type Method } from '../solve/method.js';
-import {
-  CONJUGATED,
-  LOWER,
-  solverKernel,
-  UPPER,
-  type Routines,
-  type View,
-} from '../solve/routines.js';
+import { solverKernel, type Routines, type View } from '../solve/routines.js';
+import { CONJUGATED, LOWER, UPPER } from '../solve/trsm-flags.js';
 import { copied, isBuiltinField, packedOf, transposed } from '../solve/views.js';
 
 /** Overwrites the copy with U. Undefined if the matrix is not positive definite. */

@@ -8,8 +8,9 @@ import { denseFactorOffer } from '../solve/cost.js';
 import type { LdlDecomposition, LdlFactors, LuFactors } from '../solve/factors.js';
 import { withLuFallback, type Unscaled } from '../solve/hermitian.js';
 import { pivotsOf, type Method } from '../solve/method.js';
-import { LOWER, UNIT_DIAGONAL, UPPER, type Routines, type View } from '../solve/routines.js';
-import { clear, get, numbersOf, entriesOf, packedOf, set, transposed } from '../solve/views.js';
+import type { Routines, View } from '../solve/routines.js';
+import { LOWER, UNIT_DIAGONAL, UPPER } from '../solve/trsm-flags.js';
+import { clear, entriesOf, get, numbersOf, packedOf, set, transposed } from '../solve/views.js';
 
 /** The pivoting compares unscaled entries, so it needs rows of about one size. */
 const WIDEST_SCALE_RATIO = 2 ** 10;

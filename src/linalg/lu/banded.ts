@@ -9,14 +9,15 @@ import type { Task } from '../../task.js';
 import { hasZeroPivot, withCondition } from '../condition/factors.js';
 import type { BandedFactors, DiagonalFactors, LdlFactors, Memory } from '../solve/factors.js';
 import { pivotsOf, withScaling, type Method } from '../solve/method.js';
-import { LOWER, UPPER, type Operand, type Routines, type View } from '../solve/routines.js';
+import type { Operand, Routines, View } from '../solve/routines.js';
+import { LOWER, UPPER } from '../solve/trsm-flags.js';
 import {
   clear,
+  entriesOf,
   get,
   isBuiltinField,
   isFiniteRun,
   newScales,
-  entriesOf,
   set,
   transposed,
   viewOf,

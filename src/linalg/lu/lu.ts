@@ -7,7 +7,8 @@ import { withCondition } from '../condition/factors.js';
 import { luOffer } from '../solve/cost.js';
 import type { LuDecomposition, LuFactors } from '../solve/factors.js';
 import { fullBands, pivotsOf, withScaling, type Method } from '../solve/method.js';
-import { LOWER, UNIT_DIAGONAL, UPPER, type Routines, type View } from '../solve/routines.js';
+import type { Routines, View } from '../solve/routines.js';
+import { LOWER, UNIT_DIAGONAL, UPPER } from '../solve/trsm-flags.js';
 import {
   copied,
   entriesOf,

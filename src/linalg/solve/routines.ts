@@ -12,12 +12,6 @@ import type { DenseFactors, Memory, Scales } from './factors.js';
 export type View = Dense<Memory>;
 export type Operand = Stored<Memory, Memory>;
 
-// The flags of a triangular solve, as in assembly/dense/trsm.ts.
-export const LOWER = 0;
-export const UPPER = 1;
-export const UNIT_DIAGONAL = 2;
-export const CONJUGATED = 4;
-
 /**
  * A matrix that a routine overwrites has adjacent columns. Hermitian matrices are read from their
  * upper triangle. Matrices are row-major, so the layouts are the transposes of LAPACK's.

@@ -5,7 +5,8 @@ import { withCondition } from '../condition/factors.js';
 import { denseFactorOffer } from './cost.js';
 import type { TriangularFactors } from './factors.js';
 import { pivotsOf, withScaling, type Method, type Solve } from './method.js';
-import { LOWER, UPPER, type View } from './routines.js';
+import type { View } from './routines.js';
+import { LOWER, UPPER } from './trsm-flags.js';
 import { newScales, newWorkspace, packedOf, transposed } from './views.js';
 
 /** Overwrites B with the solution for the scaled triangle (trtrs). */

@@ -1,7 +1,7 @@
 // Inverses from dense factors (getri, trtri, potri). Each starts from the inverse of a triangle,
 // which is a triangle again, so it takes fewer flops than a solve with the identity.
 import type { DenseFactors, Scales } from '../../../linalg/solve/factors.js';
-import { LOWER, UNIT_DIAGONAL, UPPER } from '../../../linalg/solve/routines.js';
+import { LOWER, UNIT_DIAGONAL, UPPER } from '../../../linalg/solve/trsm-flags.js';
 import {
   copied,
   fillPermutation,

@@ -1,7 +1,8 @@
 // A = Uᴴ·U on the upper triangle of a row-major matrix, which is L·Lᵀ on a real column-major one.
+import { CONJUGATED, LOWER } from '../../../../linalg/solve/trsm-flags';
 import { C_UPPER, CONJUGATE_A } from '../matmul/flags';
 import { at, divideUp, read } from '../runtime/simd';
-import { CONJUGATED, LOWER, trsm } from '../solve/trsm';
+import { trsm } from '../solve/trsm';
 import { CHOLESKY_ORDER } from '../solve/tuning';
 import { complex } from '../vector/complex';
 import { conjugatedIf, divideRun, subtractMultiple, subtractProduct } from '../vector/field';

@@ -1,12 +1,13 @@
 // Blocked LU with partial pivoting of a row-major matrix (LAPACK getrf). Look-ahead factors the next
 // panel, which is serial work, during the trailing update.
+import { LOWER, UNIT_DIAGONAL } from '../../../../linalg/solve/trsm-flags';
 import { copyMatrix } from '../indexing/copy';
 import { microkernelOf } from '../matmul/microkernel';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelByRanges } from '../runtime/ranges';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { packTriangle, solvePacked, subtractPacked } from '../solve/packed';
-import { LOWER, trsm, UNIT_DIAGONAL } from '../solve/trsm';
+import { trsm } from '../solve/trsm';
 import {
   NARROWEST_PANEL,
   PANELS_AHEAD,

@@ -1,8 +1,9 @@
 // Matrices are float64 and column-major; `width` is 2 where they are complex.
+import { LOWER, UPPER } from '../../../../linalg/solve/trsm-flags';
 import { openPanel } from '../householder/panel';
 import { destroy } from '../runtime/memory';
 import { at } from '../runtime/simd';
-import { LOWER, trsm, UPPER } from '../solve/trsm';
+import { trsm } from '../solve/trsm';
 import { applyReflectors, factorColumns, reflectorsAt } from './factor';
 import { factorWithPivoting } from './pivoted';
 

@@ -1,11 +1,12 @@
 // Blocked Householder QR, and products with a sequence of reflectors.
+import { LOWER, UNIT_DIAGONAL, UPPER } from '../../../../linalg/solve/trsm-flags';
 import { makeReflector, reflect, unpackReflector } from '../householder/reflector';
 import { ACCUMULATE, C_LOWER } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp } from '../runtime/simd';
-import { LOWER, trsm, UNIT_DIAGONAL, UPPER } from '../solve/trsm';
+import { trsm } from '../solve/trsm';
 
 /** Real reflectors that are applied as one block. */
 const REFLECTOR_BLOCK = 64;

@@ -1,4 +1,5 @@
 // Triangular solves in place (BLAS trsm), split in halves so that nearly all the work is a product.
+import { CONJUGATED, UNIT_DIAGONAL, UPPER } from '../../../../linalg/solve/trsm-flags';
 import { CONJUGATE_A } from '../matmul/flags';
 import { microkernelOf } from '../matmul/microkernel';
 import { allocate, create, destroy, release } from '../runtime/memory';
@@ -13,13 +14,6 @@ import {
 } from '../vector/field';
 import { packTriangle, solvePacked } from './packed';
 import { PACKED_SOLVE_ORDER, PLAIN_SOLVE_ORDER, SOLVE_TASK_COLS } from './tuning';
-
-export const LOWER = 0;
-export const UPPER = 1;
-/** The diagonal is taken as ones. */
-export const UNIT_DIAGONAL = 2;
-/** A complex triangle is read conjugated. */
-export const CONJUGATED = 4;
 
 @unmanaged
 class PackedSystem {
