@@ -1,7 +1,7 @@
-import { computeDirectly } from '../backends/js/eager.js';
+import { evaluateEagerly } from '../backends/js/eager.js';
 import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
-import { runsDirectly } from '../planner/eager.js';
+import { runsEagerly } from '../planner/eager.js';
 import { recordWork, workOf } from '../planner/physical/materialize.js';
 import { optionsAfterFault } from '../planner/physical/placement.js';
 import type { Program } from '../planner/program.js';
@@ -89,8 +89,8 @@ export function evaluateNodesAsync(
 
 export function valueOf(node: Node): Storage {
   if (!node.value) {
-    if (runsDirectly(node, 'leaf') && isRegistryEmpty())
-      settle(node, computeDirectly(node, NO_PARAMETERS));
+    if (runsEagerly(node, 'leaf') && isRegistryEmpty())
+      settle(node, evaluateEagerly(node, NO_PARAMETERS));
     else evaluateNodes([node]);
   }
   return node.value as Storage;

@@ -49,5 +49,3 @@ export function runsEagerly(root: Node, leaf: 'leaf' | 'input'): boolean {
     root.type.kind === 'float' && budgetAfter(root, MOST_OPERATIONS, MOST_EAGER_ENTRIES, leaf) >= 0
   );
 }
-
-export { runsEagerly as runsDirectly };

@@ -149,5 +149,3 @@ export function evaluateEagerly(root: Node, parameters: readonly Storage[]): Den
   computeInto(values, root, 0, parameters);
   return denseOf(root, values);
 }
-
-export { evaluateEagerly as computeDirectly };

@@ -2,9 +2,9 @@
 import { BackendError } from '../../errors.js';
 import { scanned, type Property } from '../../graph/facts.js';
 import { describe } from '../../graph/formula.js';
-import { is, type Node, type Placement } from '../../graph/node.js';
+import { type Node, type Placement } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { operatorOf, type Op } from '../../graph/operators/index.js';
+import { operatorOf } from '../../graph/operators/index.js';
 import { BOUND, FINITE } from '../../graph/properties/bound.js';
 import { postOrder } from '../../graph/traverse.js';
 import type {
@@ -39,28 +39,17 @@ const ROUND_TRIPS_OF_FACTORING = 7;
 const REFINING_PASSES = 12;
 /** Refining costs several products with the right-hand side, so that must be this much thinner. */
 const THINNEST_SHARE = 1 / 16;
-const TOTAL_FUNCTIONS = ['add', 'sub', 'mul', 'neg', 'abs', 'floor', 'ceil', 'trunc', 'sign'];
-/** These give a finite result or throw, though they declare no bound on it. */
-const UNBOUNDED_BUT_FINITE: readonly Op[] = [
-  'multiplyAdd',
-  'factor',
-  'solveFactored',
-  'halfSolveFactored',
-  'invertFactored',
-  'adjugate',
-  'checkFinite',
-];
 
 /** Finite in float32, short of overflow. A shader may assume that there is no NaN or Infinity. */
 const FINITE_ON_GPU: Property<boolean> = {
   scan: (storage) => scanned(BOUND, storage) < 2 ** 127,
   infer(node, inputs, facts) {
     if (!inputs.every(Boolean)) return false;
-    if (is(node, 'fused') || is(node, 'fusedReduce'))
-      return node.params.program.every(({ fn }) => TOTAL_FUNCTIONS.includes(fn));
+    const operator = operatorOf(node);
+    if (operator.finiteOnGpu) return operator.finiteOnGpu(node);
     const units = inputs.map(() => 1);
-    const isBounded = (operatorOf(node).bound?.(node, units) ?? Infinity) < Infinity;
-    return isBounded || UNBOUNDED_BUT_FINITE.includes(node.op) || facts.of(FINITE, node);
+    const isBounded = (operator.bound?.(node, units) ?? Infinity) < Infinity;
+    return isBounded || facts.of(FINITE, node);
   },
 };
 

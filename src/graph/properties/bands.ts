@@ -1,1 +1,0 @@
-export { BANDS } from './structure.js';

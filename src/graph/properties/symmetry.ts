@@ -1,1 +1,0 @@
-export { SYMMETRIC } from './structure.js';
