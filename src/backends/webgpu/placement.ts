@@ -2,7 +2,7 @@
 import { BackendError } from '../../errors.js';
 import { scanned, type Property } from '../../graph/facts.js';
 import { describe } from '../../graph/formula.js';
-import { type Node, type Placement } from '../../graph/node.js';
+import type { Node, Placement } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf } from '../../graph/operators/index.js';
 import { BOUND, FINITE } from '../../graph/properties/bound.js';

@@ -131,7 +131,7 @@ export function foldFor(type: ElementType, fn: Reduction, scale = 1): Fold {
     };
   }
   const term = rule.term(type, scale);
-  const combine = rule.combineElements?.(type) ?? (rule.combine as Fold['combine']);
+  const combine: Fold['combine'] = rule.combineElements?.(type) ?? rule.combine;
   return {
     zero: isSigned(fn) ? type.zero : 0,
     block(values, start, stride, count) {
