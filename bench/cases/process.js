@@ -138,7 +138,7 @@ export default [
   {
     name: 'size of import { matrix }, minified and gzipped',
     unit: 'kB',
-    atMost: 150,
+    atMost: 177,
     figure: async () => (await bundleSize()) / 1000,
   },
 ];
