@@ -32,14 +32,42 @@ export function scalarPair(operation: string, a: Node, b: unknown): [Node, Node]
   );
 }
 
-/** A scalar second operand is repeated to the first one's shape. */
-export function sameShapePair(operation: string, a: Node, b: unknown): [Node, Node] {
-  const [left, right] = operandPair(operation, a, b);
-  const { rows, cols } = left;
-  return [
-    left,
-    isScalar(right) && !isScalar(left) ? apply('broadcast', [right], { rows, cols }) : right,
-  ];
+/** The shape that the operands stretch to. Along each axis their lengths must agree, or be 1. */
+function commonShape(operation: string, operands: readonly Node[]): Shape {
+  let [rows, cols] = [1, 1];
+  for (const operand of operands) {
+    if (rows === 1) rows = operand.rows;
+    if (cols === 1) cols = operand.cols;
+    if (
+      (operand.rows === rows || operand.rows === 1) &&
+      (operand.cols === cols || operand.cols === 1)
+    )
+      continue;
+    const fitsTransposed =
+      (operand.cols === rows || operand.cols === 1) &&
+      (operand.rows === cols || operand.rows === 1);
+    throw new ShapeError(
+      `${operation} needs equal shapes, or a row or a column that stretches to fit, but got ${operands.map((node) => describe(node)).join(' and ')}. ${fitsTransposed ? 'Transpose' : 'Slice or reshape'} one of them.`,
+    );
+  }
+  return { rows, cols };
+}
+
+/** NumPy's broadcasting: scalars, rows and columns become views of the operands' common shape. */
+export function stretched(operation: string, operands: readonly Node[]): readonly Node[] {
+  const [first] = operands;
+  if (operands.every(({ rows, cols }) => rows === first.rows && cols === first.cols))
+    return operands;
+  const shape = commonShape(operation, operands);
+  return operands.map((node) => {
+    if (node.rows === shape.rows && node.cols === shape.cols) return node;
+    const line = node.layout === 'dense' ? node : apply('toFormat', [node], { format: 'dense' });
+    return apply('broadcast', [line], shape);
+  });
+}
+
+export function sameShapePair(operation: string, a: Node, b: unknown): readonly Node[] {
+  return stretched(operation, operandPair(operation, a, b));
 }
 
 export function inField(node: Node): Node {

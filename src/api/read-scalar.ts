@@ -34,7 +34,8 @@ function readThroughViews(node: Node, row: number, col: number): unknown {
     if (depth === DEEPEST_VIEW) return undefined;
     if (is(node, 'slice')) [row, col] = [row + node.params.row, col + node.params.col];
     else if (node.op === 'transpose') [row, col] = [col, row];
-    else if (node.op === 'broadcast') [row, col] = [0, 0];
+    else if (node.op === 'broadcast')
+      [row, col] = [row % node.inputs[0].rows, col % node.inputs[0].cols];
     else return undefined;
   }
   return entryAt(node.value, row, col);

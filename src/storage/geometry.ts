@@ -51,8 +51,10 @@ export function transposedGeometry(geometry: Geometry): Geometry | undefined {
   }
 }
 
-/** The entries that a dense operand holds. A repeated scalar, or any other format, counts as none. */
+/** The entries that a dense operand holds: a repeated line once, a scalar or another format none. */
 export function denseEntries(geometry: Geometry): number {
   if (geometry.format !== 'dense') return 0;
-  return geometry.rowStride === 0 && geometry.colStride === 0 ? 0 : geometry.rows * geometry.cols;
+  const { rows, cols, rowStride, colStride } = geometry;
+  if (rowStride === 0 && colStride === 0) return 0;
+  return (rowStride === 0 ? 1 : rows) * (colStride === 0 ? 1 : cols);
 }

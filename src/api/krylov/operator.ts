@@ -47,6 +47,7 @@ function asProduct(node: Node): Node | undefined {
     return Array.from({ length: exponent }, () => a).reduce(matmul);
   }
   if (node.op === 'broadcast' && rows > 1 && cols > 1) {
+    if (a.cols > 1) return matmul(ones(type, rows, 1), a);
     return matmul(apply('broadcast', [a], { rows, cols: 1 }), ones(type, 1, cols));
   }
   return undefined;

@@ -12,11 +12,15 @@ import {
   quotientPair,
   sameShapePair,
   scalarPair,
+  stretched,
 } from '../operands.js';
 import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 
-/** Lazy arithmetic. Wherever a scalar is taken, a 1×1 matrix will do, pending or not. */
+/**
+ * Lazy arithmetic. Wherever a scalar is taken, a 1×1 matrix will do, pending or not. In the
+ * entry-by-entry operations a row or a column stretches to fit the other operand, as in NumPy.
+ */
 export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
   /**
    * The matrix product. The planner chooses the order in which a chain of them is multiplied.
@@ -31,17 +35,17 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
   }
 
   /**
-   * The entry-by-entry product.
+   * The entry-by-entry product. A row scales the columns, and a column the rows.
    *
    * @example
    * vector([1, 2]).hadamard(vector([3, 4])).toArray(); // [[3], [8]]
    */
-  hadamard<E extends DType>(other: Matrix<E>): Matrix<Promoted<D, E>> {
-    return this.derive(apply('hadamard', promoted(this.share(), nodeOf('hadamard', other)), {}));
+  hadamard<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
+    return this.derive(apply('hadamard', sameShapePair('hadamard', this.share(), other), {}));
   }
 
   /**
-   * Adds a matrix, or a scalar to every entry.
+   * Adds a matrix, a row to every row, a column to every column, or a scalar to every entry.
    *
    * @example
    * vector([1, 2]).add(10).toArray(); // [[11], [12]]
@@ -51,7 +55,7 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
   }
 
   /**
-   * Subtracts a matrix, or a scalar from every entry.
+   * Subtracts a matrix, a row from every row, a column from every column, or a scalar.
    *
    * @example
    * vector([1, 2]).sub(vector([1, 1])).toArray(); // [[0], [1]]
@@ -61,14 +65,15 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
   }
 
   /**
-   * Divides entry by entry, by a matrix or a scalar. Integers give float64.
+   * Divides entry by entry, by a matrix, a row, a column or a scalar. Integers give float64.
    *
    * @example
    * vector([1, 2], { dtype: 'int32' }).div(4).toArray(); // [[0.25], [0.5]]
    */
   div<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<FieldOf<Promoted<D, E>>> {
     const pair = quotientPair(this.share(), other);
-    return this.derive(apply(isScalar(pair[1]) ? 'divideBy' : 'div', pair, {}));
+    if (isScalar(pair[1])) return this.derive(apply('divideBy', pair, {}));
+    return this.derive(apply('div', stretched('div', pair), {}));
   }
 
   /**

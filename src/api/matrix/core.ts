@@ -26,7 +26,7 @@ const assumptions: readonly Assumption[] = [
 ];
 
 function draftOf(node: Node): Draft {
-  if (node.op === 'broadcast') {
+  if (node.op === 'broadcast' && sizeOf(node.inputs[0]) === 1) {
     // A constant is written out once, and not evaluated and then copied.
     const element = readScalar(node.inputs[0]);
     const dense = allocateDense('Editing', node);

@@ -79,6 +79,14 @@ function transpose(c: FloatArray, a: FloatArray, { rows, cols }: Node): void {
   }
 }
 
+function broadcast(c: FloatArray, a: FloatArray, { rows, cols, inputs }: Node): void {
+  const rowStride = inputs[0].rows === 1 ? 0 : inputs[0].cols;
+  const colStride = inputs[0].cols === 1 ? 0 : 1;
+  for (let row = 0; row < rows; row++) {
+    for (let col = 0; col < cols; col++) c[row * cols + col] = a[row * rowStride + col * colStride];
+  }
+}
+
 /** An operation of one operand ignores `b`. A switch, as a call through a table is not inlined. */
 function runOperation(c: FloatArray, a: FloatArray, b: FloatArray, node: Node): void {
   const size = node.rows * node.cols;
@@ -105,8 +113,7 @@ function runOperation(c: FloatArray, a: FloatArray, b: FloatArray, node: Node): 
       for (let i = 0; i < size; i++) c[i] = a[i] / b[i];
       return;
     case 'broadcast':
-      for (let i = 0; i < size; i++) c[i] = a[0];
-      return;
+      return broadcast(c, a, node);
     case 'neg':
       for (let i = 0; i < size; i++) c[i] = -a[i];
       return;

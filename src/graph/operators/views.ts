@@ -25,7 +25,7 @@ export interface ViewParams {
   diagonal: NoParams;
   /** The same shape, with only the diagonal. */
   diagonalView: NoParams;
-  /** A 1×1 operand, repeated. */
+  /** A scalar, a row or a column, repeated to fill this shape. */
   broadcast: Shape;
   /** The same entries in the same row-major order. */
   reshape: Shape;
@@ -103,9 +103,19 @@ export const viewOperators: OperatorTable<ViewParams> = {
     ...movesEntries,
     infer: ([a], shape) => signature(a, shape, 'dense'),
     entries: (node, [entries]) => shareOfEntries(node, entries),
-    view: (node, geometry) =>
-      geometry.format === 'dense' ? strided(node, geometry.offset, 0, 0) : undefined,
+    view(node, geometry) {
+      if (geometry.format !== 'dense') return undefined;
+      const { rows, cols, offset, rowStride, colStride } = geometry;
+      return strided(node, offset, rows === 1 ? 0 : rowStride, cols === 1 ? 0 : colStride);
+    },
     symmetric: ofAll,
+    operandBlocks: ({ inputs: [a] }, block) => [
+      {
+        ...block,
+        ...(a.rows === 1 && { row: 0, rows: 1 }),
+        ...(a.cols === 1 && { col: 0, cols: 1 }),
+      },
+    ],
     notation: 'silent',
   },
   reshape: {

@@ -60,6 +60,8 @@ export function pushDownSlices(roots: readonly Node[], rewriter: Rewriter): read
       result = rewriter.adopt(inLayout(operands[0], node.layout), isWhole ? node : undefined);
     } else if (isWhole) {
       result = rewriter.over(node, operands);
+    } else if (node.op === 'broadcast') {
+      result = rewriter.adopt(apply(node.op, operands, { rows: block.rows, cols: block.cols }));
     } else {
       result = rewriter.adopt(apply(node.op, operands, node.params));
       if (node.op !== 'transpose') rewriter.fired.add('push-slice');

@@ -136,7 +136,7 @@ export class Normalization {
           : undefined;
       }
       case 'broadcast':
-        return laws.commutative ? this.repeated(node, a) : undefined;
+        return laws.commutative && a.rows * a.cols === 1 ? this.repeated(node, a) : undefined;
       case 'diagonal':
         return isComposite(a) ? table.part('diagonal', [a]) : undefined;
       case 'hadamard':
