@@ -32,6 +32,8 @@ export { linspace } from './api/builders/basic.js';
 export type { BuildOptions } from './api/builders/basic.js';
 export { rand, randint, randn } from './api/builders/random.js';
 export type { NormalOptions, RandomOptions, UniformOptions } from './api/builders/random.js';
+export { toeplitz } from './api/builders/toeplitz.js';
+export type { IndexList, IndexLists } from './api/index-lists.js';
 export type { MapOptions, VisitOptions } from './api/matrix/iteration.js';
 export type { CloseOptions } from './api/matrix/queries.js';
 export type { BlockOptions } from './api/arguments.js';

@@ -3,6 +3,7 @@
 export { MatrixRunning } from './running.js';
 export { MatrixReading } from './reading.js';
 export { MatrixViews } from './views.js';
+export { MatrixIndexing } from './indexing.js';
 export { MatrixFunctions } from './functions.js';
 export { MatrixAlgebra } from './algebra.js';
 export { MatrixScalars } from './scalars.js';

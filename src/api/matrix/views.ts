@@ -43,9 +43,22 @@ export abstract class MatrixViews<D extends DType> extends MatrixCore<D> {
     return this.derive(transpose(this.share()));
   }
 
-  /** The diagonal, as a column vector. */
-  diagonal(): Matrix<D> {
-    return this.derive(this.diagonalPart());
+  /**
+   * A diagonal, as a column vector. Offset 1 is the one above the main one, and -1 the one below.
+   *
+   * @example
+   * matrix([[1, 2], [3, 4]]).diagonal(1); // [[2]]
+   */
+  diagonal(offset = 0): Matrix<D> {
+    if (checkedInteger('diagonal', 'the offset', offset) === 0) {
+      return this.derive(this.diagonalPart());
+    }
+    const row = Math.min(Math.max(-offset, 0), this.rows);
+    const col = Math.min(Math.max(offset, 0), this.cols);
+    const length = Math.min(this.rows - row, this.cols - col);
+    return this.derive(
+      apply('diagonal', [this.part({ row, col, rows: length, cols: length })], {}),
+    );
   }
 
   /** A matrix of the same shape that has only the diagonal. */

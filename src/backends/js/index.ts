@@ -4,6 +4,7 @@ import { castKernels } from './elementwise/cast.js';
 import { elementwiseKernels } from './elementwise/fused.js';
 import { householderKernels } from './householder/workspace.js';
 import { assemblyKernels } from './indexing/assemble.js';
+import { takeKernel } from './indexing/take.js';
 import { echelonKernel } from './lu/echelon.js';
 import { fractionFreeKernels } from './lu/fraction-free.js';
 import { productKernels } from './matmul/gemm.js';
@@ -29,6 +30,7 @@ export const jsKernels: readonly Kernel[] = [
   reductionKernel,
   locateKernel,
   ...assemblyKernels,
+  takeKernel,
   ...kronKernels,
   ...denseSolverKernels,
   ...fractionFreeKernels,

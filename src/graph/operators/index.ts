@@ -5,6 +5,7 @@ import { assemblyOperators, type AssemblyParams } from './assembly.js';
 import { eigenOperators, type EigenParams } from './eigen.js';
 import { elementwiseOperators, type ElementwiseParams } from './elementwise.js';
 import { factorisationOperators, type FactorisationParams } from './factorisation.js';
+import { indexingOperators, type IndexingParams } from './indexing.js';
 import { luOperators, type LuParams } from './lu.js';
 import { matfunOperators, type MatfunParams } from './matfun.js';
 import { productOperators, type ProductParams } from './products.js';
@@ -20,6 +21,7 @@ export interface OpParams
     SourceParams,
     ViewParams,
     AssemblyParams,
+    IndexingParams,
     ElementwiseParams,
     ReductionParams,
     ProductParams,
@@ -41,6 +43,7 @@ export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
     ...sourceOperators,
     ...viewOperators,
     ...assemblyOperators,
+    ...indexingOperators,
     ...elementwiseOperators,
     ...reductionOperators,
     ...productOperators,

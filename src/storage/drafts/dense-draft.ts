@@ -1,5 +1,6 @@
 import type { ElementType } from '../element-type.js';
 import { forEachStored } from '../entries.js';
+import { indexAt, type Selection } from '../index-lists.js';
 import { fits } from '../room.js';
 import { allocateDense, blockOf, copyBlock, copyOfDense, fillRun, moveRun } from '../runs.js';
 import type { Dense, Shape, Storage } from '../storage.js';
@@ -47,6 +48,18 @@ export class DenseDraft implements Draft {
 
   set(row: number, col: number, element: unknown): void {
     this.type.write(this.room.values, row * this.room.cols + col, element);
+  }
+
+  add(row: number, col: number, element: unknown): void {
+    this.set(row, col, this.type.add(this.get(row, col), element));
+  }
+
+  erase({ rows, cols }: Selection): void {
+    for (let i = 0; i < (rows?.length ?? this.rows); i++) {
+      for (let j = 0; j < (cols?.length ?? this.cols); j++) {
+        this.set(indexAt(rows, i), indexAt(cols, j), this.type.zero);
+      }
+    }
   }
 
   read(region: Region): Dense {

@@ -1,4 +1,5 @@
 import type { FloatArray } from '../element-type.js';
+import type { Selection } from '../index-lists.js';
 import type { Dense, Format, Shape, Storage, Typed } from '../storage.js';
 
 /**
@@ -46,6 +47,9 @@ export interface Draft extends Typed {
   readonly grid: Grid;
   get(row: number, col: number): unknown;
   set(row: number, col: number, element: unknown): void;
+  add(row: number, col: number, element: unknown): void;
+  /** Sets the entries in the listed rows and columns to zero. */
+  erase(selection: Selection): void;
   /** A copy. */
   read(region: Region): Storage;
   /** Replaces the entries under a block, which may be a view, whose corner goes to (row, col). */

@@ -1,16 +1,46 @@
 import { CompressedBuilder } from '../compressed-builder.js';
 import { convert } from '../convert.js';
-import type { ElementType } from '../element-type.js';
+import type { ElementType, Values } from '../element-type.js';
 import { entryAt, forEachStored, lowerBound, storedCount } from '../entries.js';
+import { indexAt, type Selection } from '../index-lists.js';
 import { requireRoomFor, withRoom } from '../room.js';
 import { copyRun } from '../runs.js';
 import { bytesIn, type Compressed, type Format, type Shape, type Storage } from '../storage.js';
+import { csrFromTriplets } from '../triplets.js';
 import { NO_GRID, shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
 
 /** A block with more entries than this share of the matrix's is merged at once, which is quicker. */
 const LARGEST_LAID_OVER = 1 / 4;
 
+/** Additions are applied once there are this many more of them than entries, to bound their memory. */
+const SPARE_ADDITIONS = 2 ** 20;
+
 type Visit = (col: number, element: unknown) => void;
+
+interface Additions {
+  count: number;
+  readonly rows: Int32Array;
+  readonly cols: Int32Array;
+  readonly values: Values;
+}
+
+/** A copy with room for `capacity` additions. */
+function withCapacity(type: ElementType, capacity: number, old?: Additions): Additions {
+  const [rows, cols] = [new Int32Array(capacity), new Int32Array(capacity)];
+  const values = type.allocate(capacity);
+  if (old) {
+    rows.set(old.rows);
+    cols.set(old.cols);
+    copyRun(type, values, 0, old.values, 0, old.count);
+  }
+  return { count: old?.count ?? 0, rows, cols, values };
+}
+
+function append(type: ElementType, list: Additions, row: number, col: number, element: unknown) {
+  list.rows[list.count] = row;
+  list.cols[list.count] = col;
+  type.write(list.values, list.count++, element);
+}
 
 /**
  * Changes laid over a CSR matrix, which is shared and never written to. An edit takes time for the
@@ -28,6 +58,8 @@ export class SparseDraft implements Draft {
   /** By row and column. A zero hides an entry of `base`. */
   private readonly changes = new Map<number, Map<number, unknown>>();
   private changeCount = 0;
+  /** Each `add` that is still to be applied. Every other method applies them first. */
+  private additions: Additions | undefined;
 
   constructor(storage: Storage) {
     this.format = storage.format;
@@ -40,14 +72,16 @@ export class SparseDraft implements Draft {
   }
 
   get bytes(): number {
-    return bytesIn('csr', this, this.mostEntries);
+    return bytesIn('csr', this, this.mostEntries + (this.additions?.count ?? 0));
   }
 
   get(row: number, col: number): unknown {
+    this.applyAdditions();
     return this.changes.get(row)?.get(col) ?? this.baseEntry(row, col);
   }
 
   set(row: number, col: number, element: unknown): void {
+    this.applyAdditions();
     const { type, changes } = this;
     let changed = changes.get(row);
     if (type.isZero(element) && type.isZero(this.baseEntry(row, col))) {
@@ -60,7 +94,33 @@ export class SparseDraft implements Draft {
     if (row !== col) this.leaveDiagonal();
   }
 
+  add(row: number, col: number, element: unknown): void {
+    const { type } = this;
+    if (type.isZero(element)) return;
+    let list = this.additions;
+    if (!list || list.count === list.rows.length) {
+      if (list && list.count > SPARE_ADDITIONS + this.mostEntries + this.rows)
+        this.applyAdditions();
+      list = this.additions;
+      this.additions = list = withCapacity(type, list ? 2 * list.count : 8, list);
+    }
+    append(type, list, row, col, element);
+    if (row !== col) this.leaveDiagonal();
+  }
+
+  erase({ rows, cols }: Selection): void {
+    this.applyAdditions();
+    const listed = cols && new Set(Array.from(cols));
+    for (let i = 0; i < (rows?.length ?? this.rows); i++) {
+      const row = indexAt(rows, i);
+      this.visitRow(row, 0, this.cols, (col) => {
+        if (listed?.has(col) ?? true) this.set(row, col, this.type.zero);
+      });
+    }
+  }
+
   read({ row, col, rows, cols }: Region): Compressed {
+    this.applyAdditions();
     let count = 0;
     for (let i = row; i < row + rows; i++) this.visitRow(i, col, col + cols, () => count++);
     const builder = new CompressedBuilder('csr', { type: this.type, rows, cols }, count);
@@ -73,6 +133,7 @@ export class SparseDraft implements Draft {
   }
 
   write(row: number, col: number, block: Storage): void {
+    this.applyAdditions();
     if (storedCount(block) > LARGEST_LAID_OVER * (this.mostEntries + this.rows)) {
       return this.rebuildAround(row, col, convert(block, 'csr') as Compressed);
     }
@@ -84,6 +145,7 @@ export class SparseDraft implements Draft {
   }
 
   splice(lines: Lines, at: number, removed: number, inserted: number): void {
+    this.applyAdditions();
     const shape = shapeAfterSplice(this, lines, inserted - removed);
     const isAtEnd = at + removed === this[lines];
     requireRoomFor('Growing', shape, bytesIn('csr', { type: this.type, ...shape }, 0));
@@ -118,12 +180,42 @@ export class SparseDraft implements Draft {
   }
 
   seal(): Storage {
+    this.applyAdditions();
     const merged = this.merged();
     return this.format === 'csr' ? merged : convert(merged, this.format);
   }
 
   private get mostEntries(): number {
     return this.baseStart(this.baseRows) + this.changeCount;
+  }
+
+  /** A few are laid over the base, and many are sorted into a new one. The sums are the same. */
+  private applyAdditions(): void {
+    const { type, additions } = this;
+    if (!additions) return;
+    this.additions = undefined;
+    const { count, rows, cols, values } = additions;
+    const isFew = count <= LARGEST_LAID_OVER * (this.mostEntries + this.rows);
+    if (isFew) {
+      for (let i = 0; i < count; i++) {
+        this.set(rows[i], cols[i], type.add(this.get(rows[i], cols[i]), type.read(values, i)));
+      }
+      return;
+    }
+    const merged = this.merged();
+    const all = withCapacity(type, merged.indices.length + count);
+    forEachStored(merged, (row, col, element) => append(type, all, row, col, element));
+    all.rows.set(rows.subarray(0, count), all.count);
+    all.cols.set(cols.subarray(0, count), all.count);
+    copyRun(type, all.values, all.count, values, 0, count);
+    this.rebase(csrFromTriplets(merged, all.rows, all.cols, all.values));
+  }
+
+  private rebase(base: Compressed): void {
+    this.base = base;
+    this.baseRows = base.rows;
+    this.changes.clear();
+    this.changeCount = 0;
   }
 
   private leaveDiagonal(): void {
@@ -203,10 +295,7 @@ export class SparseDraft implements Draft {
       visitNewRow(row, push);
       builder.endLine();
     }
-    this.base = builder.finish();
-    this.baseRows = shape.rows;
-    this.changes.clear();
-    this.changeCount = 0;
+    this.rebase(builder.finish());
   }
 
   private rebuildAround(top: number, left: number, block: Compressed): void {

@@ -1,0 +1,120 @@
+// Gathers listed rows and columns. It runs on the host, where it reads only what is listed.
+import { storedEntries } from '../../../graph/properties/entries.js';
+import { hostKernel } from '../../../runtime/kernel.js';
+import { widthOf, type ElementType, type Values } from '../../../storage/element-type.js';
+import { indexAt, indicesIn, type Selection } from '../../../storage/index-lists.js';
+import { withRoom } from '../../../storage/room.js';
+import { copyRun } from '../../../storage/runs.js';
+import {
+  bytesIn,
+  zeroDense,
+  type Compressed,
+  type Dense,
+  type Typed,
+} from '../../../storage/storage.js';
+import { csrFromTriplets } from '../../../storage/triplets.js';
+import { csrWithLengths } from './assemble.js';
+
+/** Copies the listed elements of a run to consecutive places. */
+function gather(
+  type: ElementType,
+  target: Values,
+  to: number,
+  source: Values,
+  from: number,
+  stride: number,
+  list: ArrayLike<number>,
+): void {
+  const width = widthOf(type);
+  for (let part = 0; part < width; part++) {
+    for (let i = 0; i < list.length; i++) {
+      target[(to + i) * width + part] = source[(from + (list[i] | 0) * stride) * width + part];
+    }
+  }
+}
+
+function takeDense(typed: Typed, a: Dense, { rows, cols }: Selection): Dense {
+  const { type, values, offset, rowStride, colStride } = a;
+  const result = zeroDense(typed);
+  if (rows && a.cols === 1 && !cols) {
+    gather(type, result.values, 0, values, offset, rowStride, rows);
+    return result;
+  }
+  for (let row = 0; row < typed.rows; row++) {
+    const from = offset + (indexAt(rows, row) | 0) * rowStride;
+    if (cols) gather(type, result.values, row * typed.cols, values, from, colStride, cols);
+    else copyRun(type, result.values, row * typed.cols, values, from, typed.cols, colStride);
+  }
+  return result;
+}
+
+/** Reads `a` as CSR. The time is linear in the entries of the listed rows and of the result. */
+function takeCompressed(typed: Typed, a: Compressed, width: number, { rows, cols }: Selection) {
+  // Each column's positions in the list form a chain. They count from 1, and 0 ends it.
+  const first = new Int32Array(cols ? width : 0);
+  const next = new Int32Array(cols ? cols.length + 1 : 0);
+  let isAscending = true;
+  for (let i = next.length - 1; cols && i > 0; i--) {
+    next[i] = first[cols[i - 1]];
+    first[cols[i - 1]] = i;
+    if (cols[i] < cols[i - 1]) isAscending = false;
+  }
+  function forEachTaken(visit: (row: number, col: number, entry: number) => void): void {
+    for (let row = 0; row < typed.rows; row++) {
+      const line = indexAt(rows, row);
+      for (let entry = a.starts[line]; entry < a.starts[line + 1]; entry++) {
+        const col = a.indices[entry];
+        if (!cols) visit(row, col, entry);
+        else for (let i = first[col]; i > 0; i = next[i]) visit(row, i - 1, entry);
+      }
+    }
+  }
+
+  const lengths = new Int32Array(typed.rows + 1);
+  let count = 0;
+  forEachTaken((row) => {
+    lengths[row + 1]++;
+    count++;
+  });
+  const bytes = bytesIn('csr', typed, count);
+  const result = withRoom('take', typed, bytes, () => csrWithLengths(typed, lengths));
+  const sources = new Int32Array(count);
+  count = 0;
+  forEachTaken((_, col, entry) => {
+    result.indices[count] = col;
+    sources[count++] = entry;
+  });
+  gather(a.type, result.values, 0, a.values, 0, 1, sources);
+  if (isAscending) return result;
+  const rowIndices = sources;
+  for (let row = 0; row < typed.rows; row++) rowIndices.fill(row, lengths[row], lengths[row + 1]);
+  return csrFromTriplets(typed, rowIndices, result.indices, result.values);
+}
+
+export const takeKernel = hostKernel({
+  name: 'take',
+  op: 'take',
+  offer({ node, operands: [held], facts }) {
+    const compressed = held.format === 'csc' ? 'csc' : 'csr';
+    const isDense = node.layout === 'dense';
+    return {
+      takes: [isDense ? 'strided' : compressed, 'dense', 'dense'],
+      gives: isDense ? 'dense' : compressed,
+      flops: 0,
+      traffic: 2 * storedEntries(node, facts) * node.type.bytes,
+      pace: 'vector',
+    };
+  },
+  run({ node }, [a, ...lists]: readonly [Dense | Compressed, ...Dense[]]) {
+    const selection: Selection = {};
+    node.params.lines.forEach((lines, i) => {
+      selection[lines] = indicesIn('take', lines, lists[i], a[lines]);
+    });
+    if (a.format === 'dense') return takeDense(node, a, selection);
+    if (a.format === 'csr') return takeCompressed(node, a, a.cols, selection);
+    const { type, rows, cols } = node;
+    const turned = { rows: selection.cols, cols: selection.rows };
+    const transposed = takeCompressed({ type, rows: cols, cols: rows }, a, a.rows, turned);
+    return { ...transposed, format: 'csc', rows, cols };
+  },
+});
