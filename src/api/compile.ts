@@ -1,21 +1,20 @@
-import { evaluateEagerly } from '../backends/js/eager.js';
+import { evaluateEagerly } from '../backends/js/eager/evaluate.js';
 import { DTypeError } from '../errors.js';
 import { leaf, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { lookUp, postOrder } from '../graph/traverse.js';
 import { PlanCache } from '../planner/cache.js';
-import { runsEagerly } from '../planner/eager.js';
 import { isMaterializable } from '../planner/physical/materialize.js';
 import { inputNode, takeSnapshot } from '../planner/snapshot.js';
 import type { DType } from '../storage/dtype.js';
 import type { Storage } from '../storage/storage.js';
 import { runSync } from '../task.js';
 import { shown } from './arguments.js';
+import { unplannedOrder } from './eager.js';
 import { nodeOf } from './matrix/core.js';
 import { Matrix } from './matrix/matrix.js';
 import type { RunOptions } from './options.js';
 import { planOptionsOf, requireRunOptions, queryOf } from './prepare.js';
-import { isRegistryEmpty } from './registry.js';
 import { evaluateNodes, runJob, valueOf } from './run.js';
 
 /** What a compiled function can return: a matrix, or an array or a record of matrices. */
@@ -95,29 +94,33 @@ function record(body: Body, operands: readonly Node[], options: RunOptions | und
   const [roots, pack] = unpack(result);
   evaluateNodes(constantParts(roots), options);
 
-  const isEager = (root: Node): boolean => root.inputs.length > 0 && runsEagerly(root, 'input');
-  if (!options && isRegistryEmpty() && roots.every(isEager)) {
-    // A root that depends on no argument may be evaluated by its owner at any time.
-    const compute = (root: Node, values: readonly Storage[]): Storage =>
-      root.value ?? evaluateEagerly(root, values);
-    if (result instanceof Matrix)
-      return { parameters, run: (values) => new Matrix(leaf(compute(roots[0], values))) };
-    return { parameters, run: (values) => pack(roots.map((root) => compute(root, values))) };
-  }
-
   const planOptions = planOptionsOf(options ?? {}, false);
   const recorded = takeSnapshot(queryOf(roots, planOptions), operands.map(valueOf));
   const constants = recorded.leaves.slice(operands.length);
   // Its cache holds no other structure, so any key will do.
   const template = { ...recorded, leaves: [], key: '' };
   const cache = new PlanCache(Infinity);
+  function runPlanned(values: readonly Storage[]): unknown {
+    options?.signal?.throwIfAborted();
+    const snapshot = { ...template, leaves: [...values, ...constants] };
+    const task = runJob({ snapshot, planOptions, cache }, options ?? {});
+    return pack(runSync(task, options?.signal).results);
+  }
+
+  const order = options ? undefined : unplannedOrder(roots);
+  if (!order || !roots.every((root, i) => order.includes(root) && roots.indexOf(root) === i))
+    return { parameters, run: runPlanned };
+  let results: Storage[] = [];
+  const isRoot = (node: Node): boolean => roots.includes(node);
+  const keep = (root: Node, value: Storage): void => void (results[roots.indexOf(root)] = value);
   return {
     parameters,
     run(values) {
-      options?.signal?.throwIfAborted();
-      const snapshot = { ...template, leaves: [...values, ...constants] };
-      const task = runJob({ snapshot, planOptions, cache }, options ?? {});
-      return pack(runSync(task, options?.signal).results);
+      results = new Array<Storage>(roots.length);
+      for (let i = 0; i < values.length; i++) parameters[i].scratch = values[i];
+      const isDone = evaluateEagerly(order, isRoot, keep);
+      for (let i = 0; i < values.length; i++) parameters[i].scratch = undefined;
+      return isDone ? pack(results) : runPlanned(values);
     },
   };
 }

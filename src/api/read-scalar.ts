@@ -1,30 +1,24 @@
-import { reduceAll } from '../backends/js/reduce/reduce.js';
 import { slice } from '../graph/build.js';
 import { is, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
-import { runsEagerly } from '../planner/eager.js';
 import { entryAt } from '../storage/entries.js';
-import type { Dense } from '../storage/storage.js';
-import { runSync } from '../task.js';
-import { isRegistryEmpty } from './registry.js';
+import { unplannedOrder } from './eager.js';
 import { evaluateNodes, valueOf } from './run.js';
 
 /** Reading entries one by one never evaluates a dense matrix with more than this many. */
 const LARGEST_READ_WHOLE = 2 ** 26;
+/** A small formula with no more entries than this is computed whole at its first read. */
+const LARGEST_READ_AT_ONCE = 256;
 const DEEPEST_VIEW = 4;
 
-/** A reduction of a small matrix takes less time to compute than to plan. */
 export function readScalar(node: Node): unknown {
-  if (is(node, 'reduce') && runsEagerly(node.inputs[0], 'leaf') && isRegistryEmpty()) {
-    return node.type.accept(runSync(reduceAll(valueOf(node.inputs[0]) as Dense, node.params.fn)));
-  }
   return entryAt(valueOf(node), 0, 0);
 }
 
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
 export function readReduction(node: Node, operand: Node): unknown {
   const isCostly = operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power';
-  if (isCostly && !runsEagerly(operand, 'leaf')) evaluateNodes([node, operand]);
+  if (isCostly) evaluateNodes([node, operand]);
   return readScalar(node);
 }
 
@@ -47,6 +41,7 @@ export function readEntry(node: Node, row: number, col: number): unknown {
   if (entry !== undefined) return entry;
   const isWorthEvaluating =
     node.totalWork > 0 && (node.layout !== 'dense' || sizeOf(node) <= LARGEST_READ_WHOLE);
-  if (isWorthEvaluating) return entryAt(valueOf(node), row, col);
+  if (isWorthEvaluating || (sizeOf(node) <= LARGEST_READ_AT_ONCE && unplannedOrder([node])))
+    return entryAt(valueOf(node), row, col);
   return readScalar(slice(node, row, col, 1, 1));
 }

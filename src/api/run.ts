@@ -1,7 +1,5 @@
-import { evaluateEagerly } from '../backends/js/eager.js';
 import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
-import { runsEagerly } from '../planner/eager.js';
 import { recordWork, workOf } from '../planner/physical/materialize.js';
 import { optionsAfterFault } from '../planner/physical/placement.js';
 import type { Program } from '../planner/program.js';
@@ -11,6 +9,7 @@ import { execute, type StepListener } from '../scheduler/execute.js';
 import { requireRoom } from '../scheduler/limits.js';
 import type { Storage } from '../storage/storage.js';
 import { runAsync, runSync, type Task } from '../task.js';
+import { settleEagerly } from './eager.js';
 import type { RunOptions } from './options.js';
 import {
   prepare,
@@ -20,9 +19,6 @@ import {
   type Job,
   type Prepared,
 } from './prepare.js';
-import { isRegistryEmpty } from './registry.js';
-
-const NO_PARAMETERS: readonly Storage[] = [];
 
 export interface Outcome {
   /** The program that finished, which after a retry is not the first. */
@@ -74,9 +70,11 @@ function* evaluation(nodes: readonly Node[], options: RunOptions, isAsync: boole
   if (pending.length > 0) yield* runPrepared(prepare(pending, options, isAsync), options);
 }
 
-export function evaluateNodes(nodes: readonly Node[], options: RunOptions = {}): void {
-  requireRunOptions(options);
-  runSync(evaluation(nodes, options, false), options.signal);
+/** With options, even a small formula is planned. */
+export function evaluateNodes(nodes: readonly Node[], options?: RunOptions): void {
+  if (options !== undefined) requireRunOptions(options);
+  else if (settleEagerly(nodes)) return;
+  runSync(evaluation(nodes, options ?? {}, false), options?.signal);
 }
 
 export function evaluateNodesAsync(
@@ -88,10 +86,6 @@ export function evaluateNodesAsync(
 }
 
 export function valueOf(node: Node): Storage {
-  if (!node.value) {
-    if (runsEagerly(node, 'leaf') && isRegistryEmpty())
-      settle(node, evaluateEagerly(node, NO_PARAMETERS));
-    else evaluateNodes([node]);
-  }
+  if (!node.value) evaluateNodes([node]);
   return node.value as Storage;
 }

@@ -41,6 +41,10 @@ export class Node<K extends Op = Op> implements Signature {
   /** The work of all the runs, and of the last one, that went through this node without keeping it. */
   totalWork = 0;
   lastWork = 0;
+  /** How many nodes were built on this one. More than one means that it may be needed again. */
+  readers = 0;
+  /** During an eager evaluation: its value, which may be a view of scratch memory. */
+  scratch: Storage | undefined = undefined;
   /** In a plan: the earlier form that this node was rewritten from, which has the same value. */
   origin: Node | undefined = undefined;
   /** The last traversal that came by. */
@@ -54,6 +58,7 @@ export class Node<K extends Op = Op> implements Signature {
     this.rows = signature.rows;
     this.cols = signature.cols;
     this.layout = signature.layout;
+    for (let i = 0; i < inputs.length; i++) inputs[i].readers++;
   }
 }
 

@@ -1,51 +1,128 @@
-// A graph this small takes less time to compute than to plan, so it runs as it is written.
+// A small formula takes less time to compute than to plan, so it runs as it is written.
 import type { Node } from '../graph/node.js';
-import type { Op } from '../graph/operators/index.js';
-import { isEagerOperation } from '../runtime/eager.js';
+import { sizeOf } from '../graph/operator.js';
+import { operatorOf } from '../graph/operators/index.js';
+import { eagerMethodOf, invertedSide, type EagerMethod } from '../runtime/eager.js';
 import { MOST_EAGER_ENTRIES } from '../runtime/machine.js';
+import { holdsNumbers } from '../storage/element-type.js';
+import { entrywiseFunction } from '../storage/entrywise-functions.js';
 
 /** With matrices this small, no other form of a formula saves as much as the search costs. */
 const MOST_UNSEARCHED_ENTRIES = 64;
-/** An operation counts once for each of these: past a few, one fused pass repays its planning. */
-const ENTRIES_PER_OPERATION = 1024;
-const MOST_OPERATIONS = 16;
-/** More than half the budget: two larger products leave the planner something to choose. */
-const SMALL_PRODUCT_OPERATIONS = 9;
+const MOST_UNSEARCHED_OPERATIONS = 16;
+/** This also bounds the recursion. A longer formula is run in stages. */
+export const MOST_EAGER_OPERATIONS = 256;
+/** Past this order, the cheap bound on the condition number seldom shows that a matrix is regular. */
+const LARGEST_ELIMINATED = 32;
 
-function isNegligibleProduct({ rows, cols, inputs }: Node): boolean {
-  return Math.max(rows * cols, inputs[0].cols * Math.max(rows, cols)) <= MOST_UNSEARCHED_ENTRIES;
-}
-
-/**
- * What is left of a budget of operations, which also bounds the recursion; negative if it fails.
- * `leaf` is the operation that may stand for data, besides 'leaf' itself.
- */
-function budgetAfter(node: Node, budget: number, mostEntries: number, leaf: Op): number {
-  const isSmall = node.layout === 'dense' && node.rows * node.cols <= mostEntries;
-  if (budget < 0 || !isSmall || node.notes?.pin !== undefined) return -1;
-  if (node.op === 'leaf' || node.op === leaf) return budget;
-  if (!isEagerOperation(node)) return -1;
-  const { inputs } = node;
-  let left = budget - Math.max(1, Math.ceil((node.rows * node.cols) / ENTRIES_PER_OPERATION));
-  if (node.op === 'matmul' && !isNegligibleProduct(node)) {
-    if (inputs[0].inputs.length > 0 || inputs[1].inputs.length > 0) return -1;
-    left = budget - SMALL_PRODUCT_OPERATIONS;
-  }
-  left = budgetAfter(inputs[0], left, mostEntries, leaf);
-  return inputs.length === 1 ? left : budgetAfter(inputs[1], left, mostEntries, leaf);
-}
+// Costs are in additions of a plain loop. These two are what running a cached plan takes.
+const RUN_COST = 6000;
+const STEP_COST = 2500;
 
 /** Whether a formula in a plan is too small to search. */
 export function skipsSearch(root: Node): boolean {
-  return (
-    root.type.kind === 'float' &&
-    budgetAfter(root, MOST_OPERATIONS, MOST_UNSEARCHED_ENTRIES, 'input') >= 0
-  );
+  let left = MOST_UNSEARCHED_OPERATIONS;
+  function isTiny(node: Node): boolean {
+    if (node.layout !== 'dense' || sizeOf(node) > MOST_UNSEARCHED_ENTRIES) return false;
+    if (node.op === 'input') return true;
+    const isArithmetic = ['matmul', 'transpose', 'broadcast'].includes(node.op);
+    return (
+      left-- > 0 && (isArithmetic || !!operatorOf(node).entrywise) && node.inputs.every(isTiny)
+    );
+  }
+  return root.type.kind === 'float' && isTiny(root);
 }
 
-/** Whether a user's formula needs no plan: it is too small to search, or has no choice of form. */
-export function runsEagerly(root: Node, leaf: 'leaf' | 'input'): boolean {
-  return (
-    root.type.kind === 'float' && budgetAfter(root, MOST_OPERATIONS, MOST_EAGER_ENTRIES, leaf) >= 0
-  );
+function eliminationCost(order: number, sides: number): number {
+  // A planned solve has a far larger fixed cost than other steps.
+  return order > LARGEST_ELIMINATED ? Infinity : (order * order * (order / 3 + sides)) / 8;
+}
+
+/** What computing a node at once may lose beside a plan. `wanted` counts the entries of the results. */
+function costOf(node: Node, method: EagerMethod, wanted: number): number {
+  const size = sizeOf(node);
+  const { inputs } = node;
+  const a = inputs[0];
+  if (method === 'view') return a.layout === 'dense' ? 0 : 8 * Math.min(node.rows, node.cols);
+  if (size > MOST_EAGER_ENTRIES) return Infinity;
+  switch (method) {
+    case 'entrywise': {
+      const fn = operatorOf(node).entrywise?.(node);
+      return size > MOST_UNSEARCHED_ENTRIES && fn && !entrywiseFunction(fn).isCheap
+        ? 8 * size
+        : size;
+    }
+    case 'elimination':
+      return eliminationCost(a.rows, node.cols);
+    case 'kernel':
+      return node.op === 'reduce' || node.op === 'locate' ? sizeOf(a) + 16 * size : size;
+    case 'product': {
+      const multiplications = size * a.cols;
+      if (invertedSide(node) >= 0) return eliminationCost(a.cols, size / (a.cols || 1));
+      if (Math.max(sizeOf(a), sizeOf(inputs[1])) > MOST_EAGER_ENTRIES) return multiplications;
+      // A plan runs the same kernel, but may avoid a product that is larger than the results.
+      return multiplications / (size > wanted ? 8 : 32);
+    }
+  }
+}
+
+/** Whether the value of a node that is needed again is better kept than those of its operands. */
+export function isKeptEagerly(node: Node): boolean {
+  return node.layout !== 'sparse' && node.op !== 'inverse' && eagerMethodOf(node) !== 'view';
+}
+
+/** A pin asks for a plan, and a promised structure says which entries not to read. */
+function isAnnotated({ notes }: Node): boolean {
+  return notes !== undefined && (notes.pin ?? notes.assumptions) !== undefined;
+}
+
+// The state of the one traversal that can be under way.
+const NO_NODES: Node[] = [];
+let order = NO_NODES;
+let visitor = {};
+let entered = 0;
+let wanted = 0;
+let saving = 0;
+
+function visit(node: Node): boolean {
+  if (node.value || node.op === 'input') return holdsNumbers(node.type);
+  if (node.visitor === visitor) return true;
+  const method = eagerMethodOf(node);
+  if (!method || ++entered > MOST_EAGER_OPERATIONS) return false;
+  const cost = costOf(node, method, wanted);
+  if (cost === Infinity) return false;
+  saving += STEP_COST - cost;
+  node.visitor = visitor;
+  const { inputs } = node;
+  const inverted = invertedSide(node);
+  for (let i = 0; i < inputs.length; i++) {
+    const input = inputs[i];
+    const source = i === inverted ? input.inputs[0] : input;
+    if (isAnnotated(input)) return false;
+    // What is read again through a view or an inverse is needed again itself.
+    if (input.readers > 1 || (node.readers > 1 && !isKeptEagerly(node))) source.readers++;
+    if (!visit(source)) return false;
+  }
+  order.push(node);
+  return true;
+}
+
+/**
+ * The pending nodes of a user's formulas, each after its inputs, if they are better computed at once
+ * than planned. An inverse that is only multiplied by is left out.
+ */
+export function eagerOrder(roots: readonly Node[]): readonly Node[] | undefined {
+  const nodes: Node[] = (order = []);
+  visitor = {};
+  entered = wanted = 0;
+  saving = RUN_COST;
+  for (const root of roots) {
+    // A sparse result has to come from a slice, since all else is computed dense.
+    if (root.layout !== 'sparse') wanted += sizeOf(root);
+    else if (eagerMethodOf(root) !== 'view') return undefined;
+  }
+  const isSmall =
+    wanted <= MOST_EAGER_ENTRIES * roots.length && !roots.some(isAnnotated) && roots.every(visit);
+  order = NO_NODES;
+  return isSmall && saving >= 0 ? nodes : undefined;
 }

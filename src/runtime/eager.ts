@@ -1,31 +1,38 @@
-// The operations that a small formula may use to be evaluated eagerly, with no plan. The planner
-// accepts exactly these, and backends/js/eager.ts does not compile without a loop for each.
-import { is, type Node } from '../graph/node.js';
-import type { Op } from '../graph/operators/index.js';
-import type { UnaryFunction } from '../storage/entrywise-functions.js';
+// How each operation of a small formula is evaluated eagerly, with no plan. The planner accepts
+// exactly the nodes that have a method, and backends/js/eager/ has a case for each method.
+import type { Node } from '../graph/node.js';
+import { operatorOf, type Op } from '../graph/operators/index.js';
+import { holdsNumbers } from '../storage/element-type.js';
 
-const EAGER_OPERATIONS = [
-  'matmul',
-  'add',
-  'sub',
-  'hadamard',
-  'scale',
-  'div',
-  'divideBy',
-  'transpose',
-  'broadcast',
-  'neg',
-] as const satisfies readonly (Op | UnaryFunction)[];
+/** `kernel` calls the operation's first JavaScript kernel, which must take dense operands and no choice. */
+export type EagerMethod = 'view' | 'entrywise' | 'product' | 'elimination' | 'kernel';
 
-export type EagerOperation = (typeof EAGER_OPERATIONS)[number];
+const methods = new Map<Op, EagerMethod | undefined>([
+  ['matmul', 'product'],
+  ['solve', 'elimination'],
+  ['inverse', 'elimination'],
+  ['det', 'elimination'],
+  ['reduce', 'kernel'],
+  ['locate', 'kernel'],
+  ['cast', 'kernel'],
+  ['assemble', 'kernel'],
+  ['band', 'kernel'],
+]);
 
-const eagerOperations: ReadonlySet<Op | UnaryFunction> = new Set(EAGER_OPERATIONS);
-
-/** The node's operator, or the function that a `unary` applies. */
-export function operationOf(node: Node): Op | UnaryFunction {
-  return is(node, 'unary') ? node.params.fn : node.op;
+/** Undefined for a node that needs a plan. */
+export function eagerMethodOf(node: Node): EagerMethod | undefined {
+  const { op, type } = node;
+  let method = methods.get(op);
+  if (!method) {
+    const { view, entrywise } = operatorOf(node);
+    methods.set(op, (method = view ? 'view' : entrywise && 'entrywise'));
+  }
+  const movesData = method === 'view' || method === 'kernel';
+  return type.kind === 'float' || (movesData && holdsNumbers(type)) ? method : undefined;
 }
 
-export function isEagerOperation(node: Node): boolean {
-  return eagerOperations.has(operationOf(node));
+/** The operand of a product that is a pending inverse, and is solved with instead: 0, 1 or else −1. */
+export function invertedSide({ op, inputs }: Node): number {
+  if (op !== 'matmul') return -1;
+  return inputs[0].op === 'inverse' ? 0 : inputs[1].op === 'inverse' ? 1 : -1;
 }

@@ -1,0 +1,156 @@
+// Computes a small formula straight from its graph, with no plan and no fresh intermediates.
+// Whatever is out of the ordinary, an error included, makes it give up and leave the rest to a plan.
+import { is, type Node } from '../../../graph/node.js';
+import { sizeOf } from '../../../graph/operator.js';
+import { operatorOf, type Op } from '../../../graph/operators/index.js';
+import type { RunContext } from '../../../runtime/device.js';
+import { eagerMethodOf, invertedSide, type EagerMethod } from '../../../runtime/eager.js';
+import type { Kernel } from '../../../runtime/kernel.js';
+import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
+import type { FloatArray } from '../../../storage/element-type.js';
+import { forEachStored } from '../../../storage/entries.js';
+import type { FunctionName } from '../../../storage/entrywise-functions.js';
+import { convert } from '../../../storage/convert.js';
+import type { Dense, Storage } from '../../../storage/storage.js';
+import { isTask, runSync } from '../../../task.js';
+import { jsKernels } from '../index.js';
+import { determinantOf, solveInto } from './elimination.js';
+import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply } from './loops.js';
+import { lastingDense, releaseScratch, scratchDense } from './memory.js';
+
+const RUN: RunContext = { isAsync: false, checkSingular: true };
+/** Thrown to give up. It is made once, as a stack trace would cost more than the formula. */
+const NEEDS_PLAN = new Error();
+
+const kernels: Partial<Record<Op, Kernel>> = {};
+
+/** Runs the first JavaScript kernel of a node's operation. */
+export function runKernel(node: Node, operands: readonly Storage[]): Storage {
+  const kernel = (kernels[node.op] ??= jsKernels.find(({ op }) => op === node.op)) as Kernel;
+  const outcome = kernel.run({ node, choice: undefined }, operands, RUN);
+  return (isTask(outcome) ? runSync(outcome) : outcome) as Storage;
+}
+
+function heldBy(node: Node): Storage {
+  return node.value ?? (node.scratch as Storage);
+}
+
+/** Set when absent entries were written out as zeros, which a NaN or an Infinity would spoil. */
+let hasFilledZeros = false;
+
+function denseValueOf(node: Node): Dense {
+  const value = heldBy(node);
+  if (node.layout !== 'dense') hasFilledZeros = true;
+  if (value.format === 'dense') return value;
+  if (sizeOf(node) > MOST_EAGER_ENTRIES) throw NEEDS_PLAN;
+  const dense = scratchDense(node);
+  const { values, offset, cols } = dense;
+  (values as FloatArray).fill(0, offset, offset + sizeOf(node));
+  forEachStored(value, (row, col, entry) => (values[offset + row * cols + col] = entry));
+  return dense;
+}
+
+function viewOf(node: Node, value: Storage): Storage {
+  const geometry = operatorOf(node).view?.(node, value);
+  if (geometry?.format === 'dense') {
+    const { format, rows, cols, offset, rowStride, colStride } = geometry;
+    const { type, values } = value;
+    return { format, type, rows, cols, values, offset, rowStride, colStride };
+  }
+  if (geometry) return { ...value, ...geometry } as Storage;
+  if (node.op === 'slice' && (value.format === 'csr' || value.format === 'csc'))
+    return runKernel(node, [value]);
+  const dense = contiguous(denseValueOf(node.inputs[0]));
+  if (dense === value) throw NEEDS_PLAN;
+  return viewOf(node, dense);
+}
+
+function transposed({ type, rows, cols, values, offset, rowStride, colStride }: Dense): Dense {
+  return {
+    format: 'dense',
+    type,
+    rows: cols,
+    cols: rows,
+    values,
+    offset,
+    rowStride: colStride,
+    colStride: rowStride,
+  };
+}
+
+function solve(target: Dense, a: Dense, b?: Dense): void {
+  if (!solveInto(target, a, b)) throw NEEDS_PLAN;
+}
+
+/** Tells whether it eliminated. */
+function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
+  const { inputs } = node;
+  const side = invertedSide(node);
+  const a = denseValueOf(side === 0 ? inputs[0].inputs[0] : inputs[0]);
+  const b = inputs.length > 1 ? denseValueOf(side === 1 ? inputs[1].inputs[0] : inputs[1]) : a;
+  if (method === 'entrywise')
+    applyEntrywise(target, operatorOf(node).entrywise?.(node) as FunctionName, a, b);
+  else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
+  else if (side < 0 && method === 'product') multiply(target, a, b);
+  else if (is(node, 'det')) target.values[target.offset] = determinantOf(a, node.params.part);
+  else solve(target, a, inputs.length > 1 ? b : undefined);
+  return side >= 0 || method === 'elimination';
+}
+
+/** A value that owns its memory, in the format that the node's layout asks for. */
+function lasting(node: Node, value: Storage): Storage {
+  if (node.layout === 'diagonal') return convert(value, 'diagonal');
+  if (node.layout === 'dense') return copy(lastingDense(node), value as Dense);
+  if (value.format === 'dense' || value.format === 'diagonal') throw NEEDS_PLAN;
+  return value;
+}
+
+function compute(node: Node, isKept: boolean): Storage {
+  const method = eagerMethodOf(node) as EagerMethod;
+  let value;
+  if (method === 'view') {
+    value = viewOf(node, heldBy(node.inputs[0]));
+  } else if (method === 'kernel') {
+    value = runKernel(
+      node,
+      node.inputs.map((input) => contiguous(denseValueOf(input))),
+    );
+  } else {
+    const isFinal = isKept && node.layout === 'dense';
+    value = isFinal ? lastingDense(node) : scratchDense(node);
+    hasFilledZeros = false;
+    const isChecked = computeInto(value, node, method) || hasFilledZeros;
+    if (isChecked && !isFiniteMatrix(value)) throw NEEDS_PLAN;
+    if (isFinal) return value;
+    // An absent entry is +0, whatever it was multiplied by.
+    if (node.layout !== 'dense') {
+      const values = value.values as FloatArray;
+      for (let i = value.offset; i < value.offset + sizeOf(node); i++) values[i] += 0;
+    }
+  }
+  return isKept ? lasting(node, value) : value;
+}
+
+/**
+ * Computes the nodes of an `eagerOrder`, whose input nodes have their values in `scratch`. Those
+ * that `isKept` accepts get memory of their own, and are handed to `keep`. False if it gave up.
+ */
+export function evaluateEagerly(
+  order: readonly Node[],
+  isKept: (node: Node) => boolean,
+  keep: (node: Node, value: Storage) => void,
+): boolean {
+  try {
+    for (let i = 0; i < order.length; i++) {
+      const node = order[i];
+      if (!isKept(node)) node.scratch = node.value ?? compute(node, false);
+      else keep(node, (node.scratch = node.value ?? compute(node, true)));
+    }
+    return true;
+  } catch {
+    return false;
+  } finally {
+    for (let i = 0; i < order.length; i++) order[i].scratch = undefined;
+    releaseScratch();
+  }
+}
