@@ -117,9 +117,9 @@ export function eagerOrder(roots: readonly Node[]): readonly Node[] | undefined 
   entered = wanted = 0;
   saving = RUN_COST;
   for (const root of roots) {
-    // A sparse result has to come from a slice, since all else is computed dense.
+    // A sparse result has to be a part of its operand, since all else is computed dense.
     if (root.layout !== 'sparse') wanted += sizeOf(root);
-    else if (eagerMethodOf(root) !== 'view') return undefined;
+    else if (root.op !== 'take' && eagerMethodOf(root) !== 'view') return undefined;
   }
   const isSmall =
     wanted <= MOST_EAGER_ENTRIES * roots.length && !roots.some(isAnnotated) && roots.every(visit);

@@ -17,6 +17,7 @@ const methods = new Map<Op, EagerMethod | undefined>([
   ['cast', 'kernel'],
   ['assemble', 'kernel'],
   ['band', 'kernel'],
+  ['take', 'kernel'],
 ]);
 
 /** Undefined for a node that needs a plan. */

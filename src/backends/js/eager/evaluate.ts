@@ -50,6 +50,10 @@ function denseValueOf(node: Node): Dense {
   return dense;
 }
 
+function isCompressed({ format }: Storage): boolean {
+  return format === 'csr' || format === 'csc';
+}
+
 function viewOf(node: Node, value: Storage): Storage {
   const geometry = operatorOf(node).view?.(node, value);
   if (geometry?.format === 'dense') {
@@ -58,8 +62,7 @@ function viewOf(node: Node, value: Storage): Storage {
     return { format, type, rows, cols, values, offset, rowStride, colStride };
   }
   if (geometry) return { ...value, ...geometry } as Storage;
-  if (node.op === 'slice' && (value.format === 'csr' || value.format === 'csc'))
-    return runKernel(node, [value]);
+  if (node.op === 'slice' && isCompressed(value)) return runKernel(node, [value]);
   const dense = contiguous(denseValueOf(node.inputs[0]));
   if (dense === value) throw NEEDS_PLAN;
   return viewOf(node, dense);
@@ -88,9 +91,10 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
   const side = invertedSide(node);
   const a = denseValueOf(side === 0 ? inputs[0].inputs[0] : inputs[0]);
   const b = inputs.length > 1 ? denseValueOf(side === 1 ? inputs[1].inputs[0] : inputs[1]) : a;
-  if (method === 'entrywise')
-    applyEntrywise(target, operatorOf(node).entrywise?.(node) as FunctionName, a, b);
-  else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
+  if (method === 'entrywise') {
+    const fn = operatorOf(node).entrywise?.(node) as FunctionName;
+    applyEntrywise(target, fn, a, b, inputs.length > 2 ? denseValueOf(inputs[2]) : target);
+  } else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
   else if (side < 0 && method === 'product') multiply(target, a, b);
   else if (is(node, 'det')) target.values[target.offset] = determinantOf(a, node.params.part);
   else solve(target, a, inputs.length > 1 ? b : undefined);
@@ -111,10 +115,16 @@ function compute(node: Node, isKept: boolean): Storage {
   if (method === 'view') {
     value = viewOf(node, heldBy(node.inputs[0]));
   } else if (method === 'kernel') {
-    value = runKernel(
-      node,
-      node.inputs.map((input) => contiguous(denseValueOf(input))),
-    );
+    const operands = node.inputs.map((input, i) => {
+      const held = heldBy(input);
+      // Rows are gathered from where they are, so their matrix may be of any size.
+      const isInPlace = held.format === 'dense' || isKept || sizeOf(input) > MOST_EAGER_ENTRIES;
+      const isGathered = node.op === 'take' && i === 0 && isInPlace;
+      return isGathered && (held.format === 'dense' || isCompressed(held))
+        ? held
+        : contiguous(denseValueOf(input));
+    });
+    value = runKernel(node, operands);
   } else {
     const isFinal = isKept && node.layout === 'dense';
     value = isFinal ? lastingDense(node) : scratchDense(node);

@@ -73,8 +73,14 @@ export function multiply(target: Dense, left: Dense, right: Dense): void {
   }
 }
 
-/** A 1×1 right operand is repeated. A function of one operand ignores it. */
-export function applyEntrywise(target: Dense, fn: FunctionName, left: Dense, right: Dense): void {
+/** A 1×1 right operand is repeated. A function ignores the operands that it does not take. */
+export function applyEntrywise(
+  target: Dense,
+  fn: FunctionName,
+  left: Dense,
+  right: Dense,
+  third: Dense,
+): void {
   const step = right.rows * right.cols > 1 && (right.rowStride || right.colStride) ? 1 : 0;
   const first = contiguous(left);
   const second = step ? contiguous(right) : right;
@@ -91,8 +97,9 @@ export function applyEntrywise(target: Dense, fn: FunctionName, left: Dense, rig
   else if (fn === 'mul') for (; at < end; j += step) c[at++] = a[i++] * b[j];
   else if (fn === 'div') for (; at < end; j += step) c[at++] = a[i++] / b[j];
   else {
-    const real: (x: number, y: number) => number = entrywiseFunction(fn).real;
-    for (; at < end; j += step) c[at++] = real(a[i++], b[j]);
+    const real: (...operands: number[]) => number = entrywiseFunction(fn).real;
+    const { values, offset } = contiguous(third) as Dense<FloatArray>;
+    for (let k = offset; at < end; j += step) c[at++] = real(a[i++], b[j], values[k++]);
   }
 }
 
