@@ -1,5 +1,4 @@
-// Equilibration by powers of two (as LAPACK geequb), and the real form in which every sparse matrix
-// is factored.
+// The real form in which every sparse matrix is factored, and its products with vectors.
 import type { FloatArray } from '../../storage/element-type.js';
 import type { Workspace } from './workspace.js';
 
@@ -30,54 +29,6 @@ export function magnitudesOf(space: Workspace, a: Operand): Rows {
     values[i] = Math.hypot(a.values[2 * i], a.values[2 * i + 1]);
   }
   return { ...a, values };
-}
-
-const bits = new DataView(new ArrayBuffer(8));
-
-/** The power of two that brings `largest` into [1, 2), as far as there is one. */
-export function scaleFor(largest: number): number {
-  if (largest === 0 || !Number.isFinite(largest)) return 1;
-  bits.setFloat64(0, largest);
-  bits.setUint32(0, Math.max(1, 2046 - Math.max(1, bits.getUint32(0) >>> 20)) << 20);
-  bits.setUint32(4, 0);
-  return bits.getFloat64(0);
-}
-
-export function scalesOfRows(space: Workspace, { rows, starts, values }: Rows): Float64Array {
-  const scales = space.reals(rows);
-  for (let row = 0; row < rows; row++) {
-    let largest = 0;
-    for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
-      const magnitude = Math.abs(values[entry]);
-      if (magnitude > largest) largest = magnitude;
-    }
-    scales[row] = scaleFor(largest);
-  }
-  return scales;
-}
-
-/** Scales the columns after the rows. `norm` is the result's 1-norm, and finite if its entries are. */
-export function withColumnScales(
-  space: Workspace,
-  { rows, cols, starts, indices, values }: Rows,
-  rowScales: Float64Array,
-): Scales & { norm: number } {
-  const colScales = space.reals(cols).fill(0);
-  const sums = space.reals(cols).fill(0);
-  for (let row = 0; row < rows; row++) {
-    for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
-      const col = indices[entry];
-      const magnitude = Math.abs(values[entry]) * rowScales[row];
-      if (magnitude > colScales[col]) colScales[col] = magnitude;
-      sums[col] += magnitude;
-    }
-  }
-  let norm = 0;
-  for (let col = 0; col < cols; col++) {
-    colScales[col] = scaleFor(colScales[col]);
-    norm = Math.max(norm, sums[col] * colScales[col]);
-  }
-  return { rowScales, colScales, norm };
 }
 
 function countNonZeros({ rows, starts, values, width }: Operand): number {

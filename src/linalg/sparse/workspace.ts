@@ -55,7 +55,13 @@ export interface Panels {
   readonly values: Float64Array;
 }
 
-export type Method = 'cholesky' | 'lu' | 'qr';
+/** `gram` is Cholesky's method on AᵀA, which the fronts sum from the rows of A. */
+export type Method = 'cholesky' | 'gram' | 'lu' | 'qr';
+
+/** Whether each row of A goes whole to the front of its earliest column. */
+export function takesWholeRows(method: Method): boolean {
+  return method === 'gram' || method === 'qr';
+}
 
 /** `unstable`: entries grew too large, or the matrix is not definite. `full`: the panels ran out of room. */
 export type Outcome = 'done' | 'singular' | 'unstable' | 'full';

@@ -89,10 +89,22 @@ function* assemble(
       if (pacer.isDue(merged ? size * size : size)) yield;
     }
   }
+  const { entryCols, entryValues } = plan;
   for (let entry = entryStarts[index], end = entryStarts[index + 1]; entry < end; entry++) {
-    const row = merged ?? rows[shifted(entryRows[entry])];
-    row[shifted(plan.entryCols[entry])] += plan.entryValues[entry];
-    if (!merged || (entry + 1 < end && entryRows[entry + 1] === entryRows[entry])) continue;
+    const isInRow = (other: number): boolean =>
+      other < end && entryRows[other] === entryRows[entry];
+    const col = shifted(entryCols[entry]);
+    if (method === 'gram') {
+      let other = entry;
+      for (; isInRow(other); other++) {
+        const [low, high] = [Math.min(col, entryCols[other]), Math.max(col, entryCols[other])];
+        rows[low][high] += entryValues[entry] * entryValues[other];
+      }
+      if (pacer.isDue(other - entry)) yield;
+      continue;
+    }
+    (merged ?? rows[shifted(entryRows[entry])])[col] += entryValues[entry];
+    if (!merged || isInRow(entry + 1)) continue;
     mergeRow(front, merged);
     if (pacer.isDue(size * size)) yield;
   }
@@ -183,7 +195,7 @@ export function* eliminateOnHost(
     let outcome: Outcome = 'done';
     if (isLu) outcome = yield* partialLu(front, rule, pacer);
     else front.pivots = front.summed;
-    if (rule.method === 'cholesky') outcome = yield* partialCholesky(front, pacer);
+    if (!isLu && rule.method !== 'qr') outcome = yield* partialCholesky(front, pacer);
     if (outcome !== 'done') return outcome;
 
     const size = front.rows.length;

@@ -1,4 +1,6 @@
 // The sparse direct solvers on plain arrays, and their supernodal triangular solve.
+import { ConvergenceError } from '../../../errors.js';
+import { describe } from '../../../graph/formula.js';
 import { determinantFrom } from '../../../linalg/solve/determinant.js';
 import {
   pivotsOf,
@@ -94,6 +96,12 @@ export const multifrontalKernels: readonly Kernel[] = [
     op: 'detFactored',
     offer: readingOffer,
     run({ node }, [factors]: readonly SparseFactors<TypedArray>[]) {
+      if (factors.kind === 'sparseQr') {
+        throw new ConvergenceError(
+          `Cannot find the determinant of ${describe(node.inputs[0].inputs[0])}: its entries ` +
+            "grow too much in sparse elimination. Convert it with toFormat('dense').",
+        );
+      }
       const factorisation = unpackFactors(factors, (array) => array);
       const pivots = pivotsOf(factorisation, factors.type, widthOf(factors));
       return scalarDense(node.type, determinantFrom(node, pivots));

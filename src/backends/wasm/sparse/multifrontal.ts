@@ -13,6 +13,7 @@ import type { Heap } from '../runtime/heap.js';
 
 const METHOD_CODES: Record<Method, number> = {
   cholesky: codes.CHOLESKY,
+  gram: codes.GRAM,
   lu: codes.LU,
   qr: codes.QR,
 };

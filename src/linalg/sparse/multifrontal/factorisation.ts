@@ -14,7 +14,7 @@ export interface Factorisation extends Scales {
   readonly rcond: number;
   /** Absent if the matrix is singular or not finite. */
   readonly upper?: Triangle;
-  /** For LU: Lᵀ, and the matrix's row for each row of L·U. */
+  /** For LU, also of an augmented system: Lᵀ, and the matrix's row for each row of L·U. */
   readonly lower?: Triangle;
   readonly rowOf?: Int32Array;
   /** For LU and QR, whose answers are refined. */
@@ -117,7 +117,18 @@ export function inverseFrom(
   const { kind, rowOf } = factors;
   const upper = factors.upper as Triangle;
   const { lower = upper } = factors;
-  const held = space.reals(rowOf ? order : 0);
+  const held = space.reals(rowOf?.length ?? 0);
+  if (held.length > order) {
+    // The leading block of an augmented system's inverse.
+    const applyWhole = inverseFrom(space, factors, held.length);
+    return function* (vectors) {
+      for (let start = 0; start < vectors.length; start += order) {
+        held.fill(0).set(vectors.subarray(start, start + order));
+        yield* applyWhole(held, false);
+        vectors.set(held.subarray(0, order), start);
+      }
+    };
+  }
 
   function permute(vectors: Float64Array, isBackward: boolean): void {
     for (let start = 0; rowOf && start < vectors.length; start += order) {

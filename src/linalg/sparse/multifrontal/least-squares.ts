@@ -1,25 +1,26 @@
-// Least squares from the R of a sparse QR alone, by the semi-normal equations. Refinement makes
-// them as accurate as applying Q (Björck, 1987).
+// Least squares through the inverse of AᵀA, by the semi-normal equations. Refinement makes them as
+// accurate as applying the Q of a QR (Björck, 1987), so Q is never kept.
 import type { Node } from '../../../graph/node.js';
+import { float64 } from '../../../storage/builtin-types.js';
+import { csrFromTriplets } from '../../../storage/triplets.js';
 import type { Task } from '../../../task.js';
-import { reciprocalCondition } from '../../condition/estimate.js';
+import { mostNeighbours } from '../ordering/amd.js';
 import { adjacencyGraph, consecutive } from '../ordering/graph.js';
-import {
-  addProducts,
-  magnitudesOf,
-  realForm,
-  scaleFor,
-  withColumnScales,
-  type Operand,
-  type Rows,
-} from '../rows.js';
-import type { Triangle, Workspace } from '../workspace.js';
+import { addProducts, realForm, type Operand, type Rows, type Scales } from '../rows.js';
+import { irregular, largestOf, oneNorm, scaleFor } from '../scaling.js';
+import type { AssemblyTree } from '../symbolic/elimination-tree.js';
+import type { Workspace } from '../workspace.js';
 import { inverseFrom, type Factorisation } from './factorisation.js';
-import { Factoring } from './numeric.js';
+import { Factoring, type LuTriangles } from './numeric.js';
 import type { Solver } from './solve.js';
 
 /** Rounding in the null space is amplified by up to its inverse square. */
 const LEAST_DAMPING = 2 ** -20;
+/** With AᵀA conditioned this well, each step of refinement gains about four digits. */
+const LEAST_GRAM_RCOND = 2 ** -40;
+/** The damped factors find a null space to about four digits, so projections are repeated. */
+const PROJECTIONS = 3;
+const MOST_NULL_STEPS = 8;
 
 /** The matrix with damping·I below it. */
 function damped(space: Workspace, a: Rows, damping: number): Rows {
@@ -35,48 +36,140 @@ function damped(space: Workspace, a: Rows, damping: number): Rows {
 }
 
 /**
- * The R of a multifrontal QR of `tall`, which is the matrix, or its transpose if it is wide. Q is
- * not kept. A rank-deficient matrix is factored again with Tikhonov damping.
+ * The LU of the augmented system [damping²·I Aᵀ; A −I], whose inverse has that of AᵀA + damping²·I
+ * as its leading block. The unknowns of dense rows are scaled down, which leaves that block alone.
  */
-export function* factorTall(space: Workspace, tall: Operand, node: Node): Task<Factorisation> {
-  const { rows, cols, width } = tall;
-  const magnitudes = magnitudesOf(space, tall);
-  const { norm, ...scales } = withColumnScales(space, magnitudes, space.reals(rows).fill(1));
-  if (!Number.isFinite(norm)) return { kind: 'sparseQr', rcond: NaN, ...scales };
-  const factoring = new Factoring(space, width, node);
-  const tree = yield* factoring.order(
-    adjacencyGraph(space, magnitudes, consecutive(space, rows, cols), rows + cols),
-  );
-  let matrix = realForm(space, tall, scales);
-  let upper = (yield* factoring.upper(matrix, tree)) as Triangle;
+function* factorAugmented(
+  space: Workspace,
+  { rows, cols, starts, indices, values }: Rows,
+  damping: number,
+  node: Node,
+): Task<LuTriangles | undefined> {
+  const order = cols + rows;
+  const entries: number[][] = [[], [], []];
+  const add = (...entry: number[]): void => entry.forEach((item, k) => entries[k].push(item));
+  for (let col = 0; col < cols; col++) add(col, col, damping ** 2);
+  for (let row = 0; row < rows; row++) {
+    const length = starts[row + 1] - starts[row];
+    const sum = length * largestOf(values, starts[row], starts[row + 1]);
+    const scale = length > mostNeighbours(cols) / 2 ? scaleFor(sum) : 1;
+    add(cols + row, cols + row, -scale * scale);
+    for (let i = starts[row]; i < starts[row + 1]; i++) {
+      add(cols + row, indices[i], scale * values[i]);
+      add(indices[i], cols + row, scale * values[i]);
+    }
+  }
+  const typed = { type: float64, rows: order, cols: order };
+  const system = csrFromTriplets(typed, entries[0], entries[1], Float64Array.from(entries[2]));
+  const operand = { ...system, width: 1 } as Operand;
+  const factoring = new Factoring(space, operand, node);
+  const diagonal = consecutive(space, order);
+  const tree = yield* factoring.order(adjacencyGraph(space, operand, diagonal, order));
+  const triangles = yield* factoring.lu(operand, tree, diagonal, { threshold: 0.1 });
+  return typeof triangles === 'string' ? undefined : triangles;
+}
 
-  const trial = space.reals(matrix.cols);
-  // A column of R is as long as the matrix's, which is about the square root of its sum.
-  const rcond = yield* reciprocalCondition(
-    trial.length,
-    Math.sqrt(norm),
-    function* (x, transposed) {
-      trial.set(x);
-      yield* space.solveTriangular(upper, trial, trial.length, transposed);
-      x.set(trial);
-    },
-  );
-  const { epsilon } = node.type;
-  if (rcond > Math.max(epsilon, 16 * Math.sqrt(rows) * Number.EPSILON)) {
-    return { kind: 'sparseQr', rcond, ...scales, upper, matrix };
+export class TallFactoring extends Factoring {
+  private tree?: AssemblyTree;
+
+  *factor(rowScales = this.space.reals(this.a.rows).fill(1)): Task<Factorisation> {
+    if (!this.isFinite()) return this.failed(NaN);
+    const { space, a } = this;
+    const { starts, indices, values } = this.magnitudes;
+    const largest = space.reals(a.cols).fill(0);
+    for (let row = 0; row < a.rows; row++) {
+      for (let i = starts[row]; i < starts[row + 1]; i++) {
+        largest[indices[i]] = Math.max(largest[indices[i]], Math.abs(values[i]) * rowScales[row]);
+      }
+    }
+    const scales = { rowScales, colScales: space.reals(a.cols) };
+    scales.colScales.set(largest.map(scaleFor));
+    const matrix = realForm(space, a, scales);
+    // No entry is above 2, so this is about the square of the longest column.
+    const norm = oneNorm(space, matrix) || 1;
+    const { epsilon } = this.node.type;
+    const negligible = Math.max(epsilon, 16 * Math.sqrt(a.rows) * Number.EPSILON);
+
+    const plain = yield* this.triangles(matrix, scales, 'gram');
+    const rcond = plain ? yield* this.condition(plain, norm, LEAST_GRAM_RCOND) : 0;
+    if (plain && rcond > LEAST_GRAM_RCOND) return plain;
+    if (plain?.upper) space.discard(plain.upper.values);
+
+    // Which solution is the shortest depends on the scaling, so all columns get the same.
+    const evenly = { rowScales, colScales: space.reals(a.cols).fill(scaleFor(largestOf(largest))) };
+    const even = realForm(space, a, evenly);
+    const damping = Math.max(LEAST_DAMPING, 512 * epsilon) * Math.sqrt(norm);
+    const deficient = yield* this.triangles(even, evenly, 'gram', damping);
+    const tolerance = negligible * Math.sqrt(norm);
+    if (deficient && (yield* this.hasNullVector(deficient, scales, tolerance))) return deficient;
+
+    const rotated = (yield* this.triangles(matrix, scales, 'qr')) as Factorisation;
+    if ((yield* this.condition(rotated, norm, negligible ** 2)) > negligible ** 2) return rotated;
+    return deficient ?? ((yield* this.triangles(even, evenly, 'qr', damping)) as Factorisation);
   }
 
-  // Which solution is the shortest depends on the scaling, so all columns get the same.
-  space.discard(upper.values);
-  let largest = 0;
-  for (let i = 0; i < tall.starts[rows]; i++) {
-    largest = Math.max(largest, Math.abs(magnitudes.values[i]));
+  /** Factors of AᵀA + damping²·I; undefined if rounding has made that indefinite. */
+  private *triangles(
+    matrix: Rows,
+    scales: Scales,
+    method: 'gram' | 'qr',
+    damping = 0,
+  ): Task<Factorisation | undefined> {
+    const { space, magnitudes } = this;
+    const { rows, cols } = magnitudes;
+    const known = { kind: 'sparseQr', rcond: 1, ...scales, matrix, damping } as const;
+    if (method === 'gram' && this.hasDenseRows()) {
+      const triangles = yield* factorAugmented(space, matrix, damping, this.node);
+      return triangles && { ...known, ...triangles };
+    }
+    this.tree ??= yield* this.order(
+      adjacencyGraph(space, magnitudes, consecutive(space, rows, cols), rows + cols),
+    );
+    const stacked = damping ? damped(space, matrix, damping) : matrix;
+    const upper = yield* this.upper(stacked, this.tree, method);
+    return upper && { ...known, upper };
   }
-  scales.colScales.fill(scaleFor(largest));
-  matrix = realForm(space, tall, scales);
-  const damping = Math.max(LEAST_DAMPING, 512 * epsilon) * Math.sqrt(norm || 1);
-  upper = (yield* factoring.upper(damped(space, matrix, damping), tree)) as Triangle;
-  return { kind: 'sparseQr', rcond: 1, ...scales, upper, matrix, damping };
+
+  /** A few dense rows would make AᵀA full, and are better kept apart. */
+  private hasDenseRows(): boolean {
+    const { rows, cols, starts } = this.a;
+    let count = 0;
+    for (let row = 0; row < rows; row++) {
+      if (starts[row + 1] - starts[row] > mostNeighbours(cols)) count++;
+    }
+    return count > 0 && count < cols / 4;
+  }
+
+  /** Inverse iteration, for a vector that A shrinks to `tolerance` in the units of `scales`. */
+  private *hasNullVector(factors: Factorisation, scales: Scales, tolerance: number): Task<boolean> {
+    const { space, width } = this;
+    const matrix = factors.matrix as Rows;
+    const solve = pseudoInverseFrom(space, { ...factors, damping: 0 }, false, 1);
+    const vector = irregular(space, matrix.cols);
+    const [image, correction] = [space.reals(matrix.rows), space.reals(matrix.cols)];
+    for (let step = 0; step < MOST_NULL_STEPS; step++) {
+      addProducts(image.fill(0), 1, matrix, vector, false);
+      const inUnits = vector.map(
+        (x, i) => (x * factors.colScales[0]) / scales.colScales[i >> (width - 1)],
+      );
+      if (lengthOf(image) < tolerance * lengthOf(inUnits)) return true;
+      yield* solve(correction, image);
+      for (let i = 0; i < vector.length; i++) vector[i] -= correction[i];
+    }
+    return false;
+  }
+}
+
+function lengthOf(vector: Float64Array): number {
+  return Math.sqrt(vector.reduce((sum, x) => sum + x * x, 0));
+}
+
+/**
+ * Factors for `tall`, which is the matrix, or its transpose if it is wide. It takes the first that
+ * is sound of Cholesky on AᵀA, the same with Tikhonov damping if A is rank-deficient, and QR.
+ */
+export function factorTall(space: Workspace, tall: Operand, node: Node): Task<Factorisation> {
+  return new TallFactoring(space, tall, node).factor();
 }
 
 /** Applies the pseudo-inverse of the tall matrix, or of its transpose, roughly. */
@@ -92,21 +185,22 @@ export function pseudoInverseFrom(
   const spare = space.reals(damping ? batch * matrix.cols : 0);
 
   /** damping²·inv(AᵀA + damping²·I) keeps a vector's part in the null space, and little else. */
-  function* projectOutNullSpace(vectors: Float64Array): Task<void> {
-    if (damping === 0) return;
+  function* projectOutNullSpace(vectors: Float64Array, times: number): Task<void> {
     const nullPart = spare.subarray(0, vectors.length);
-    nullPart.set(vectors);
-    yield* invertGram(nullPart, false);
-    for (let i = 0; i < vectors.length; i++) vectors[i] -= damping * damping * nullPart[i];
+    for (let time = 0; damping && time < times; time++) {
+      nullPart.set(vectors);
+      yield* invertGram(nullPart, false);
+      for (let i = 0; i < vectors.length; i++) vectors[i] -= damping * damping * nullPart[i];
+    }
   }
 
   return function* (x, b) {
     const short = transposed ? b : x;
     x.fill(0);
     if (!transposed) addProducts(x, 1, matrix, b, true);
-    yield* projectOutNullSpace(short);
+    yield* projectOutNullSpace(short, transposed ? PROJECTIONS : 1);
     yield* invertGram(short, false);
-    yield* projectOutNullSpace(short);
+    yield* projectOutNullSpace(short, transposed ? 1 : PROJECTIONS);
     if (transposed) addProducts(x, 1, matrix, b, false);
   };
 }

@@ -2,9 +2,11 @@
 // and numeric elimination into triangular factors.
 import type { Node } from '../../../graph/node.js';
 import type { Task } from '../../../task.js';
+import { reciprocalCondition } from '../../condition/estimate.js';
 import { orderByAmd } from '../ordering/amd.js';
 import type { Graph } from '../ordering/graph.js';
-import type { Rows } from '../rows.js';
+import { magnitudesOf, type Operand, type Rows, type Scales } from '../rows.js';
+import { largestOf, scaleFor } from '../scaling.js';
 import { buildAssemblyTree, type AssemblyTree } from '../symbolic/elimination-tree.js';
 import { planFronts, type FrontPlan } from '../symbolic/front-plan.js';
 import {
@@ -13,10 +15,12 @@ import {
   panelEntries,
   requireReals,
   type Elimination,
+  type Method,
   type Panels,
   type Triangle,
   type Workspace,
 } from '../workspace.js';
+import { inverseFrom, type Factorisation } from './factorisation.js';
 
 /** Row k of L·U is row `rowOf[k]` of the matrix. `lower` holds Lᵀ. */
 export interface LuTriangles {
@@ -25,28 +29,81 @@ export interface LuTriangles {
   readonly rowOf: Int32Array;
 }
 
-/** One matrix's factorisation, in real form. `matrix` names it in errors. */
+/** One matrix's factorisation, in real form. `node` names it in errors. */
 export class Factoring {
+  readonly width: number;
+  readonly magnitudes: Rows;
+
   constructor(
     readonly space: Workspace,
-    readonly width: number,
-    private readonly matrix: Node,
-  ) {}
+    readonly a: Operand,
+    readonly node: Node,
+  ) {
+    this.width = a.width;
+    this.magnitudes = magnitudesOf(space, a);
+  }
+
+  isFinite(): boolean {
+    return largestOf(this.a.values, 0, this.a.starts[this.a.rows] * this.width) < Infinity;
+  }
+
+  /** Factors that cannot be solved with. */
+  failed(rcond: number): Factorisation {
+    const none = this.space.reals(0);
+    return { kind: 'sparseLu', rcond, rowScales: none, colScales: none };
+  }
+
+  /** The same scales on both sides, which bring the diagonal near 1. */
+  scalesOfDiagonal(): Scales {
+    const { rows, starts, indices, values } = this.magnitudes;
+    const scales = this.space.reals(rows).fill(1);
+    for (let row = 0; row < rows; row++) {
+      for (let i = starts[row]; i < starts[row + 1]; i++) {
+        if (indices[i] === row) scales[row] = scaleFor(Math.sqrt(values[i]));
+      }
+    }
+    return { rowScales: scales, colScales: scales };
+  }
+
+  /**
+   * Estimates the reciprocal condition number of what `inverseFrom` inverts, given its `norm` (as
+   * LAPACK gecon). The estimate is rough where it is far above `limit`.
+   */
+  condition(factors: Omit<Factorisation, 'rcond'>, norm: number, limit: number): Task<number> {
+    const order = this.a.cols * this.width;
+    const applyInverse = inverseFrom(this.space, factors, order);
+    const trial = this.space.reals(order);
+    function* solve(x: Float64Array, transposed: boolean): Task<void> {
+      trial.set(x);
+      yield* applyInverse(trial, transposed);
+      x.set(trial);
+      yield;
+    }
+    return reciprocalCondition(order, norm, solve, limit);
+  }
 
   /** Orders by AMD and builds the assembly tree. Overwrites the graph. */
   *order(graph: Graph): Task<AssemblyTree> {
     yield;
     const elements = yield* orderByAmd(this.space, graph, (entries) =>
-      requireReals(entries * this.width ** 2, this.matrix, true),
+      requireReals(entries * this.width ** 2, this.node, true),
     );
     yield;
     return buildAssemblyTree(this.space, elements, graph.variables);
   }
 
-  /** Cholesky's U, undefined if the matrix is not definite; or, without `colOfRow`, the R of QR. */
-  *upper(a: Rows, tree: AssemblyTree, colOfRow?: Int32Array): Task<Triangle | undefined> {
+  /**
+   * Cholesky's U of A or of AᵀA, undefined if that is not definite; or the R of QR. Only the first
+   * takes `colOfRow`.
+   */
+  *upper(
+    a: Rows,
+    tree: AssemblyTree,
+    method: Exclude<Method, 'lu'>,
+    colOfRow?: Int32Array,
+  ): Task<Triangle | undefined> {
     const { space, width } = this;
-    const elimination: Elimination = { method: colOfRow ? 'cholesky' : 'qr', width };
+    const elimination: Elimination = { method, width };
     const plan = yield* this.plan(a, tree, elimination, colOfRow);
     const { pivots, sizes, ids } = plan;
     const starts = space.ints(sizes.length);
@@ -75,7 +132,7 @@ export class Factoring {
     // Delayed pivots make fronts grow, so the room is found by trying. Twice as much is
     // required, as the triangles are copied out of the panels.
     for (let needed = 2 * plan.entries + plan.ids.length; ;) {
-      requireReals(2 * needed, this.matrix);
+      requireReals(2 * needed, this.node);
       const values = space.reals(Math.min(3 * needed, mostReals() >> 1));
       const panels = { pivots, sizes, starts, values };
       const outcome = yield* space.eliminate(plan, panels, elimination);
@@ -93,7 +150,7 @@ export class Factoring {
     colOfRow: Int32Array | undefined,
   ): Task<FrontPlan> {
     return planFronts(this.space, a, tree, elimination, colOfRow, (reals, isGrowing) =>
-      requireReals(reals, this.matrix, isGrowing),
+      requireReals(reals, this.node, isGrowing),
     );
   }
 

@@ -59,6 +59,11 @@ export interface Elements {
   readonly borders: Int32Array;
 }
 
+/** A row with more entries than this counts as dense. */
+export function mostNeighbours(order: number): number {
+  return 16 + 10 * Math.sqrt(order);
+}
+
 class QuotientGraph {
   readonly parents: Int32Array;
   readonly pivots: Int32Array;
@@ -128,9 +133,8 @@ class QuotientGraph {
   /** A variable with very many neighbours would slow every step. All such go last, as one node. */
   private postponeDenseRows(last: number): void {
     const { starts, ends, variables } = this;
-    const mostNeighbours = 16 + 10 * Math.sqrt(last);
     for (let variable = 0; variable < variables; variable++) {
-      if (ends[variable] - starts[variable] > mostNeighbours) {
+      if (ends[variable] - starts[variable] > mostNeighbours(last)) {
         this.parents[variable] = last;
         this.pivots[last]++;
       } else {

@@ -3,6 +3,7 @@
 import type { Task } from '../../../task.js';
 import type { Rows } from '../rows.js';
 import { Pacer, type Workspace } from '../workspace.js';
+import { mostNeighbours } from './amd.js';
 
 /** Costs are whole numbers, this many to a factor of two, so that ties are exact. */
 const STEPS_PER_OCTAVE = 8;
@@ -52,17 +53,40 @@ class Matcher {
     this.rowPrices = space.reals(rows);
     this.colPrices = space.reals(rows).fill(Infinity);
     this.costs = space.reals(starts[rows]);
+    const counts = space.ints(rows).fill(0);
+    for (let i = 0; i < starts[rows]; i++) {
+      this.costs[i] = Math.round(-STEPS_PER_OCTAVE * Math.log2(Math.abs(values[i])));
+      counts[indices[i]]++;
+    }
+    this.setFirstPrices(counts);
+  }
+
+  /**
+   * Dense rows and columns are priced last. Otherwise every row would want the same few columns,
+   * and every search would cross a dense row.
+   */
+  private setFirstPrices(colCounts: Int32Array): void {
+    const { costs, rowPrices, colPrices } = this;
+    const { rows, starts, indices } = this.a;
+    const most = mostNeighbours(rows);
+    for (let row = 0; row < rows; row++) {
+      if (starts[row + 1] - starts[row] > most) continue;
+      let least = Infinity;
+      for (let i = starts[row]; i < starts[row + 1]; i++) {
+        if (colCounts[indices[i]] <= most) least = Math.min(least, costs[i]);
+      }
+      if (least === Infinity) continue;
+      for (let i = starts[row]; i < starts[row + 1]; i++) {
+        colPrices[indices[i]] = Math.min(colPrices[indices[i]], costs[i] - least);
+      }
+    }
+    for (let col = 0; col < rows; col++) if (colPrices[col] === Infinity) colPrices[col] = 0;
     for (let row = 0; row < rows; row++) {
       let least = Infinity;
       for (let i = starts[row]; i < starts[row + 1]; i++) {
-        this.costs[i] = Math.round(-STEPS_PER_OCTAVE * Math.log2(Math.abs(values[i])));
-        least = Math.min(least, this.costs[i]);
+        least = Math.min(least, costs[i] - colPrices[indices[i]]);
       }
-      this.rowPrices[row] = least;
-      for (let i = starts[row]; i < starts[row + 1]; i++) {
-        const excess = this.costs[i] - least;
-        if (excess < this.colPrices[indices[i]]) this.colPrices[indices[i]] = excess;
-      }
+      rowPrices[row] = least;
     }
   }
 
@@ -130,10 +154,31 @@ class Matcher {
     }
     return true;
   }
+
+  /** Turns the rows' prices into scales, centred so that the columns' scales stay in range too. */
+  rowScales(): Float64Array {
+    const { rowPrices, colPrices } = this;
+    let [low, high] = [Infinity, -Infinity];
+    for (let i = 0; i < rowPrices.length; i++) {
+      low = Math.min(low, rowPrices[i], -colPrices[i]);
+      high = Math.max(high, rowPrices[i], -colPrices[i]);
+    }
+    for (let i = 0; i < rowPrices.length; i++) {
+      const exponent = (rowPrices[i] - (low + high) / 2) / STEPS_PER_OCTAVE;
+      rowPrices[i] = Math.exp(Math.LN2 * Math.max(-1000, Math.min(1000, exponent)));
+    }
+    return rowPrices;
+  }
 }
 
-/** The column of each row; undefined if the non-zeros alone make the matrix singular. */
-export function* matchRows(space: Workspace, a: Rows): Task<Int32Array | undefined> {
+export interface Matching {
+  readonly colOfRow: Int32Array;
+  /** With these, each paired entry is about the largest in its column, whatever the units were. */
+  readonly rowScales: Float64Array;
+}
+
+/** Undefined if the non-zeros alone make the matrix singular. */
+export function* matchRows(space: Workspace, a: Rows): Task<Matching | undefined> {
   const matcher = new Matcher(space, a);
   const pacer = new Pacer();
   for (let row = 0; row < a.rows; row++) matcher.pairCheaply(row);
@@ -142,5 +187,5 @@ export function* matchRows(space: Workspace, a: Rows): Task<Int32Array | undefin
     if (!matcher.augment(row)) return undefined;
     if (pacer.isDue(8 * matcher.work)) yield;
   }
-  return matcher.colOfRow;
+  return { colOfRow: matcher.colOfRow, rowScales: matcher.rowScales() };
 }

@@ -1,12 +1,19 @@
 // The symbolic factorisation: which variables each front has, and where every term goes in it.
 import type { Task } from '../../../task.js';
 import type { Rows } from '../rows.js';
-import { prefixSum, Pacer, panelEntries, type Elimination, type Workspace } from '../workspace.js';
+import {
+  prefixSum,
+  Pacer,
+  panelEntries,
+  takesWholeRows,
+  type Elimination,
+  type Workspace,
+} from '../workspace.js';
 import type { AssemblyTree } from './elimination-tree.js';
 
 interface Entries {
   readonly entryStarts: Int32Array;
-  /** Places in the front; but for QR the row of the matrix, which only tells rows apart. */
+  /** Places in the front; but for whole rows the row of the matrix, which only tells rows apart. */
   readonly entryRows: Int32Array;
   readonly entryCols: Int32Array;
   readonly entryValues: Float64Array;
@@ -82,6 +89,7 @@ function groupEntries(
   method: Elimination['method'],
 ): Entries {
   const isUpperOnly = method === 'cholesky';
+  const isByRows = takesWholeRows(method);
   // While it is filled, each start is one place late and serves as its front's cursor.
   const entryStarts = space.ints(pivots.length + 2).fill(0);
   for (let row = 0; row < rows; row++) {
@@ -98,7 +106,7 @@ function groupEntries(
   const entryValues = space.reals(count);
   for (let row = 0; row < rows; row++) {
     const rowRank = rowRanks[row];
-    const label = method === 'qr' ? row : rowRank;
+    const label = isByRows ? row : rowRank;
     for (let i = starts[row]; i < starts[row + 1]; i++) {
       const colRank = rankOf[indices[i]];
       if (isUpperOnly && colRank < rowRank) continue;
@@ -229,7 +237,7 @@ export function* planFronts(
     spans,
     pivots,
     grouped,
-    method !== 'qr',
+    !takesWholeRows(method),
     a.cols,
     expectedIds,
   );

@@ -85,6 +85,21 @@ export function addEntries(plan: Plan, index: i32, front: Front, row: usize): vo
   }
 }
 
+/** Adds rᵀ·r to the upper triangle, for each row r of the matrix that belongs to the front. */
+export function addRowProducts(plan: Plan, index: i32, front: Front): void {
+  const end = read<i32>(plan.entryStarts, index + 1);
+  for (let entry = read<i32>(plan.entryStarts, index); entry < end; entry++) {
+    const row = read<i32>(plan.entryRows, entry);
+    const col = read<i32>(plan.entryCols, entry);
+    const value = read<f64>(plan.entryValues, entry);
+    for (let other = entry; other < end && read<i32>(plan.entryRows, other) == row; other++) {
+      const otherCol = read<i32>(plan.entryCols, other);
+      const target = front.entry(min(col, otherCol), max(col, otherCol));
+      store<f64>(target, load<f64>(target) + value * read<f64>(plan.entryValues, other));
+    }
+  }
+}
+
 /** Where each row or column of the child goes; its delayed ones go from `firstDelayed` on. */
 export function placeChild(
   plan: Plan,

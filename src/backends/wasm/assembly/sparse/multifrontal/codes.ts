@@ -5,6 +5,7 @@
 export const CHOLESKY = 0;
 export const LU = 1;
 export const QR = 2;
+export const GRAM = 3;
 
 /** How an elimination ends. Where fronts differ, the largest prevails. */
 export const DONE = 0;

@@ -4,8 +4,8 @@ import { allocate, allocateZeroed, create, destroy, release } from '../../runtim
 import { availableThreads, parallelFor } from '../../runtime/parallel';
 import { at, read, write } from '../../runtime/simd';
 import { clear, copyScaled } from '../../vector/real';
-import { addEntries, extendAdd, listVariables, placeChild, Plan } from './assemble';
-import { CHOLESKY, DONE, FULL, LU, QR } from './codes';
+import { addEntries, addRowProducts, extendAdd, listVariables, placeChild, Plan } from './assemble';
+import { CHOLESKY, DONE, FULL, GRAM, LU, QR } from './codes';
 import { partialCholesky, partialLu, Pivoting, storeMultipliers } from './eliminate';
 import { closeFront, Front, openFront } from './front';
 import { drain, giveBack, Pool, POOL_BYTES, take } from './pool';
@@ -77,7 +77,8 @@ function assemble(job: Job, pool: Pool, index: i32, front: Front): void {
     // The first triangle lands in an empty front, which needs no rotations.
     extendAdd(front, child, places, job.method != LU, top == index - 1 ? 0 : row);
   }
-  addEntries(plan, index, front, row);
+  if (job.method == GRAM) addRowProducts(plan, index, front);
+  else addEntries(plan, index, front, row);
   if (row != 0) giveBack(pool, row, rowBytes);
 }
 
@@ -120,7 +121,7 @@ function eliminate(job: Job, pool: Pool, index: i32): usize {
   const front = openFront(pool, size, read<i32>(job.plan.pivots, index) + delayed);
   assemble(job, pool, index, front);
   front.pivots = front.summed;
-  if (job.method == CHOLESKY) partialCholesky(front);
+  if (job.method == CHOLESKY || job.method == GRAM) partialCholesky(front);
   if (job.method == LU) partialLu(front, job);
   if (front.outcome == DONE) storePanel(job, index, front);
   if (front.outcome == DONE) return changetype<usize>(front);
@@ -184,7 +185,7 @@ export function eliminateTree(
   threshold: f64,
   largestAllowed: f64,
 ): i32 {
-  if (method != CHOLESKY && method != LU && method != QR) unreachable();
+  if (method != CHOLESKY && method != LU && method != QR && method != GRAM) unreachable();
   const job = create<Job>();
   job.plan = plan;
   job.panels = panels;
