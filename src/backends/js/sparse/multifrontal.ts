@@ -99,7 +99,8 @@ export const multifrontalKernels: readonly Kernel[] = [
       if (factors.kind === 'sparseQr') {
         throw new ConvergenceError(
           `Cannot find the determinant of ${describe(node.inputs[0].inputs[0])}: its entries ` +
-            "grow too much in sparse elimination. Convert it with toFormat('dense').",
+            "grow too much in sparse elimination. Convert it with toFormat('dense'), and " +
+            'evaluate with { optimize: false }.',
         );
       }
       const factorisation = unpackFactors(factors, (array) => array);

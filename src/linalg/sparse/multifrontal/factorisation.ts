@@ -21,6 +21,8 @@ export interface Factorisation extends Scales {
   readonly matrix?: Rows;
   /** For the QR of a rank-deficient matrix, which is that of the matrix above damping·I. */
   readonly damping?: number;
+  /** All the rest is then of the matrix's transpose. */
+  readonly isOfTranspose?: boolean;
 }
 
 type ScaleParts<B> = { rowScales: B; colScales: B };
@@ -37,7 +39,7 @@ export type SparseFactors<B> = Factors<
   | (ScaleParts<B> & UpperParts<B>)
   | (ScaleParts<B> & UpperParts<B> & MatrixParts<B>)
   | (ScaleParts<B> & UpperParts<B> & MatrixParts<B> & LowerParts<B>),
-  { rcond: number; damping: number; matrixCols: number }
+  { rcond: number; damping: number; matrixCols: number; isOfTranspose: number }
 >;
 
 /** The buffers behind a factorisation's arrays, and its numbers. Nothing is copied. */
@@ -67,7 +69,8 @@ export function packFactors<B>(
         rowOf: bufferOf(rowOf),
       }),
   };
-  return { kind, parts, info: { rcond, damping, matrixCols: matrix?.cols ?? 0 } };
+  const isOfTranspose = Number(factors.isOfTranspose ?? false);
+  return { kind, parts, info: { rcond, damping, matrixCols: matrix?.cols ?? 0, isOfTranspose } };
 }
 
 /** The reverse of `packFactors`. */

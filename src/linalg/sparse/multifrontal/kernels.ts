@@ -189,7 +189,7 @@ function solveDriver(name: string, op: Op, isTransposed: (node: Node) => boolean
       const width = widthOf(node);
       yield* solveSystem(space, {
         factors: unpackFactors(factors, (buffer) => space.view(buffer)),
-        transposed: isTransposed(node),
+        transposed: isTransposed(node) !== Boolean(factors.info.isOfTranspose),
         b: b && (space.view(b.values) as FloatArray).subarray(b.offset * width),
         result: space.view(result.values) as FloatArray,
         cols: node.cols,

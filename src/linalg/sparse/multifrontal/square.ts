@@ -1,5 +1,6 @@
 // Factors a square sparse matrix, by the cheapest method that proves sound.
 import type { Node } from '../../../graph/node.js';
+import { toCompressed } from '../../../storage/convert.js';
 import type { Task } from '../../../task.js';
 import { adjacencyGraph, consecutive } from '../ordering/graph.js';
 import { matchRows } from '../ordering/matching.js';
@@ -25,6 +26,8 @@ const TRIAL = { steps: 3, errorLeft: 2 ** -24 };
 const MOST_KEPT_ASYMMETRY = 0.5;
 
 class SquareFactoring extends Factoring {
+  private isOfTranspose = false;
+
   /** Substitution does not depend on units, and in some units any triangle is well conditioned. */
   triangular(isLower: boolean): Factorisation {
     const { space, a } = this;
@@ -74,7 +77,7 @@ class SquareFactoring extends Factoring {
       const triangles = yield* this.lu(matrix, tree, colOfRow, pivoting);
       if (triangles === 'singular') return this.failed(0);
       if (triangles === 'unstable') {
-        if (pivoting === STRICT) return yield* this.orthogonal(scales.rowScales);
+        if (pivoting === STRICT) return yield* this.despiteGrowth(scales.rowScales);
         if (colOfRow !== matching.colOfRow) tree = undefined;
         pivoting = STRICT;
         continue;
@@ -127,9 +130,19 @@ class SquareFactoring extends Factoring {
     return true;
   }
 
-  /** The last resort, as nothing grows under rotations. */
-  private *orthogonal(rowScales: Float64Array): Task<Factorisation> {
-    const factors = yield* new TallFactoring(this.space, this.a, this.node).factor(rowScales);
+  /**
+   * Pivots are tested along rows, which misses a row that grows; in Aᵀ that is a column. The last
+   * resort is QR, as nothing grows under rotations.
+   */
+  private *despiteGrowth(rowScales: Float64Array): Task<Factorisation> {
+    const { space, a, node } = this;
+    if (!this.isOfTranspose) {
+      const columns = toCompressed({ ...a, format: 'csr', type: node.type }, 'csc');
+      const transpose = new SquareFactoring(space, { ...a, ...columns } as Operand, node);
+      transpose.isOfTranspose = true;
+      return { ...(yield* transpose.general(false)), isOfTranspose: true };
+    }
+    const factors = yield* new TallFactoring(space, a, node).factor(rowScales);
     return factors.damping ? this.failed(0) : factors;
   }
 }
@@ -137,7 +150,7 @@ class SquareFactoring extends Factoring {
 /**
  * Scales A and factors it: a triangle as it stands, Cholesky if it may be definite, and otherwise
  * LU with threshold pivoting. LU starts again with stricter pivoting if entries grow, and in better
- * units if A looks singular. If entries still grow, the result is a QR. A is not changed.
+ * units if A looks singular. If entries still grow, it factors Aᵀ, and at last by QR. A is not changed.
  */
 export function* factorSquare(
   space: Workspace,
