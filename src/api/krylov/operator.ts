@@ -2,7 +2,7 @@
 // applied one after another and never formed; whatever else is in it is evaluated once.
 import { apply, cast, conj, matmul, solve, transpose } from '../../graph/build.js';
 import { is, leaf, type Node } from '../../graph/node.js';
-import type { LinearMap, Space } from '../../linalg/krylov/space.js';
+import { composed, type LinearMap, type Space } from '../../linalg/krylov/space.js';
 import { hasLines } from '../../linalg/sparse/cost.js';
 import type { ElementType } from '../../storage/element-type.js';
 import { transposedGeometry } from '../../storage/geometry.js';
@@ -10,6 +10,7 @@ import { denseOf, scalarDense, type Compressed, type Dense } from '../../storage
 import type { Task } from '../../task.js';
 import { identity } from '../operands.js';
 import { valueOf } from '../run.js';
+import { callbackMap, callbacksOf } from './linear-operator.js';
 
 /** Past this many, what is left of a graph is formed: applying it piece by piece may never end. */
 const MOST_PIECES = 256;
@@ -66,6 +67,8 @@ export class Operators {
   constructor(private readonly type: ElementType) {}
 
   of(node: Node, isAdjoint = false): Binder {
+    const callbacks = callbacksOf(node);
+    if (callbacks) return (space) => callbackMap(space, callbacks, this.type, isAdjoint);
     this.pieces = 0;
     return this.read(node, { isTransposed: isAdjoint, isConjugated: isAdjoint });
   }
@@ -97,8 +100,7 @@ export class Operators {
 
   private stored(given: Node, reading: Reading): Binder {
     let node = this.converted(given, reading);
-    const isReady =
-      node.layout === 'dense' ? this.type.kind === 'float' : node.value && hasLines(node.value);
+    const isReady = node.layout === 'dense' || (node.value && hasLines(node.value));
     if (!isReady) node = apply('toFormat', [node], { format: 'csr' });
     this.needed.add(node);
     return (space) => {
@@ -126,15 +128,7 @@ export class Operators {
     const [before, after] = [inner, outer].map((factor) => this.read(factor, reading));
     const length = lengthOf(this.type, depth);
     return function* (space) {
-      const [first, second, between] = [
-        yield* before(space),
-        yield* after(space),
-        space.create(length),
-      ];
-      return function* (y, x) {
-        yield* first(between, x);
-        yield* second(y, between);
-      };
+      return composed(space, length, yield* after(space), yield* before(space));
     };
   }
 

@@ -12,7 +12,8 @@ import type { Space } from '../../linalg/krylov/space.js';
 import { DeviceFault } from '../../runtime/device.js';
 import { settings } from '../../settings.js';
 import { wait, type Task } from '../../task.js';
-import { shown } from '../arguments.js';
+import { requireOptions, shown } from '../arguments.js';
+import { requireOneOf } from '../options.js';
 import { evaluateNodes, evaluateNodesAsync } from '../run.js';
 
 /** How far an iteration has come. */
@@ -27,7 +28,10 @@ export interface IterationProgress {
 export interface IterationOptions {
   /** The relative residual to reach. Default: 1e-8. */
   tolerance?: number;
-  /** The steps after which it gives up. Default: ten for each unknown, and at least 1000. */
+  /**
+   * The steps after which it gives up. Default: ten for each unknown, and at least 1000. For
+   * eigenvalues and singular values, ten times that.
+   */
   maxSteps?: number;
   /** Stops the iteration, which then throws the signal's reason. */
   signal?: AbortSignal;
@@ -47,8 +51,29 @@ export function checkedCount(
   );
 }
 
-export function iterationFor(operation: string, a: Node, options: IterationOptions): Iteration {
-  const { tolerance = 1e-8, maxSteps = Math.max(1000, 10 * a.cols), onProgress } = options;
+const COMMON_OPTIONS = ['tolerance', 'maxSteps', 'signal', 'onProgress'];
+
+/** Throws on an option that is neither the operation's `own` nor one of `IterationOptions`. */
+export function requireKnownOptions(
+  operation: string,
+  options: object,
+  own: readonly string[],
+): void {
+  requireOptions(operation, options, '{ tolerance: 1e-10 }');
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined)
+      requireOneOf(`${operation}: an option`, name, [...own, ...COMMON_OPTIONS]);
+  }
+}
+
+export function iterationFor(
+  operation: string,
+  a: Node,
+  options: IterationOptions,
+  stepsPerUnknown = 10,
+): Iteration {
+  const { tolerance = 1e-8, onProgress } = options;
+  const { maxSteps = stepsPerUnknown * Math.max(100, a.cols) } = options;
   if (typeof tolerance !== 'number' || !(tolerance > 0 && tolerance < 1)) {
     throw new OptionError(
       `${operation}: tolerance must be between 0 and 1, not ${shown(tolerance)}.`,
@@ -77,7 +102,7 @@ export function* inSpace<T>(isAsync: boolean, work: (space: Space) => Task<T>): 
   const space =
     settings().wasm && hasWasm()
       ? new HeapSpace(
-          yield* heapDevice.open({ isAsync, checkSingular: true }),
+          yield* heapDevice.open({ isAsync, checkSingular: false }),
           currentMachine().threads,
         )
       : hostSpace;

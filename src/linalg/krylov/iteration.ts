@@ -12,7 +12,7 @@ export class Iteration {
   constructor(
     readonly subject: string,
     readonly tolerance: number,
-    private readonly maxSteps: number,
+    public maxSteps: number,
     private readonly report: (steps: number, residual: number) => void,
   ) {}
 

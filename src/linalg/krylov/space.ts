@@ -1,5 +1,7 @@
 // Where an iteration keeps its vectors. They are runs of float64: a complex vector has its parts
-// interleaved and is treated as a real one of twice the length, with the inner product Re(xᴴy).
+// interleaved. `dot` and `combine` treat it as a real one of twice the length, so that `dot` is
+// Re(xᴴy). The routines that take a `width` of 2 compute in complex arithmetic.
+import type { Node } from '../../graph/node.js';
 import type { Compressed, Dense, Modified } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 
@@ -10,18 +12,48 @@ export interface Vector {
 /** target = A·x, for a target that is not x. */
 export type LinearMap = (target: Vector, x: Vector) => Task<unknown>;
 
+/** The factors of a square matrix, which stay in the space. */
+export interface Inverse {
+  /** Only for a matrix that is regular. */
+  readonly apply: LinearMap;
+  /** Whether Cholesky succeeded. */
+  readonly isDefinite: boolean;
+  /** The reciprocal condition estimate after equilibration. */
+  readonly rcond: number;
+  release(): void;
+}
+
 export interface Space {
   /** Filled with zeros. */
   create(length: number): Vector;
+  /** Gives up a vector from `create` before the space closes. */
+  release(x: Vector): void;
+  /** A stretch of x that shares its memory. */
+  part(x: Vector, start: number, length: number): Vector;
+  copy(target: Vector, x: Vector): void;
   write(target: Vector, values: Float64Array): void;
   read(x: Vector): Task<Float64Array>;
   dot(x: Vector, y: Vector): Task<number>;
   /** target = a·x + b·y, where the target may be x or y. Returns its sum of squares. */
   combine(target: Vector, a: number, x: Vector, b: number, y: Vector): Task<number>;
-  /** A dense matrix must be real. */
+  /** Vᴴ·x, where V's columns are as long as x and lie end to end (BLAS gemv). */
+  project(columns: Vector, x: Vector, width: number): Task<Float64Array>;
+  /**
+   * Adds V·W to the targets (BLAS gemm). The columns of all three lie end to end; those of V and the
+   * targets hold `length` numbers.
+   */
+  accumulate(
+    targets: Vector,
+    columns: Vector,
+    weights: Float64Array,
+    length: number,
+    width: number,
+  ): Task<unknown>;
   productWith(matrix: Compressed | Modified | Dense): Task<LinearMap>;
   /** For the result of `incompleteLu`. */
   solveWith(factors: Modified): Task<LinearMap>;
+  /** Factors a CSR matrix, first by Cholesky if it `mayBeDefinite`. `node` names it in errors. */
+  factor(matrix: Compressed, node: Node, mayBeDefinite: boolean): Task<Inverse>;
   close(): void;
 }
 
@@ -32,6 +64,20 @@ const RESCALING = 2 ** 600;
 /** target = factor·x. Returns its sum of squares. */
 export function assign(space: Space, target: Vector, factor: number, x: Vector): Task<number> {
   return space.combine(target, factor, x, 0, x);
+}
+
+/** outer·inner, where `inner` gives a vector of `length` numbers. */
+export function composed(
+  space: Space,
+  length: number,
+  outer: LinearMap,
+  inner: LinearMap,
+): LinearMap {
+  const between = space.create(length);
+  return function* (y, x) {
+    yield* inner(between, x);
+    yield* outer(y, between);
+  };
 }
 
 /** ‖x‖ at any scale. `squares` saves a pass where a `combine` has just returned it. */
@@ -51,16 +97,21 @@ export function* normalize(space: Space, x: Vector, squares?: number): Task<numb
   return length;
 }
 
-/** Overwrites x with a pseudo-random unit vector, the same one for the same seed. */
-export function* fillRandom(space: Space, x: Vector, seed: number): Task<void> {
-  const values = new Float64Array(x.length);
+/** Numbers between −1 and 1, the same ones for the same seed. */
+export function randomValues(length: number, seed: number): Float64Array {
+  const values = new Float64Array(length);
   let state = Math.imul(seed + 1, 0x9e3779b1);
-  for (let i = 0; i < values.length; i++) {
+  for (let i = 0; i < length; i++) {
     state ^= state << 13;
     state ^= state >>> 17;
     state ^= state << 5;
-    values[i] = state;
+    values[i] = Math.imul(state, 0x2545f491) / 2 ** 31;
   }
-  space.write(x, values);
+  return values;
+}
+
+/** Overwrites x with a pseudo-random unit vector. */
+export function* fillRandom(space: Space, x: Vector, seed: number): Task<void> {
+  space.write(x, randomValues(x.length, seed));
   yield* normalize(space, x);
 }

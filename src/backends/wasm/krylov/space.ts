@@ -1,21 +1,37 @@
 // The vectors and operators of a Krylov method, on the wasm heap.
-import type { LinearMap, Space } from '../../../linalg/krylov/space.js';
-import { float64 } from '../../../storage/builtin-types.js';
+import type { Node } from '../../../graph/node.js';
+import { factorWith } from '../../../linalg/krylov/factors.js';
+import type { Inverse, LinearMap, Space } from '../../../linalg/krylov/space.js';
+import { complex128, float64 } from '../../../storage/builtin-types.js';
 import { denseOf, type Compressed, type Dense, type Modified } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import { ACCUMULATE, CONJUGATE_A } from '../assembly/matmul/flags.js';
+import { multiplyComplex } from '../matmul/complex.js';
 import { multiply } from '../matmul/gemm.js';
-import { precisionOf } from '../operands.js';
+import { precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import type { Heap } from '../runtime/heap.js';
 import { jobAt, linesAt, linesOf, type HeapLines } from '../sparse/job.js';
 import { timesDenseJob } from '../sparse/matmul.js';
+import { multifrontalKernels } from '../sparse/multifrontal.js';
 
 const SECONDS_PER_ELEMENT = 1e-9;
 /** Less work than this is not worth starting the workers for. */
 const FEWEST_SHARED_ELEMENTS = 2 ** 15;
+/** A factorisation takes about as long as a pass over this many elements for each entry. */
+const FACTORING_PASSES = 200;
+
+/** A row-major matrix with rows of `length` numbers. */
+function rowsOf(values: Block, length: number, width: number): HeapDense {
+  const type = width === 2 ? complex128 : float64;
+  return denseOf({ type, rows: values.length / length, cols: length / width }, values);
+}
 
 /** Vectors and matrices that stay on the wasm heap from the first step to the last. */
 export class HeapSpace implements Space {
+  /** Holds the coefficients of `project` and `accumulate`. */
+  private small: Block | undefined;
+
   constructor(
     private readonly heap: Heap,
     private readonly threads: number,
@@ -25,6 +41,18 @@ export class HeapSpace implements Space {
     const block = this.heap.allocateArray(Float64Array, length);
     this.heap.view(block).fill(0);
     return block;
+  }
+
+  release(x: Block): void {
+    this.heap.release(x);
+  }
+
+  part({ pointer }: Block, start: number, length: number): Block<Float64Array> {
+    return { pointer: pointer + 8 * start, length, Kind: Float64Array };
+  }
+
+  copy(target: Block<Float64Array>, x: Block<Float64Array>): void {
+    this.write(target, this.heap.view(x));
   }
 
   write(target: Block<Float64Array>, values: Float64Array): void {
@@ -45,14 +73,42 @@ export class HeapSpace implements Space {
     return this.heap.call('combineVectors', target.pointer, a, x.pointer, b, y.pointer, x.length);
   }
 
+  *project(columns: Block, x: Block, width: number): Task<Float64Array> {
+    const parts = this.coefficients((columns.length / x.length) * width);
+    const [result, vector] = [rowsOf(parts, width, width), rowsOf(x, width, width)];
+    this.begin(columns.length);
+    yield* this.product(
+      result,
+      rowsOf(columns, x.length, width),
+      vector,
+      width === 2 ? CONJUGATE_A : 0,
+    );
+    return this.heap.view(parts).slice();
+  }
+
+  accumulate(
+    targets: Block,
+    columns: Block,
+    weights: Float64Array,
+    length: number,
+    width: number,
+  ): Task<unknown> {
+    const block = this.coefficients(weights.length);
+    this.write(block, weights);
+    const [sums, terms] = [rowsOf(targets, length, width), rowsOf(columns, length, width)];
+    this.begin(columns.length * sums.rows);
+    return this.product(sums, rowsOf(block, terms.rows * width, width), terms, ACCUMULATE);
+  }
+
   *productWith(matrix: Compressed | Modified | Dense): Task<LinearMap> {
     const { heap } = this;
     const { type, rows, cols } = matrix;
     if (matrix.format === 'dense') {
       const dense = { ...matrix, values: yield* heap.upload(matrix.values, false) };
-      const column = (values: Block): Dense<Block> =>
-        denseOf({ type: float64, rows: values.length, cols: 1 }, values);
-      return this.mapOf(rows * cols, (y, x) => multiply(heap, column(y), dense, column(x)));
+      return this.mapOf(rows * cols, (y, x) => {
+        const result = denseOf({ type, rows, cols: 1 }, y);
+        return this.product(result, dense, denseOf({ type, rows: cols, cols: 1 }, x), 0);
+      });
     }
     const lines = yield* this.uploaded(matrix);
     return this.mapOf(matrix.values.length + rows, (y, x) => {
@@ -70,8 +126,44 @@ export class HeapSpace implements Space {
     );
   }
 
+  *factor(matrix: Compressed, node: Node, mayBeDefinite: boolean): Task<Inverse> {
+    const { heap } = this;
+    this.begin(FACTORING_PASSES * matrix.values.length);
+    const lines = { ...(yield* this.uploaded(matrix, false)), format: matrix.format };
+    const { solve, buffers, ...found } = yield* factorWith(
+      multifrontalKernels,
+      heap,
+      lines,
+      node,
+      mayBeDefinite,
+    );
+    for (const block of heap.endStep()) if (!buffers.includes(block)) heap.release(block);
+    function* apply(y: Block, x: Block): Task<void> {
+      const { values } = yield* solve(denseOf({ ...matrix, cols: 1 }, x));
+      (heap.view(y) as Float64Array).set(heap.view(values) as Float64Array);
+    }
+    const elements = buffers.reduce((sum, { length }) => sum + length, 0);
+    return {
+      ...found,
+      apply: this.mapOf(elements, apply),
+      release: () => buffers.forEach((block) => heap.release(block)),
+    };
+  }
+
   close(): void {
     this.heap.close();
+  }
+
+  private product(c: HeapDense, a: HeapDense, b: HeapDense, flags: number): Task<unknown> {
+    return (c.type.kind === 'complex' ? multiplyComplex : multiply)(this.heap, c, a, b, 1, flags);
+  }
+
+  private coefficients(length: number): Block<Float64Array> {
+    if (!this.small || this.small.length < length) {
+      if (this.small) this.release(this.small);
+      this.small = this.create(2 * length);
+    }
+    return this.part(this.small, 0, length);
   }
 
   private begin(elements: number): void {
@@ -79,10 +171,15 @@ export class HeapSpace implements Space {
     this.heap.beginStep({ threads, seconds: elements * SECONDS_PER_ELEMENT });
   }
 
-  private *uploaded(matrix: Compressed | Modified): Task<HeapLines> {
-    const starts = yield* this.heap.upload(matrix.starts, true);
-    const indices = yield* this.heap.upload(matrix.indices, true);
-    return { ...matrix, starts, indices, values: yield* this.heap.upload(matrix.values, true) };
+  private *uploaded(matrix: Compressed | Modified, isLasting = true): Task<HeapLines> {
+    const starts = yield* this.heap.upload(matrix.starts, isLasting);
+    const indices = yield* this.heap.upload(matrix.indices, isLasting);
+    return {
+      ...matrix,
+      starts,
+      indices,
+      values: yield* this.heap.upload(matrix.values, isLasting),
+    };
   }
 
   /** Each use is a step of its own, so that its records are released. */
