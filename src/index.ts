@@ -34,6 +34,8 @@ export { rand, randint, randn } from './api/builders/random.js';
 export type { NormalOptions, RandomOptions, UniformOptions } from './api/builders/random.js';
 export { toeplitz } from './api/builders/toeplitz.js';
 export type { IndexList, IndexLists } from './api/index-lists.js';
+export { where } from './api/where.js';
+export type { Tested } from './api/matrix/masks.js';
 export type { MapOptions, VisitOptions } from './api/matrix/iteration.js';
 export type { CloseOptions } from './api/matrix/queries.js';
 export type { BlockOptions } from './api/arguments.js';

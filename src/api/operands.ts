@@ -75,14 +75,14 @@ export function inField(node: Node): Node {
 }
 
 /** Integers are divided as float64, so nothing is truncated. */
-export function quotientPair(a: Node, b: unknown): [Node, Node] {
+export function quotientPair(a: Node, b: unknown, operation = 'div'): [Node, Node] {
   if (b instanceof MatrixCore) {
     const divisor = b.share();
     const type = fieldOf(promote(a.type, divisor.type));
     return [cast(a, type), cast(divisor, type)];
   }
   const isIntegers = a.type.kind === 'integer' && typeof b === 'bigint';
-  return operandPair('div', inField(a), isIntegers ? Number(b) : b);
+  return operandPair(operation, inField(a), isIntegers ? Number(b) : b);
 }
 
 export function identity(type: ElementType, { rows, cols }: Shape): Node {

@@ -9,8 +9,22 @@ export function apply<K extends Op>(op: K, inputs: readonly Node[], params: OpPa
   return new Node(op, inputs, params, operatorFor(op).infer(inputs, params));
 }
 
+const MOVES_MASKS: ReadonlySet<Op> = new Set(['transpose', 'slice', 'broadcast', 'reshape']);
+const DEEPEST_MASK = 4;
+
+/** A pending mask, or a view of one, as the floats that its comparison gives. */
+export function unmasked(node: Node, depth = 0): Node | undefined {
+  const [operand] = node.inputs;
+  if (node.type.name !== 'uint8' || node.notes?.pin || depth > DEEPEST_MASK) return undefined;
+  if (node.op === 'mask') return operand.type.kind === 'float' ? operand : undefined;
+  const floats = MOVES_MASKS.has(node.op) ? unmasked(operand, depth + 1) : undefined;
+  return floats && apply(node.op, [floats], node.params);
+}
+
+/** A mask that is wanted as floats never becomes uint8, so its comparison joins the chain that reads it. */
 export function cast(node: Node, type: ElementType): Node {
-  return node.type === type ? node : apply('cast', [node], { type });
+  const source = (type.kind === 'float' && unmasked(node)) || node;
+  return source.type === type ? source : apply('cast', [source], { type });
 }
 
 /** Both operands in their common type: kernels never see mixed types. */

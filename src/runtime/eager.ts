@@ -15,6 +15,7 @@ const methods = new Map<Op, EagerMethod | undefined>([
   ['reduce', 'kernel'],
   ['locate', 'kernel'],
   ['cast', 'kernel'],
+  ['mask', 'kernel'],
   ['assemble', 'kernel'],
   ['band', 'kernel'],
   ['take', 'kernel'],

@@ -21,6 +21,8 @@ interface Traits {
   readonly keepsDefinite?: boolean;
   /** A complex operand gives a real result. */
   readonly givesReal?: boolean;
+  /** It gives one where a test holds, and zero elsewhere. */
+  readonly isComparison?: boolean;
 }
 
 /** Defined for each kind of number, and run by `ElementType.compute`. A custom type brings its own. */
@@ -34,12 +36,15 @@ interface Computed extends Traits {
 
 /** Defined for any type by that type's own arithmetic. */
 interface Algebraic extends Traits {
-  readonly arity: 1 | 2;
+  readonly arity: 1 | 2 | 3;
   readonly real: (...operands: number[]) => number;
   /** The operation that a type must have for it, if any. */
   readonly needs: Operation | undefined;
-  readonly over: (type: ElementType) => (a: unknown, b: unknown) => unknown;
+  readonly over: (type: ElementType) => EntryFunction;
 }
+
+/** A function of fewer operands ignores the rest. */
+type EntryFunction = (a: unknown, b: unknown, c?: unknown) => unknown;
 
 function same<T>(a: T): T {
   return a;
@@ -56,6 +61,49 @@ function product(a: number, b: number): number {
 function roundHalfToEven(a: number): number {
   const rounded = Math.round(a);
   return rounded - a === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+/** As in C and NumPy, 1 to any power is 1, and so is −1 to an infinite one. JavaScript says NaN. */
+function power(a: number, b: number): number {
+  return a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b;
+}
+
+function complexPower(type: ElementType, a: unknown, b: unknown): unknown {
+  if (type.isZero(b)) return type.one;
+  if (type.isZero(a) && (b as Complex).re > 0) return type.zero;
+  return type.compute('exp', type.mul(b, type.compute('log', a)));
+}
+
+const selecting = { keepsZero: true, bound: Math.max, isTotal: true, isCheap: true } as const;
+
+/** A NaN on either side wins. `sign` is 1 for the larger operand, and −1 for the smaller. */
+function extreme(real: (a: number, b: number) => number, sign: number) {
+  const over = (type: ElementType): EntryFunction =>
+    type.kind === 'float'
+      ? (real as EntryFunction)
+      : (a, b) => (sign * type.compare(a, b) < 0 ? b : a);
+  return { ...selecting, arity: 2, real, over, needs: 'compare' } as const;
+}
+
+/** `real` gives 1 or 0. Other types apply it to the sign of their own comparison. */
+function comparison(needs: 'compare' | 'equals', real: (a: number, b: number) => number) {
+  const over =
+    (type: ElementType): EntryFunction =>
+    (a, b) => {
+      const order = needs === 'compare' ? type.compare(a, b) : Number(!type.equals(a, b));
+      return real(order, 0) ? type.one : type.zero;
+    };
+  const keepsZero = real(0, 0) === 0;
+  return {
+    ...selecting,
+    arity: 2,
+    real,
+    over,
+    needs,
+    keepsZero,
+    bound: () => 1,
+    isComparison: true,
+  } as const;
 }
 
 const algebraic = {
@@ -96,6 +144,28 @@ const algebraic = {
     needs: 'div',
     keepsZero: false,
     isCheap: true,
+  },
+  pow: {
+    arity: 2,
+    real: power,
+    over: (type) =>
+      type.kind === 'float' ? (power as EntryFunction) : (a, b) => complexPower(type, a, b),
+    needs: 'mul',
+    keepsZero: false,
+  },
+  maximum: extreme((a, b) => Math.max(a, b), 1),
+  minimum: extreme((a, b) => Math.min(a, b), -1),
+  // "Less" is "greater" with the operands exchanged.
+  gt: comparison('compare', (a, b) => Number(a > b)),
+  ge: comparison('compare', (a, b) => Number(a >= b)),
+  eq: comparison('equals', (a, b) => Number(a === b)),
+  ne: comparison('equals', (a, b) => Number(a !== b)),
+  where: {
+    ...selecting,
+    arity: 3,
+    real: (test, a, b) => (test === 0 ? b : a),
+    over: (type) => (test, a, b) => (type.isZero(test) ? b : a),
+    needs: undefined,
   },
   neg: {
     arity: 1,
@@ -215,10 +285,7 @@ export function operationNeededBy(fn: FunctionName): Operation | undefined {
   return isComputedByType(fn) ? fn : algebraic[fn].needs;
 }
 
-/** The function on elements of one type, which the result has too. A unary one ignores `b`. */
-export function elementFunction(
-  type: ElementType,
-  fn: FunctionName,
-): (a: unknown, b: unknown) => unknown {
+/** The function on elements of one type, which the result has too. */
+export function elementFunction(type: ElementType, fn: FunctionName): EntryFunction {
   return isComputedByType(fn) ? (a) => type.compute(fn, a) : algebraic[fn].over(type);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { matrix, ShapeError, vector, zeros, type Matrix } from '../../src/index.js';
+import { matrix, ShapeError, vector, zeros, type Matrix } from 'matplan';
 
 function filled(rows: number, cols: number, seed: number): Matrix {
   return matrix(

@@ -5,15 +5,8 @@ import { elementTypeOf } from '../../storage/builtin-types.js';
 import type { DType, FieldOf, InputOf, Promoted } from '../../storage/dtype.js';
 import { requireOperations } from '../../storage/element-type.js';
 import { shown } from '../arguments.js';
-import {
-  identity,
-  inField,
-  isScalar,
-  quotientPair,
-  sameShapePair,
-  scalarPair,
-  stretched,
-} from '../operands.js';
+import { identity, inField, sameShapePair, scalarPair } from '../operands.js';
+import { extremeOf, powerOf, productOf, quotientOf, reciprocalOf } from '../entrywise.js';
 import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 
@@ -41,7 +34,7 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
    * vector([1, 2]).hadamard(vector([3, 4])).toArray(); // [[3], [8]]
    */
   hadamard<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
-    return this.derive(apply('hadamard', sameShapePair('hadamard', this.share(), other), {}));
+    return this.derive(productOf(this.share(), other));
   }
 
   /**
@@ -66,14 +59,13 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
 
   /**
    * Divides entry by entry, by a matrix, a row, a column or a scalar. Integers give float64.
+   * Unless the divisor has its full shape, a sparse matrix stays sparse.
    *
    * @example
    * vector([1, 2], { dtype: 'int32' }).div(4).toArray(); // [[0.25], [0.5]]
    */
   div<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<FieldOf<Promoted<D, E>>> {
-    const pair = quotientPair(this.share(), other);
-    if (isScalar(pair[1])) return this.derive(apply('divideBy', pair, {}));
-    return this.derive(apply('div', stretched('div', pair), {}));
+    return this.derive(quotientOf(this.share(), other));
   }
 
   /**
@@ -84,6 +76,63 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
    */
   scale<E extends DType = D>(factor: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
     return this.derive(apply('scale', scalarPair('scale', this.share(), factor), {}));
+  }
+
+  /**
+   * Each entry to a power, which may be a matrix, a row or a column. Integers give float64.
+   * The matrix power is `power()`.
+   *
+   * @example
+   * vector([2, 3]).pow(2).toArray(); // [[4], [9]]
+   */
+  pow<E extends DType = D>(exponent: Matrix<E> | InputOf<D>): Matrix<FieldOf<Promoted<D, E>>> {
+    return this.derive(powerOf(this.share(), exponent));
+  }
+
+  /**
+   * One over each entry. Integers give float64.
+   *
+   * @example
+   * vector([2, 4]).reciprocal().toArray(); // [[0.5], [0.25]]
+   */
+  reciprocal(): Matrix<FieldOf<D>> {
+    return this.derive(reciprocalOf(inField(this.share())));
+  }
+
+  /**
+   * The larger of each entry and that of a matrix, a row, a column or a scalar. A NaN wins.
+   *
+   * @example
+   * vector([-1, 2]).maximum(0).toArray(); // [[0], [2]]
+   */
+  maximum<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
+    return this.derive(extremeOf('maximum', 'maximum', this.share(), other));
+  }
+
+  /**
+   * The smaller of each entry and that of a matrix, a row, a column or a scalar. A NaN wins.
+   *
+   * @example
+   * vector([-1, 2]).minimum(0).toArray(); // [[-1], [0]]
+   */
+  minimum<E extends DType = D>(other: Matrix<E> | InputOf<D>): Matrix<Promoted<D, E>> {
+    return this.derive(extremeOf('minimum', 'minimum', this.share(), other));
+  }
+
+  /**
+   * Each entry brought into a range: `maximum(low)`, then `minimum(high)`. An infinite bound leaves
+   * that side open, in any dtype.
+   *
+   * @example
+   * vector([-1, 0.5, 2]).clip(0, 1).toArray(); // [[0], [0.5], [1]]
+   */
+  clip<E extends DType = D, F extends DType = D>(
+    low: Matrix<E> | InputOf<D>,
+    high: Matrix<F> | InputOf<D>,
+  ): Matrix<Promoted<Promoted<D, E>, F>> {
+    const node = this.share();
+    const raised = low === -Infinity ? node : extremeOf('clip', 'maximum', node, low);
+    return this.derive(high === Infinity ? raised : extremeOf('clip', 'minimum', raised, high));
   }
 
   /**

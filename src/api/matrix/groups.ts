@@ -6,6 +6,7 @@ export { MatrixViews } from './views.js';
 export { MatrixIndexing } from './indexing.js';
 export { MatrixFunctions } from './functions.js';
 export { MatrixAlgebra } from './algebra.js';
+export { MatrixMasks } from './masks.js';
 export { MatrixScalars } from './scalars.js';
 export { MatrixQueries } from './queries.js';
 export { MatrixEntryEdits } from './entry-edits.js';

@@ -45,6 +45,13 @@ export interface ElementwiseParams {
   scale: NoParams;
   divideBy: NoParams;
   unary: { fn: UnaryFunction };
+  /**
+   * A function of two or three operands of one shape. With `isSparse` it is computed only where a
+   * sparse operand has an entry, and is zero elsewhere.
+   */
+  zip: { fn: FunctionName; isSparse: boolean };
+  /** An operand that holds only its type's zero and one, as the zeros and ones of another type. */
+  mask: { type: ElementType };
   /** What a `unary` that changes the type expands to, so that a fused chain has one type. */
   complexPart: { fn: ComplexPart };
   cast: { type: ElementType };
@@ -96,6 +103,11 @@ function sumOperator(name: 'add' | 'sub', infix: string): Operator<NoParams> {
 
 function sparserLayout(a: Node, b: Node): Layout {
   return a.layout === 'dense' || b.layout === 'diagonal' ? b.layout : a.layout;
+}
+
+function zippedEntries(node: Omit<Node, 'params'>, entries: readonly number[]): number {
+  if (node.layout === 'dense') return sizeOf(node);
+  return node.inputs.reduce((sum, { layout }, i) => sum + (layout === 'dense' ? 0 : entries[i]), 0);
 }
 
 export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
@@ -197,6 +209,32 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
       isDefinite && entrywiseFunction(params.fn).keepsDefinite === true,
     operandBlocks: (node, block) => (neverThrows(node.type) ? [block] : undefined),
     notation: { call: ({ fn }) => fn },
+  },
+  zip: {
+    infer(inputs, { isSparse }) {
+      const [a] = inputs;
+      if (!isSparse) return signature(a, a, 'dense');
+      const isDiagonal = inputs.every(({ layout }) => layout !== 'sparse');
+      return signature(a, a, isDiagonal ? 'diagonal' : 'sparse');
+    },
+    flops: zippedEntries,
+    entries: zippedEntries,
+    bound: ({ params }, bounds) => boundOf(params.fn, bounds),
+    entrywise: ({ params }) => params.fn,
+    symmetric: (node, answers) => node.type.kind !== 'complex' && ofAll(node, answers),
+    operandBlocks: ({ type, inputs }, block) =>
+      type.kind === 'custom' ? undefined : inputs.map(() => block),
+    notation: { call: ({ fn }) => fn },
+  },
+  mask: {
+    infer: ([a], { type }) => ({ ...signature(a, a), type }),
+    flops: () => 0,
+    entries: ofFirst,
+    keepsPattern: true,
+    symmetric: ofFirst,
+    infallible: true,
+    operandBlocks: (_, block) => [block],
+    notation: 'silent',
   },
   complexPart: {
     infer: ([a]) => ({ ...signature(a, a), type: realTypeOf(a.type) }),

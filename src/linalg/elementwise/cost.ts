@@ -1,6 +1,7 @@
 import { sizeOf } from '../../graph/operator.js';
 import type { Offer, Request } from '../../runtime/kernel.js';
 import { denseTraffic } from '../cost.js';
+import { revalueOffer } from '../sparse/cost.js';
 
 export function fusedOffer({ node }: Request<'fused'>): Offer {
   const { program } = node.params;
@@ -14,6 +15,15 @@ export function fusedOffer({ node }: Request<'fused'>): Offer {
     reason:
       program.length === 1 ? undefined : `${program.map(({ fn }) => fn).join(', ')} in one pass`,
   };
+}
+
+/** The sparse operands are all taken in the format of the first. */
+export function sparseZipOffer(request: Request<'zip'>): Offer {
+  const { inputs } = request.node;
+  const side = inputs.findIndex(({ layout }) => layout !== 'dense');
+  const offer = revalueOffer(request, side);
+  const takes = inputs.map(({ layout }) => (layout === 'dense' ? 'strided' : offer.takes[side]));
+  return { ...offer, takes };
 }
 
 export function fusedReduceOffer({ node }: Request<'fusedReduce'>): Offer {

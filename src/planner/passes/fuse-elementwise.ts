@@ -1,16 +1,20 @@
 // Turns element-wise operations with dense results into programs, one for each chain.
-import { apply } from '../../graph/build.js';
+import { apply, cast } from '../../graph/build.js';
 import { is, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { Instruction } from '../../graph/operators/elementwise.js';
 import { operatorOf } from '../../graph/operators/index.js';
-import type { Fold, Reduction } from '../../graph/operators/reductions.js';
-import { lookUp, postOrder, readerCounts } from '../../graph/traverse.js';
+import { reducedCount, type Fold, type Reduction } from '../../graph/operators/reductions.js';
+import { lookUp, postOrder } from '../../graph/traverse.js';
+import { float64 } from '../../storage/builtin-types.js';
+import { entrywiseFunction } from '../../storage/entrywise-functions.js';
 import type { Pricer } from '../physical/cost.js';
-import type { Rewriter } from './rewriter.js';
+import { rule, type Rewriter } from './rewriter.js';
 
 /** Keeps a program's working blocks within the L1 cache. */
 const LONGEST_PROGRAM = 16;
+/** How many programs may each compute a cheap node for themselves. */
+const MOST_REPEATS = 3;
 
 /** Each reduction that a program can end in, and whether it is of the magnitudes. */
 const folds: Record<Reduction, [fold: Fold, isOfMagnitudes?: true] | undefined> = {
@@ -39,32 +43,63 @@ function endsChain(node: Node): node is Node<'reduce'> {
   return operand.type.kind === 'float' && sizeOf(operand) > 0;
 }
 
-/** The nodes that are computed inside their only reader's program. */
+/** One vector instruction on one stored matrix, such as X − μ: no dearer to redo than to read back. */
+function isCheapToRepeat(node: Node): boolean {
+  const fn = functionOf(node) as Instruction['fn'];
+  const matrices = new Set(
+    node.inputs.filter((input) => input.op !== 'broadcast' && sizeOf(input) > 1),
+  );
+  const isOneStep = entrywiseFunction(fn).isCheap && entrywiseFunction(fn).isTotal;
+  return node.type.kind === 'float' && isOneStep === true && matrices.size === 1;
+}
+
+/** The nodes that are computed inside the programs of their readers, and never stored. */
 function absorbedNodes(
   order: readonly Node[],
   roots: readonly Node[],
   isFused: (node: Node) => boolean,
 ): Set<Node> {
-  const readers = readerCounts(order, roots);
+  const stored = new Set(roots);
+  /** The programs that read each node, by their last nodes, and the instructions that each has so far. */
+  const readers = new Map<Node, Set<Node>>();
   const lengths = new Map<Node, number>();
   const absorbed = new Set<Node>();
-  for (const node of order) {
-    const isChained = (input: Node): boolean =>
-      lengths.has(input) && readers.get(input) === 1 && !absorbed.has(input);
-    if (endsChain(node) && isChained(node.inputs[0])) absorbed.add(node.inputs[0]);
-    if (!isFused(node)) continue;
-    let length = 1;
+  for (const node of order.toReversed()) {
+    const fuses = isFused(node);
+    let programs = [...(readers.get(node) ?? [])];
+    const isAbsorbed =
+      fuses &&
+      !stored.has(node) &&
+      programs.every((last) => lookUp(lengths, last) < LONGEST_PROGRAM) &&
+      (programs.length === 1 || (programs.length <= MOST_REPEATS && isCheapToRepeat(node)));
+    if (isAbsorbed) absorbed.add(node);
+    else programs = [node];
+    for (const last of programs) lengths.set(last, (lengths.get(last) ?? 0) + Number(fuses));
     for (const input of node.inputs) {
       const isSameShape = input.rows === node.rows && input.cols === node.cols;
-      if (!isSameShape || !isChained(input) || length + lookUp(lengths, input) > LONGEST_PROGRAM)
-        continue;
-      length += lookUp(lengths, input);
-      absorbed.add(input);
+      if (fuses ? isSameShape : endsChain(node))
+        readers.set(input, new Set([...(readers.get(input) ?? []), ...programs]));
+      else stored.add(input);
+      // Too many programs read it, and listing them all would take quadratic time.
+      if ((readers.get(input)?.size ?? 0) > MOST_REPEATS && readers.delete(input))
+        stored.add(input);
     }
-    lengths.set(node, length);
   }
   return absorbed;
 }
+
+/** A mask is counted in the floats of its comparison, so that the count joins the comparison's pass. */
+const countMask = rule('count-mask', 'nnz(A > B) → sum(A > B)', 'reduce', ([a], node) => {
+  const { fn, axis } = node.params;
+  const isCount = a.op === 'mask' ? fn === 'nnz' : a.op === 'cast' && fn === 'sum';
+  if (!isCount || node.type !== float64 || a.inputs[0].type.kind !== 'float') return undefined;
+  const [truths] = a.inputs;
+  const holdsTruths =
+    a.op === 'mask' || (is(truths, 'zip') && entrywiseFunction(truths.params.fn).isComparison);
+  const isExact = reducedCount(a, axis) * truths.type.epsilon <= 2;
+  if (!holdsTruths || !isExact) return undefined;
+  return cast(apply('reduce', [truths], { ...node.params, fn: 'sum' }), float64);
+});
 
 interface Chain {
   readonly inputs: readonly Node[];
@@ -99,11 +134,12 @@ function reduction({ params: { fn, axis } }: Node<'reduce'>, { inputs, program }
 }
 
 export function fuseElementwise(
-  roots: readonly Node[],
+  given: readonly Node[],
   rewriter: Rewriter,
   pricer: Pricer,
   joinsChains: boolean,
 ): readonly Node[] {
+  const roots = joinsChains ? rewriter.applyRules(given, [countMask]) : given;
   const order = rewriter.orderOf(roots);
   if (!order.some(isElementwise)) return roots;
   const isFused = (node: Node): boolean => isElementwise(node) && !pricer.isClaimed(node);

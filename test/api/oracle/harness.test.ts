@@ -4,12 +4,22 @@ import { seededRandom } from '../../support/random.js';
 import { algebra } from './operations/algebra.js';
 import { edits } from './operations/edits.js';
 import { indexLists } from './operations/index-lists.js';
+import { broadcasts, masks } from './operations/masks.js';
 import type { Operation } from './operations/operation.js';
 import { parts } from './operations/parts.js';
 import { queries, reductions } from './operations/scalars.js';
 import { build, map } from './plain.js';
 
-const operations = [...algebra, ...parts, ...indexLists, ...reductions, ...queries, ...edits];
+const operations = [
+  ...algebra,
+  ...broadcasts,
+  ...masks,
+  ...parts,
+  ...indexLists,
+  ...reductions,
+  ...queries,
+  ...edits,
+];
 const integerBits = { int8: 8, uint8: 8, int32: 32, uint32: 32, int64: 64, uint64: 64 };
 const dtypes = [
   ...['float64', 'float32', 'complex128', 'bigint', ...Object.keys(integerBits)],

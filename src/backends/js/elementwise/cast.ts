@@ -56,6 +56,14 @@ function castConverter(from: ElementType, to: ElementType): Converter {
   };
 }
 
+function maskConverter(from: ElementType, to: ElementType): Converter {
+  if (holdsNumbers(from) && holdsNumbers(to)) return castConverter(from, to);
+  return (target, first, end, { values, offset, stride }) => {
+    for (let i = first; i < end; i++)
+      to.write(target, i, from.isZero(from.read(values, offset + i * stride)) ? to.zero : to.one);
+  };
+}
+
 function partConverter(part: ComplexPart): Converter {
   return (target, first, end, { values, offset, stride }) => {
     for (let i = first; i < end; i++) {
@@ -100,6 +108,13 @@ export const castKernels = [
     offer: retypingOffer,
     run: ({ node: { type } }, [a]: readonly Operand[]) =>
       retyped(a, type, castConverter(a.type, type)),
+  }),
+  hostKernel({
+    name: 'mask',
+    op: 'mask',
+    offer: retypingOffer,
+    run: ({ node: { type } }, [a]: readonly Operand[]) =>
+      retyped(a, type, maskConverter(a.type, type)),
   }),
   hostKernel({
     name: 'complexPart',

@@ -12,7 +12,8 @@ import {
   type FunctionName,
 } from '../../../storage/entrywise-functions.js';
 import { isContiguous } from '../../../storage/geometry.js';
-import { zeroDense, type Dense } from '../../../storage/storage.js';
+import { zeroDense, type Dense, type Typed } from '../../../storage/storage.js';
+import type { Task } from '../../../task.js';
 
 export const BLOCK = 512;
 /** A shorter run is copied by a loop, since making a subarray would take longer. */
@@ -53,7 +54,13 @@ function load(target: Float64Array, input: Dense, first: number, count: number):
   }
 }
 
-type Loop = (out: Float64Array, a: Float64Array, b: Float64Array, count: number) => void;
+type Loop = (
+  out: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  count: number,
+  c: Float64Array,
+) => void;
 
 /** The common functions have loops of their own, which spares a call for each entry. */
 const loops: Partial<Record<FunctionName, Loop>> = {
@@ -68,6 +75,15 @@ const loops: Partial<Record<FunctionName, Loop>> = {
   },
   div(out, a, b, count) {
     for (let i = 0; i < count; i++) out[i] = a[i] / b[i];
+  },
+  maximum(out, a, b, count) {
+    for (let i = 0; i < count; i++) out[i] = Math.max(a[i], b[i]);
+  },
+  gt(out, a, b, count) {
+    for (let i = 0; i < count; i++) out[i] = Number(a[i] > b[i]);
+  },
+  where(out, test, a, count, b) {
+    for (let i = 0; i < count; i++) out[i] = test[i] === 0 ? b[i] : a[i];
   },
   neg(out, a, _b, count) {
     for (let i = 0; i < count; i++) out[i] = -a[i];
@@ -102,25 +118,16 @@ const multiplyIntegers: Loop = (out, a, b, count) => {
 
 function compute(
   type: ElementType,
-  fn: FunctionName,
+  { fn, operands: [first, second = first, third = first] }: Instruction,
   out: Float64Array,
-  a: Float64Array,
-  b: Float64Array,
   count: number,
 ): void {
+  const [a, b, c] = [registers[first], registers[second], registers[third]];
   const loop = fn === 'mul' && type.kind === 'integer' ? multiplyIntegers : loops[fn];
-  if (loop) return loop(out, a, b, count);
+  if (loop) return loop(out, a, b, count, c);
   const { arity, real } = entrywiseFunction(fn);
-  switch (arity) {
-    case 1:
-      for (let i = 0; i < count; i++) out[i] = real(a[i]);
-      return;
-    case 2:
-      for (let i = 0; i < count; i++) out[i] = real(a[i], b[i]);
-      return;
-    default:
-      return arity satisfies never;
-  }
+  if (arity === 1) for (let i = 0; i < count; i++) out[i] = real(a[i]);
+  else for (let i = 0; i < count; i++) out[i] = real(a[i], b[i]);
 }
 
 /** Rounds or wraps as storing would, so that fusing changes no result. */
@@ -134,26 +141,42 @@ function roundToType(type: ElementType, out: Float64Array, count: number): void 
   }
 }
 
-/** Computes up to `BLOCK` entries of the result, from the one numbered `first`. */
-export function runNumberBlock(
+/** Up to `BLOCK` values of a program, from the one numbered `first`. The next call overwrites them. */
+export function numberBlock(
+  program: readonly Instruction[],
+  inputs: readonly Dense[],
+  first: number,
+  count: number,
+): Float64Array {
+  const [{ type }] = inputs;
+  let next = 0;
+  for (const input of inputs) load(register(next++), input, first, count);
+  for (const instruction of program) {
+    const out = register(next++);
+    compute(type, instruction, out, count);
+    roundToType(type, out, count);
+  }
+  return registers[next - 1];
+}
+
+function runNumberBlock(
   result: Dense,
   program: readonly Instruction[],
   inputs: readonly Dense[],
   first: number,
   count: number,
 ): void {
-  const { type } = result;
-  let next = 0;
-  for (const input of inputs) load(register(next++), input, first, count);
-  for (const { fn, operands } of program) {
-    const out = register(next++);
-    compute(type, fn, out, registers[operands[0]], registers[operands[operands.length - 1]], count);
-    roundToType(type, out, count);
-  }
-  copyRun(result.values as FloatArray, first, registers[next - 1], 0, 1, count);
+  copyRun(
+    result.values as FloatArray,
+    first,
+    numberBlock(program, inputs, first, count),
+    0,
+    1,
+    count,
+  );
 }
 
-const BLOCKS_PER_TURN = 16;
+export const BLOCKS_PER_TURN = 16;
 
 /** Like `runNumberBlock`, an element at a time, for any type. */
 function runAnyBlock(
@@ -173,14 +196,26 @@ function runAnyBlock(
       registers[next++] = type.read(values, offset + row * rowStride + col * colStride);
     }
     for (let i = 0; i < program.length; i++) {
-      const { operands } = program[i];
-      registers[next++] = functions[i](
-        registers[operands[0]],
-        registers[operands[operands.length - 1]],
-      );
+      const [a, b = a, c = a] = program[i].operands;
+      registers[next++] = functions[i](registers[a], registers[b], registers[c]);
     }
     type.write(target, index, registers[next - 1]);
   }
+}
+
+export function* runProgram(
+  typed: Typed,
+  program: readonly Instruction[],
+  inputs: readonly Dense[],
+): Task<Dense> {
+  const result = zeroDense(typed);
+  const size = sizeOf(typed);
+  const runBlock = holdsNumbers(typed.type) ? runNumberBlock : runAnyBlock;
+  for (let first = 0; first < size; first += BLOCK) {
+    if (first > 0 && first % (BLOCK * BLOCKS_PER_TURN) === 0) yield;
+    runBlock(result, program, inputs, first, Math.min(BLOCK, size - first));
+  }
+  return result;
 }
 
 export const elementwiseKernels = [
@@ -191,15 +226,6 @@ export const elementwiseKernels = [
       ...fusedOffer(request),
       pace: holdsNumbers(request.node.type) ? 'vector' : 'scalar',
     }),
-    *run({ node }, inputs: readonly Dense[]) {
-      const result = zeroDense(node);
-      const size = sizeOf(node);
-      const runBlock = holdsNumbers(node.type) ? runNumberBlock : runAnyBlock;
-      for (let first = 0; first < size; first += BLOCK) {
-        if (first > 0 && first % (BLOCK * BLOCKS_PER_TURN) === 0) yield;
-        runBlock(result, node.params.program, inputs, first, Math.min(BLOCK, size - first));
-      }
-      return result;
-    },
+    run: ({ node }, inputs: readonly Dense[]) => runProgram(node, node.params.program, inputs),
   }),
 ];

@@ -1,4 +1,5 @@
 // Element-wise operations whose result is sparse. Those with a dense result are fused instead.
+import { sparseZipOffer } from '../../../linalg/elementwise/cost.js';
 import {
   mergeOffer,
   patternSide,
@@ -9,9 +10,10 @@ import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
 import { CompressedBuilder } from '../../../storage/compressed-builder.js';
 import { toCompressed } from '../../../storage/convert.js';
 import { entryAt } from '../../../storage/entries.js';
-import type { Compressed, Dense } from '../../../storage/storage.js';
+import { denseOf, zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import { elementFunction } from '../../../storage/entrywise-functions.js';
+import { elementFunction, type FunctionName } from '../../../storage/entrywise-functions.js';
+import { runProgram } from '../elementwise/fused.js';
 
 /** A few milliseconds' worth. */
 const ENTRIES_PER_TURN = 2 ** 16;
@@ -54,8 +56,12 @@ export function* mapEntries(
   return hasZero ? toCompressed(result, format) : result;
 }
 
-/** A sum takes the union of the two patterns, a product their intersection. */
-function* merge(a: Compressed, b: Compressed, fn: 'add' | 'sub' | 'mul'): Task<Compressed> {
+/** A sum takes the union of the two patterns, a product their intersection. `union` gives ones. */
+function* merge(
+  a: Compressed,
+  b: Compressed,
+  fn: 'add' | 'sub' | 'mul' | 'union',
+): Task<Compressed> {
   const { type } = a;
   const builder = new CompressedBuilder(a.format, a, a.indices.length + b.indices.length);
   yield* forEachLine(a, (line) => {
@@ -66,11 +72,46 @@ function* merge(a: Compressed, b: Compressed, fn: 'add' | 'sub' | 'mul'): Task<C
       const inB = j < b.starts[line + 1] ? b.indices[j] : Infinity;
       const left = inA <= inB ? type.read(a.values, i++) : type.zero;
       const right = inB <= inA ? type.read(b.values, j++) : type.zero;
-      if (fn !== 'mul' || inA === inB) builder.push(Math.min(inA, inB), type[fn](left, right));
+      if (fn === 'union') builder.push(Math.min(inA, inB), type.one);
+      else if (fn !== 'mul' || inA === inB) builder.push(Math.min(inA, inB), type[fn](left, right));
     }
     builder.endLine();
   });
   return builder.finish();
+}
+
+/** An operand's values at the entries of a pattern, as one row. */
+function* valuesAt(pattern: Compressed, operand: Compressed | Dense): Task<Dense> {
+  const { format, type, starts, indices } = pattern;
+  const shape = { type, rows: 1, cols: indices.length };
+  if (operand.format === 'dense') {
+    if (operand.rowStride === 0 && operand.colStride === 0) return { ...operand, ...shape };
+  } else if (operand.indices === indices) {
+    return denseOf(shape, operand.values);
+  }
+  const row = zeroDense(shape);
+  yield* forEachLine(pattern, (line) => {
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      const index = indices[entry];
+      const value =
+        format === 'csr' ? entryAt(operand, line, index) : entryAt(operand, index, line);
+      type.write(row.values, entry, value);
+    }
+  });
+  return row;
+}
+
+/** A function of several operands, on the union of the patterns of the sparse ones. */
+function* zip(fn: FunctionName, inputs: readonly (Compressed | Dense)[]): Task<Compressed> {
+  const [first, ...others] = inputs.filter((input) => input.format !== 'dense');
+  let pattern = first;
+  for (const other of others) {
+    if (other.indices !== pattern.indices) pattern = yield* merge(pattern, other, 'union');
+  }
+  const rows: Dense[] = [];
+  for (const input of inputs) rows.push(yield* valuesAt(pattern, input));
+  const { values } = yield* runProgram(rows[0], [{ fn, operands: [...rows.keys()] }], rows);
+  return toCompressed({ ...pattern, values }, pattern.format);
 }
 
 function sumKernel(op: 'add' | 'sub', name: string): Kernel {
@@ -116,6 +157,12 @@ export const sparseElementwiseKernels = [
         return mapEntries(a, (value, row, col) => type.mul(value, entryAt(b, row, col)));
       return merge(a, b, 'mul');
     },
+  }),
+  hostKernel({
+    name: 'sparseMap',
+    op: 'zip',
+    offer: sparseZipOffer,
+    run: ({ node }, inputs: readonly (Compressed | Dense)[]) => zip(node.params.fn, inputs),
   }),
   hostKernel({
     name: 'sddmm',

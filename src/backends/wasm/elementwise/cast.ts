@@ -2,6 +2,7 @@ import type { Node } from '../../../graph/node.js';
 import { sizeOf } from '../../../graph/operator.js';
 import type { Form, Offer } from '../../../runtime/kernel.js';
 import type { Task } from '../../../task.js';
+import { INT32, UINT8 } from '../assembly/elementwise/codes.js';
 import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
@@ -12,9 +13,18 @@ function isFloating({ type: { kind } }: Node): boolean {
   return kind === 'float' || kind === 'complex';
 }
 
+const INTEGER_CODES: Partial<Record<string, number>> = { uint8: UINT8, int32: INT32 };
+
+function codeOf(a: HeapDense): number {
+  return INTEGER_CODES[a.type.name] ?? precisionOf(a);
+}
+
 function conversionOffer(node: Node, form: Form, name?: string): Offer | undefined {
   const [operand] = node.inputs;
-  if (node.layout !== 'dense' || !isFloating(node) || !isFloating(operand)) return undefined;
+  const { kind, name: source } = operand.type;
+  const isReadable = isFloating(operand) || (kind === 'integer' && INTEGER_CODES[source]);
+  const isWritable = isFloating(node) || (node.op === 'mask' && node.type.dtype === 'uint8');
+  if (node.layout !== 'dense' || !isReadable || !isWritable) return undefined;
   const traffic = sizeOf(node) * (node.type.bytes + operand.type.bytes);
   return { name, takes: [form], gives: 'dense', flops: 0, traffic, pace: 'vector', parallel: true };
 }
@@ -24,21 +34,23 @@ function* converted(heap: Heap, node: Node, a: HeapDense): Task<HeapDense> {
   yield* heap.call(
     'convertPrecision',
     addressOf(result),
-    precisionOf(result),
+    codeOf(result),
     addressOf(a),
-    precisionOf(a),
+    codeOf(a),
     sizeOf(a),
   );
   return result;
 }
 
 export const castKernels = [
-  wasmKernel({
-    name: 'cast',
-    op: 'cast',
-    offer: ({ node }) => conversionOffer(node, 'dense'),
-    run: ({ node }, [a]: readonly HeapDense[], heap) => converted(heap, node, a),
-  }),
+  ...(['cast', 'mask'] as const).map((op) =>
+    wasmKernel({
+      name: op,
+      op,
+      offer: ({ node }) => conversionOffer(node, 'dense'),
+      run: ({ node }, [a]: readonly HeapDense[], heap) => converted(heap, node, a),
+    }),
+  ),
   wasmKernel({
     name: 'complexPart',
     op: 'complexPart',

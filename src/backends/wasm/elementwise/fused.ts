@@ -6,7 +6,7 @@ import { fusedOffer, fusedReduceOffer } from '../../../linalg/elementwise/cost.j
 import { WrongGuess, type Offer, type Request } from '../../../runtime/kernel.js';
 import type { ElementType } from '../../../storage/element-type.js';
 import { entrywiseFunction, type FunctionName } from '../../../storage/entrywise-functions.js';
-import { isContiguous } from '../../../storage/geometry.js';
+import { isContiguous, transposedGeometry, type Geometry } from '../../../storage/geometry.js';
 import type { Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import * as codes from '../assembly/elementwise/codes.js';
@@ -37,6 +37,13 @@ const INSTRUCTION_CODES: Record<ElementType['kind'], Partial<Record<FunctionName
     tanh: codes.TANH,
     sin: codes.SIN,
     cos: codes.COS,
+    maximum: codes.MAXIMUM,
+    minimum: codes.MINIMUM,
+    gt: codes.GT,
+    ge: codes.GE,
+    eq: codes.EQ,
+    ne: codes.NE,
+    where: codes.WHERE,
   },
   complex: {
     add: codes.ADD,
@@ -71,21 +78,38 @@ function flatStride(a: HeapDense): number | undefined {
   return a.rowStride === a.cols * a.colStride ? a.colStride : undefined;
 }
 
+function isByColumns(view: Geometry): boolean {
+  return view.format === 'dense' && view.rowStride > 0 && view.colStride > view.rowStride;
+}
+
+function isBetterTurned(views: readonly Geometry[]): boolean {
+  const full = views.filter(
+    (view) => view.format !== 'dense' || (view.rowStride !== 0 && view.colStride !== 0),
+  );
+  return 2 * full.filter(isByColumns).length > full.length;
+}
+
 function* runProgram(
   heap: Heap,
   typed: Typed,
   { program, fn, axis }: Work,
-  inputs: readonly HeapDense[],
+  given: readonly HeapDense[],
 ): Task<HeapDense> {
+  // A reduction may as well walk operands that are stored by columns in that order.
+  const isTurned = fn !== undefined && isBetterTurned(given);
+  const inputs = isTurned
+    ? given.map((a) => ({ ...a, ...transposedGeometry(a) }) as HeapDense)
+    : given;
   const [{ rows, cols }] = inputs;
   const isFlat = axis === undefined && inputs.every((input) => flatStride(input) !== undefined);
   const views = inputs.flatMap((input) =>
     isFlat ? [addressOf(input), 0, flatStride(input) ?? 0] : viewArguments(input),
   );
-  const instructions = program.flatMap(({ fn, operands: [left, right = left] }) => [
+  const instructions = program.flatMap(({ fn, operands: [a, b = a, c = a] }) => [
     codeOf(typed.type, fn),
-    left,
-    right,
+    a,
+    b,
+    c,
   ]);
   const result = heap.allocateDense(typed);
   const record = heap.words([
@@ -96,7 +120,7 @@ function* runProgram(
     heap.words(instructions),
     program.length,
     fn === undefined ? NO_FOLD : REDUCTION_CODES[fn],
-    axis === undefined ? ALL_ENTRIES : AXIS_CODES[axis],
+    axis === undefined ? ALL_ENTRIES : AXIS_CODES[isTurned ? 1 - axis : axis],
     ...WORKING_FIELDS,
   ]);
   yield* heap.call('elementwise', precisionOf(typed), record);
@@ -125,7 +149,8 @@ function programOffer(
   const { program } = node.params;
   if (program.some(({ fn }) => codeOf(node.type, fn) < 0)) return undefined;
   const isSlow = program.some(({ fn }) => !entrywiseFunction(fn).isCheap);
-  const gathered = operands.filter((view) => view.format === 'dense' && view.colStride > 1);
+  const isTurned = node.op === 'fusedReduce' && isBetterTurned(operands);
+  const gathered = isTurned ? [] : operands.filter(isByColumns);
   const gatheredBytes = gathered.reduce((sum, view) => sum + sizeOf(view) * node.type.bytes, 0);
   const traffic = offer.traffic + GATHERING_PASSES * gatheredBytes;
   return { ...offer, traffic, pace: isSlow ? 'scalar' : 'vector', parallel: true };

@@ -108,6 +108,16 @@ export const sparseElementwiseKernels = [
     },
   }),
   wasmKernel({
+    name: 'sparseScale',
+    op: 'zip',
+    offer: (request) =>
+      request.node.params.fn === 'div' && isFloat(request.node)
+        ? inWasm(request, revalueOffer(request, 0))
+        : undefined,
+    run: (_, [a, divisors]: readonly [HeapCompressed, HeapDense], heap) =>
+      revalued(heap, a, { x: viewOf(divisors, !isByRows(a.format)), option: codes.REVALUE_DIVIDE }),
+  }),
+  wasmKernel({
     name: 'sddmm',
     op: 'sampledProduct',
     offer: (request) => inWasm(request, sampledOffer(request)),

@@ -107,7 +107,12 @@ const OTHER_BINDINGS = 2;
 /** A function that is not listed stays on the CPU. */
 type Spellings = Partial<Record<FunctionName, (...operands: string[]) => string>>;
 
-const call = (name: string) => (a: string) => `${name}(${a})`;
+const call =
+  (name: string) =>
+  (...operands: string[]) =>
+    `${name}(${operands.join(', ')})`;
+const test = (relation: string) => (a: string, b: string) =>
+  `select(T(0), T(1), ${a} ${relation} ${b})`;
 
 /** Integers wrap, as they do on the CPU. */
 const integerFunctions: Spellings = {
@@ -116,6 +121,13 @@ const integerFunctions: Spellings = {
   mul: (a, b) => `${a} * ${b}`,
   neg: (a) => `${a} * ~T(0)`,
   abs: call('abs'),
+  maximum: call('max'),
+  minimum: call('min'),
+  gt: test('>'),
+  ge: test('>='),
+  eq: test('=='),
+  ne: test('!='),
+  where: (condition, a, b) => `select(${b}, ${a}, ${condition} != T(0))`,
 };
 
 /** WGSL promises only three digits for the trigonometric functions, so they stay on the CPU. */

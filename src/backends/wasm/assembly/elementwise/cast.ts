@@ -1,9 +1,10 @@
-// Casts between the floats, and to and from complex numbers.
+// Casts between the floats, to and from complex numbers and masks, and from int32.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { create, destroy } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { COMPLEX128, divideUp, FLOAT32, FLOAT64, read, write } from '../runtime/simd';
 import { complex, modulus } from '../vector/complex';
+import { INT32, UINT8 } from './codes';
 
 @unmanaged
 class Conversion {
@@ -24,9 +25,12 @@ function convertPart(job: Conversion, task: i32): void {
     let value: f64;
     if (from == FLOAT64) value = read<f64>(source, i);
     else if (from == FLOAT32) value = read<f32>(source, i);
+    else if (from == UINT8) value = read<u8>(source, i);
+    else if (from == INT32) value = read<i32>(source, i);
     else value = inline.always(modulus(read<f64>(source, 2 * i), read<f64>(source, 2 * i + 1)));
     if (to == COMPLEX128) write<v128>(target, i, complex(value, 0));
     else if (to == FLOAT32) write<f32>(target, i, <f32>value);
+    else if (to == UINT8) write<u8>(target, i, <u8>(value != 0));
     else write<f64>(target, i, value);
   }
 }

@@ -19,3 +19,16 @@ export const LOG = 15;
 export const TANH = 16;
 export const SIN = 17;
 export const COS = 18;
+export const MAXIMUM = 19;
+export const MINIMUM = 20;
+/** Comparisons give 1 or 0. */
+export const GT = 21;
+export const GE = 22;
+export const EQ = 23;
+export const NE = 24;
+/** The second operand where the first is not zero, and the third elsewhere. */
+export const WHERE = 25;
+
+/** What a conversion takes besides the three precisions. Only zeros and ones become uint8. */
+export const UINT8 = 8;
+export const INT32 = 9;

@@ -1,5 +1,4 @@
 // One instruction of a fused program, over one block. An unknown code traps.
-import { allocate, release } from '../runtime/memory';
 import { complex, divideComplex, multiplyComplex } from '../vector/complex';
 import * as codes from './codes';
 import { exp, expm1, log, sine, tanh } from './transcendental';
@@ -40,8 +39,7 @@ function sweepDoubles(code: i32, target: usize, source: usize, bytes: usize): vo
 }
 
 /** Singles are computed as doubles, so the result is almost always correctly rounded. */
-function sweepSingles(code: i32, target: usize, source: usize, bytes: usize): void {
-  const doubles = allocate<u8>(<i32>bytes + 8, 2);
+function sweepSingles(code: i32, target: usize, source: usize, bytes: usize, doubles: usize): void {
   for (let i: usize = 0; i < bytes; i += 8) {
     v128.store(doubles + 2 * i, f64x2.promote_low_f32x4(v128.load64_zero(source + i)));
   }
@@ -49,7 +47,6 @@ function sweepSingles(code: i32, target: usize, source: usize, bytes: usize): vo
   for (let i: usize = 0; i < bytes; i += 8) {
     v128.store64_lane(target + i, f32x4.demote_f64x2_zero(v128.load(doubles + 2 * i)), 0);
   }
-  release(doubles);
 }
 
 function sweepComplex(code: i32, target: usize, left: usize, right: usize, bytes: usize): void {
@@ -80,13 +77,18 @@ function compute<T>(code: i32, left: v128, right: v128): v128 {
   if (code == codes.SUB) return v128.sub<T>(left, right);
   if (code == codes.MUL) return v128.mul<T>(left, right);
   if (code == codes.DIV) return v128.div<T>(left, right);
+  if (code == codes.MAXIMUM) return v128.max<T>(left, right);
+  if (code == codes.MINIMUM) return v128.min<T>(left, right);
+  if (code == codes.GT) return v128.and(v128.gt<T>(left, right), v128.splat<T>(1));
+  if (code == codes.GE) return v128.and(v128.ge<T>(left, right), v128.splat<T>(1));
+  if (code == codes.EQ) return v128.and(v128.eq<T>(left, right), v128.splat<T>(1));
+  if (code == codes.NE) return v128.and(v128.ne<T>(left, right), v128.splat<T>(1));
   if (code == codes.NEG) return v128.neg<T>(left);
   if (code == codes.ABS) return v128.abs<T>(left);
   if (code == codes.SQRT) return v128.sqrt<T>(left);
   return unreachable();
 }
 
-/** Reads and writes whole vectors, so it may run up to 31 bytes over. */
 function sweep<T>(code: i32, target: usize, left: usize, right: usize, bytes: usize): void {
   for (let i: usize = 0; i < bytes; i += 32) {
     const low = inline.always(compute<T>(code, v128.load(left + i), v128.load(right + i)));
@@ -96,27 +98,45 @@ function sweep<T>(code: i32, target: usize, left: usize, right: usize, bytes: us
   }
 }
 
-/** Inlining a constant code gives each operation a loop of its own. */
-function sweepReal<T>(code: i32, target: usize, left: usize, right: usize, bytes: usize): void {
-  if (code == codes.ADD) inline.always(sweep<T>(codes.ADD, target, left, right, bytes));
-  else if (code == codes.SUB) inline.always(sweep<T>(codes.SUB, target, left, right, bytes));
-  else if (code == codes.MUL) inline.always(sweep<T>(codes.MUL, target, left, right, bytes));
-  else if (code == codes.DIV) inline.always(sweep<T>(codes.DIV, target, left, right, bytes));
-  else if (code == codes.NEG) inline.always(sweep<T>(codes.NEG, target, left, right, bytes));
-  else if (code == codes.ABS) inline.always(sweep<T>(codes.ABS, target, left, right, bytes));
-  else if (code == codes.SQRT) inline.always(sweep<T>(codes.SQRT, target, left, right, bytes));
-  else if (sizeof<T>() == 8) sweepDoubles(code, target, left, bytes);
-  else sweepSingles(code, target, left, bytes);
+function sweepWhere<T>(target: usize, test: usize, left: usize, right: usize, bytes: usize): void {
+  for (let i: usize = 0; i < bytes; i += 16) {
+    const isZero = v128.eq<T>(v128.load(test + i), v128.splat<T>(0));
+    v128.store(target + i, v128.bitselect(v128.load(right + i), v128.load(left + i), isZero));
+  }
 }
 
-/** T is f32, f64, or v128 for complex numbers. It may work in place, and run up to 31 bytes over. */
+/** `execute` works in steps of this many bytes. */
+export const STEP_BYTES: usize = 32;
+
+/**
+ * Runs one instruction on `bytes` of each operand, a multiple of `STEP_BYTES`. T is f32, f64, or v128
+ * for complex numbers. `spare` has room for twice as many bytes.
+ */
 export function execute<T>(
   code: i32,
   target: usize,
-  left: usize,
-  right: usize,
+  a: usize,
+  b: usize,
+  c: usize,
   bytes: usize,
+  spare: usize,
 ): void {
-  if (sizeof<T>() == 16) sweepComplex(code, target, left, right, bytes);
-  else sweepReal<T>(code, target, left, right, bytes);
+  // Inlining a constant code gives each operation a loop of its own.
+  if (sizeof<T>() == 16) sweepComplex(code, target, a, b, bytes);
+  else if (code == codes.ADD) inline.always(sweep<T>(codes.ADD, target, a, b, bytes));
+  else if (code == codes.SUB) inline.always(sweep<T>(codes.SUB, target, a, b, bytes));
+  else if (code == codes.MUL) inline.always(sweep<T>(codes.MUL, target, a, b, bytes));
+  else if (code == codes.DIV) inline.always(sweep<T>(codes.DIV, target, a, b, bytes));
+  else if (code == codes.NEG) inline.always(sweep<T>(codes.NEG, target, a, b, bytes));
+  else if (code == codes.ABS) inline.always(sweep<T>(codes.ABS, target, a, b, bytes));
+  else if (code == codes.SQRT) inline.always(sweep<T>(codes.SQRT, target, a, b, bytes));
+  else if (code == codes.MAXIMUM) inline.always(sweep<T>(codes.MAXIMUM, target, a, b, bytes));
+  else if (code == codes.MINIMUM) inline.always(sweep<T>(codes.MINIMUM, target, a, b, bytes));
+  else if (code == codes.GT) inline.always(sweep<T>(codes.GT, target, a, b, bytes));
+  else if (code == codes.GE) inline.always(sweep<T>(codes.GE, target, a, b, bytes));
+  else if (code == codes.EQ) inline.always(sweep<T>(codes.EQ, target, a, b, bytes));
+  else if (code == codes.NE) inline.always(sweep<T>(codes.NE, target, a, b, bytes));
+  else if (code == codes.WHERE) sweepWhere<T>(target, a, b, c, bytes);
+  else if (sizeof<T>() == 8) sweepDoubles(code, target, a, bytes);
+  else sweepSingles(code, target, a, bytes, spare);
 }

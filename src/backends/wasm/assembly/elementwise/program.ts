@@ -3,40 +3,42 @@
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD, NORM } from '../reduce/codes';
 import * as steps from '../reduce/steps';
-import { allocate, release } from '../runtime/memory';
+import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
-import { at, divideUp, read, write } from '../runtime/simd';
-import { copyStrided, dot } from '../vector/real';
-import { execute } from './instructions';
+import { at, divideUp, lanes, read, write } from '../runtime/simd';
+import { copyStrided } from '../vector/real';
+import { execute, STEP_BYTES } from './instructions';
+
+/** A smaller sum of squares may have lost terms to underflow. */
+const SMALLEST_SAFE_SQUARES: f64 = 1e-280;
+
+function isSafe(squares: f64): bool {
+  return squares < Infinity && squares > SMALLEST_SAFE_SQUARES;
+}
 
 /** Partial norms are roots already. A NaN wins over an Infinity, as it would in a sum of squares. */
 function combine(fold: i32, a: f64, b: f64): f64 {
   if (fold != NORM) return inline.always(steps.combine(fold, a, b));
-  return isFinite(a) && isFinite(b) ? Math.hypot(a, b) : abs(a) + abs(b);
+  if (a == 0 || b == 0 || !isFinite(a) || !isFinite(b)) return abs(a) + abs(b);
+  return isSafe(a * a + b * b) ? sqrt(a * a + b * b) : Math.hypot(a, b);
 }
 
-function carefulNorm<T>(values: usize, count: i32): f64 {
-  let norm: f64 = 0;
-  for (let i = 0; i < count; i++) {
-    const value = <f64>read<T>(values, i);
-    if (value != 0) norm = combine(NORM, norm, value);
+/** Takes a run into a partial result. A norm falls back on `hypot` if the squares overflow or underflow. */
+function foldRun<T>(fold: i32, partial: usize, values: usize, stride: i32, count: i32): void {
+  let run = steps.foldBlock<T>(fold, values, stride, count);
+  if (fold == NORM && isSafe(run)) {
+    run = sqrt(run);
+  } else if (fold == NORM) {
+    run = 0;
+    for (let i = 0; i < count; i++) run = combine(NORM, run, <f64>read<T>(values, i * stride));
   }
-  return norm;
+  store<f64>(partial, inline.always(combine(fold, load<f64>(partial), run)));
 }
 
-/** Falls back on `hypot` if the squares overflow or underflow. */
-function blockNorm<T>(values: usize, count: i32): f64 {
-  const squares = <f64>dot<T>(values, values, count);
-  const isSafe = squares < Infinity && squares > (sizeof<T>() == 8 ? 1e-280 : 1e-28);
-  return isSafe ? sqrt(squares) : carefulNorm<T>(values, count);
-}
-
-function foldBlock<T>(fold: i32, values: usize, count: i32): f64 {
-  if (fold == NORM) return blockNorm<T>(values, count);
-  return steps.foldBlock<T>(fold, values, 1, count);
-}
-
-const BLOCK = 256;
+/** The most entries in a block. */
+const BLOCK = 512;
+/** A block of scratch memory has room for a vector store that starts at its last entry. */
+const SLOT = BLOCK + 16;
 /** A tile has this many rows, so that an operand stored by columns is read by whole cache lines. */
 const LEAST_TILE_ROWS = 32;
 /** Columns of such an operand that stay in the cache together, even a power of two apart. */
@@ -53,8 +55,9 @@ class Input {
 @unmanaged
 class Instruction {
   code: i32;
-  left: i32;
-  right: i32;
+  first: i32;
+  second: i32;
+  third: i32;
 }
 
 /** The caller fills in the fields up to `axis`. */
@@ -71,7 +74,8 @@ export class Program {
   axis: i32;
   tileRows: i32;
   tileCols: i32;
-  stripCols: i32;
+  /** A block is part of one row, or several whole rows if they are short. */
+  blockCols: i32;
   /** For each tile across the reduced direction, a partial result for each entry of the result. */
   partials: usize;
 }
@@ -80,101 +84,159 @@ function entry<Record>(table: usize, index: i32): Record {
   return changetype<Record>(table + <usize>index * offsetof<Record>());
 }
 
-function isConstant(input: Input): bool {
-  return input.rowStride == 0 && input.colStride == 0;
+/** What one task works with. Its scratch has a slot for each operand, and then two spare ones. */
+@unmanaged
+class Block {
+  row: i32;
+  col: i32;
+  rows: i32;
+  cols: i32;
+  /** For each operand, where its values in this block are. */
+  operands: usize;
+  scratch: usize;
 }
 
-/** Returns where the block's values are. */
-function runBlock<T>(
-  program: Program,
-  table: usize,
-  scratch: usize,
-  row: i32,
-  col: i32,
-  count: i32,
-): usize {
-  const bytes = <usize>count * sizeof<T>();
-  const mayOverrun = bytes % 32 != 0;
-  for (let i = 0; i < program.inputCount; i++) {
-    const input = entry<Input>(program.inputs, i);
-    let operand = at<T>(scratch, i * BLOCK);
-    const source = at<T>(input.values, row * input.rowStride + col * input.colStride);
-    if (input.colStride == 1 && !mayOverrun) operand = source;
-    else if (!isConstant(input)) copyStrided<T>(operand, 1, source, input.colStride, count);
-    write<usize>(table, i, operand);
+/** Stores whole vectors, so it may run up to 15 bytes over. */
+function repeat<T>(target: usize, source: usize, count: i32): void {
+  let value: v128;
+  if (sizeof<T>() == 16) value = v128.load(source);
+  else value = v128.load_splat<T>(source);
+  for (let i = 0; i < count; i += lanes<T>()) v128.store(at<T>(target, i), value);
+}
+
+/** Where an input's part of the block is, in row-major order: in place if it can be, or else in `slot`. */
+function gather<T>(input: Input, block: Block, slot: usize, isFirstInStrip: bool): usize {
+  const rows = block.rows;
+  const cols = block.cols;
+  const rowStride = input.rowStride;
+  const colStride = input.colStride;
+  const source = at<T>(input.values, block.row * rowStride + block.col * colStride);
+  const isOneRun = colStride == 1 && (rows == 1 || rowStride == cols);
+  if (isOneRun && <usize>(rows * cols) * sizeof<T>() >= STEP_BYTES) return source;
+  // A repeated row is the same all the way down.
+  if (rowStride == 0 && !isFirstInStrip) return slot;
+  for (let row = 0; row < rows; row++) {
+    const target = at<T>(slot, row * cols);
+    const start = at<T>(source, row * rowStride);
+    if (colStride == 0) inline.always(repeat<T>(target, start, cols));
+    else inline.always(copyStrided<T>(target, 1, start, colStride, cols));
   }
-  const isStored = program.fold == NO_FOLD;
-  const result = at<T>(program.result, row * program.cols + col);
-  let target: usize = 0;
+  return slot;
+}
+
+/** Runs the instructions on `bytes` from `offset`. The operands' table has the targets already. */
+function interpret<T>(program: Program, block: Block, offset: usize, bytes: usize): void {
+  const operands = block.operands;
+  const spare = at<T>(block.scratch, (program.inputCount + program.instructionCount) * SLOT);
   for (let i = 0; i < program.instructionCount; i++) {
     const instruction = entry<Instruction>(program.instructions, i);
-    const isDirect = i == program.instructionCount - 1 && isStored && !mayOverrun;
-    target = isDirect ? result : at<T>(scratch, (program.inputCount + i) * BLOCK);
-    const left = read<usize>(table, instruction.left);
-    execute<T>(instruction.code, target, left, read<usize>(table, instruction.right), bytes);
-    write<usize>(table, program.inputCount + i, target);
+    execute<T>(
+      instruction.code,
+      read<usize>(operands, program.inputCount + i) + offset,
+      read<usize>(operands, instruction.first) + offset,
+      read<usize>(operands, instruction.second) + offset,
+      read<usize>(operands, instruction.third) + offset,
+      bytes,
+      spare,
+    );
   }
-  if (isStored && mayOverrun) memory.copy(result, target, bytes);
+}
+
+/** Stores the block's values in the result, or leaves them in the scratch. Returns where they are. */
+function runBlock<T>(program: Program, block: Block): usize {
+  const bytes = <usize>(block.rows * block.cols) * sizeof<T>();
+  const last = program.inputCount + program.instructionCount - 1;
+  const isStored = program.fold == NO_FOLD;
+  const result = at<T>(program.result, block.row * program.cols + block.col);
+  const target = isStored && bytes >= STEP_BYTES ? result : at<T>(block.scratch, last * SLOT);
+  write<usize>(block.operands, last, target);
+  const whole = max(STEP_BYTES, bytes & ~(STEP_BYTES - 1));
+  interpret<T>(program, block, 0, whole);
+  // The last step overlaps the one before it, so that nothing is read or written past the end.
+  if (whole < bytes) interpret<T>(program, block, bytes - STEP_BYTES, STEP_BYTES);
+  if (isStored && target != result) memory.copy(result, target, bytes);
   return target;
 }
 
-function foldInto<T>(
-  program: Program,
-  task: i32,
-  row: i32,
-  col: i32,
-  values: usize,
-  count: i32,
-): void {
+/** Columns are folded in pairs, so each layer of their partial results has an even length. */
+function layerLength(program: Program): i32 {
+  if (program.axis == ALL_ENTRIES) return 1;
+  return program.axis == DOWN ? (program.cols + 1) & ~1 : program.rows;
+}
+
+function foldInto<T>(program: Program, block: Block, task: i32, values: usize): void {
   const fold = program.fold;
-  if (program.axis == DOWN) {
-    const partials = at<f64>(program.partials, (row / program.tileRows) * program.cols + col);
-    for (let i = 0; i < count; i++) {
-      write<f64>(partials, i, combine(fold, read<f64>(partials, i), <f64>read<T>(values, i)));
+  const rows = block.rows;
+  const cols = block.cols;
+  if (program.axis == ALL_ENTRIES) {
+    foldRun<T>(fold, at<f64>(program.partials, task), values, 1, rows * cols);
+  } else if (program.axis == ACROSS) {
+    const first = (block.col / program.tileCols) * program.rows + block.row;
+    for (let row = 0; row < rows; row++)
+      foldRun<T>(fold, at<f64>(program.partials, first + row), at<T>(values, row * cols), 1, cols);
+  } else {
+    const first = (block.row / program.tileRows) * layerLength(program) + block.col;
+    const partials = at<f64>(program.partials, first);
+    if (fold != NORM) {
+      steps.accumulateRows<T>(fold, partials, values, cols, rows, (cols + 1) & ~1);
+      return;
     }
-    return;
+    for (let col = 0; col < cols; col++)
+      foldRun<T>(fold, at<f64>(partials, col), at<T>(values, col), cols, rows);
   }
-  const index = program.axis == ACROSS ? (col / program.tileCols) * program.rows + row : task;
-  const block = foldBlock<T>(fold, values, count);
-  write<f64>(program.partials, index, combine(fold, read<f64>(program.partials, index), block));
 }
 
 function runTile<T>(program: Program, task: i32): void {
   const operandCount = program.inputCount + program.instructionCount;
-  const table = allocate<usize>(operandCount);
-  const scratch = allocate<T>(operandCount, BLOCK);
-  for (let i = 0; i < program.inputCount; i++) {
-    const input = entry<Input>(program.inputs, i);
-    if (isConstant(input)) copyStrided<T>(at<T>(scratch, i * BLOCK), 1, input.values, 0, BLOCK);
-  }
+  const block = create<Block>();
+  block.operands = allocate<usize>(operandCount);
+  block.scratch = allocate<T>(operandCount + 2, SLOT);
+  for (let i = 0; i < operandCount; i++)
+    write<usize>(block.operands, i, at<T>(block.scratch, i * SLOT));
   const tilesAcross = divideUp(program.cols, program.tileCols);
   const top = (task / tilesAcross) * program.tileRows;
   const left = (task % tilesAcross) * program.tileCols;
   const bottom = min(program.rows, top + program.tileRows);
   const right = min(program.cols, left + program.tileCols);
-  for (let strip = left; strip < right; strip += program.stripCols) {
-    const end = min(right, strip + program.stripCols);
-    for (let row = top; row < bottom; row++) {
-      for (let col = strip; col < end; col += BLOCK) {
-        const count = min(BLOCK, end - col);
-        const values = runBlock<T>(program, table, scratch, row, col, count);
-        if (sizeof<T>() < 16) {
-          if (program.fold != NO_FOLD) foldInto<T>(program, task, row, col, values, count);
-        }
+  const blockRows = program.blockCols == program.cols ? BLOCK / program.cols : 1;
+  for (block.col = left; block.col < right; block.col += block.cols) {
+    block.cols = min(program.blockCols, right - block.col);
+    for (block.row = top; block.row < bottom; block.row += block.rows) {
+      block.rows = min(blockRows, bottom - block.row);
+      for (let i = 0; i < program.inputCount; i++) {
+        const input = entry<Input>(program.inputs, i);
+        // A scalar is the same in every strip too.
+        const isFirst = block.row == top && (block.col == left || input.colStride != 0);
+        write<usize>(
+          block.operands,
+          i,
+          gather<T>(input, block, at<T>(block.scratch, i * SLOT), isFirst),
+        );
+      }
+      const values = runBlock<T>(program, block);
+      if (sizeof<T>() < 16) {
+        if (program.fold != NO_FOLD) foldInto<T>(program, block, task, values);
       }
     }
   }
-  release(scratch);
-  release(table);
+  release(block.scratch);
+  release(block.operands);
+  destroy(block);
 }
 
 function chooseTiles(program: Program): void {
   program.tileRows = min(program.rows, max(LEAST_TILE_ROWS, STREAM_TASK_ELEMENTS / program.cols));
   program.tileCols = divideUp(STREAM_TASK_ELEMENTS / program.tileRows, BLOCK) * BLOCK;
-  program.stripCols = program.tileCols;
+  program.blockCols = min(program.cols, BLOCK);
   for (let i = 0; i < program.inputCount; i++) {
     const input = entry<Input>(program.inputs, i);
-    if (input.colStride > 1 && program.rows > 1) program.stripCols = TRANSPOSED_STRIP;
+    if (
+      input.colStride > 1 &&
+      input.rowStride != 0 &&
+      program.rows > 1 &&
+      program.cols > 2 * TRANSPOSED_STRIP
+    )
+      program.blockCols = TRANSPOSED_STRIP;
   }
 }
 
@@ -192,14 +254,15 @@ function reduceTiles<T>(program: Program, tilesDown: i32, tilesAcross: i32): voi
     length = program.axis == DOWN ? program.cols : program.rows;
     layers = program.axis == DOWN ? tilesDown : tilesAcross;
   }
-  const partials = allocate<f64>(layers, length);
+  const stride = layerLength(program);
+  const partials = allocate<f64>(layers, stride);
   program.partials = partials;
-  for (let i = 0; i < layers * length; i++) write<f64>(partials, i, steps.neutral(program.fold));
+  for (let i = 0; i < layers * stride; i++) write<f64>(partials, i, steps.neutral(program.fold));
   runTiles<T>(program, tilesDown * tilesAcross);
   for (let i = 0; i < length; i++) {
     let total = read<f64>(partials, i);
     for (let layer = 1; layer < layers; layer++) {
-      total = combine(program.fold, total, read<f64>(partials, layer * length + i));
+      total = combine(program.fold, total, read<f64>(partials, layer * stride + i));
     }
     write<T>(program.result, i, <T>total);
   }
