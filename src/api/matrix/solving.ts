@@ -1,5 +1,5 @@
 import { DTypeError, OptionError } from '../../errors.js';
-import { apply, cast } from '../../graph/build.js';
+import { apply, cast, matmul } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
@@ -30,7 +30,12 @@ export abstract class MatrixSolving<D extends DType> extends MatrixCore<D> {
     const [a, b] = [this.share(), nodeOf('solve', rightSide)];
     const type = fieldOf(promote(a.type, b.type));
     const operands = [eliminable('solve', a, type), cast(b, type)];
-    return this.derive(apply(a.rows === a.cols ? 'solve' : 'leastSquares', operands, {}));
+    const solution = apply(a.rows === a.cols ? 'solve' : 'leastSquares', operands, {});
+    // A diagonal matrix only scales the rows, so a sparse right side stays sparse.
+    const isScaling = solution.op === 'solve' && a.layout === 'diagonal' && b.layout !== 'dense';
+    return this.derive(
+      isScaling ? matmul(apply('inverse', [operands[0]], {}), operands[1]) : solution,
+    );
   }
 
   /**
