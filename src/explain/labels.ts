@@ -1,10 +1,14 @@
-import { formula } from '../graph/formula.js';
+import { scanned } from '../graph/facts.js';
+import { formula, listed } from '../graph/formula.js';
 import type { Node } from '../graph/node.js';
+import { IDENTITY } from '../graph/properties/special.js';
 import type { Program, Step } from '../planner/program.js';
 import { entryAt } from '../storage/entries.js';
 import type { Storage } from '../storage/storage.js';
 
-/** Names for a plan's leaves and steps. Unnamed leaves get letters; scalars show their value. */
+const LETTERS = 'ABCDEFGHJKLMNOPQRSTUVWXYZ';
+
+/** Names for a plan's leaves and steps. Unnamed leaves get letters, of which only an identity gets I; scalars show their value. */
 export class Labels {
   private readonly slots = new Map<number, string>();
   private readonly nodes = new Map<Node, string>();
@@ -13,15 +17,16 @@ export class Labels {
     const taken = new Set(program.inputs.map(({ notes }) => notes?.name));
     let unnamed = 0;
     const nextLetter = (): string => {
-      const letter =
-        String.fromCharCode(65 + (unnamed % 26)) + (unnamed < 26 ? '' : Math.floor(unnamed / 26));
+      const round = Math.floor(unnamed / LETTERS.length);
+      const letter = LETTERS[unnamed % LETTERS.length] + (round || '');
       unnamed++;
       return taken.has(letter) ? nextLetter() : letter;
     };
     program.inputs.forEach((node, slot) => {
       const value = node.rows === 1 && node.cols === 1 ? entryAt(leaves[slot], 0, 0) : undefined;
       const number = typeof value === 'number' ? String(Number(value.toPrecision(4))) : undefined;
-      this.add(node, slot, node.notes?.name ?? number ?? nextLetter());
+      const isIdentity = !taken.has('I') && scanned(IDENTITY, leaves[slot]);
+      this.add(node, slot, node.notes?.name ?? number ?? (isIdentity ? 'I' : nextLetter()));
     });
     for (const { node, slot, owner } of program.recalled)
       this.add(node, slot, `factors of ${this.ofSlot(owner)}`);
@@ -42,13 +47,13 @@ export class Labels {
 
   /** Such as "gemv(Xᵀ, y)". */
   call({ kernel, offer, operands }: Step): string {
-    const shown = operands.map(({ node, slot }) =>
+    const shown = listed(operands, ({ node, slot }) =>
       formula(
         node,
         (part) => this.nodes.get(part) ?? (part.op === 'toFormat' ? this.ofSlot(slot) : undefined),
       ),
     );
-    return `${offer.name ?? kernel.name}(${shown.join(', ')})`;
+    return `${offer.name ?? kernel.name}(${shown})`;
   }
 
   private add(node: Node, slot: number, label: string): void {
