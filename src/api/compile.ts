@@ -98,7 +98,8 @@ function record(body: Body, operands: readonly Node[], options: RunOptions | und
   const recorded = takeSnapshot(queryOf(roots, planOptions), operands.map(valueOf));
   const constants = recorded.leaves.slice(operands.length);
   // Its cache holds no other structure, so any key will do.
-  const template = { ...recorded, leaves: [], key: '' };
+  const graph = recorded.graph();
+  const template = { structure: [], key: 0, size: recorded.size, graph: () => graph };
   const cache = new PlanCache(Infinity);
   function runPlanned(values: readonly Storage[]): unknown {
     options?.signal?.throwIfAborted();

@@ -30,7 +30,7 @@ function inspect(nodes: readonly Node[], options: PlanOptions): [Program, Labels
   if (analyze && options.async)
     throw new OptionError('analyze runs the plan as eval() does, so leave out the async option.');
   const isAsync = !analyze && (options.async ?? wantsAccelerator(nodes, options.backend));
-  const prepared = prepare(nodes, options, isAsync);
+  const prepared = prepare(nodes, options, isAsync, true);
   const measured: number[] = [];
   const program = analyze
     ? runSync(

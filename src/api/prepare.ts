@@ -5,12 +5,13 @@ import type { Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
 import { nodesToMaterialize } from '../planner/physical/materialize.js';
 import type { PlanOptions, Program } from '../planner/program.js';
-import { takeSnapshot, type Snapshot, type Query } from '../planner/snapshot.js';
+import { takeSnapshot, type Capture, type Query } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import { requireOptions } from './arguments.js';
 import { placements, precisionOf, requireOneOf, type RunOptions } from './options.js';
-import { applyUserRules } from './registry.js';
+import { applyUserRules, isRegistryEmpty } from './registry.js';
+import { withSlicesAsOperands } from './slices.js';
 
 const CACHED_NODES = 20000;
 /** How long an asynchronous run scans its operands before the event loop gets a turn. */
@@ -20,7 +21,7 @@ const sharedCache = new PlanCache(CACHED_NODES);
 
 /** What is needed to plan a graph, and to plan it again. */
 export interface Job {
-  readonly snapshot: Snapshot;
+  readonly snapshot: Capture;
   readonly planOptions: PlanOptions;
   readonly cache: PlanCache;
 }
@@ -52,16 +53,28 @@ export function queryOf(asked: readonly Node[], { optimize }: PlanOptions): Quer
   return optimize ? applyUserRules(asked) : { roots: asked, written: asked, rules: [] };
 }
 
-export function prepare(asked: readonly Node[], options: RunOptions, isAsync: boolean): Prepared {
+/** A plan that is to be shown keeps its slices. One that is only run takes them as operands, to serve any offsets. */
+export function prepare(
+  asked: readonly Node[],
+  options: RunOptions,
+  isAsync: boolean,
+  isShown = false,
+): Prepared {
   const planOptions = planOptionsOf(options, isAsync);
   const query = queryOf(asked, planOptions);
+  function snapshotOf(roots: readonly Node[], { written, rules }: Omit<Query, 'roots'>): Capture {
+    const isLifted = !isShown && planOptions.optimize && isRegistryEmpty();
+    const lifted = isLifted ? withSlicesAsOperands(roots) : roots;
+    const shown = lifted === roots ? written : lifted.slice(0, written.length);
+    return takeSnapshot({ roots: lifted, written: shown, rules });
+  }
   const planAlone = (node: Node): Program => {
-    const snapshot = takeSnapshot({ roots: [node], written: [node], rules: [] });
+    const snapshot = snapshotOf([node], { written: [node], rules: [] });
     return programOf({ snapshot, planOptions, cache: sharedCache });
   };
   // Only the results that were asked for may be rounded to float32.
   const kept = planOptions.precision === 'full' ? nodesToMaterialize(query.roots, planAlone) : [];
-  const snapshot = takeSnapshot({ ...query, roots: [...query.roots, ...kept] });
+  const snapshot = snapshotOf([...query.roots, ...kept], query);
   return { owners: [...asked, ...kept], snapshot, planOptions, cache: sharedCache };
 }
 

@@ -26,6 +26,34 @@ export interface Notes {
 
 const NO_INPUTS: readonly Node[] = [];
 const NO_PARAMS = {};
+/** About what a node takes, with its list of inputs and its `Matrix`. */
+export const NODE_BYTES = 256;
+/** A leaf that has been read this often is held by the caller anyway. */
+const MOST_FRESH_READERS = 3;
+
+let nodesMade = 0;
+
+export function bytesHeldBy({ type, values }: Storage): number {
+  return values.length * (type.bytes || NODE_BYTES);
+}
+
+/** Counts a new reader of each input. An input's load goes to its first reader, so sharing never doubles it. */
+function read(inputs: readonly Node[]): number {
+  let leaves = NODE_BYTES;
+  let sum = 0;
+  let most = 0;
+  for (let i = 0; i < inputs.length; i++) {
+    const input = inputs[i];
+    const earlier = input.readers++;
+    if (input.value) {
+      if (earlier < MOST_FRESH_READERS) leaves += bytesHeldBy(input.value);
+    } else {
+      if (earlier === 0) sum += input.load;
+      most = Math.max(most, input.load);
+    }
+  }
+  return leaves + Math.max(sum, most);
+}
 
 /** One operation in an expression. Its meaning never changes, though evaluation makes it a leaf. */
 export class Node<K extends Op = Op> implements Signature {
@@ -43,6 +71,10 @@ export class Node<K extends Op = Op> implements Signature {
   lastWork = 0;
   /** How many nodes were built on this one. More than one means that it may be needed again. */
   readers = 0;
+  /** Roughly the bytes that its pending formula has come to hold since it was last weighed. NaN if it must stay pending. */
+  load = 0;
+  /** Nodes in the order of this number are in the order of the user's program. */
+  readonly serial = nodesMade++;
   /** During an eager evaluation: its value, which may be a view of scratch memory. */
   scratch: Storage | undefined = undefined;
   /** In a plan: the earlier form that this node was rewritten from, which has the same value. */
@@ -58,7 +90,7 @@ export class Node<K extends Op = Op> implements Signature {
     this.rows = signature.rows;
     this.cols = signature.cols;
     this.layout = signature.layout;
-    for (let i = 0; i < inputs.length; i++) inputs[i].readers++;
+    this.load = read(inputs);
   }
 }
 

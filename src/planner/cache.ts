@@ -3,16 +3,16 @@
 import { Facts, type Ask, type Guard } from '../graph/facts.js';
 import type { Machine } from '../runtime/machine.js';
 import type { Storage } from '../storage/storage.js';
-import { paramsKey, UNCACHED } from './passes/common-subexpressions.js';
 import { planProgram } from './planner.js';
 import type { PlanOptions, Program } from './program.js';
-import type { Snapshot } from './snapshot.js';
+import type { Capture } from './snapshot.js';
 
 /** Plans kept for one structure, which differ in options or in what the data was like. */
 const MOST_VARIANTS = 8;
 const LONGEST_PLAIN_ANSWER = 64;
 
 interface Entry {
+  readonly structure: readonly unknown[];
   readonly machine: Machine;
   readonly options: PlanOptions;
   readonly guards: readonly Guard[];
@@ -34,8 +34,23 @@ function isPlain(answer: unknown): boolean {
   return isRecord && Object.values(answer as object).every(isPrimitive);
 }
 
+function isSameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+  if (a === b) return true;
+  let i = 0;
+  while (i < a.length && Object.is(a[i], b[i])) i++;
+  return i === a.length && i === b.length;
+}
+
+function hasSameFields(a: object, b: object): boolean {
+  return isSameList(Object.values(a), Object.values(b));
+}
+
+/** Two answers to one question have the same fields. */
 function isSameAnswer(a: unknown, b: unknown): boolean {
-  return Object.is(a, b) || (isPlain(a) && isPlain(b) && paramsKey(a) === paramsKey(b));
+  if (Object.is(a, b)) return true;
+  return (
+    !isPrimitive(a) && !isPrimitive(b) && isPlain(a) && hasSameFields(a as object, b as object)
+  );
 }
 
 function isSameOptions(a: PlanOptions, b: PlanOptions): boolean {
@@ -59,32 +74,34 @@ function variantOf(entry: Entry, leaves: readonly Storage[]): Variant {
 
 export class PlanCache {
   /** Oldest first. */
-  private readonly structures = new Map<string, { size: number; variants: Variant[] }>();
+  private readonly structures = new Map<number, { size: number; variants: Variant[] }>();
   private size = 0;
 
   /** `capacity` counts nodes. */
   constructor(private readonly capacity: number) {}
 
   /** The same plan that planning afresh would give. */
-  programFor(snapshot: Snapshot, machine: Machine, options: PlanOptions, ask: Ask): Program {
-    const { key, leaves } = snapshot;
+  programFor(snapshot: Capture, machine: Machine, options: PlanOptions, ask: Ask): Program {
+    const { key, leaves, structure } = snapshot;
     const holds = ({ slot, question, answer }: Guard): boolean =>
       isSameAnswer(ask(question, leaves[slot]), answer);
     for (const variant of this.structures.get(key)?.variants ?? []) {
       const entry = variant(leaves);
       if (entry?.machine !== machine || !isSameOptions(entry.options, options)) continue;
-      if (entry.guards.every(holds)) return entry.program;
+      if (structure && isSameList(entry.structure, structure) && entry.guards.every(holds))
+        return entry.program;
     }
     const facts = new Facts(leaves, ask);
-    const program = planProgram(snapshot, facts, machine, options);
-    this.add(snapshot, { machine, options, guards: facts.guards, program });
+    const program = planProgram(snapshot.graph(), facts, machine, options);
+    if (structure)
+      this.add(snapshot, { structure, machine, options, guards: facts.guards, program });
     return program;
   }
 
-  private add({ key, leaves, size: nodes }: Snapshot, entry: Entry): void {
+  private add({ key, leaves, size: nodes }: Capture, entry: Entry): void {
     const structure = this.structures.get(key) ?? { size: 0, variants: [] };
     const size = nodes + entry.program.steps.length;
-    if (size > this.capacity / MOST_VARIANTS || key.includes(UNCACHED)) return;
+    if (size > this.capacity / MOST_VARIANTS) return;
     this.structures.set(key, structure);
     if (structure.variants.unshift(variantOf(entry, leaves)) > MOST_VARIANTS) {
       structure.variants.pop();

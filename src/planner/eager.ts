@@ -72,7 +72,7 @@ export function isKeptEagerly(node: Node): boolean {
 }
 
 /** A pin asks for a plan, and a promised structure says which entries not to read. */
-function isAnnotated({ notes }: Node): boolean {
+export function isAnnotated({ notes }: Node): boolean {
   return notes !== undefined && (notes.pin ?? notes.assumptions) !== undefined;
 }
 

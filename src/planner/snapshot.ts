@@ -1,7 +1,7 @@
 import { OptionError } from '../errors.js';
 import { apply } from '../graph/build.js';
-import { is, layoutOf, withInputs, type Node } from '../graph/node.js';
-import { lookUp, postOrder } from '../graph/traverse.js';
+import { is, layoutOf, Node, type Notes } from '../graph/node.js';
+import { postOrder } from '../graph/traverse.js';
 import { isBorrowed, type Format, type Storage, type Typed } from '../storage/storage.js';
 import { paramsKey, UNCACHED } from './passes/common-subexpressions.js';
 
@@ -17,13 +17,34 @@ export interface Query {
   readonly rules: readonly string[];
 }
 
-/** A copy of a user's graph with the data taken out, which later evaluations cannot change. */
+/** A copy of a user's graph with the data taken out. */
 export interface Snapshot extends Query {
   readonly inputs: readonly Node[];
+}
+
+/** A user's graph as it is now, which later evaluations cannot change. */
+export interface Capture {
   readonly leaves: readonly Storage[];
-  /** Equal for graphs that differ only in their data. */
-  readonly key: string;
+  /** The same list for graphs that differ only in their data. Undefined if it is not worth caching. */
+  readonly structure: readonly unknown[] | undefined;
+  /** A hash of the structure. */
+  readonly key: number;
   readonly size: number;
+  /** Only a graph that has no cached plan needs to be copied. */
+  graph(): Snapshot;
+}
+
+/** What a node was when the snapshot was taken. A leaf has a slot, and any other node has operands. */
+interface Entry {
+  readonly node: Node;
+  readonly op: Node['op'];
+  readonly params: Node['params'];
+  readonly notes: Notes | undefined;
+  readonly slot: number;
+  readonly operands: readonly Entry[];
+  readonly position: number;
+  /** Equal for nodes that are the same expression but for their parameters and scalars. */
+  readonly hash: number;
 }
 
 /** Stands for the matrix in a slot. */
@@ -33,78 +54,118 @@ export function inputNode(slot: number, stored: Typed & { readonly format: Forma
   return apply('input', [], { slot, format, signature });
 }
 
-/** Equal scalars are one leaf, so that 2A + 2A has a common subexpression. */
-function leafKey(value: Storage): Storage | string {
-  const isScalar = value.format === 'dense' && value.rows === 1 && value.cols === 1;
-  if (!isScalar || value.type.kind !== 'float' || isBorrowed(value)) return value;
-  return value.type.name + paramsKey(value.values[0]);
+function isPlainScalar({ value, notes }: Node): boolean {
+  if (value?.format !== 'dense' || value.rows !== 1 || value.cols !== 1 || notes) return false;
+  return value.type.kind === 'float' && !isBorrowed(value);
+}
+
+function mixed(hash: number, token: unknown): number {
+  let code = typeof token === 'number' ? token : 0;
+  if (typeof token === 'string')
+    for (let i = 0; i < token.length; i++) code = (31 * code + token.charCodeAt(i)) | 0;
+  return Math.imul(hash ^ (hash >>> 15) ^ code, 0x2c1b3c6d) >> 1;
+}
+
+function copyOf(entries: readonly Entry[], inputs: readonly Node[]): Node[] {
+  const copies: Node[] = [];
+  for (const { node, op, params, notes, slot, operands } of entries) {
+    const copied = operands.map(({ position }) => copies[position]);
+    const copy = slot < 0 ? new Node(op, copied, params, node) : inputs[slot];
+    if (slot < 0) copy.notes = notes;
+    const { pin, assumptions } = notes ?? {};
+    copies.push(pin || assumptions ? apply('annotate', [copy], { pin, assumptions }) : copy);
+  }
+  return copies;
 }
 
 /** `parameters` fills the first slots, for the input nodes that `compile()` puts in a graph. */
-export function takeSnapshot(query: Query, parameters: readonly Storage[] = []): Snapshot {
+export function takeSnapshot(query: Query, parameters: readonly Storage[] = []): Capture {
+  const { roots, written, rules } = query;
   const leaves = [...parameters];
-  const inputs = parameters.map((value, slot) => inputNode(slot, value));
+  const leafNotes: (Notes | undefined)[] = [];
   const slots = new Map<Storage | string, number>();
-  const positions = new Map<Node, number>();
-  const copies: Node[] = [];
-  const copyOf = (node: Node): Node => copies[lookUp(positions, node)];
-  const tops = [...query.roots, ...query.written];
-  const order = postOrder(tops);
-  const keys: string[] | undefined = order.length > MOST_KEYED_NODES ? undefined : [];
+  const entries = new Map<Node, Entry>();
+  const structure: unknown[] = [];
+  let isCached = true;
 
-  function slotOf(node: Node, value: Storage): number {
-    const key = leafKey(value);
-    let slot = slots.get(key);
-    if (slot === undefined) {
-      slots.set(key, (slot = leaves.push(value) - 1));
-      inputs.push(inputNode(slot, value));
-      inputs[slot].notes = node.notes;
+  function describe(fields: object): void {
+    for (const name in fields) {
+      const field: unknown = fields[name as keyof object];
+      const token =
+        typeof field === 'object' || typeof field === 'function' ? paramsKey(field) : field;
+      if (typeof token === 'string' && token.includes(UNCACHED)) isCached = false;
+      structure.push(name, token);
     }
-    return slot;
   }
 
-  function copyLeaf(node: Node): Node {
-    const slot = is(node, 'input') ? node.params.slot : slotOf(node, node.value as Storage);
-    if (!node.value && slot >= parameters.length) {
+  function add(node: Node, slot: number, operands: readonly Entry[], hash: number): Entry {
+    const { op, params, notes } = node;
+    const entry = { node, op, params, notes, slot, operands, position: entries.size, hash };
+    if (notes) describe(notes);
+    entries.set(node, entry);
+    return entry;
+  }
+
+  function addLeaf(node: Node, key: Storage | string | undefined): Entry {
+    let slot = key ? slots.get(key) : (node as Node<'input'>).params.slot;
+    if (slot === undefined) {
+      slots.set(key as Storage | string, (slot = leaves.push(node.value as Storage) - 1));
+      leafNotes[slot] = node.notes;
+    } else if (!key && slot >= parameters.length) {
       throw new OptionError(
         'The body of compile() cannot read its arguments, or what depends on them: it runs once, ' +
           'to record a formula. Keep scalars pending with { lazy: true }, and read the results outside.',
       );
     }
     const { type, rows, cols, format } = leaves[slot];
-    keys?.push(`${slot}${format}${rows}x${cols}${paramsKey(type)}`);
-    return inputs[slot];
+    structure.push(format, slot, rows, cols, type);
+    return add(node, slot, [], key === node.value || !key ? slot + 1 : 0);
   }
 
-  for (const node of order) {
-    let copy;
-    if (node.value || node.op === 'input') {
-      copy = copyLeaf(node);
-    } else {
-      const operands = node.inputs.map((input) => lookUp(positions, input));
-      copy = withInputs(
-        node,
-        operands.map((position) => copies[position]),
-      );
-      keys?.push(`${node.op}(${operands.join()})${paramsKey(node.params)}`);
-    }
-    if (node.notes) {
-      const { pin, assumptions } = node.notes;
-      if (pin || assumptions) copy = apply('annotate', [copy], { pin, assumptions });
-      keys?.push(paramsKey(node.notes));
-    }
-    positions.set(node, copies.push(copy) - 1);
+  function addOperation(node: Node): void {
+    const { op, inputs, rows, cols } = node;
+    let hash = mixed(mixed(rows, op), cols);
+    for (const input of inputs) hash = mixed(hash, entries.get(input)?.hash ?? 0);
+    // Equal scalars share a slot only where that makes a common subexpression, as in 2A + 2A.
+    // Elsewhere, one plan serves whether they are equal or not.
+    const operands = inputs.map(
+      (input) =>
+        entries.get(input) ??
+        addLeaf(input, `${hash} ${input.type.bytes} ${paramsKey(input.value?.values[0])}`),
+    );
+    structure.push(op, operands.length);
+    for (const { position } of operands) structure.push(position);
+    describe(node.params);
+    add(node, -1, operands, hash);
   }
-  const { roots, written, rules } = query;
-  keys?.push(paramsKey([roots.length, tops.map((top) => positions.get(top)), rules]));
-  const key = keys?.join(';') ?? UNCACHED;
+
+  const tops = [...roots, ...written];
+  for (const node of postOrder(tops, isPlainScalar)) {
+    if (node.value || is(node, 'input')) addLeaf(node, node.value);
+    else addOperation(node);
+  }
+  const positions = tops.map((top) => (entries.get(top) ?? addLeaf(top, top.value)).position);
+  structure.push('roots', roots.length);
+  for (const token of [...positions, ...rules]) structure.push(token);
+
+  let graph: Snapshot | undefined;
+  function copyGraph(): Snapshot {
+    const inputs = leaves.map((value, slot) => inputNode(slot, value));
+    inputs.forEach((input, slot) => (input.notes = leafNotes[slot]));
+    const copies = copyOf([...entries.values()], inputs);
+    const copied = positions.map((position) => copies[position]);
+    return {
+      roots: copied.slice(0, roots.length),
+      written: copied.slice(roots.length),
+      rules,
+      inputs,
+    };
+  }
   return {
-    roots: roots.map(copyOf),
-    written: written.map(copyOf),
-    rules,
-    inputs,
     leaves,
-    key,
-    size: copies.length,
+    structure: isCached && entries.size <= MOST_KEYED_NODES ? structure : undefined,
+    key: structure.reduce(mixed, 0),
+    size: entries.size,
+    graph: () => (graph ??= copyGraph()),
   };
 }
