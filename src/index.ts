@@ -36,6 +36,7 @@ export { toeplitz } from './api/builders/toeplitz.js';
 export type { IndexList, IndexLists } from './api/index-lists.js';
 export { where } from './api/where.js';
 export type { Tested } from './api/matrix/masks.js';
+export type { LineOptions, TopEntries, VarianceOptions } from './api/statistics.js';
 export type { MapOptions, VisitOptions } from './api/matrix/iteration.js';
 export type { CloseOptions } from './api/matrix/queries.js';
 export type { BlockOptions } from './api/arguments.js';

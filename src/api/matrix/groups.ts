@@ -8,6 +8,7 @@ export { MatrixFunctions } from './functions.js';
 export { MatrixAlgebra } from './algebra.js';
 export { MatrixMasks } from './masks.js';
 export { MatrixScalars } from './scalars.js';
+export { MatrixStatistics } from './statistics.js';
 export { MatrixQueries } from './queries.js';
 export { MatrixEntryEdits } from './entry-edits.js';
 export { MatrixLineEdits } from './line-edits.js';

@@ -5,12 +5,10 @@ import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { OpParams } from '../../graph/operators/index.js';
-import { reducedCount } from '../../graph/operators/reductions.js';
 import { gridOf, NO_GRID } from '../../storage/drafts/draft.js';
 import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
 import { entryAt } from '../../storage/entries.js';
 import { checkedIndex, checkedPlace, isIndex } from '../arguments.js';
-import { scalarNode } from '../blocks.js';
 import { inField } from '../operands.js';
 import { readEntry, readReduction, readScalar } from '../read-scalar.js';
 import {
@@ -27,6 +25,7 @@ import {
   type ReduceOptions,
   type SumOf,
 } from '../reductions.js';
+import { meanFrom } from '../statistics.js';
 import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 
@@ -70,10 +69,8 @@ export abstract class MatrixScalars<D extends DType> extends MatrixCore<D> {
 
   /** The mean of the entries. */
   mean<const O extends ReduceOptions = object>(options?: O): Reduced<FieldOf<D>, O> {
-    const node = this.share();
-    const sum = reduced('sum', inField(node), options, 'mean');
-    const count = scalarNode('mean', sum.type, reducedCount(node, options?.axis));
-    return this.result(apply('divideBy', [sum, count], {}), options);
+    const sum = reduced('sum', inField(this.share()), options, 'mean');
+    return this.result(meanFrom(sum as Node<'reduce'>), options);
   }
 
   /** The smallest entry, or NaN if there is one. Absent entries count as zeros. */

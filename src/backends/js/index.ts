@@ -14,7 +14,9 @@ import { supportKernels } from './planner-steps.js';
 import { permutationKernel } from './qr/factor.js';
 import { fusedReduceKernel } from './reduce/fused.js';
 import { locateKernel } from './reduce/locate.js';
+import { orderingKernels } from './reduce/ordering.js';
 import { reductionKernel } from './reduce/reduce.js';
+import { statisticsKernels } from './reduce/statistics.js';
 import { denseSolverKernels } from './solve/routines.js';
 import { sparseElementwiseKernels } from './sparse/elementwise.js';
 import { sparseProductKernels } from './sparse/matmul.js';
@@ -29,6 +31,8 @@ export const jsKernels: readonly Kernel[] = [
   ...productKernels,
   reductionKernel,
   locateKernel,
+  ...statisticsKernels,
+  ...orderingKernels,
   ...assemblyKernels,
   takeKernel,
   ...kronKernels,

@@ -1,8 +1,9 @@
 // Selection by lists of indices.
 import type { Lines } from '../../storage/drafts/draft.js';
 import { movesEntries, signature, sizeOf, type OperatorTable } from '../operator.js';
+import { statisticsOperators, type StatisticsParams } from './statistics.js';
 
-export interface IndexingParams {
+export interface IndexingParams extends StatisticsParams {
   /**
    * Rows and columns of the first operand. A float64 vector of indices follows for each of `lines`,
    * so that one plan serves all lists of a length.
@@ -11,6 +12,7 @@ export interface IndexingParams {
 }
 
 export const indexingOperators: OperatorTable<IndexingParams> = {
+  ...statisticsOperators,
   take: {
     ...movesEntries,
     infer([a, ...lists], { lines }) {

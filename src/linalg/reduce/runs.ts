@@ -40,7 +40,11 @@ export function denseRuns(dense: DenseGeometry, axis: Axis | undefined): Runs {
 }
 
 /** Reducing the only row or column is reducing everything. */
-export function axisOf({ rows, cols, params }: Request<'reduce'>['node']): Axis | undefined {
+export function axisOf({
+  rows,
+  cols,
+  params,
+}: Request<'reduce' | 'moment'>['node']): Axis | undefined {
   return rows * cols === 1 ? undefined : params.axis;
 }
 
@@ -54,7 +58,7 @@ export function formAlong({ format }: Geometry, axis: Axis | undefined): Form {
   return axis === 0 || (axis === undefined && format === 'csc') ? 'csc' : 'csr';
 }
 
-export function reductionOffer({ node, operands, facts }: Request<'reduce'>): Offer {
+export function reductionOffer({ node, operands, facts }: Request<'reduce' | 'moment'>): Offer {
   const [operand] = node.inputs;
   const [held] = operands;
   const entries = held.format === 'dense' ? sizeOf(operand) : storedEntries(operand, facts);

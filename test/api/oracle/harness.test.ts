@@ -8,6 +8,7 @@ import { broadcasts, masks } from './operations/masks.js';
 import type { Operation } from './operations/operation.js';
 import { parts } from './operations/parts.js';
 import { queries, reductions } from './operations/scalars.js';
+import { statistics } from './operations/statistics.js';
 import { build, map } from './plain.js';
 
 const operations = [
@@ -17,6 +18,7 @@ const operations = [
   ...parts,
   ...indexLists,
   ...reductions,
+  ...statistics,
   ...queries,
   ...edits,
 ];

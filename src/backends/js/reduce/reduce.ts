@@ -32,14 +32,14 @@ type Loop = (x: FloatArray, at: number, stride: number, count: number, scale: nu
 
 // A loop of its own for each: a call for every element would cost several times the work.
 const loops: Record<Reduction, Loop> = {
-  sum(x, at, stride, count) {
+  sum(x, at, stride, count, scale) {
     let even = 0;
     let odd = 0;
     for (; count > 1; count -= 2, at += 2 * stride) {
-      even += x[at];
-      odd += x[at + stride];
+      even += x[at] * scale;
+      odd += x[at + stride] * scale;
     }
-    return even + odd + (count === 1 ? x[at] : 0);
+    return even + odd + (count === 1 ? x[at] * scale : 0);
   },
   absSum(x, at, stride, count) {
     let sum = 0;
@@ -117,7 +117,7 @@ const rules: Record<Reduction, Rule> = {
   nnz: { term: (type) => (element) => (type.isZero(element) ? 0 : 1), combine: add },
 };
 
-/** For `norm` it gives the sum of squares, of the entries times `scale`. */
+/** For `norm` it gives the sum of squares. That, and a sum of floats, is of the entries times `scale`. */
 export function foldFor(type: ElementType, fn: Reduction, scale = 1): Fold {
   const rule = rules[fn];
   const isNative = holdsNumbers(type);
@@ -176,7 +176,7 @@ const SMALLEST_SAFE_SQUARES = 1e-270;
 const ENTRIES_PER_PAUSE = 2 ** 16;
 
 /** A power of two by which entries whose squares sum to this neither overflow nor vanish. */
-function safeScale(squares: number): number {
+export function safeScale(squares: number): number {
   if (squares === Infinity) return 2 ** -600;
   return squares < SMALLEST_SAFE_SQUARES ? 2 ** 600 : 1;
 }
@@ -195,12 +195,21 @@ function* foldAll(a: Dense | Compressed, fold: Fold): Task<unknown> {
   return combinePairwise(fold, partials);
 }
 
+/** The scale at which a total that is out of range is taken again. 1 if it stands. */
+function scaleFor(type: ElementType, fn: Reduction, total: unknown): number {
+  if (fn === 'norm') return safeScale(total as number);
+  return fn === 'sum' && type.kind === 'float' && !Number.isFinite(total) ? safeScale(Infinity) : 1;
+}
+
+function unscaled(fn: Reduction, total: unknown, scale: number): unknown {
+  if (fn === 'norm') return Math.sqrt(total as number) / scale;
+  return scale === 1 ? total : (total as number) / scale;
+}
+
 export function* reduceAll(a: Dense | Compressed, fn: Reduction): Task<unknown> {
   const total = yield* foldAll(a, foldFor(a.type, fn));
-  if (fn !== 'norm') return total;
-  const scale = safeScale(total as number);
-  const squares = scale === 1 ? total : yield* foldAll(a, foldFor(a.type, fn, scale));
-  return Math.sqrt(squares as number) / scale;
+  const scale = scaleFor(a.type, fn, total);
+  return unscaled(fn, scale === 1 ? total : yield* foldAll(a, foldFor(a.type, fn, scale)), scale);
 }
 
 function lineFolder(a: Dense | Compressed, axis: Axis): (line: number, fold: Fold) => unknown {
@@ -233,12 +242,9 @@ export const reductionKernel = hostKernel({
     const linesPerPause = Math.ceil(ENTRIES_PER_PAUSE / (1 + entries / sizeOf(node)));
     for (let line = 0; line < sizeOf(node); line++) {
       let total = foldLine(line, fold);
-      if (fn === 'norm') {
-        const scale = safeScale(total as number);
-        const squares = scale === 1 ? total : foldLine(line, foldFor(a.type, fn, scale));
-        total = Math.sqrt(squares as number) / scale;
-      }
-      node.type.write(result.values, line, total);
+      const scale = scaleFor(a.type, fn, total);
+      if (scale !== 1) total = foldLine(line, foldFor(a.type, fn, scale));
+      node.type.write(result.values, line, unscaled(fn, total, scale));
       if ((line + 1) % linesPerPause === 0) yield;
     }
     return result;

@@ -38,7 +38,7 @@ export const REDUCTION_CODES: Record<Reduction, number> = {
 };
 
 /** The norm of contiguous complex numbers is that of their parts. */
-function isReadAsReal({ node, operands: [held] }: Request<'reduce'>): boolean {
+function isReadAsReal({ node, operands: [held] }: Request<'reduce' | 'moment'>): boolean {
   const isNorm = node.params.fn === 'norm' && axisOf(node) === undefined;
   const isOneRun = held.format !== 'dense' || isContiguous(held);
   return isNorm && isOneRun && node.inputs[0].type.kind === 'complex';
@@ -62,55 +62,71 @@ function runsRecord(heap: Heap, a: Operand, axis: Axis | undefined): number {
   return heap.words([precisionOf(a), values, starts, count, gap, stride, length, lastLength]);
 }
 
-export const reductionKernels = [
+const RUN_CODES = {
+  ...REDUCTION_CODES,
+  mean: codes.MEAN,
+  variance: codes.VARIANCE,
+  std: codes.DEVIATION,
+};
+
+const runKernels = (op: 'reduce' | 'moment') => [
   wasmKernel({
     name: 'reduce',
-    op: 'reduce',
+    op,
     offer(request) {
       const isReal = isFloat(request.node.inputs[0]) || isReadAsReal(request);
-      if (!isReal || isRepeated(request.operands[0])) return undefined;
+      if (!isReal || (op === 'reduce' && isRepeated(request.operands[0]))) return undefined;
       return { ...reductionOffer(request), parallel: true };
     },
     *run({ node }, [a]: readonly Operand[], heap) {
       const axis = axisOf(node);
       const result = heap.allocateDense(node);
-      const common = [
-        REDUCTION_CODES[node.params.fn],
+      const count = reducedCount(a, axis);
+      yield* heap.call(
+        'reduceRuns',
+        RUN_CODES[node.params.fn],
         addressOf(result),
         runsRecord(heap, a, axis),
-      ] as const;
-      const hasAbsent = a.format !== 'dense' && a.indices.length < sizeOf(a);
-      if (axis === undefined) yield* heap.call('reduceAll', ...common, Number(hasAbsent));
-      else yield* heap.call('reduceEach', ...common);
+        Number(axis === undefined),
+        a.format === 'dense' ? 0 : sizeOf(a) - a.indices.length,
+        count,
+        'ddof' in node.params ? Math.max(0, count - node.params.ddof) : 1,
+      );
       return result;
     },
   }),
   wasmKernel({
     name: 'reduce',
-    op: 'reduce',
+    op,
     offer(request) {
       const { node, operands } = request;
       const { fn, axis } = node.params;
       const across = axis === 0 ? 'csr' : 'csc';
-      const isSum = (fn === 'sum' || fn === 'absSum') && axis !== undefined;
+      const isSum = (fn === 'sum' || fn === 'absSum' || fn === 'mean') && axis !== undefined;
       if (!isSum || !isFloat(node.inputs[0]) || operands[0].format !== across) return undefined;
       return { ...reductionOffer(request), takes: [across], pace: 'scalar' };
     },
-    *run({ node }, [{ indices, values }]: readonly HeapCompressed[], heap) {
+    *run({ node }, [a]: readonly HeapCompressed[], heap) {
       const result = heap.allocateDense(node);
       yield* heap.call(
         'sumAcrossLines',
         precisionOf(node),
-        REDUCTION_CODES[node.params.fn],
+        RUN_CODES[node.params.fn],
         addressOf(result),
         sizeOf(node),
-        indices.pointer,
-        values.pointer,
-        indices.length,
+        a.indices.pointer,
+        a.values.pointer,
+        a.indices.length,
+        reducedCount(a, node.params.axis),
       );
       return result;
     },
   }),
+];
+
+export const reductionKernels = [
+  ...runKernels('reduce'),
+  ...runKernels('moment'),
   wasmKernel({
     name: 'locate',
     op: 'locate',

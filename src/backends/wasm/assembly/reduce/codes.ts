@@ -12,6 +12,10 @@ export const MAX = 6;
 export const ABS_MAX = 7;
 /** A fused program whose values are stored, and not reduced. */
 export const NO_FOLD = 8;
+/** A sum, or a sum of squared deviations from the mean, over a divisor; the root of the latter. */
+export const MEAN = 9;
+export const VARIANCE = 10;
+export const DEVIATION = 11;
 
 /** What a fused program reduces: each column, each row, or all entries. */
 export const DOWN = 0;

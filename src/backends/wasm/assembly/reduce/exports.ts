@@ -1,15 +1,19 @@
 // A `Runs` argument points to the eight words of that record.
 import { FLOAT64 } from '../runtime/simd';
 import { locate } from './locate';
-import { reduceApart, reduceTogether, Runs } from './runs';
+import { reduce, Runs } from './runs';
 import { sumByIndex } from './scatter';
 
-export function reduceAll(fn: i32, result: usize, runs: Runs, hasAbsent: bool): void {
-  reduceTogether(runs, fn, hasAbsent, result);
-}
-
-export function reduceEach(fn: i32, result: usize, runs: Runs): void {
-  reduceApart(runs, fn, result);
+export function reduceRuns(
+  fn: i32,
+  result: usize,
+  runs: Runs,
+  isOverall: bool,
+  absent: f64,
+  count: f64,
+  divisor: f64,
+): void {
+  reduce(runs, fn, result, isOverall, absent, count, divisor);
 }
 
 export function locateExtremes(
@@ -31,6 +35,7 @@ export function sumAcrossLines(
   indices: usize,
   values: usize,
   entries: i32,
+  count: i32,
 ): void {
-  sumByIndex(precision, fn, result, length, indices, values, entries);
+  sumByIndex(precision, fn, result, length, indices, values, entries, count);
 }

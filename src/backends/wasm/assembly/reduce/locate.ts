@@ -2,8 +2,11 @@
 import { at, lanes, read, write } from '../runtime/simd';
 import { Runs } from './runs';
 
+/** Reading all of so short a run takes less time than the mispredicted branch that would end it. */
+const LONGEST_SCANNED = 16;
+
 function matches<T>(x: T, target: T, isAbsolute: bool): bool {
-  return (isAbsolute ? abs<T>(x) : x) == target || x != x;
+  return <bool>((<i32>((isAbsolute ? abs<T>(x) : x) == target)) | (<i32>(x != x)));
 }
 
 function anyMatches<T>(x: v128, targets: v128, isAbsolute: bool): bool {
@@ -63,7 +66,16 @@ export function locate<T>(
     const index = isOverall ? 0 : run;
     const count = run == runs.count - 1 ? runs.lastLength : runs.length;
     const x = runs.address(run * runs.gap);
-    const place = find<T>(x, runs.stride, count, read<T>(targets, index), isAbsolute);
+    const target = read<T>(targets, index);
+    let place = -1;
+    if (count > LONGEST_SCANNED) {
+      place = find<T>(x, runs.stride, count, target, isAbsolute);
+    } else {
+      for (let i = count - 1; i >= 0; i--) {
+        const value = read<T>(x, i * runs.stride);
+        place = select(i, place, inline.always(matches<T>(value, target, isAbsolute)));
+      }
+    }
     write<f64>(result, index, <f64>(run - index) * runs.length + place);
     if (isOverall && place >= 0) return;
   }

@@ -3,7 +3,7 @@ import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';
-import { COUNT, NORM } from './codes';
+import { ABS_SUM, COUNT, DEVIATION, MEAN, NORM, SUM } from './codes';
 import { accumulateRows, combine, combining, foldBlock, neutral } from './steps';
 
 /** The most terms that are added one after the other; anything longer is reduced in halves. */
@@ -12,6 +12,9 @@ const LONGEST_CHAIN = 64;
 const CHAINS = 8;
 /** How many runs one task takes when they lie side by side. */
 const PANEL = 512;
+/** A call for each run of up to this length would cost more than its entries; so many fit the L1 cache. */
+const LONGEST_SHORT_RUN = 40;
+const SHORT_PANEL = 64;
 /** A sum of squares below this may have lost terms to underflow. */
 const SMALLEST_SAFE_SQUARES: f64 = 1e-270;
 
@@ -36,104 +39,150 @@ export class Runs {
 class Job {
   runs: Runs;
   fn: i32;
+  /** Whether all runs go into one result, and how many absent entries then count besides. */
+  isOverall: bool;
+  absent: f64;
+  /** For each result, the point from which NORM measures its entries. Null stands for zeros. */
+  centres: usize;
   scale: f64;
   partials: usize;
   taskRuns: i32;
 }
 
-function scaledSquares(x: usize, stride: i32, count: i32, scale: f64): f64 {
+/** A scaled deviation. The order of the two steps keeps it from overflowing. */
+function scaledTerm(x: f64, centre: f64, scale: f64): f64 {
+  return scale < 1 ? x * scale - centre * scale : (x - centre) * scale;
+}
+
+/** The sum of the scaled entries, or for NORM of their squares. */
+function scaledSum(fn: i32, x: usize, stride: i32, count: i32, centre: f64, scale: f64): f64 {
   let sum: f64 = 0;
   for (let i = 0; i < count; i++) {
-    const scaled = read<f64>(x, i * stride) * scale;
-    sum += scaled * scaled;
+    const term = scaledTerm(read<f64>(x, i * stride), centre, scale);
+    sum += fn == NORM ? term * term : term;
   }
   return sum;
 }
 
-function fold(fn: i32, isSingle: bool, x: usize, stride: i32, count: i32, scale: f64): f64 {
+function fold(
+  fn: i32,
+  isSingle: bool,
+  x: usize,
+  stride: i32,
+  count: i32,
+  centre: f64,
+  scale: f64,
+): f64 {
   if (count <= (stride == 1 && scale == 1 ? CHAINS : 1) * LONGEST_CHAIN) {
-    if (isSingle) return foldBlock<f32>(fn, x, stride, count);
+    if (isSingle) return foldBlock<f32>(fn, x, stride, count, centre);
     return scale == 1
-      ? foldBlock<f64>(fn, x, stride, count)
-      : scaledSquares(x, stride, count, scale);
+      ? foldBlock<f64>(fn, x, stride, count, centre)
+      : scaledSum(fn, x, stride, count, centre, scale);
   }
   const half = (count / 2) & -CHAINS;
   const middle = isSingle ? at<f32>(x, half * stride) : at<f64>(x, half * stride);
-  const first = fold(fn, isSingle, x, stride, half, scale);
-  return combine(fn, first, fold(fn, isSingle, middle, stride, count - half, scale));
+  const first = fold(fn, isSingle, x, stride, half, centre, scale);
+  return combine(fn, first, fold(fn, isSingle, middle, stride, count - half, centre, scale));
 }
 
-function foldRun(runs: Runs, fn: i32, run: i32, scale: f64): f64 {
+function centreOf(job: Job, run: i32): f64 {
+  return job.centres == 0 ? 0 : read<f64>(job.centres, job.isOverall ? 0 : run);
+}
+
+/** What `count` absent entries contribute. */
+function foldAbsent(job: Job, count: f64, centre: f64): f64 {
+  if (count == 0) return neutral(job.fn);
+  const term = centre * job.scale;
+  return count * term * term;
+}
+
+function foldRun(job: Job, run: i32): f64 {
+  const runs = job.runs;
+  const centre = centreOf(job, run);
   let start = run * runs.gap;
   let count = run == runs.count - 1 ? runs.lastLength : runs.length;
-  let seed = neutral(fn);
+  let absent = 0;
   if (runs.starts != 0) {
     start = read<i32>(runs.starts, run);
     count = read<i32>(runs.starts, run + 1) - start;
-    if (count < runs.length) seed = 0;
+    absent = runs.length - count;
   }
   const isSingle = runs.precision == FLOAT32;
-  return combine(fn, seed, fold(fn, isSingle, runs.address(start), runs.stride, count, scale));
+  const total = fold(job.fn, isSingle, runs.address(start), runs.stride, count, centre, job.scale);
+  return combine(job.fn, foldAbsent(job, absent, centre), total);
 }
 
-/** Reduces `width` neighbouring runs together. `partials` has room for a panel at each level below. */
-function foldPanel(job: Job, partials: usize, start: i32, depth: i32, width: i32): void {
+/** Reduces `width` runs together. `partials` has room for a panel at each level below. */
+function foldPanel(job: Job, partials: usize, run: i32, place: i32, depth: i32, width: i32): void {
   const runs = job.runs;
   const fn = job.fn;
   if (depth <= LONGEST_CHAIN) {
-    for (let i = 0; i < width; i++) write<f64>(partials, i, neutral(fn));
-    const x = runs.address(start);
-    if (runs.precision == FLOAT32) accumulateRows<f32>(fn, partials, x, runs.stride, depth, width);
-    else accumulateRows<f64>(fn, partials, x, runs.stride, depth, width);
+    const empty = neutral(fn);
+    for (let i = 0; i <= width; i++) write<f64>(partials, i, empty);
+    const x = runs.address(run * runs.gap + place * runs.stride);
+    const centres = job.centres == 0 ? 0 : at<f64>(job.centres, run);
+    if (runs.precision == FLOAT32) {
+      accumulateRows<f32>(fn, partials, x, runs.stride, depth, width, runs.gap, centres);
+    } else {
+      accumulateRows<f64>(fn, partials, x, runs.stride, depth, width, runs.gap, centres);
+    }
     return;
   }
   const half = depth / 2;
-  const second = at<f64>(partials, width);
-  foldPanel(job, partials, start, half, width);
-  foldPanel(job, second, start + half * runs.stride, depth - half, width);
+  const second = at<f64>(partials, width + 1);
+  foldPanel(job, partials, run, place, half, width);
+  foldPanel(job, second, run, place + half, depth - half, width);
   accumulateRows<f64>(combining(fn), partials, second, 0, 1, width);
 }
 
-function liesSideBySide(job: Job): bool {
-  return job.runs.gap == 1 && job.runs.stride > 1 && job.scale == 1;
+/** How many runs to reduce together: those that lie side by side, or are short. 0 for one by one. */
+function panelWidth(job: Job): i32 {
+  const runs = job.runs;
+  const isCentredAsOne = job.isOverall && job.centres != 0;
+  if (runs.starts != 0 || job.scale != 1 || isCentredAsOne) return 0;
+  if (runs.gap == 1 && runs.stride > 1) return PANEL;
+  return runs.length <= LONGEST_SHORT_RUN ? SHORT_PANEL : 0;
 }
 
 function foldSomeRuns(job: Job, task: i32): void {
   let run = task * job.taskRuns;
   const end = run + min(job.taskRuns, job.runs.count - run);
-  if (liesSideBySide(job)) {
-    const width = (end - run) & ~1;
-    const levels = allocate<f64>(33 - clz(job.runs.length / LONGEST_CHAIN), width);
-    foldPanel(job, levels, run, job.runs.length, width);
-    memory.copy(at<f64>(job.partials, run), levels, <usize>width * 8);
-    release(levels);
-    run += width;
+  const widest = panelWidth(job);
+  if (widest == 0) {
+    for (; run < end; run++) write<f64>(job.partials, run, foldRun(job, run));
+    return;
   }
-  for (; run < end; run++) write<f64>(job.partials, run, foldRun(job.runs, job.fn, run, job.scale));
+  const levels = allocate<f64>(33 - clz(job.runs.length / LONGEST_CHAIN), widest + 1);
+  for (; run < end; run += widest) {
+    const width = min(widest, end - run);
+    foldPanel(job, levels, run, 0, job.runs.length, width);
+    memory.copy(at<f64>(job.partials, run), levels, <usize>width * 8);
+  }
+  release(levels);
 }
 
-/** One float64 for each run. The caller releases them. */
-function foldRuns(runs: Runs, fn: i32, scale: f64): usize {
-  const partials = allocate<f64>(runs.count);
-  const job = create<Job>();
-  job.runs = runs;
-  job.fn = fn;
-  job.scale = scale;
+/** One float64 for each result, and room for one more. The caller releases them. */
+function foldRuns(job: Job): usize {
+  const runs = job.runs;
+  const partials = allocate<f64>(runs.count + 1);
   job.partials = partials;
   const length =
     runs.starts != 0 ? read<i32>(runs.starts, runs.count) / max(runs.count, 1) : runs.length;
-  job.taskRuns = liesSideBySide(job) ? PANEL : max(1, STREAM_TASK_ELEMENTS / max(length, 8));
+  job.taskRuns = max(max(1, panelWidth(job)), STREAM_TASK_ELEMENTS / max(length, 8));
   const tasks = divideUp(runs.count, job.taskRuns);
   parallelFor<Job>(tasks, <f64>runs.count * length, job, foldSomeRuns);
-  destroy(job);
+  if (job.isOverall) {
+    const total = fold(combining(job.fn), false, partials, 1, runs.count, 0, 1);
+    store<f64>(partials, combine(job.fn, total, foldAbsent(job, job.absent, centreOf(job, 0))));
+  }
   return partials;
 }
 
-/** A power of two by which entries whose squares sum to this neither overflow nor vanish. */
-function safeScale(runs: Runs, squares: f64): f64 {
-  if (runs.precision == FLOAT32) return 1;
-  if (squares == Infinity) return reinterpret<f64>((<i64>1023 - 600) << 52);
-  return squares < SMALLEST_SAFE_SQUARES ? reinterpret<f64>((<i64>1023 + 600) << 52) : 1;
+/** A power of two by which entries with this total neither overflow nor vanish. */
+export function safeScale(fn: i32, total: f64): f64 {
+  if (fn == NORM && total < SMALLEST_SAFE_SQUARES) return reinterpret<f64>((<i64>1023 + 600) << 52);
+  const hasOverflowed = fn == NORM ? total == Infinity : fn <= ABS_SUM && !isFinite(total);
+  return hasOverflowed ? reinterpret<f64>((<i64>1023 - 600) << 52) : 1;
 }
 
 export function writeResult(precision: i32, fn: i32, result: usize, index: i32, value: f64): void {
@@ -141,31 +190,62 @@ export function writeResult(precision: i32, fn: i32, result: usize, index: i32, 
   else write<f64>(result, index, value);
 }
 
-function foldAll(runs: Runs, fn: i32, scale: f64): f64 {
-  const partials = foldRuns(runs, fn, scale);
-  const total = fold(combining(fn), false, partials, 1, runs.count, 1);
-  release(partials);
+function foldAgain(job: Job, index: i32): f64 {
+  if (!job.isOverall) return foldRun(job, index);
+  const totals = foldRuns(job);
+  const total = load<f64>(totals);
+  release(totals);
   return total;
 }
 
-export function reduceTogether(runs: Runs, fn: i32, hasAbsent: bool, result: usize): void {
-  let total = foldAll(runs, fn, 1);
-  if (fn == NORM) {
-    const scale = safeScale(runs, total);
-    total = sqrt(scale == 1 ? total : foldAll(runs, fn, scale)) / scale;
+/** Each total over the divisor, or the root of that. One that is out of range is taken again, scaled. */
+function quotients(job: Job, fn: i32, divisor: f64, takesRoot: bool): usize {
+  job.fn = fn;
+  job.scale = 1;
+  const totals = foldRuns(job);
+  const count = job.isOverall ? 1 : job.runs.count;
+  const isSingle = job.runs.precision == FLOAT32;
+  for (let i = 0; i < count; i++) {
+    let total = read<f64>(totals, i);
+    const scale = isSingle ? 1 : inline.always(safeScale(fn, total));
+    job.scale = scale;
+    if (scale != 1) total = foldAgain(job, i);
+    if (divisor != 1) total /= divisor;
+    if (takesRoot) total = sqrt(total);
+    if (scale != 1) total = fn == NORM && !takesRoot ? total / scale / scale : total / scale;
+    write<f64>(totals, i, total);
   }
-  writeResult(runs.precision, fn, result, 0, hasAbsent ? combine(fn, total, 0) : total);
+  return totals;
 }
 
-export function reduceApart(runs: Runs, fn: i32, result: usize): void {
-  const partials = foldRuns(runs, fn, 1);
-  for (let run = 0; run < runs.count; run++) {
-    let total = read<f64>(partials, run);
-    if (fn == NORM) {
-      const scale = safeScale(runs, total);
-      total = sqrt(scale == 1 ? total : foldRun(runs, fn, run, scale)) / scale;
-    }
-    writeResult(runs.precision, fn, result, run, total);
+/**
+ * Reduces each run, or with `isOverall` all of them and `absent` zeros. A MEAN is of `count`
+ * entries, and a VARIANCE, which takes two passes, is over `divisor`.
+ */
+export function reduce(
+  runs: Runs,
+  fn: i32,
+  result: usize,
+  isOverall: bool,
+  absent: f64,
+  count: f64,
+  divisor: f64,
+): void {
+  const job = create<Job>();
+  job.runs = runs;
+  job.isOverall = isOverall;
+  job.absent = absent;
+  job.centres = 0;
+  let totals = fn < MEAN ? quotients(job, fn, 1, fn == NORM) : quotients(job, SUM, count, false);
+  if (fn > MEAN) {
+    job.centres = totals;
+    totals = quotients(job, NORM, divisor, fn == DEVIATION);
+    release(job.centres);
   }
-  release(partials);
+  const precision = runs.precision;
+  for (let i = isOverall ? 0 : runs.count - 1; i >= 0; i--) {
+    inline.always(writeResult(precision, fn, result, i, read<f64>(totals, i)));
+  }
+  release(totals);
+  destroy(job);
 }

@@ -1,0 +1,81 @@
+// Moments, products and running sums of each line, in the arithmetic of any type.
+import { float64 } from '../../../storage/builtin-types.js';
+import type { ElementType } from '../../../storage/element-type.js';
+import { lineKernel, type Line } from './lines.js';
+import { pairwise, safeScale, type Fold } from './reduce.js';
+
+/** float32 is rounded only at the end. */
+function workingType(type: ElementType): ElementType {
+  return type.kind === 'float' ? float64 : type;
+}
+
+/** The pairwise sum of a term for each entry, absent or not, over a divisor. */
+function average(line: Line, divisor: number, term: (element: unknown) => unknown): unknown {
+  const type = workingType(line.matrix.type);
+  const fold: Fold = {
+    zero: type.zero,
+    block(_, start, stride, count) {
+      let sum = type.zero;
+      for (let i = 0; i < count; i++) sum = type.add(sum, term(line.storedAt(start + i * stride)));
+      return sum;
+    },
+    combine: (a, b) => type.add(a, b),
+  };
+  let total = pairwise(fold, line.matrix.values, 0, 1, line.stored);
+  const absent = line.length - line.stored;
+  if (absent > 0) total = type.add(total, type.mul(type.accept(absent), term(type.zero)));
+  return type.div(total, type.accept(divisor));
+}
+
+function meanOf(line: Line): unknown {
+  const mean = average(line, line.length, (x) => x);
+  if (line.matrix.type.kind !== 'float' || Number.isFinite(mean)) return mean;
+  const scale = safeScale(Infinity);
+  return (average(line, line.length, (x) => (x as number) * scale) as number) / scale;
+}
+
+/** Only floats have a standard deviation here, which is found even where its square is out of range. */
+function spreadOf(line: Line, divisor: number, takesRoot: boolean): unknown {
+  const type = workingType(line.matrix.type);
+  const mean = meanOf(line);
+  const variance = average(line, divisor, (x) => type.mul(type.sub(x, mean), type.sub(x, mean)));
+  if (type.kind !== 'float') return variance;
+  const scale = safeScale(variance as number);
+  const deviation = (x: number, centre: number): number =>
+    scale < 1 ? x * scale - centre * scale : (x - centre) * scale;
+  const scaled = (
+    scale === 1
+      ? variance
+      : average(line, divisor, (x) => deviation(x as number, mean as number) ** 2)
+  ) as number;
+  return takesRoot ? Math.sqrt(scaled) / scale : scaled / scale / scale;
+}
+
+export const statisticsKernels = [
+  lineKernel('moment', (line, write, { params: { fn, ddof } }) => () => {
+    const divisor = Math.max(0, line.length - ddof);
+    write(0, fn === 'mean' ? meanOf(line) : spreadOf(line, divisor, fn === 'std'));
+  }),
+  lineKernel('prod', (line, write, node) => () => {
+    const type = workingType(node.type);
+    let product = line.stored < line.length ? type.zero : type.one;
+    for (let i = 0; i < line.stored; i++) product = type.mul(product, line.storedAt(i));
+    write(0, product);
+  }),
+  lineKernel('cumsum', (line, write, node) => () => {
+    const type = workingType(node.type);
+    let sum = type.zero;
+    for (let place = 0, i = 0; place < line.length; place++) {
+      if (i < line.stored && line.placeOf(i) === place) sum = type.add(sum, line.storedAt(i++));
+      write(place, sum);
+    }
+  }),
+  lineKernel('centre', (line, write, { type }, means) => () => {
+    if (2 * line.stored <= line.length) {
+      for (let i = 0; i < line.stored; i++) write(line.placeOf(i), line.storedAt(i));
+      return;
+    }
+    const mean = type.read(means.values, means.offset + line.index);
+    for (let place = 0; place < line.length; place++) write(place, type.sub(line.at(place), mean));
+  }),
+];
