@@ -97,6 +97,9 @@ export type {
   IterativeOptions,
   IterativeSolution,
 } from './api/krylov/solvers.js';
+export { svds, svdsAsync, type SingularTriplets } from './api/krylov/singular-values.js';
+export { linearOperator } from './api/krylov/linear-operator.js';
+export type { LinearOperator, Operator } from './api/krylov/linear-operator.js';
 export type { IterationOptions, IterationProgress } from './api/krylov/session.js';
 export type {
   CompressedArrays,
