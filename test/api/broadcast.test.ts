@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { matrix, ShapeError, vector, zeros, type Matrix } from 'matplan';
+import { matrix, rand, randn, ShapeError, vector, zeros, type Matrix } from 'matplan';
 
 function filled(rows: number, cols: number, seed: number): Matrix {
   return matrix(
@@ -80,4 +80,41 @@ test('a line stretches to nothing', () => {
 test('shapes that do not fit are refused', () => {
   expect(() => filled(4, 3, 0).sub(vector([1, 2, 3]))).toThrow(/sub needs .* Transpose one/);
   expect(() => filled(4, 3, 0).div(filled(2, 3, 0))).toThrow(ShapeError);
+});
+
+describe('in a product', () => {
+  const [rows, cols] = [2000, 500];
+  const S = rand(rows, cols, { seed: 1 }).sub(0.99).maximum(0).toFormat('csr').eval();
+  const V = randn(cols, 3, { seed: 2 });
+  const w = rand(rows, 1, { seed: 3 });
+  const mean = () => S.mean({ axis: 0 });
+  const spread = S.norm({ axis: 0 }).eval();
+
+  test.each([
+    ['centred', () => S.sub(mean()).matmul(V)],
+    ['centred, transposed', () => S.sub(mean().eval()).T.matmul(w)],
+    ['shifted by a column', () => w.add(S).matmul(V)],
+    ['standardised', () => S.sub(mean()).div(spread).matmul(V)],
+    ['weighted and centred', () => S.hadamard(w).sub(mean()).scale(2).matmul(V)],
+  ])('a sparse matrix that is %s is never made dense', (_, formula) => {
+    expect(formula().plan().peakBytes).toBeLessThan(rows * cols);
+    const written = formula().eval({ optimize: false });
+    expect(formula().distance(written)).toBeLessThan(1e-13 * written.norm());
+  });
+
+  test('a stretched factor scales the smaller side', () => {
+    const X = S.toFormat('dense').add(1).eval();
+    const formula = () => X.hadamard(w).matmul(V);
+    expect(formula().plan().peakBytes).toBeLessThan(rows * cols);
+    expect(formula().allClose(formula().eval({ optimize: false }))).toBe(true);
+  });
+
+  test('a zero divisor gives the NaNs that were written', () => {
+    const formula = () =>
+      S.sub(mean())
+        .div(spread.hadamard(spread.gt(0.02)))
+        .matmul(V);
+    const finite = (A: Matrix) => A.toArray().flat().map(Number.isFinite);
+    expect(finite(formula())).toEqual(finite(formula().eval({ optimize: false })));
+  });
 });

@@ -48,6 +48,54 @@ describe.each([
     expect(a.all()).toBe(true);
   });
 
+  it('raises to any power, to within a few roundings', () => {
+    configure({ wasm });
+    const special = [
+      0,
+      -0,
+      1,
+      -1,
+      2,
+      -2,
+      10,
+      0.3,
+      -0.3,
+      1.0001,
+      3,
+      -3,
+      0.5,
+      27.5,
+      1e-30,
+      1e30,
+      5e-324,
+      1e300,
+      Infinity,
+      -Infinity,
+      NaN,
+    ];
+    const x = vector([...special, ...flat(randn(60, 1, { seed: 1 }).scale(3).exp())], { dtype });
+    const round = dtype === 'float32' ? Math.fround : Number;
+    const epsilon = dtype === 'float32' ? 2 ** -23 : 2 ** -52;
+    const powers = x.pow(x.T).toArray();
+    const values = flat(x);
+    const wrong = values.flatMap((a, i) =>
+      values.flatMap((p, j) => {
+        const expected = round(a === 1 || (a === -1 && Math.abs(p) === Infinity) ? 1 : a ** p);
+        const error = Math.abs(powers[i][j] / expected - 1);
+        const isExact =
+          Number.isInteger(expected) &&
+          expected < 2 ** 40 &&
+          Number.isInteger(a) &&
+          Number.isInteger(p);
+        const allowed = isExact ? 0 : epsilon * (2 + Math.min(Math.abs(p), 1000) / 4);
+        return Object.is(powers[i][j], expected) || error <= allowed
+          ? []
+          : [`${a}^${p} = ${powers[i][j]}`];
+      }),
+    );
+    expect(wrong).toEqual([]);
+  });
+
   it.each([
     [1, 3001],
     [3001, 1],

@@ -89,7 +89,7 @@ function absorbedNodes(
 }
 
 /** A mask is counted in the floats of its comparison, so that the count joins the comparison's pass. */
-const countMask = rule('count-mask', 'nnz(A > B) → sum(A > B)', 'reduce', ([a], node) => {
+const countMask = rule('fuse-reduction', 'nnz(A > B) → sum(A > B)', 'reduce', ([a], node) => {
   const { fn, axis } = node.params;
   const isCount = a.op === 'mask' ? fn === 'nnz' : a.op === 'cast' && fn === 'sum';
   if (!isCount || node.type !== float64 || a.inputs[0].type.kind !== 'float') return undefined;

@@ -4,6 +4,7 @@ import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { INFALLIBLE, ORTHOGONAL, ZERO } from '../../graph/properties/special.js';
+import { broadcastProducts } from './broadcast-products.js';
 import { rule, type Rule } from './rewriter.js';
 
 function isZero(node: Node, facts: Facts): boolean {
@@ -27,6 +28,8 @@ export const simplifications: readonly Rule[] = [
   rule('zero-product', 'A·0 → 0', 'matmul', zeroProduct),
 
   rule('zero-product', 'A∘0 → 0', 'hadamard', zeroProduct),
+
+  broadcastProducts,
 
   rule('zero-sum', 'A + 0 → A', 'add', ([a, b], _, facts) =>
     isZero(b, facts) ? a : isZero(a, facts) ? b : undefined,

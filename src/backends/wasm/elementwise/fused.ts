@@ -44,6 +44,7 @@ const INSTRUCTION_CODES: Record<ElementType['kind'], Partial<Record<FunctionName
     eq: codes.EQ,
     ne: codes.NE,
     where: codes.WHERE,
+    pow: codes.POW,
   },
   complex: {
     add: codes.ADD,

@@ -28,6 +28,7 @@ export const EQ = 23;
 export const NE = 24;
 /** The second operand where the first is not zero, and the third elsewhere. */
 export const WHERE = 25;
+export const POW = 26;
 
 /** What a conversion takes besides the three precisions. Only zeros and ones become uint8. */
 export const UINT8 = 8;

@@ -1,7 +1,7 @@
 // One instruction of a fused program, over one block. An unknown code traps.
 import { complex, divideComplex, multiplyComplex } from '../vector/complex';
 import * as codes from './codes';
-import { exp, expm1, log, sine, tanh } from './transcendental';
+import { exp, expm1, log, pow, sine, tanh } from './transcendental';
 
 function sign(x: v128): v128 {
   const unit = v128.bitselect(x, f64x2.splat(1), f64x2.splat(-0.0));
@@ -23,7 +23,7 @@ function sweepDoubles(code: i32, target: usize, source: usize, bytes: usize): vo
   if (code == codes.EXP) {
     for (; i < bytes; i += 16) v128.store(target + i, inline.always(exp(v128.load(source + i))));
   } else if (code == codes.LOG) {
-    for (; i < bytes; i += 16) v128.store(target + i, inline.always(log(v128.load(source + i))));
+    for (; i < bytes; i += 16) v128.store(target + i, inline.always(log(v128.load(source + i), 0)));
   } else if (code == codes.EXPM1) {
     for (; i < bytes; i += 16) v128.store(target + i, expm1(v128.load(source + i)));
   } else if (code == codes.TANH) {
@@ -105,6 +105,19 @@ function sweepWhere<T>(target: usize, test: usize, left: usize, right: usize, by
   }
 }
 
+/** Singles are raised as doubles too. */
+function sweepPower<T>(target: usize, left: usize, right: usize, bytes: usize, spare: usize): void {
+  for (let i: usize = 0; i < bytes; i += 2 * sizeof<T>()) {
+    if (sizeof<T>() == 8) {
+      v128.store(target + i, pow(v128.load(left + i), v128.load(right + i), spare));
+    } else {
+      const x = f64x2.promote_low_f32x4(v128.load64_zero(left + i));
+      const p = f64x2.promote_low_f32x4(v128.load64_zero(right + i));
+      v128.store64_lane(target + i, f32x4.demote_f64x2_zero(pow(x, p, spare)), 0);
+    }
+  }
+}
+
 /** `execute` works in steps of this many bytes. */
 export const STEP_BYTES: usize = 32;
 
@@ -137,6 +150,7 @@ export function execute<T>(
   else if (code == codes.EQ) inline.always(sweep<T>(codes.EQ, target, a, b, bytes));
   else if (code == codes.NE) inline.always(sweep<T>(codes.NE, target, a, b, bytes));
   else if (code == codes.WHERE) sweepWhere<T>(target, a, b, c, bytes);
+  else if (code == codes.POW) sweepPower<T>(target, a, b, bytes, spare);
   else if (sizeof<T>() == 8) sweepDoubles(code, target, a, bytes);
   else sweepSingles(code, target, a, bytes, spare);
 }

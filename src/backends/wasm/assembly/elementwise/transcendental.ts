@@ -118,13 +118,16 @@ function reducedExpm1(x: v128, k: v128): v128 {
   return multiplyAdd<f64>(sum, square, r);
 }
 
+/** 2^k in two factors reaches the subnormal numbers and Infinity. */
+function timesPowerOfTwo(x: v128, k: v128): v128 {
+  const half = f64x2.floor(times(k, 0.5));
+  return f64x2.mul(f64x2.mul(x, powerOfTwo(half)), powerOfTwo(f64x2.sub(k, half)));
+}
+
 export function exp(argument: v128): v128 {
   const x = clamp(argument, -746, 710);
   const k = f64x2.nearest(times(x, Math.LOG2E));
-  // 2^k in two factors reaches the subnormal numbers and Infinity.
-  const half = f64x2.floor(times(k, 0.5));
-  const scaled = f64x2.mul(plus(inline.always(reducedExpm1(x, k)), 1), powerOfTwo(half));
-  return f64x2.mul(scaled, powerOfTwo(f64x2.sub(k, half)));
+  return inline.always(timesPowerOfTwo(plus(inline.always(reducedExpm1(x, k)), 1), k));
 }
 
 export function expm1(argument: v128): v128 {
@@ -143,8 +146,11 @@ export function tanh(x: v128): v128 {
   return withSignOf(x, f64x2.div(grown, plus(grown, 2)));
 }
 
-/** With x = 2^k·(1 + f) and s = f / (2 + f), log(1 + f) is 2·atanh(s), a series in s². */
-export function log(x: v128): v128 {
+/**
+ * With x = 2^k·(1 + f) and s = f / (2 + f), log(1 + f) is 2·atanh(s), a series in s². Unless `tail`
+ * is 0, what the last two additions round away is stored there.
+ */
+export function log(x: v128, tail: usize): v128 {
   const isSubnormal = f64x2.lt(x, f64x2.splat(SMALLEST_NORMAL));
   const normal = v128.bitselect(times(x, TWO_TO_54), x, isSubnormal);
   const exponentBits = v128.and(
@@ -162,6 +168,8 @@ export function log(x: v128): v128 {
   const sum = inline.always(polynomial(LOG_SERIES, 10, z, square));
   const correction = multiplyAdd<f64>(s, f64x2.sub(f64x2.mul(sum, z), f), times(k, LN2_LOW));
   const result = f64x2.add(times(k, LN2_HIGH), f64x2.add(f, correction));
+  if (tail != 0)
+    v128.store(tail, f64x2.add(f64x2.add(f64x2.sub(times(k, LN2_HIGH), result), f), correction));
 
   const zero = f64x2.splat(0);
   const isOrdinary = v128.and(f64x2.gt(x, zero), f64x2.lt(x, f64x2.splat(Infinity)));
@@ -169,6 +177,48 @@ export function log(x: v128): v128 {
   // The square root is NaN where the logarithm is, and keeps Infinity.
   const special = v128.bitselect(f64x2.splat(-Infinity), f64x2.sqrt(x), f64x2.eq(x, zero));
   return v128.bitselect(result, special, isOrdinary);
+}
+
+/** The leading 26 bits, so that a product of two is exact. */
+function head(x: v128): v128 {
+  return v128.and(x, i64x2.splat((<i64>-1) << 27));
+}
+
+function isWhole(x: v128): v128 {
+  return f64x2.eq(f64x2.floor(x), x);
+}
+
+/** exp(p·log|x|), with the product kept in two parts, and C's special cases. `spare` has room for a vector. */
+export function pow(x: v128, p: v128, spare: usize): v128 {
+  const zero = f64x2.splat(0);
+  const one = f64x2.splat(1);
+  const logarithm = log(f64x2.abs(x), spare);
+  const product = f64x2.mul(p, logarithm);
+  const y = clamp(product, -746, 710);
+  const k = f64x2.nearest(times(y, Math.LOG2E));
+
+  const exact = f64x2.mul(head(p), head(logarithm));
+  let rest = f64x2.mul(f64x2.sub(p, head(p)), logarithm);
+  rest = multiplyAdd<f64>(head(p), f64x2.sub(logarithm, head(logarithm)), rest);
+  rest = multiplyAdd<f64>(p, v128.load(spare), rest);
+  // Past the clamp the result is 0 or Infinity, and the parts may be NaN.
+  const lost = v128.and(f64x2.add(f64x2.sub(exact, y), rest), f64x2.eq(y, product));
+  const r = f64x2.add(f64x2.sub(y, times(k, LN2_HIGH)), f64x2.sub(lost, times(k, LN2_LOW)));
+  let result = timesPowerOfTwo(plus(inline.always(reducedExpm1(r, zero)), 1), k);
+
+  // A whole power of a whole number is whole.
+  const isCount = v128.and(v128.and(isWhole(x), isWhole(p)), f64x2.gt(p, zero));
+  result = v128.bitselect(f64x2.nearest(result), result, isCount);
+  const isUnit = v128.and(f64x2.eq(f64x2.abs(x), one), f64x2.eq(p, p));
+  result = v128.bitselect(
+    one,
+    result,
+    v128.or(v128.or(f64x2.eq(p, zero), f64x2.eq(x, one)), isUnit),
+  );
+  result = withSignOf(v128.and(x, v128.andnot(isWhole(p), isWhole(times(p, 0.5)))), result);
+  const isNegative = v128.and(f64x2.lt(x, zero), f64x2.gt(x, f64x2.splat(-Infinity)));
+  // All bits set is a NaN.
+  return v128.or(result, v128.andnot(isNegative, isWhole(p)));
 }
 
 /** The library's reduction of an angle is exact at any size, and slow. */
