@@ -1,17 +1,44 @@
 // Complex functions, with the principal branches of C99. The sign of a zero picks the side of a cut.
 import type { Complex } from './dtype.js';
 
-/** Smith's method, which does not overflow on the way. */
+const SMALLEST_NORMAL = 2 ** -1022;
+
+/** A power of two that leaves room for a sum of the parts, and gives subnormal ones all their digits. */
+function roomFor({ re, im }: Complex): number {
+  const larger = Math.max(Math.abs(re), Math.abs(im));
+  if (larger > 2 ** 1022) return 0.25;
+  return larger < 2 ** -900 ? 2 ** 200 : 1;
+}
+
+/** A part that is not finite is computed again from smaller factors: its two terms may cancel. */
+export function multiplyComplex(a: Complex, b: Complex): Complex {
+  const re = a.re * b.re - a.im * b.im;
+  const im = a.re * b.im + a.im * b.re;
+  if (Number.isFinite(re - im)) return { re, im };
+  const shrink = 2 ** -520;
+  const [p, q, r, s] = [a.re, a.im, b.re, b.im].map((part) => part * shrink);
+  const mended = (part: number, small: number): number =>
+    Number.isFinite(part) || !Number.isFinite(small) ? part : small / shrink / shrink;
+  return { re: mended(re, p * r - q * s), im: mended(im, p * s + q * r) };
+}
+
+/** Smith's method, with the guards against overflow and underflow of Baudin and Smith 2012. */
 export function divideComplex(a: Complex, b: Complex): Complex {
   if (b.im === 0) return { re: a.re / b.re, im: a.im / b.re };
-  if (Math.abs(b.re) >= Math.abs(b.im)) {
-    const ratio = b.im / b.re;
-    const scale = b.re + b.im * ratio;
-    return { re: (a.re + a.im * ratio) / scale, im: (a.im - a.re * ratio) / scale };
-  }
-  const ratio = b.re / b.im;
-  const scale = b.re * ratio + b.im;
-  return { re: (a.re * ratio + a.im) / scale, im: (a.im * ratio - a.re) / scale };
+  if (Math.abs(b.re) < Math.abs(b.im)) return divideComplex(overI(a), overI(b));
+  const above = roomFor(a);
+  const below = roomFor(b);
+  const re = a.re * above;
+  const im = a.im * above;
+  const large = b.re * below;
+  const small = b.im * below;
+  const ratio = small / large;
+  const isLost = Math.abs(ratio) < SMALLEST_NORMAL;
+  const divisor = large + small * ratio;
+  return {
+    re: ((re + (isLost ? (im * small) / large : im * ratio)) / divisor) * (below / above),
+    im: ((im - (isLost ? (re * small) / large : re * ratio)) / divisor) * (below / above),
+  };
 }
 
 export function isNegative(a: number): boolean {
@@ -47,17 +74,30 @@ function logarithm({ re, im }: Complex, unit: number): Complex {
   let logModulus = Math.log(modulus(re, im));
   if (larger > 0.5 && larger < 2) {
     logModulus = Math.log1p((larger - 1) * (larger + 1) + smaller * smaller) / 2;
-  } else if (larger > 1e300) {
-    logModulus = Math.log(modulus(re / 2, im / 2)) + Math.LN2;
+  } else if (larger > 1e300 || larger < 1e-300) {
+    const scale = roomFor({ re, im });
+    logModulus = Math.log(modulus(re * scale, im * scale)) - Math.log(scale);
   }
   return { re: logModulus / unit, im: Math.atan2(im, re) / unit };
 }
 
+/** (cos(im) + i·sin(im))·exp(re)·share, where exp(re) alone may overflow. */
+function turnedExponential(re: number, im: number, share: number): Complex {
+  const [first, second] = re > 700 ? [Math.exp(re / 2), Math.exp(re / 2)] : [Math.exp(re), 1];
+  return {
+    re: Math.cos(im) * first * share * second,
+    im: times(times(Math.sin(im), first) * share, second),
+  };
+}
+
 export function sinh({ re, im }: Complex): Complex {
+  if (Math.abs(re) > 700)
+    return turnedExponential(Math.abs(re), Math.sign(re) * im, Math.sign(re) / 2);
   return { re: Math.cos(im) * Math.sinh(re), im: times(Math.sin(im), Math.cosh(re)) };
 }
 
 export function cosh({ re, im }: Complex): Complex {
+  if (Math.abs(re) > 700) return turnedExponential(Math.abs(re), Math.sign(re) * im, 1 / 2);
   return { re: Math.cos(im) * Math.cosh(re), im: times(Math.sin(im), Math.sinh(re)) };
 }
 
@@ -65,7 +105,7 @@ export function tanh({ re, im }: Complex): Complex {
   const denominator = Math.sinh(re) ** 2 + Math.cos(im) ** 2;
   return {
     re: Math.abs(re) > 20 ? Math.sign(re) : Math.sinh(2 * re) / 2 / denominator,
-    im: Math.sin(2 * im) / 2 / denominator,
+    im: (Math.sin(im) * Math.cos(im)) / denominator,
   };
 }
 
@@ -76,16 +116,13 @@ export function abs({ re, im }: Complex): Complex {
   return { re: modulus(re, im), im: 0 };
 }
 
-export function sign({ re, im }: Complex): Complex {
+export function sign(a: Complex): Complex {
+  const [re, im] = [a.re * roomFor(a), a.im * roomFor(a)];
   const length = modulus(re, im) || 1;
   return { re: re / length, im: im / length };
 }
 
-export function exp({ re, im }: Complex): Complex {
-  const length = Math.exp(re);
-  return { re: Math.cos(im) * length, im: times(Math.sin(im), length) };
-}
-
+export const exp = ({ re, im }: Complex): Complex => turnedExponential(re, im, 1);
 export const log = (a: Complex): Complex => logarithm(a, 1);
 export const log2 = (a: Complex): Complex => logarithm(a, Math.LN2);
 export const log10 = (a: Complex): Complex => logarithm(a, Math.LN10);

@@ -25,23 +25,59 @@ export function timesI(z: v128): v128 {
   return swapParts(conjugate(z));
 }
 
-/** Without fused operations, so that it has the bits of the same product in JavaScript. */
-export function multiplyComplex(a: v128, b: v128): v128 {
+function powerOfTwo(exponent: i64): f64 {
+  return reinterpret<f64>((1023 + exponent) << 52);
+}
+
+function plainProduct(a: v128, b: v128): v128 {
   const byReal = f64x2.mul(f64x2.shuffle(a, a, 0, 0), b);
   return f64x2.add(byReal, f64x2.mul(f64x2.shuffle(a, a, 1, 1), inline.always(timesI(b))));
 }
 
+function finiteParts(z: v128): v128 {
+  return f64x2.lt(f64x2.abs(z), f64x2.splat(Infinity));
+}
+
+function mendedProduct(product: v128, a: v128, b: v128): v128 {
+  const shrink = f64x2.splat(powerOfTwo(-520));
+  const small = plainProduct(f64x2.mul(a, shrink), f64x2.mul(b, shrink));
+  const isMended = v128.andnot(finiteParts(small), finiteParts(product));
+  return v128.bitselect(f64x2.div(f64x2.div(small, shrink), shrink), product, isMended);
+}
+
+/** Step for step as in storage/complex-math.ts, and not fused, so that it has the same bits. */
+export function multiplyComplex(a: v128, b: v128): v128 {
+  const product = inline.always(plainProduct(a, b));
+  return i64x2.all_true(inline.always(finiteParts(product)))
+    ? product
+    : mendedProduct(product, a, b);
+}
+
+function roomFor(z: v128): f64 {
+  const larger = max(abs(realPart(z)), abs(imaginaryPart(z)));
+  if (larger > powerOfTwo(1022)) return 0.25;
+  return larger < powerOfTwo(-900) ? powerOfTwo(200) : 1;
+}
+
 /** Smith's method, step for step as in storage/complex-math.ts. */
 export function divideComplex(a: v128, b: v128): v128 {
-  const re = realPart(b);
-  const im = imaginaryPart(b);
-  if (im == 0) return f64x2.div(a, f64x2.splat(re));
-  if (abs(re) >= abs(im)) {
-    const ratio = im / re;
-    return f64x2.div(multiplyComplex(a, complex(1, -ratio)), f64x2.splat(re + im * ratio));
+  if (imaginaryPart(b) == 0) return f64x2.div(a, f64x2.splat(realPart(b)));
+  if (abs(realPart(b)) < abs(imaginaryPart(b))) {
+    return divideComplex(conjugate(swapParts(a)), conjugate(swapParts(b)));
   }
-  const ratio = re / im;
-  return f64x2.div(multiplyComplex(a, complex(ratio, -1)), f64x2.splat(re * ratio + im));
+  const above = roomFor(a);
+  const below = roomFor(b);
+  const large = realPart(b) * below;
+  const small = imaginaryPart(b) * below;
+  const ratio = small / large;
+  a = f64x2.mul(a, f64x2.splat(above));
+  const turned = conjugate(swapParts(a));
+  const term =
+    abs(ratio) < f64.MIN_NORMAL_VALUE
+      ? f64x2.div(f64x2.mul(turned, f64x2.splat(small)), f64x2.splat(large))
+      : f64x2.mul(turned, f64x2.splat(ratio));
+  const quotient = f64x2.div(f64x2.add(a, term), f64x2.splat(large + small * ratio));
+  return f64x2.mul(quotient, f64x2.splat(below / above));
 }
 
 /** |re + i·im|, without overflow on the way (lapy2). */
@@ -50,7 +86,7 @@ export function modulus(re: f64, im: f64): f64 {
   if (square > 1e-290 && square < Infinity) return sqrt(square);
   if (abs(re) == Infinity || abs(im) == Infinity) return Infinity;
   // 2⁻⁶⁰⁰ or 2⁶⁰⁰ brings the squares into range.
-  const scale = reinterpret<f64>((<i64>(square > 1 ? 1023 - 600 : 1023 + 600)) << 52);
+  const scale = powerOfTwo(square > 1 ? -600 : 600);
   return sqrt(re * scale * (re * scale) + im * scale * (im * scale)) / scale;
 }
 
