@@ -129,7 +129,7 @@ describeWithData('the NIST regression sets', () => {
   ];
 
   describe.each(engines)('on %s', (_, evaluate) => {
-    it.each(sets)('%s is within a digit of NumPy', (name, designRow, digits) => {
+    it.each(sets)('%s has at least the digits of NumPy', (name, designRow, digits) => {
       const text = readFileSync(dataPath(`regression/${name}.dat`), 'utf8');
       const certified = [...text.matchAll(/^\s+B\d\s+(\S+)/gm)].map(([, value]) => Number(value));
       const lines = text
@@ -141,7 +141,7 @@ describeWithData('the NIST regression sets', () => {
       const fitted = evaluate(X.solve(vector(data.map(([y]) => y)))).toTypedArray();
       expect(fitted).toHaveLength(certified.length);
       const error = Math.max(...certified.map((value, i) => Math.abs(fitted[i] / value - 1)));
-      expect(-Math.log10(error)).toBeGreaterThan(digits - 1);
+      expect(-Math.log10(error)).toBeGreaterThan(digits);
     });
   });
 });
