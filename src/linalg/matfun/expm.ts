@@ -1,6 +1,6 @@
 // The matrix exponential by scaling, a Padé approximant and squaring (Higham 2005). The scaling
 // goes by the norms of powers, so that a large but harmless entry costs no digits (Al-Mohy and
-// Higham 2009).
+// Higham 2009). A matrix with large entries is balanced first (Ward 1977).
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
 import { float32, float64 } from '../../storage/builtin-types.js';
 import { widthOf } from '../../storage/element-type.js';
@@ -20,6 +20,7 @@ import {
   requireFinite,
   set,
 } from '../solve/views.js';
+import { applySimilarity, balance } from './balance.js';
 
 /** Degrees, each with θ, the largest norm at which its backward error is below float64's roundoff. */
 const LOW_DEGREES = [
@@ -31,6 +32,8 @@ const TOP_DEGREE = 13;
 const TOP_THETA = 5.371920351148152;
 /** log₂ of the leading coefficient, (13!)² / (26!·27!), of the top degree's error series. */
 const LOG_ERROR_COEFFICIENT = -116.45;
+/** Each squaring may double the error. Up to this many, that is not worth any precaution. */
+const FEW_SQUARINGS = 6;
 
 function* product(routines: Routines, a: View, b: View): Task<View> {
   const c = newMatrix(routines, { type: a.type, rows: a.rows, cols: b.cols });
@@ -122,13 +125,14 @@ function* evenPolynomial(routines: Routines, powers: View[], weights: number[]):
   return accumulate(routines, sum, powers, weights.slice(1), weights[0]);
 }
 
-/** The diagonal Padé approximant of this degree to exp(A), from the even `powers` of A. */
+/** The diagonal Padé approximant to exp(A), or to exp(A) − I, from the even `powers` of A. */
 function* pade(
   routines: Routines,
   a: View,
   powers: View[],
   degree: number,
   bands: Bands,
+  isLessIdentity: boolean,
 ): Task<View> {
   const weights = [1];
   for (let k = 1; k <= degree; k++) {
@@ -138,7 +142,7 @@ function* pade(
   const even = yield* evenPolynomial(routines, powers, ofParity(0));
   const odd = yield* product(routines, a, yield* evenPolynomial(routines, powers, ofParity(1)));
   const denominator = accumulate(routines, yield* copied(routines, even), [odd], [-1]);
-  const numerator = accumulate(routines, even, [odd], [1]);
+  const numerator = accumulate(routines, isLessIdentity ? odd : even, [odd], [1]);
   if (bands.lower && bands.upper) {
     yield* lu.solve(routines, yield* lu.factor(routines, denominator), numerator, false);
   } else {
@@ -160,10 +164,41 @@ function setExactDiagonal(routines: Routines, x: View, a: View, exponent: number
   }
 }
 
+/**
+ * Squares F + I so many times, and overwrites F. The slow parts of a stiff matrix would round away
+ * beside the ones of I, so each 1 stays apart until its entry has moved well away from it.
+ */
+function* squareApart(routines: Routines, f: View, spare: View, squarings: number): Task<View> {
+  const width = widthOf(f.type);
+  const ones = new Uint8Array(f.rows).fill(1);
+  for (; ; squarings--) {
+    const values = numbersOf(routines, f.values);
+    ones.forEach((one, i) => {
+      const at = i * (f.cols + 1) * width;
+      if (squarings > 0 && Math.abs(values[at]) < 1 / 2) return;
+      values[at] += one;
+      ones[i] = 0;
+    });
+    if (squarings === 0) return f;
+    // (F + D)² = F² + D·F + F·D + D
+    yield* routines.multiply(spare, f, f);
+    const squares = numbersOf(routines, spare.values);
+    for (let row = 0, at = 0; row < f.rows && ones.includes(1); row++) {
+      for (let k = 0; k < f.cols * width; k++, at++) {
+        squares[at] += (ones[row] + ones[k >> (width - 1)]) * values[at];
+      }
+    }
+    [f, spare] = [spare, f];
+  }
+}
+
 /** exp(A) in new memory, for a finite A with these bandwidths. */
 function* exponential(routines: Routines, given: View, bands: Bands): Task<View> {
   const a = yield* copied(routines, given);
   let size = yield* logNorm(routines, a);
+  const exponents = size > FEW_SQUARINGS ? yield* balance(routines, a) : undefined;
+  const isBalanced = exponents?.some(Boolean);
+  if (isBalanced) size = yield* logNorm(routines, a);
   // The tenth power must not overflow.
   let squarings = Math.max(0, Math.ceil(size) - (a.type === float32 ? 12 : 100));
   scale(routines, a, -squarings);
@@ -178,14 +213,19 @@ function* exponential(routines: Routines, given: View, bands: Bands): Task<View>
   scale(routines, a, -halvings);
   powers.forEach((power, k) => scale(routines, power, -2 * (k + 1) * halvings));
 
-  let x = yield* pade(routines, a, powers, degree, bands);
-  let spare = a;
-  for (squarings += halvings; ; squarings--) {
-    if (!bands.lower || !bands.upper) setExactDiagonal(routines, x, given, -squarings);
-    if (squarings === 0) return x;
+  squarings += halvings;
+  const isTriangular = !bands.lower || !bands.upper;
+  const isStiff = !isTriangular && squarings > FEW_SQUARINGS;
+  let x = yield* pade(routines, a, powers, degree, bands, isStiff);
+  if (isStiff) x = yield* squareApart(routines, x, a, squarings);
+  for (let spare = a; !isStiff; squarings--) {
+    if (isTriangular) setExactDiagonal(routines, x, given, -squarings);
+    if (squarings === 0) break;
     yield* routines.multiply(spare, x, x);
     [x, spare] = [spare, x];
   }
+  if (exponents && isBalanced) applySimilarity(routines, x, exponents, -1);
+  return x;
 }
 
 export const exponentialKernel = solverKernel({

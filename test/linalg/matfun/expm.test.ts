@@ -3,7 +3,7 @@ import { diag, DTypeError, matrix, NonFiniteError, ones, rational, zeros } from 
 import { describe, expect, it } from 'vitest';
 import { cpuBackends } from '../../support/backends.js';
 import { describeIf } from '../../support/needs.js';
-import { DTYPES, epsilonOf, families } from '../solve/families.js';
+import { DTYPES, epsilonOf, families, patterned } from '../solve/families.js';
 
 const relativeError = (actual, expected) => actual.sub(expected).norm() / expected.norm();
 
@@ -117,4 +117,61 @@ it('takes the exponential of a diagonal entry by entry', () => {
     [0, 1],
   ]);
   expect(() => ones(2, 2, { dtype: rational }).expm()).toThrow(DTypeError);
+});
+
+describe.each([cpuBackends.generic, cpuBackends.cpu])('expm of a badly scaled matrix', (run) => {
+  const expectEach = (actual, expected, tolerance) =>
+    expected.forEach((row, i) =>
+      row.forEach((value, j) => {
+        const entry = actual.get(i, j);
+        expect(Math.abs((entry.re ?? entry) - value)).toBeLessThanOrEqual(
+          tolerance * Math.abs(value || 1),
+        );
+      }),
+    );
+
+  it.each([
+    ['float64', [1e5, 1e17, 1e200], 1e-13],
+    ['complex128', [1e17], 1e-13],
+    ['float32', [1e4, 1e17], 1e-5],
+  ])('keeps the slow part of a stiff system in %s', (dtype, rates, tolerance) => {
+    for (const rate of rates) {
+      const rows = [
+        [-1, rate, 0],
+        [0, -rate, 0],
+        [1, 0, 0],
+      ];
+      const [decay, share] = [Math.exp(-1), rate / (rate - 1)];
+      const expected = [
+        [decay, decay * share, 0],
+        [0, 0, 0],
+        [1 - decay, 1 - decay * share, 1],
+      ];
+      expectEach(run(matrix(rows, { dtype }).expm()), expected, tolerance);
+    }
+  });
+
+  it('keeps a rotation, and a fast decay, beside a stiff entry that is coupled to them', () => {
+    const A = matrix([
+      [-40, 1, 1],
+      [-1, -40, 1],
+      [1, 1, -1e18],
+    ]);
+    const [c, s] = [Math.cos(1), Math.sin(1)].map((x) => x * Math.exp(-40));
+    const expected = [
+      [c, s],
+      [-s, c],
+    ];
+    expectEach(run(A.expm()), expected, 1e-12);
+  });
+
+  it('does not depend on the units of the state', () => {
+    const exponents = [0, 480, -470, 100, -3];
+    for (const isStored of [() => true, (i, j) => j >= i, (i, j) => Math.abs(i - j) < 2]) {
+      const core = patterned(5, 5, 'float64', isStored);
+      const inUnits = (A) =>
+        A.toArray().map((row, i) => row.map((x, j) => x * 2 ** (exponents[i] - exponents[j])));
+      expectEach(run(matrix(inUnits(core)).expm()), inUnits(core.expm()), 1e-11);
+    }
+  });
 });
