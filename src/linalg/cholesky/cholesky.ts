@@ -5,13 +5,14 @@ import { sizeOf } from '../../graph/operator.js';
 import { LIKELY_DEFINITE } from '../../graph/properties/structure.js';
 import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
+import { scale } from '../householder/columns.js';
 import { denseFactorOffer } from '../solve/cost.js';
 import type { CholeskyFactors, LuFactors } from '../solve/factors.js';
 import { hermitianCopy, withLuFallback, type Unscaled } from '../solve/hermitian.js';
 import { pivotsOf, type Method } from '../solve/method.js';
 import { solverKernel, type Routines, type View } from '../solve/routines.js';
 import { CONJUGATED, LOWER, UPPER } from '../solve/trsm-flags.js';
-import { copied, isBuiltinField, packedOf, transposed } from '../solve/views.js';
+import { copied, isBuiltinField, numbersOf, packedOf, transposed } from '../solve/views.js';
 
 /** Overwrites the copy with U. Undefined if the matrix is not positive definite. */
 function* tryCholesky(routines: Routines, { packed }: Unscaled): Task<CholeskyFactors | undefined> {
@@ -59,7 +60,7 @@ export const choleskyKernel = solverKernel({
   op: 'cholesky',
   offer: ({ node }) => ({ ...denseFactorOffer(node, 'cholesky', 1 / 2), gives: 'dense' }),
   *run({ node }, [a]: readonly View[], routines) {
-    const packed = yield* hermitianCopy(routines, a, node.inputs[0], 'cholesky');
+    const [packed, factor] = yield* hermitianCopy(routines, a, node.inputs[0], 'cholesky');
     const positive = yield* routines.factorCholesky(packed);
     if (positive < a.rows) {
       throw new NotPositiveDefiniteError(
@@ -68,6 +69,7 @@ export const choleskyKernel = solverKernel({
       );
     }
     yield* routines.transposeToLower(packed);
+    if (factor !== 1) scale(numbersOf(routines, packed.values), 1 / Math.sqrt(factor));
     return packed.rowStride * a.rows === sizeOf(a) ? packed : yield* copied(routines, packed);
   },
 });

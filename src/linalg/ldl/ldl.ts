@@ -17,12 +17,12 @@ const WIDEST_SCALE_RATIO = 2 ** 10;
 const TRIDIAGONAL = { lower: 1, upper: 1 };
 
 /** Overwrites the upper triangle of `packed` with Lᴴ and the diagonal of D (sytrf). */
-export function* decomposeLdl(routines: Routines, packed: View): Task<LdlDecomposition> {
+export function* decomposeLdl(routines: Routines, packed: View, scale = 1): Task<LdlDecomposition> {
   const pivots = routines.allocateIndices(packed.rows);
   const subdiagonal = routines.allocate(packed.type, packed.rows);
   clear(denseOf(packed, routines.values(subdiagonal)));
   yield* routines.factorLdl(packed, pivots, subdiagonal);
-  return factorsOf('ldl', packed, { packed: packed.values, pivots, subdiagonal }, {});
+  return factorsOf('ldl', packed, { packed: packed.values, pivots, subdiagonal }, { scale });
 }
 
 /** Visits the non-zeros of D, and its whole diagonal, row by row. */

@@ -6,9 +6,9 @@ import type { FloatArray } from '../../storage/element-type.js';
 import { forEachStored } from '../../storage/entries.js';
 import { factorsOf, type Storage, type Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { hasZeroPivot, withCondition } from '../condition/factors.js';
+import { hasZeroPivot } from '../condition/factors.js';
 import type { BandedFactors, DiagonalFactors, LdlFactors, Memory } from '../solve/factors.js';
-import { pivotsOf, withScaling, type Method } from '../solve/method.js';
+import { pivotsOf, type Method } from '../solve/method.js';
 import type { Operand, Routines, View } from '../solve/routines.js';
 import { LOWER, UPPER } from '../solve/trsm-flags.js';
 import {
@@ -17,11 +17,11 @@ import {
   get,
   isBuiltinField,
   isFiniteRun,
-  newScales,
   set,
   transposed,
   viewOf,
 } from '../solve/views.js';
+import { factorSafely, safeSolve, type Elimination } from './safeguards.js';
 
 /** Gathering an entry and its share of the condition estimate cost as much as moving this many. */
 const VISITS_PER_ENTRY = 24;
@@ -136,6 +136,18 @@ export function* solveBand(
   if (isTransposed) yield* routines.solveBandLower(band, lower, bandPivots, b, true);
 }
 
+const elimination: Elimination<BandedFactors> = {
+  allocate: newBand,
+  *eliminate(routines, band, bandPivots, bands, scales) {
+    yield* routines.factorBand(band, bands, bandPivots);
+    return factorsOf('banded', band, { band: band.values, bandPivots, ...scales }, { ...bands });
+  },
+  layout: (factors) => [bandOf(factors), factors.info],
+  solve: solveBand,
+  pivots: (routines, factors) =>
+    pivotsOf(routines, bandOf(factors), factors.parts.bandPivots, factors.parts),
+};
+
 export const banded: Method<BandedFactors, Bands> = {
   kind: 'banded',
   names: ['bandLu', 'band'],
@@ -149,19 +161,10 @@ export const banded: Method<BandedFactors, Bands> = {
   },
   entries: (matrix, facts) => matrix.rows * storedDiagonals(facts.of(BANDS, matrix)),
   *factor(routines, a, bands) {
-    const band = yield* gatherBand(routines, a, bands);
-    const scales = newScales(routines, a);
-    const bandPivots = routines.allocateIndices(a.rows);
-    const norm = yield* routines.equilibrate(band, band, bands, scales, true);
-    if (Number.isFinite(norm)) yield* routines.factorBand(band, bands, bandPivots);
-    const parts = { band: band.values, bandPivots, ...scales };
-    const factors = factorsOf('banded', a, parts, { ...bands });
-    const scaled = { pivots: banded.pivots, solve: solveBand };
-    return yield* withCondition<BandedFactors>(routines, scaled, factors, norm);
+    return yield* factorSafely(routines, elimination, yield* gatherBand(routines, a, bands), bands);
   },
-  solve: withScaling<BandedFactors>(solveBand),
-  pivots: (routines, factors) =>
-    pivotsOf(routines, bandOf(factors), factors.parts.bandPivots, factors.parts),
+  solve: safeSolve(elimination),
+  pivots: elimination.pivots,
 };
 
 export const NO_BANDS: Bands = { lower: 0, upper: 0 };

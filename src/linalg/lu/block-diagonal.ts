@@ -3,7 +3,7 @@ import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { BANDS, BLOCKS } from '../../graph/properties/structure.js';
 import { factorsOf } from '../../storage/storage.js';
-import type { BlockDiagonalFactors, BlockParts, LuFactors } from '../solve/factors.js';
+import type { BlockDiagonalFactors, BlockParts, LuFactors, LuParts } from '../solve/factors.js';
 import type { Method } from '../solve/method.js';
 import type { View } from '../solve/routines.js';
 import { block } from '../solve/views.js';
@@ -41,6 +41,7 @@ function* blocksOf({
       pivots,
       rowScales: parts[`rowScales${first}`],
       colScales: parts[`colScales${first}`],
+      scaled: parts[`scaled${first}`],
     };
     yield [first, factorsOf('lu', { type, rows: pivots.length, cols: pivots.length }, own, {})];
     first += pivots.length;
@@ -70,20 +71,17 @@ export const blockDiagonal: Method<BlockDiagonalFactors, readonly number[]> = {
   *factor(routines, a: View, orders) {
     const parts: BlockParts = {};
     let first = 0;
-    let norm = 0;
-    // The least 1 / ‖inv(block)‖₁, which is that of the whole matrix.
-    let leastGain = Infinity;
+    // Each block may have units of its own, so the worst of them decides.
+    let rcond = 1;
     for (const order of orders) {
       const factors = yield* lu.factor(routines, block(a, first, first, order, order));
-      parts[`packed${first}`] = factors.parts.packed;
-      parts[`pivots${first}`] = factors.parts.pivots;
-      parts[`rowScales${first}`] = factors.parts.rowScales;
-      parts[`colScales${first}`] = factors.parts.colScales;
-      norm = Math.max(norm, factors.info.norm);
-      leastGain = Math.min(leastGain, factors.info.rcond * factors.info.norm);
+      for (const [name, part] of Object.entries(factors.parts)) {
+        parts[`${name as keyof LuParts}${first}`] = part;
+      }
+      rcond = Math.min(rcond, factors.info.rcond);
       first += order;
     }
-    return factorsOf('blocks', a, parts, { rcond: leastGain && leastGain / norm, norm });
+    return factorsOf('blocks', a, parts, { rcond, norm: 1 });
   },
   *solve(routines, factors, b, isTransposed) {
     for (const [first, part] of blocksOf(factors)) {

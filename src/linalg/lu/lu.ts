@@ -1,31 +1,31 @@
-// LU with partial pivoting (getrf) and its solve (getrs). To solve, the matrix is equilibrated
-// first and its condition estimated afterwards, as in gesvx.
+// LU with partial pivoting (getrf) and its solve (getrs).
 import type { Node } from '../../graph/node.js';
 import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { withCondition } from '../condition/factors.js';
 import { luOffer } from '../solve/cost.js';
 import type { LuDecomposition, LuFactors } from '../solve/factors.js';
-import { fullBands, pivotsOf, withScaling, type Method } from '../solve/method.js';
+import { fullBands, pivotsOf, type Method } from '../solve/method.js';
 import type { Routines, View } from '../solve/routines.js';
 import { LOWER, UNIT_DIAGONAL, UPPER } from '../solve/trsm-flags.js';
 import {
+  bringIntoRange,
   copied,
   entriesOf,
-  newScales,
   newWorkspace,
   packedOf,
   requireFinite,
   transposed,
 } from '../solve/views.js';
+import { factorSafely, safeSolve, type Elimination } from './safeguards.js';
 
-/** P·A = L·U for a copy of A, of any shape and not scaled (getrf). Throws unless A is finite. */
+/** P·A = L·U for a copy of A, of any shape and not equilibrated (getrf). Throws unless A is finite. */
 export function* decomposeLu(routines: Routines, a: View, matrix: Node): Task<LuDecomposition> {
   const packed = yield* copied(routines, a, newWorkspace(routines, a));
-  requireFinite('factor', entriesOf(routines, packed), matrix);
+  const largest = requireFinite('factor', entriesOf(routines, packed), matrix);
+  const scale = bringIntoRange(routines, packed, largest);
   const pivots = routines.allocateIndices(Math.min(a.rows, a.cols));
   yield* routines.factorLu(packed, pivots);
-  return factorsOf('lu', a, { packed: packed.values, pivots }, {});
+  return factorsOf('lu', a, { packed: packed.values, pivots }, { scale });
 }
 
 /** Overwrites B with the solution for the scaled matrix, or for its transpose (getrs). */
@@ -42,21 +42,24 @@ function* solveLu(
   if (isTransposed) yield* routines.swapRows(b, factors.parts.pivots, true);
 }
 
+const elimination: Elimination<LuFactors> = {
+  allocate: newWorkspace,
+  *eliminate(routines, packed, pivots, _, scales) {
+    yield* routines.factorLu(packed, pivots);
+    return factorsOf('lu', packed, { packed: packed.values, pivots, ...scales }, {});
+  },
+  layout: (factors) => [packedOf(factors), fullBands(factors)],
+  solve: solveLu,
+  pivots: (routines, factors) =>
+    pivotsOf(routines, packedOf(factors), factors.parts.pivots, factors.parts),
+};
+
 export const lu: Method<LuFactors> = {
   kind: 'lu',
   names: ['lu', 'lu'],
   offer: luOffer,
   entries: ({ rows }) => rows ** 2,
-  *factor(routines, a: View) {
-    const packed = newWorkspace(routines, a);
-    const scales = newScales(routines, a);
-    const pivots = routines.allocateIndices(a.rows);
-    const norm = yield* routines.equilibrate(packed, a, fullBands(a), scales, true);
-    if (Number.isFinite(norm)) yield* routines.factorLu(packed, pivots);
-    const factors = factorsOf('lu', a, { packed: packed.values, pivots, ...scales }, {});
-    return yield* withCondition(routines, { pivots: lu.pivots, solve: solveLu }, factors, norm);
-  },
-  solve: withScaling(solveLu),
-  pivots: (routines, factors) =>
-    pivotsOf(routines, packedOf(factors), factors.parts.pivots, factors.parts),
+  factor: (routines, a: View) => factorSafely(routines, elimination, a, fullBands(a)),
+  solve: safeSolve(elimination),
+  pivots: elimination.pivots,
 };

@@ -4,6 +4,7 @@ import { luFlops } from '../../graph/operators/lu.js';
 import type { Offer } from '../../runtime/kernel.js';
 import type { Task } from '../../task.js';
 import { denseTraffic } from '../cost.js';
+import { scale } from '../householder/columns.js';
 import { decomposeLdl, forEachOfD } from '../ldl/ldl.js';
 import { decomposeLu } from '../lu/lu.js';
 import { denseFactorOffer } from './cost.js';
@@ -17,7 +18,9 @@ import {
   entriesOf,
   fillPermutation,
   indicesOf,
+  numbersOf,
   packedOf,
+  scaled,
   set,
 } from './views.js';
 
@@ -41,6 +44,7 @@ function* triangleOf(
       set(entries, i, i, type.one);
     }
   }
+  if (node.params.name === 'U') scale(numbersOf(routines, triangle.values), 1 / factors.info.scale);
   return triangle;
 }
 
@@ -53,7 +57,9 @@ function sparseFactor(
   const { type, rows, cols } = node;
   const entries: [row: number, col: number, value: unknown][] = [];
   if (factors.kind === 'ldl' && node.params.name === 'D') {
-    forEachOfD(routines, factors, (...entry) => entries.push(entry));
+    forEachOfD(routines, factors, (row, col, value) =>
+      entries.push([row, col, scaled(type, value, 1 / factors.info.scale)]),
+    );
   } else {
     const origins = fillPermutation(
       new Int32Array(rows),
@@ -99,7 +105,7 @@ export const decompositionKernels = [
     *run({ node }, [a]: readonly View[], routines) {
       const [matrix] = node.inputs;
       if (node.params.method === 'lu') return yield* decomposeLu(routines, a, matrix);
-      return yield* decomposeLdl(routines, yield* hermitianCopy(routines, a, matrix, 'ldl'));
+      return yield* decomposeLdl(routines, ...(yield* hermitianCopy(routines, a, matrix, 'ldl')));
     },
   }),
   solverKernel({

@@ -21,7 +21,10 @@ export type PackedParts<B = Memory> = Fields<'packed', B>;
 /** Row k was swapped with row `pivots[k]`, for k = 0, 1, … (LAPACK's ipiv, from zero). */
 export type PivotedParts<B = Memory> = Fields<'packed' | 'pivots', B>;
 
-export type LuParts<B = Memory> = PivotedParts<B> & Scales<B>;
+/** R·A·C in the layout of its factors. It is kept only if solves have to be refined. */
+type Kept<B> = Partial<Fields<'scaled', B>>;
+
+export type LuParts<B = Memory> = PivotedParts<B> & Scales<B> & Kept<B>;
 
 /** `subdiagonal` holds the entries of D below its diagonal, which are zero outside 2×2 blocks. */
 type LdlParts<B> = PivotedParts<B> & Fields<'subdiagonal', B>;
@@ -32,11 +35,14 @@ type BandParts<B> = Fields<'band' | 'bandPivots', B>;
 /** How many diagonals the band had below and above the main one, before any fill-in. */
 type Bandwidths = Fields<'lower' | 'upper', number>;
 
-/** P·A = L·U, as `lu()` returns it: A is not scaled and need not be square. */
-export type LuDecomposition<B = Memory> = Factors<B, 'lu', PivotedParts<B>, NoInfo>;
+/** What all of A was multiplied by, to keep elimination in range. */
+type Ranged = Fields<'scale', number>;
+
+/** P·A = L·U, as `lu()` returns it: A is not equilibrated and need not be square. */
+export type LuDecomposition<B = Memory> = Factors<B, 'lu', PivotedParts<B>, Ranged>;
 
 /** P·A·Pᵀ = L·D·Lᴴ, as `ldl()` returns it. `packed` has Lᴴ above the diagonal of D. */
-export type LdlDecomposition<B = Memory> = Factors<B, 'ldl', LdlParts<B>, NoInfo>;
+export type LdlDecomposition<B = Memory> = Factors<B, 'ldl', LdlParts<B>, Ranged>;
 
 /** P·R·A·C = L·U. The unit diagonal of L is not stored. */
 export type LuFactors<B = Memory> = Factors<B, 'lu', LuParts<B>, NoInfo>;
@@ -56,7 +62,12 @@ export type TriangularFactors<B = Memory> = Factors<
 >;
 
 /** The band LU of R·A·C. */
-export type BandedFactors<B = Memory> = Factors<B, 'banded', BandParts<B> & Scales<B>, Bandwidths>;
+export type BandedFactors<B = Memory> = Factors<
+  B,
+  'banded',
+  BandParts<B> & Scales<B> & Kept<B>,
+  Bandwidths
+>;
 
 /** A itself, as a band of one diagonal. */
 export type DiagonalFactors<B = Memory> = Factors<B, 'diagonal', Fields<'band', B>, Bandwidths>;
@@ -78,6 +89,7 @@ export type DenseFactors<B = Memory> =
 
 /**
  * Factors with the 1-norm of R·A·C and an estimate of its reciprocal condition number. `rcond` is 0
- * if a pivot is zero, and NaN if an entry of A is not finite.
+ * if a pivot is zero, and NaN if an entry of A is not finite. Where it would be below epsilon only
+ * for want of better scales, it is an estimate for the best ones.
  */
 export type Conditioned<F> = F & { readonly info: Fields<'rcond' | 'norm', number> };

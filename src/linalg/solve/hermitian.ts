@@ -1,11 +1,12 @@
 // What the Cholesky and LDLᴴ factorisations share: their working copy, and the fallback to LU.
 import type { Task } from '../../task.js';
 import { withCondition } from '../condition/factors.js';
+import { isExtreme, rangeOf } from '../condition/scaling.js';
 import { lu } from '../lu/lu.js';
 import type { Conditioned, DenseFactors, LuFactors, Scales } from './factors.js';
 import { fullBands, type Method } from './method.js';
 import type { Routines, View } from './routines.js';
-import { newScales, newWorkspace } from './views.js';
+import { bringIntoRange, newScales, newWorkspace, numbersOf } from './views.js';
 import { NotPositiveDefiniteError, ShapeError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
@@ -13,6 +14,8 @@ import { nonFinite } from '../condition/estimate.js';
 
 /** Two factorisations may disagree on a reciprocal condition number by a few times epsilon. */
 const DOUBTFUL_MARGIN = 32;
+/** Unlike Cholesky, LDLᴴ pivots, so bad units can cost it digits. Below this they may have. */
+const POOR_FOR_LDL = 2 ** -26;
 
 /** A copy of A to factor, with the scales that LU would apply and the 1-norm that they would give. */
 export interface Unscaled {
@@ -29,16 +32,22 @@ function* unscaledCopy(routines: Routines, a: View): Task<Unscaled> {
   return { packed, scales, norm };
 }
 
-/** A copy of A for the named decomposition to overwrite. Throws unless A is finite and Hermitian. */
+/**
+ * A copy of A for the named decomposition to overwrite, and the factor that brought it into range.
+ * Throws unless A is finite and Hermitian.
+ */
 export function* hermitianCopy(
   routines: Routines,
   a: View,
   matrix: Node,
   name: 'cholesky' | 'ldl',
-): Task<View> {
+): Task<[packed: View, scale: number]> {
   const { packed, scales, norm } = yield* unscaledCopy(routines, a);
   if (!Number.isFinite(norm)) throw nonFinite('factor', matrix);
-  if (yield* routines.isHermitian(packed, scales.rowScales)) return packed;
+  if (yield* routines.isHermitian(packed, scales.rowScales)) {
+    const [least] = rangeOf(numbersOf(routines, scales.rowScales));
+    return [packed, bringIntoRange(routines, packed, 1 / least)];
+  }
   const Refusal = name === 'cholesky' ? NotPositiveDefiniteError : ShapeError;
   throw new Refusal(
     `${name} needs a ${a.type.kind === 'complex' ? 'Hermitian' : 'symmetric'} matrix, but ` +
@@ -58,8 +67,10 @@ export function* withLuFallback<F extends DenseFactors>(
 ): Task<Conditioned<F> | Conditioned<LuFactors>> {
   const copy = yield* unscaledCopy(routines, a);
   const { norm, scales } = copy;
-  const made = Number.isFinite(norm) ? yield* tryFactor(routines, copy) : undefined;
+  const isInRange = Number.isFinite(norm) && !isExtreme(routines, a, scales);
+  const made = isInRange ? yield* tryFactor(routines, copy) : undefined;
   const factors = made && (yield* withCondition(routines, method, made, norm, scales));
-  if (factors && factors.info.rcond > DOUBTFUL_MARGIN * a.type.epsilon) return factors;
+  const least = Math.max(DOUBTFUL_MARGIN * a.type.epsilon, made?.kind === 'ldl' ? POOR_FOR_LDL : 0);
+  if (factors && factors.info.rcond > least) return factors;
   return yield* lu.factor(routines, a);
 }

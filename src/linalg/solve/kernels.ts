@@ -3,6 +3,7 @@ import type { Node } from '../../graph/node.js';
 import { WrongGuess, type Offer, type Request } from '../../runtime/kernel.js';
 import { widthOf, type FloatArray } from '../../storage/element-type.js';
 import { diagonalOf } from '../../storage/storage.js';
+import type { Task } from '../../task.js';
 import { cholesky, choleskyKernel, solveHalf } from '../cholesky/cholesky.js';
 import { requireRegular } from '../condition/estimate.js';
 import { plannedKind } from '../cost.js';
@@ -22,6 +23,8 @@ import { copied, isBuiltinField, isFiniteRun, newMatrix, numbersOf, setIdentity 
 
 type Factored = Conditioned<DenseFactors>;
 type AnyMethod = Method<DenseFactors, unknown, DenseFactors>;
+
+const HEADROOM = 2 ** 60;
 
 /** Of two offers that cost the same, the planner takes the earlier. */
 const methods: readonly AnyMethod[] = [
@@ -83,6 +86,26 @@ function spreadNonFinite(routines: Routines, b: View): void {
   values.forEach((_, i) => hasNonFinite[columnOf(i)] && (values[i] = NaN));
 }
 
+/** Takes the entries of X that overflowed on the way from a solve with a much smaller B. */
+function* mendOverflow(
+  routines: Routines,
+  x: View,
+  b: View,
+  solve: (b: View) => Task<unknown>,
+): Task<void> {
+  const values = numbersOf(routines, x.values);
+  const length = x.cols * widthOf(x.type);
+  // Substitution carries an overflow on to the row that it ends in.
+  const isSound = (from: number): boolean => isFiniteRun(values, from, length);
+  if (x.rows === 0 || (isSound(0) && isSound(values.length - length))) return;
+  const again = yield* copied(routines, b);
+  const small = numbersOf(routines, again.values);
+  if (!isFiniteRun(small, 0, small.length)) return;
+  small.forEach((value, i) => (small[i] = value / HEADROOM));
+  yield* solve(again);
+  values.forEach((value, i) => Number.isFinite(value) || (values[i] = small[i] * HEADROOM));
+}
+
 function determinantOf(node: Node<'detFactored'>, routines: Routines, factors: Factored): unknown {
   if (!Number.isNaN(factors.info.rcond)) {
     return determinantFrom(node, methodOf(factors).pivots(routines, factors));
@@ -110,7 +133,9 @@ const solvingKernels = [
       const x = yield* copied(routines, b);
       const isDense = node.inputs[0].inputs[0].layout === 'dense' && isBuiltinField(node.type);
       if (isDense && !fullMethods.includes(method)) spreadNonFinite(routines, x);
-      yield* method.solve(routines, factors, x, node.params.transposed);
+      const solve = (sides: View) => method.solve(routines, factors, sides, node.params.transposed);
+      yield* solve(x);
+      if (isBuiltinField(node.type)) yield* mendOverflow(routines, x, b, solve);
       return x;
     },
   }),

@@ -1,8 +1,11 @@
-// A triangular matrix is its own factor: it is only equilibrated and its condition estimated (trcon).
+// A triangular matrix is its own factor: it is only scaled, to keep sums in range. It is singular
+// only if its diagonal has a zero, since some choice of units brings any other near the identity.
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
 import { factorsOf } from '../../storage/storage.js';
-import { withCondition } from '../condition/factors.js';
+import { hasZeroPivot } from '../condition/factors.js';
+import { isExtreme, rescale, unitFreeExponents } from '../condition/scaling.js';
 import { denseFactorOffer } from './cost.js';
+import { isScalable } from './determinant.js';
 import type { TriangularFactors } from './factors.js';
 import { pivotsOf, withScaling, type Method, type Solve } from './method.js';
 import type { View } from './routines.js';
@@ -34,10 +37,20 @@ export const triangular: Method<TriangularFactors, Bands> = {
     const scales = newScales(routines, a);
     const bands = { lower: lower && a.rows, upper: lower ? 0 : a.rows };
     const norm = yield* routines.equilibrate(packed, a, bands, scales, true);
+    const diagonal = pivotsOf(routines, packed);
+    let rcond = NaN;
+    if (Number.isFinite(norm)) {
+      const isTiny = (_: unknown, i: number): boolean =>
+        a.type.magnitude(diagonal.pivot(i)) < a.type.epsilon ** 4;
+      const isRounded = isScalable(a.type);
+      if (isRounded && (isExtreme(routines, a, scales) || new Uint8Array(a.rows).some(isTiny))) {
+        const exponents = yield* unitFreeExponents(routines, a, bands, false);
+        yield* rescale(routines, packed, a, bands, scales, exponents);
+      }
+      rcond = hasZeroPivot(a.type, diagonal) ? 0 : 1;
+    }
     const parts = { packed: packed.values, ...scales };
-    const factors = factorsOf('triangular', a, parts, { isUpper: Number(lower === 0) });
-    const scaled = { pivots: triangular.pivots, solve: solveTriangle };
-    return yield* withCondition(routines, scaled, factors, norm);
+    return factorsOf('triangular', a, parts, { isUpper: Number(lower === 0), rcond, norm });
   },
   solve: withScaling(solveTriangle),
   pivots: (routines, factors) => pivotsOf(routines, packedOf(factors), undefined, factors.parts),

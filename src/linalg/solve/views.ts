@@ -1,10 +1,13 @@
 // Making and reading matrices in a back end's memory.
 import type { Node } from '../../graph/node.js';
+import type { Bands } from '../../graph/properties/structure.js';
 import { float32, float64 } from '../../storage/builtin-types.js';
+import type { Complex } from '../../storage/dtype.js';
 import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
 import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { nonFinite } from '../condition/estimate.js';
+import { largestOf, scale } from '../householder/columns.js';
 import type { Memory, PackedParts, Scales } from './factors.js';
 import type { Routines, View } from './routines.js';
 
@@ -19,6 +22,18 @@ export function get(a: Dense, row: number, col: number): unknown {
 
 export function set(a: Dense, row: number, col: number, value: unknown): void {
   a.type.write(a.values, a.offset + row * a.rowStride + col * a.colStride, value);
+}
+
+/** value·factor, for a real factor. */
+export function scaled(type: ElementType, value: unknown, factor: number): unknown {
+  if (factor === 1) return value;
+  if (type.kind !== 'complex') return type.mul(value, type.accept(factor));
+  return { re: (value as Complex).re * factor, im: (value as Complex).im * factor };
+}
+
+/** The columns of a row that lie within the bands. */
+export function spanOf({ cols }: Typed, bands: Bands, row: number): [first: number, end: number] {
+  return [Math.max(0, row - bands.lower), Math.min(cols, row + bands.upper + 1)];
 }
 
 /** Spelled out, so that all views have one hidden class, and reading an entry stays fast. */
@@ -81,6 +96,19 @@ export function* copied(routines: Routines, a: View, target = newMatrix(routines
   return target;
 }
 
+/**
+ * Multiplies A by a power of four if its `largest` entry is so large that sums overflow, or so small
+ * that products lose digits. Returns that factor.
+ */
+export function bringIntoRange(routines: Routines, a: View, largest: number): number {
+  if (!isBuiltinField(a.type)) return 1;
+  const top = a.type === float32 ? 2 ** 120 : 2 ** 1016;
+  let factor = largest > top ? 2 ** -8 : 1;
+  if (largest * top < 2 ** 32) factor = 2 ** 60;
+  scale(numbersOf(routines, a.values), factor);
+  return factor;
+}
+
 /** Clears the elements of the buffer from `from` to `to`. */
 export function clear({ type, values }: Dense, from = 0, to = Infinity): void {
   const parts = widthOf(type);
@@ -116,11 +144,15 @@ export function isFiniteRun(values: FloatArray, from: number, count: number): bo
   return zeroOrNaN === 0;
 }
 
-/** Throws if a matrix with adjacent columns holds NaN or Infinity. */
-export function requireFinite(action: string, a: Dense, node: Node): void {
+/** The largest part of an entry, if they are floats in adjacent columns. Throws unless all are finite. */
+export function requireFinite(action: string, a: Dense, node: Node): number {
   const parts = widthOf(a.type);
+  let largest = 0;
   for (let row = 0; row < a.rows && isBuiltinField(a.type); row++) {
     const from = (a.offset + row * a.rowStride) * parts;
-    if (!isFiniteRun(a.values as FloatArray, from, a.cols * parts)) throw nonFinite(action, node);
+    const values = (a.values as Float64Array).subarray(from, from + a.cols * parts);
+    largest = Math.max(largest, largestOf(values));
   }
+  if (!Number.isFinite(largest)) throw nonFinite(action, node);
+  return largest;
 }

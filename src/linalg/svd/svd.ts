@@ -4,7 +4,7 @@ import type { Node } from '../../graph/node.js';
 import type { Extent } from '../../graph/operators/svd.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
-import { factorsOf } from '../../storage/storage.js';
+import { factorsOf, type Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   applyHessenbergQ,
@@ -22,6 +22,7 @@ import { factorDriver } from '../householder/driver.js';
 import {
   identity,
   load,
+  numbers,
   scaleIntoRange,
   unload,
   withHeads,
@@ -31,6 +32,14 @@ import {
 } from '../householder/workspace.js';
 import { householderQr, upperPart } from '../qr/qr.js';
 import { bidiagonalQr } from './bidiagonal.js';
+
+/** `scaled` holds the singular values times `scale`, which are in range even if they are not. */
+export type SvdFactors<Buffer = object> = Factors<
+  Buffer,
+  'spectrum',
+  SpectrumFactors<Buffer>['parts'] & { scaled: Buffer },
+  { scale: number }
+>;
 
 /** A matrix with this many times more rows than columns is first reduced to its R. */
 const TALL_RATIO = 1.5;
@@ -95,7 +104,7 @@ export function* factorSvd(
   space: Workspace,
   node: Node<'svd'>,
   operand: Operand,
-): Task<SpectrumFactors> {
+): Task<SvdFactors> {
   const isWide = node.rows < node.cols;
   const a = yield* load(space, operand, isWide);
   const factor = yield* scaleIntoRange(a, node);
@@ -103,12 +112,15 @@ export function* factorSvd(
   const { values, left, right } = yield* decompose(space, a, node.params.vectors, node);
   const [u, v] = isWide ? [right, left] : [left, right];
   if (v) yield* fixSigns(v, u);
+  const scaled = numbers(space, values.length);
+  scaled.set(values);
   const parts = {
+    scaled: space.bufferOf(scaled),
     values: space.bufferOf(unloadValues(space, values, node, factor)),
     ...(u && { U: space.bufferOf(yield* unload(space, u, node.type)) }),
     ...(v && { V: space.bufferOf(yield* unload(space, v, node.type)) }),
   };
-  return factorsOf('spectrum', node, parts, {});
+  return factorsOf('spectrum', node, parts, { scale: factor });
 }
 
 function svdDetails({ rows, cols, params: { vectors } }: Node<'svd'>) {

@@ -2,18 +2,12 @@
 import type { Bands } from '../../../graph/properties/structure.js';
 import { isScalable } from '../../../linalg/solve/determinant.js';
 import type { Scales } from '../../../linalg/solve/factors.js';
-import { get, set } from '../../../linalg/solve/views.js';
+import { get, scaled, set } from '../../../linalg/solve/views.js';
 import type { Complex } from '../../../storage/dtype.js';
 import type { ElementType, FloatArray } from '../../../storage/element-type.js';
 import type { Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { pacer } from '../lu/row-operations.js';
-
-export function scaled(type: ElementType, value: unknown, scale: number): unknown {
-  if (scale === 1) return value;
-  if (type.kind !== 'complex') return type.mul(value, type.accept(scale));
-  return { re: (value as Complex).re * scale, im: (value as Complex).im * scale };
-}
 
 /** The power of two that brings `largest` into [1, 2), as far as the type has one. */
 export function scaleFor(type: ElementType, largest: number): number {

@@ -2,13 +2,13 @@
 import { luFlops } from '../../../graph/operators/lu.js';
 import { denseTraffic } from '../../../linalg/cost.js';
 import { isScalable } from '../../../linalg/solve/determinant.js';
-import { get, requireFinite, set, transposed } from '../../../linalg/solve/views.js';
+import { get, requireFinite, scaled, set, transposed } from '../../../linalg/solve/views.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import { toDense } from '../../../storage/convert.js';
 import { forEachStored } from '../../../storage/entries.js';
 import type { Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import { scaled, scaleFor } from '../condition/equilibrate.js';
+import { scaleFor } from '../condition/equilibrate.js';
 import { divideRow, pacer, pivotRow, subtractRow, swapRows } from './row-operations.js';
 
 /** The default tolerance, as a multiple of the longer side times epsilon. */

@@ -54,7 +54,7 @@ export function* invertDense(
   routines: HeapRoutines,
   factors: DenseFactors<Block>,
 ): Task<HeapDense | undefined> {
-  if (factors.kind === 'lu') {
+  if (factors.kind === 'lu' && !factors.parts.scaled) {
     const x = yield* inverseOfLower(routines, packedOf(factors), LOWER | UNIT_DIAGONAL);
     yield* routines.solveTriangular(packedOf(factors), x, UPPER);
     return yield* unscaled(routines, x, factors.parts, factors.parts.pivots);
