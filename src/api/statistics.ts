@@ -11,6 +11,7 @@ import type { DType } from '../storage/dtype.js';
 import { requireOperations } from '../storage/element-type.js';
 import { checkedShape, isList, shown } from './arguments.js';
 import { broadcast, columnFromList, scalarNode } from './blocks.js';
+import { extremeOf } from './entrywise.js';
 import type { Matrix } from './matrix/matrix.js';
 import { inField } from './operands.js';
 import type { AxisOptions } from './reductions.js';
@@ -99,7 +100,10 @@ export function covarianceOf(given: Node, ddof: number, isScaled: boolean): Node
     const shift = apply('scale', [outer, scalarNode('cov', a.type, a.rows)], {});
     products = apply('sub', [products, shift], {});
   }
-  return over(products, Math.max(0, a.rows - ddof));
+  const covariance = over(products, Math.max(0, a.rows - ddof));
+  if (!isScaled || a.type.kind !== 'float') return covariance;
+  // Rounding can take a correlation past ±1, where acos() and sqrt(1 − r²) would give NaN.
+  return extremeOf('corr', 'minimum', extremeOf('corr', 'maximum', covariance, -1), 1);
 }
 
 export function quantileOf(operation: string, a: Node, q: unknown, axis: Axis | undefined): Node {

@@ -55,6 +55,7 @@ function costOf(node: Node, method: EagerMethod, wanted: number): number {
     case 'elimination':
       return eliminationCost(a.rows, node.cols);
     case 'kernel':
+      if (node.op === 'moment') return 8 * sizeOf(a) + 16 * size;
       return node.op === 'reduce' || node.op === 'locate' ? sizeOf(a) + 16 * size : size;
     case 'product': {
       const multiplications = size * a.cols;

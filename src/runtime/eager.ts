@@ -19,6 +19,14 @@ const methods = new Map<Op, EagerMethod | undefined>([
   ['assemble', 'kernel'],
   ['band', 'kernel'],
   ['take', 'kernel'],
+  ['moment', 'kernel'],
+  ['prod', 'kernel'],
+  ['cumsum', 'kernel'],
+  ['sort', 'kernel'],
+  ['argsort', 'kernel'],
+  ['topK', 'kernel'],
+  ['takeAlong', 'kernel'],
+  ['quantile', 'kernel'],
 ]);
 
 /** Undefined for a node that needs a plan. */

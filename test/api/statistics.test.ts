@@ -90,9 +90,10 @@ describe.each([true, false])('with wasm %s', (wasm) => {
     expectClose(X.mean({ axis: 0 }), [1e308, 1e308, 1e308], 1e-14);
     expectClose(X.mean({ axis: 1 }).slice([0, 3]), [1.5e308, 1.5e308, 0], 1e-14);
     expect(X.sum()).toBe(Infinity);
+    expectClose(X.abs().mean(), [1e308], 1e-14);
     const big = 2 ** 1023;
     const Y = repeated([big, big, big, big, -big, -big, -big, -big], format).set(0, 0, big / 2);
-    expect(Y.sum()).toBe(-big / 2);
+    expect([Y.sum(), Y.neg().sum()]).toEqual([-big / 2, big / 2]);
     expect(flat(Y.sum({ axis: 0 }))).toEqual([-big / 2, 0, 0]);
     for (const size of [1e-200, 1e200]) {
       const Z = repeated([0, 2 * size], format);
@@ -145,7 +146,7 @@ it('never makes a sparse matrix dense', async () => {
   const sorted = await S.sort({ axis: 0 }).evalAsync();
   expect([sorted.nnz(), sorted.get(0, 5), sorted.get(n - 1, 5)]).toEqual([3, -2, 6]);
   const tall = S.take({ cols: Array.from({ length: 600 }, (_, j) => j) });
-  configure({ sizeLimit: 2 ** 26 });
+  for (const { bytes } of tall.corr().plan().steps) expect(bytes).toBeLessThan(2 ** 24);
   expectClose(tall.cov().get(5, 5), [(40 - 16 / n) / (n - 1)], 1e-14);
   expectClose(tall.corr().eval().get(2, 2), [1], 1e-14);
 });

@@ -4,7 +4,7 @@ import { requireSameShape } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { OpParams } from '../../graph/operators/index.js';
+import { operatorFor, type OpParams } from '../../graph/operators/index.js';
 import { gridOf, NO_GRID } from '../../storage/drafts/draft.js';
 import type { DType, ElementOf, FieldOf, Promoted } from '../../storage/dtype.js';
 import { entryAt } from '../../storage/entries.js';
@@ -25,9 +25,13 @@ import {
   type ReduceOptions,
   type SumOf,
 } from '../reductions.js';
+import { valueOf } from '../run.js';
 import { meanFrom } from '../statistics.js';
 import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
+
+/** A pending matrix with more entries is not evaluated just to check a sum that is not finite. */
+const LARGEST_SUMMED_AGAIN = 2 ** 24;
 
 /** Single values. Each is planned together with the graph beneath it. */
 export abstract class MatrixScalars<D extends DType> extends MatrixCore<D> {
@@ -64,13 +68,13 @@ export abstract class MatrixScalars<D extends DType> extends MatrixCore<D> {
    * A.div(A.sum({ lazy: true })); // one plan
    */
   sum<const O extends ReduceOptions = object>(options?: O): Reduced<SumOf<D>, O> {
-    return this.result(reduced('sum', widened(this.share()), options), options);
+    return this.summed(() => reduced('sum', widened(this.share()), options), options);
   }
 
   /** The mean of the entries. */
   mean<const O extends ReduceOptions = object>(options?: O): Reduced<FieldOf<D>, O> {
-    const sum = reduced('sum', inField(this.share()), options, 'mean');
-    return this.result(meanFrom(sum as Node<'reduce'>), options);
+    const sum = (): Node => reduced('sum', inField(this.share()), options, 'mean');
+    return this.summed(() => meanFrom(sum() as Node<'reduce'>), options);
   }
 
   /** The smallest entry, or NaN if there is one. Absent entries count as zeros. */
@@ -171,6 +175,16 @@ export abstract class MatrixScalars<D extends DType> extends MatrixCore<D> {
   private result<R>(node: Node, options: AxisOptions | undefined, readWhole?: Node): R {
     if (options?.lazy || options?.axis !== undefined) return this.derive(node) as R;
     return (readWhole ? readReduction(node, readWhole) : readScalar(node)) as R;
+  }
+
+  /** A sum that is fused with a chain can overflow on the way. One of stored entries does not. */
+  private summed<R>(build: () => Node, options: AxisOptions | undefined): R {
+    const { op } = this.share();
+    const result = this.result<R>(build(), options);
+    if (typeof result !== 'number' || Number.isFinite(result)) return result;
+    if (!operatorFor(op).entrywise || this.size > LARGEST_SUMMED_AGAIN) return result;
+    valueOf(this.held);
+    return this.result(build(), options);
   }
 
   private located(fn: 'min' | 'max', options: ReduceOptions | undefined): Node {

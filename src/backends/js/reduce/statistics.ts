@@ -2,7 +2,7 @@
 import { float64 } from '../../../storage/builtin-types.js';
 import type { ElementType } from '../../../storage/element-type.js';
 import { lineKernel, type Line } from './lines.js';
-import { pairwise, safeScale, type Fold } from './reduce.js';
+import { foldFor, pairwise, safeScale, type Fold } from './reduce.js';
 
 /** float32 is rounded only at the end. */
 function workingType(type: ElementType): ElementType {
@@ -28,10 +28,14 @@ function average(line: Line, divisor: number, term: (element: unknown) => unknow
 }
 
 function meanOf(line: Line): unknown {
-  const mean = average(line, line.length, (x) => x);
-  if (line.matrix.type.kind !== 'float' || Number.isFinite(mean)) return mean;
-  const scale = safeScale(Infinity);
-  return (average(line, line.length, (x) => (x as number) * scale) as number) / scale;
+  const { matrix, start, stride, stored, length } = line;
+  if (matrix.type.kind !== 'float') return average(line, length, (x) => x);
+  const meanAt = (scale: number): number => {
+    const sum = pairwise(foldFor(float64, 'sum', scale), matrix.values, start, stride, stored);
+    return (sum as number) / length / scale;
+  };
+  const mean = meanAt(1);
+  return Number.isFinite(mean) ? mean : meanAt(safeScale(Infinity));
 }
 
 /** Only floats have a standard deviation here, which is found even where its square is out of range. */
