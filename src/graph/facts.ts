@@ -12,6 +12,8 @@ export interface Scan<T> {
 export interface Property<T> extends Scan<T> {
   /** `facts` answers for other properties; this one's answers for the inputs are given. */
   infer(node: Node, inputs: readonly T[], facts: Facts): T;
+  /** True where `infer` reads no input's answer. The data beneath is then neither scanned nor guarded. */
+  ignoresInputs?(node: Node): boolean;
 }
 
 /** A property to scan for, or the key of factors whose kind is wanted. */
@@ -91,7 +93,8 @@ export class Facts {
     for (let node = stack.pop(); node; node = stack.pop()) {
       if (table.has(node)) continue;
       const depth = stack.push(node);
-      const { origin, inputs } = node;
+      const { origin } = node;
+      const inputs = property.ignoresInputs?.(node) ? [] : node.inputs;
       for (const source of origin ? [origin] : inputs) if (!table.has(source)) stack.push(source);
       if (stack.length > depth) continue;
       stack.pop();

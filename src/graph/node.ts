@@ -31,28 +31,35 @@ export const NODE_BYTES = 256;
 /** A leaf that has been read this often is held by the caller anyway. */
 const MOST_FRESH_READERS = 3;
 
+/** Keeps the load a small integer, which engines store without a box. */
+const MOST_LOAD = 2 ** 29;
+
 let nodesMade = 0;
 
 export function bytesHeldBy({ type, values }: Storage): number {
   return values.length * (type.bytes || NODE_BYTES);
 }
 
-/** Counts a new reader of each input. An input's load goes to its first reader, so sharing never doubles it. */
-function read(inputs: readonly Node[]): number {
-  let leaves = NODE_BYTES;
-  let sum = 0;
-  let most = 0;
+/** A formula no deeper than this is taken to be a new branch, and a deeper one to be the chain itself. */
+const DEEPEST_BRANCH = 16;
+
+/** Counts a new reader of each input, and estimates its load without counting a shared chain twice. */
+function read(reader: Node): void {
+  const { inputs } = reader;
+  let added = NODE_BYTES;
+  let chain = 0;
   for (let i = 0; i < inputs.length; i++) {
     const input = inputs[i];
     const earlier = input.readers++;
     if (input.value) {
-      if (earlier < MOST_FRESH_READERS) leaves += bytesHeldBy(input.value);
-    } else {
-      if (earlier === 0) sum += input.load;
-      most = Math.max(most, input.load);
+      if (earlier < MOST_FRESH_READERS) added += bytesHeldBy(input.value);
+      continue;
     }
+    if (earlier === 0 && input.depth < DEEPEST_BRANCH) added += input.load;
+    else chain = Math.max(chain, input.load);
+    reader.depth = Math.max(reader.depth, input.depth + 1);
   }
-  return leaves + Math.max(sum, most);
+  reader.load = Math.min(added + chain, MOST_LOAD);
 }
 
 /** One operation in an expression. Its meaning never changes, though evaluation makes it a leaf. */
@@ -71,8 +78,10 @@ export class Node<K extends Op = Op> implements Signature {
   lastWork = 0;
   /** How many nodes were built on this one. More than one means that it may be needed again. */
   readers = 0;
-  /** Roughly the bytes that its pending formula has come to hold since it was last weighed. NaN if it must stay pending. */
+  /** Roughly the bytes that its pending formula has come to hold since it was last weighed. */
   load = 0;
+  /** The longest path of pending operations beneath it, when it was built. */
+  depth = 0;
   /** Nodes in the order of this number are in the order of the user's program. */
   readonly serial = nodesMade++;
   /** During an eager evaluation: its value, which may be a view of scratch memory. */
@@ -90,7 +99,7 @@ export class Node<K extends Op = Op> implements Signature {
     this.rows = signature.rows;
     this.cols = signature.cols;
     this.layout = signature.layout;
-    this.load = read(inputs);
+    read(this);
   }
 }
 

@@ -2,7 +2,7 @@
 import type { Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { operatorOf } from '../graph/operators/index.js';
-import { eagerMethodOf, invertedSide, type EagerMethod } from '../runtime/eager.js';
+import { eagerMethodOf, functionOf, invertedSide, type EagerMethod } from '../runtime/eager.js';
 import { MOST_EAGER_ENTRIES } from '../runtime/machine.js';
 import { holdsNumbers } from '../storage/element-type.js';
 import { entrywiseFunction } from '../storage/entrywise-functions.js';
@@ -33,6 +33,10 @@ export function skipsSearch(root: Node): boolean {
   return root.type.kind === 'float' && isTiny(root);
 }
 
+function picksEntries({ op }: Node): boolean {
+  return op === 'take' || op === 'toFormat';
+}
+
 function eliminationCost(order: number, sides: number): number {
   // A planned solve has a far larger fixed cost than other steps.
   return order > LARGEST_ELIMINATED ? Infinity : (order * order * (order / 3 + sides)) / 8;
@@ -44,19 +48,19 @@ function costOf(node: Node, method: EagerMethod, wanted: number): number {
   const { inputs } = node;
   const a = inputs[0];
   if (method === 'view') return a.layout === 'dense' ? 0 : 8 * Math.min(node.rows, node.cols);
+  // A few lines of a sparse matrix are never written out.
+  if (a.layout === 'sparse' && node.layout === 'sparse' && picksEntries(node))
+    return 32 * Math.min(node.rows, node.cols) ** 2 + size / 8;
   if (size > MOST_EAGER_ENTRIES) return Infinity;
   switch (method) {
-    case 'entrywise': {
-      const fn = operatorOf(node).entrywise?.(node);
-      return size > MOST_UNSEARCHED_ENTRIES && fn && !entrywiseFunction(fn).isCheap
-        ? 8 * size
-        : size;
-    }
+    case 'entrywise':
+      if (size <= MOST_UNSEARCHED_ENTRIES) return size;
+      return entrywiseFunction(functionOf(node)).isCheap ? size : 8 * size;
     case 'elimination':
       return eliminationCost(a.rows, node.cols);
     case 'kernel':
-      if (node.op === 'moment') return 8 * sizeOf(a) + 16 * size;
-      return node.op === 'reduce' || node.op === 'locate' ? sizeOf(a) + 16 * size : size;
+      if (node.op === 'take') return size;
+      return node.op === 'reduce' ? sizeOf(a) + 16 * size : size + 6 * sizeOf(a);
     case 'product': {
       const multiplications = size * a.cols;
       if (invertedSide(node) >= 0) return eliminationCost(a.cols, size / (a.cols || 1));
@@ -120,7 +124,7 @@ export function eagerOrder(roots: readonly Node[]): readonly Node[] | undefined 
   for (const root of roots) {
     // A sparse result has to be a part of its operand, since all else is computed dense.
     if (root.layout !== 'sparse') wanted += sizeOf(root);
-    else if (root.op !== 'take' && eagerMethodOf(root) !== 'view') return undefined;
+    else if (!picksEntries(root) && eagerMethodOf(root) !== 'view') return undefined;
   }
   const isSmall =
     wanted <= MOST_EAGER_ENTRIES * roots.length && !roots.some(isAnnotated) && roots.every(visit);

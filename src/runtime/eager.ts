@@ -3,36 +3,50 @@
 import type { Node } from '../graph/node.js';
 import { operatorOf, type Op } from '../graph/operators/index.js';
 import { holdsNumbers } from '../storage/element-type.js';
+import type { FunctionName } from '../storage/entrywise-functions.js';
 
 /** `kernel` calls the operation's first JavaScript kernel, which must take dense operands and no choice. */
 export type EagerMethod = 'view' | 'entrywise' | 'product' | 'elimination' | 'kernel';
 
+const ELIMINATIONS: readonly Op[] = ['solve', 'inverse', 'det'];
+const KERNELS: readonly Op[] = [
+  'reduce',
+  'locate',
+  'cast',
+  'mask',
+  'toFormat',
+  'assemble',
+  'band',
+  'take',
+  'moment',
+  'prod',
+  'cumsum',
+  'sort',
+  'argsort',
+  'quantile',
+  'topK',
+  'takeAlong',
+];
+
 const methods = new Map<Op, EagerMethod | undefined>([
-  ['matmul', 'product'],
-  ['solve', 'elimination'],
-  ['inverse', 'elimination'],
-  ['det', 'elimination'],
-  ['reduce', 'kernel'],
-  ['locate', 'kernel'],
-  ['cast', 'kernel'],
-  ['mask', 'kernel'],
-  ['assemble', 'kernel'],
-  ['band', 'kernel'],
-  ['take', 'kernel'],
-  ['moment', 'kernel'],
-  ['prod', 'kernel'],
-  ['cumsum', 'kernel'],
-  ['sort', 'kernel'],
-  ['argsort', 'kernel'],
-  ['topK', 'kernel'],
-  ['takeAlong', 'kernel'],
-  ['quantile', 'kernel'],
+  ...ELIMINATIONS.map((op) => [op, 'elimination'] as const),
+  ...KERNELS.map((op) => [op, 'kernel'] as const),
 ]);
+
+function isSum(op: Op): op is 'add' | 'sub' {
+  return op === 'add' || op === 'sub';
+}
+
+/** The function that an entry-wise node applies. */
+export function functionOf(node: Node): FunctionName {
+  return isSum(node.op) ? node.op : (operatorOf(node).entrywise?.(node) as FunctionName);
+}
 
 /** Undefined for a node that needs a plan. */
 export function eagerMethodOf(node: Node): EagerMethod | undefined {
   const { op, type } = node;
-  let method = methods.get(op);
+  // The commonest operations skip the tables.
+  let method = op === 'matmul' ? 'product' : isSum(op) ? 'entrywise' : methods.get(op);
   if (!method) {
     const { view, entrywise } = operatorOf(node);
     methods.set(op, (method = view ? 'view' : entrywise && 'entrywise'));

@@ -9,6 +9,7 @@ import { BANDS } from './structure.js';
 
 export const ZERO: Property<boolean> = {
   scan: hasOnlyZeros,
+  ignoresInputs: (node) => !operatorOf(node).zero && !operatorOf(node).view,
   infer(node, inputs, facts) {
     const operator = operatorOf(node);
     return operator.zero?.(node, inputs, facts) ?? (operator.view !== undefined && inputs[0]);
@@ -26,6 +27,7 @@ function scanIdentity(storage: Storage): boolean {
 
 export const IDENTITY: Property<boolean> = {
   scan: scanIdentity,
+  ignoresInputs: (node) => !operatorOf(node).identity,
   infer: (node, inputs, facts) => operatorOf(node).identity?.(node, inputs, facts) ?? false,
 };
 

@@ -4,14 +4,18 @@ import { is, type Node } from '../../../graph/node.js';
 import { sizeOf } from '../../../graph/operator.js';
 import { operatorOf, type Op } from '../../../graph/operators/index.js';
 import type { RunContext } from '../../../runtime/device.js';
-import { eagerMethodOf, invertedSide, type EagerMethod } from '../../../runtime/eager.js';
+import {
+  eagerMethodOf,
+  functionOf,
+  invertedSide,
+  type EagerMethod,
+} from '../../../runtime/eager.js';
 import type { Kernel } from '../../../runtime/kernel.js';
 import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
-import type { FunctionName } from '../../../storage/entrywise-functions.js';
-import { convert } from '../../../storage/convert.js';
-import type { Dense, Storage } from '../../../storage/storage.js';
+import { convert, toCompressed } from '../../../storage/convert.js';
+import type { Compressed, Dense, Storage } from '../../../storage/storage.js';
 import { isTask, runSync } from '../../../task.js';
 import { jsKernels } from '../index.js';
 import { determinantOf, solveInto } from './elimination.js';
@@ -21,6 +25,8 @@ import { lastingDense, releaseScratch, scratchDense } from './memory.js';
 const RUN: RunContext = { isAsync: false, checkSingular: true };
 /** Thrown to give up. It is made once, as a stack trace would cost more than the formula. */
 const NEEDS_PLAN = new Error();
+
+const CROSSING_RATIO = 64;
 
 const kernels: Partial<Record<Op, Kernel>> = {};
 
@@ -50,8 +56,32 @@ function denseValueOf(node: Node): Dense {
   return dense;
 }
 
-function isCompressed({ format }: Storage): boolean {
-  return format === 'csr' || format === 'csc';
+function isCompressed(value: Storage): value is Compressed {
+  return value.format === 'csr' || value.format === 'csc';
+}
+
+interface Crossings {
+  /** A reshaped matrix has the same values, but other starts. */
+  readonly starts: Int32Array;
+  lines: number;
+  turned?: Compressed;
+}
+
+const crossings = new WeakMap<object, Crossings>();
+
+/** A loop over the columns of CSR would search every row for each, so at break-even it gets a CSC copy. */
+function sparseSlice(node: Node, a: Compressed): Storage {
+  const { starts, indices, values, rows, cols } = a;
+  const [lines, across] = a.format === 'csr' ? [node.rows, node.cols] : [node.cols, node.rows];
+  if (lines <= CROSSING_RATIO * across) return runKernel(node, [a]);
+  const format = a.format === 'csr' ? 'csc' : 'csr';
+  let known = crossings.get(values);
+  if (known?.starts !== starts) crossings.set(values, (known = { starts, lines: 0 }));
+  known.lines += lines;
+  if (known.lines > indices.length + rows + cols) known.turned ??= toCompressed(a, format);
+  // The copy drops stored zeros, which a NaN tells from absent ones.
+  if (known.turned?.indices.length !== indices.length) return runKernel(node, [a]);
+  return toCompressed(runKernel(node, [{ ...known.turned, format, rows, cols }]), a.format);
 }
 
 function viewOf(node: Node, value: Storage): Storage {
@@ -62,7 +92,7 @@ function viewOf(node: Node, value: Storage): Storage {
     return { format, type, rows, cols, values, offset, rowStride, colStride };
   }
   if (geometry) return { ...value, ...geometry } as Storage;
-  if (node.op === 'slice' && isCompressed(value)) return runKernel(node, [value]);
+  if (node.op === 'slice' && isCompressed(value)) return sparseSlice(node, value);
   const dense = contiguous(denseValueOf(node.inputs[0]));
   if (dense === value) throw NEEDS_PLAN;
   return viewOf(node, dense);
@@ -92,8 +122,13 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
   const a = denseValueOf(side === 0 ? inputs[0].inputs[0] : inputs[0]);
   const b = inputs.length > 1 ? denseValueOf(side === 1 ? inputs[1].inputs[0] : inputs[1]) : a;
   if (method === 'entrywise') {
-    const fn = operatorOf(node).entrywise?.(node) as FunctionName;
-    applyEntrywise(target, fn, a, b, inputs.length > 2 ? denseValueOf(inputs[2]) : target);
+    applyEntrywise(
+      target,
+      functionOf(node),
+      a,
+      b,
+      inputs.length > 2 ? denseValueOf(inputs[2]) : target,
+    );
   } else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
   else if (side < 0 && method === 'product') multiply(target, a, b);
   else if (is(node, 'det')) target.values[target.offset] = determinantOf(a, node.params.part);
@@ -114,6 +149,13 @@ function compute(node: Node, isKept: boolean): Storage {
   let value;
   if (method === 'view') {
     value = viewOf(node, heldBy(node.inputs[0]));
+  } else if (is(node, 'toFormat')) {
+    const held = heldBy(node.inputs[0]);
+    // Zeros that were written out cannot be told from stored ones.
+    if (held.format === 'dense' && node.layout !== 'dense' && node.inputs[0].layout !== 'dense')
+      throw NEEDS_PLAN;
+    value =
+      isCompressed(held) && held.format === node.params.format ? held : runKernel(node, [held]);
   } else if (method === 'kernel') {
     const operands = node.inputs.map((input, i) => {
       const held = heldBy(input);
