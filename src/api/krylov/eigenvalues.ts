@@ -11,15 +11,10 @@ import { requireSquare } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
 import type { Mass } from '../../linalg/krylov/basis.js';
-import {
-  hermitianPairs,
-  isHermitian,
-  type Eigenpair,
-  type Pencil,
-} from '../../linalg/krylov/hermitian.js';
-import { MERITS, type Which } from '../../linalg/krylov/lanczos.js';
+import { hermitianPairs, type Eigenpair, type Pencil } from '../../linalg/krylov/hermitian.js';
+import { meritOf, type Which } from '../../linalg/krylov/search.js';
 import { factorBelow, stepsBeforeFactoring } from '../../linalg/krylov/shifts.js';
-import type { LinearMap, Space } from '../../linalg/krylov/space.js';
+import { isHermitian, type LinearMap, type Space } from '../../linalg/krylov/space.js';
 import type { BuiltinDType } from '../../storage/dtype.js';
 import { widthOf, type ElementType } from '../../storage/element-type.js';
 import { diagonalOf, type Compressed } from '../../storage/storage.js';
@@ -136,7 +131,7 @@ function* innerProduct(space: Space, mass: Node, rows: Node): Task<Mass> {
 }
 
 function* requireHermitian(pencil: Pencil, node: Node, multiply: LinearMap): Task<void> {
-  if (yield* isHermitian(pencil, multiply)) return;
+  if (yield* isHermitian(pencil.space, multiply, pencil.length)) return;
   const [kind, mirror] = node.type.kind === 'complex' ? ['Hermitian', 'Aᴴ'] : ['symmetric', 'Aᵀ'];
   throw new ShapeError(
     `eigsh needs a ${kind} matrix, and ${describe(node)} is not. Use eigs(), or pass (A + ${mirror}) / 2.`,
@@ -246,7 +241,7 @@ function* eigenpairs<D extends BuiltinDType>(
     );
   }
   const rank = ({ value }: Eigenpair): number =>
-    shift === undefined ? -MERITS[which](value) : Math.abs(value - shift);
+    shift === undefined ? -meritOf(which, value) : Math.abs(value - shift);
   pairs.sort((first, second) => rank(first) - rank(second));
   return {
     values: vector(pairs.map(({ value }) => value)),

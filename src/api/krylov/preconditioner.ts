@@ -18,12 +18,13 @@ export function sourceOf(name: PreconditionerName, a: Node): Node {
 }
 
 /** Where the diagonal has a zero, its largest magnitude stands in. */
-function invertedDiagonal({ type, rows, values }: Storage): Storage {
+function invertedDiagonal({ type, rows, values }: Storage, takesMagnitudes: boolean): Storage {
   let largest = 0;
   for (let i = 0; i < rows; i++) largest = Math.max(largest, type.magnitude(type.read(values, i)));
   const inverted = type.allocate(rows);
   for (let i = 0; i < rows; i++) {
-    const entry = type.read(values, i);
+    const given = type.read(values, i);
+    const entry = takesMagnitudes ? type.accept(type.magnitude(given)) : given;
     type.write(
       inverted,
       i,
@@ -36,12 +37,13 @@ function invertedDiagonal({ type, rows, values }: Storage): Storage {
 /** `source` must have been evaluated. */
 export function* preconditionerFrom(
   source: Node,
-  isDefinite: boolean,
+  method: string,
   { subject }: Iteration,
 ): Task<Binder> {
   const value = valueOf(source);
+  const isDefinite = method !== 'gmres' && method !== 'bicgstab';
   if (value.format === 'dense') {
-    const inverse = toCompressed(invertedDiagonal(value), 'csr');
+    const inverse = toCompressed(invertedDiagonal(value, method === 'minres'), 'csr');
     return (space) => space.productWith(inverse);
   }
   const factors = yield* incompleteLu(value as Modified, isDefinite);

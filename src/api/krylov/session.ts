@@ -29,8 +29,8 @@ export interface IterationOptions {
   /** The relative residual to reach. Default: 1e-8. */
   tolerance?: number;
   /**
-   * The steps after which it gives up. Default: ten for each unknown, and at least 1000. For
-   * eigenvalues and singular values, ten times that.
+   * The steps after which it gives up. Default: ten for each unknown, and at least 1000. Twice that
+   * for `lsqr`, and ten times for eigenvalues and singular values.
    */
   maxSteps?: number;
   /** Stops the iteration, which then throws the signal's reason. */

@@ -1,4 +1,4 @@
-// The iterative solvers: cg, gmres, bicgstab and lsqr.
+// The iterative solvers: cg, minres, gmres, bicgstab and lsqr.
 import { DTypeError, ShapeError } from '../../errors.js';
 import { adjoint, apply, cast, matmul } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
@@ -9,15 +9,18 @@ import { conjugateGradients } from '../../linalg/krylov/cg.js';
 import { restartedGmres } from '../../linalg/krylov/gmres.js';
 import { iterate, type Method } from '../../linalg/krylov/iteration.js';
 import { leastSquares } from '../../linalg/krylov/lsqr.js';
+import { minimalResiduals } from '../../linalg/krylov/minres.js';
 import type { Space, Vector } from '../../linalg/krylov/space.js';
 import { complex128, float64 } from '../../storage/builtin-types.js';
 import type { BuiltinDType } from '../../storage/dtype.js';
+import { widthOf } from '../../storage/element-type.js';
 import { denseOf } from '../../storage/storage.js';
 import { runAsync, runSync, type Task } from '../../task.js';
 import { nodeOf } from '../matrix/core.js';
 import { Matrix } from '../matrix/matrix.js';
 import { requireOneOf } from '../options.js';
-import { valueOf } from '../run.js';
+import { entriesOf } from './arrays.js';
+import { operatorNode, requireEntries, type Operator } from './linear-operator.js';
 import { lengthOf, Operators } from './operator.js';
 import { preconditionerFrom, sourceOf } from './preconditioner.js';
 import {
@@ -25,6 +28,7 @@ import {
   evaluated,
   inSpace,
   iterationFor,
+  requireKnownOptions,
   type IterationOptions,
 } from './session.js';
 
@@ -34,10 +38,11 @@ export interface IterativeOptions extends IterationOptions {
   x0?: Matrix<BuiltinDType>;
   /**
    * `'jacobi'` divides by the diagonal. `'incomplete'` is an LU or Cholesky factorisation without fill,
-   * and forms the matrix. A matrix or a lazy expression is multiplied by, and should be near A⁻¹. For
-   * `lsqr`, all three stand for AᴴA in place of A.
+   * and forms the matrix. A matrix, a lazy expression or a `linearOperator()` is multiplied by, and
+   * should be near A⁻¹. For `lsqr`, all stand for AᴴA in place of A. For `minres`, it must be positive
+   * definite, and `'jacobi'` takes magnitudes.
    */
-  preconditioner?: 'jacobi' | 'incomplete' | Matrix<BuiltinDType>;
+  preconditioner?: 'jacobi' | 'incomplete' | Operator;
 }
 
 /** Options of `gmres()`. */
@@ -56,12 +61,12 @@ export interface IterativeSolution<D extends BuiltinDType> {
   residual: number;
 }
 
-/** The signature of `cg()`, `gmres()`, `bicgstab()` and `lsqr()`. */
+/** The signature of `cg()`, `minres()`, `gmres()`, `bicgstab()` and `lsqr()`. */
 export type IterativeSolver<Options = IterativeOptions> = <
   A extends BuiltinDType,
   B extends BuiltinDType,
 >(
-  A: Matrix<A>,
+  A: Operator<A>,
   b: Matrix<B>,
   options?: Options,
 ) => IterativeSolution<A | B>;
@@ -71,15 +76,16 @@ export type AsyncIterativeSolver<Options = IterativeOptions> = <
   A extends BuiltinDType,
   B extends BuiltinDType,
 >(
-  A: Matrix<A>,
+  A: Operator<A>,
   b: Matrix<B>,
   options?: Options,
 ) => Promise<IterativeSolution<A | B>>;
 
-type Name = 'cg' | 'gmres' | 'bicgstab' | 'lsqr';
+type Name = 'cg' | 'minres' | 'gmres' | 'bicgstab' | 'lsqr';
 
 function methodOf(name: Name, { restart = 50 }: GmresOptions): Method {
   if (name === 'cg') return conjugateGradients;
+  if (name === 'minres') return minimalResiduals;
   if (name === 'lsqr') return leastSquares;
   if (name === 'bicgstab') return stabilizedBiconjugateGradients;
   checkedCount(name, 'restart', restart, 1);
@@ -92,10 +98,16 @@ function checkedOperands(
   given: unknown,
   { x0, preconditioner }: IterativeOptions,
 ) {
-  const a = nodeOf(name, A);
+  const a = operatorNode(name, A);
   if (name !== 'lsqr') requireSquare(name, a, 'Use lsqr() for least squares.');
-  const shaped = (what: string, operand: unknown, rows: number, cols: number): Node => {
-    const node = nodeOf(`${name}: ${what}`, operand);
+  const shaped = (
+    what: string,
+    operand: unknown,
+    rows: number,
+    cols: number,
+    read = nodeOf,
+  ): Node => {
+    const node = read(`${name}: ${what}`, operand);
     if (node.rows === rows && node.cols === cols) return node;
     throw new ShapeError(
       `${name}: ${what} must be ${rows}×${cols} for ${describe(a)}, but is ${describe(node)}.`,
@@ -106,7 +118,7 @@ function checkedOperands(
   const isNamed = preconditioner === undefined || typeof preconditioner === 'string';
   const inverse = isNamed
     ? undefined
-    : shaped('the preconditioner', preconditioner, a.cols, a.cols);
+    : shaped('the preconditioner', preconditioner, a.cols, a.cols, operatorNode);
 
   const isComplex = a.type.kind === 'complex' || b.type.kind === 'complex';
   for (const node of [a, b, guess, inverse]) {
@@ -126,9 +138,14 @@ function* solution<D extends BuiltinDType>(
   options: GmresOptions,
   isAsync: boolean,
 ): Task<IterativeSolution<D>> {
+  requireKnownOptions(name, options, [
+    'x0',
+    'preconditioner',
+    ...(name === 'gmres' ? ['restart'] : []),
+  ]);
   const { a, b, guess, inverse, type } = checkedOperands(name, A, given, options);
   const method = methodOf(name, options);
-  const iteration = iterationFor(name, a, options);
+  const iteration = iterationFor(name, a, options, name === 'lsqr' ? 20 : 10);
   const operators = new Operators(type);
   const need = (node: Node): Node => (operators.needed.add(node), node);
   const column = (node: Node): Node =>
@@ -144,18 +161,23 @@ function* solution<D extends BuiltinDType>(
       'jacobi',
       'incomplete',
     ] as const);
+    requireEntries(
+      `${name}: the preconditioner '${kind}'`,
+      a,
+      'Pass a matrix or an operator near A⁻¹.',
+    );
     const matrix = cast(a, type);
     source = need(sourceOf(kind, backward ? matmul(adjoint(matrix), matrix) : matrix));
   }
   yield* evaluated(operators.needed, isAsync, options);
-  if (source)
-    preconditioner = yield* preconditionerFrom(source, name === 'cg' || name === 'lsqr', iteration);
+  if (source) preconditioner = yield* preconditionerFrom(source, name, iteration);
 
   return yield* inSpace(isAsync, function* (space) {
     const x = loaded(space, lengthOf(type, a.cols), start);
     const system = {
       space,
       iteration,
+      width: widthOf(type),
       x,
       multiply: yield* forward(space),
       multiplyAdjoint: backward && (yield* backward(space)),
@@ -178,16 +200,16 @@ function* solution<D extends BuiltinDType>(
 
 function loaded(space: Space, length: number, node: Node | undefined): Vector {
   const vector = space.create(length);
-  if (node) space.write(vector, valueOf(node).values as Float64Array);
+  if (node) space.write(vector, entriesOf(node, node.type));
   return vector;
 }
 
 function solver(name: Name): IterativeSolver<GmresOptions> {
-  return (A, b, options = {}) => runSync(solution(name, A, b, options, false), options.signal);
+  return (A, b, options = {}) => runSync(solution(name, A, b, options, false), options?.signal);
 }
 
 function asyncSolver(name: Name): AsyncIterativeSolver<GmresOptions> {
-  return (A, b, options = {}) => runAsync(solution(name, A, b, options, true), options.signal);
+  return (A, b, options = {}) => runAsync(solution(name, A, b, options, true), options?.signal);
 }
 
 /**
@@ -202,6 +224,18 @@ export const cg: IterativeSolver = /* @__PURE__ */ solver('cg');
 
 /** Like `cg`, with the heavy work off the calling thread. */
 export const cgAsync: AsyncIterativeSolver = /* @__PURE__ */ asyncSolver('cg');
+
+/**
+ * Solves A·x = b by MINRES, for a symmetric or Hermitian A that need not be definite. Otherwise like
+ * `cg`.
+ *
+ * @example
+ * const { x } = minres(matrix([[0, 2], [2, -1]]), vector([2, 1])); // 1 and 1
+ */
+export const minres: IterativeSolver = /* @__PURE__ */ solver('minres');
+
+/** Like `minres`, with the heavy work off the calling thread. */
+export const minresAsync: AsyncIterativeSolver = /* @__PURE__ */ asyncSolver('minres');
 
 /**
  * Solves A·x = b by restarted GMRES, for any regular A. Otherwise like `cg`.
@@ -222,7 +256,7 @@ export const bicgstabAsync: AsyncIterativeSolver = /* @__PURE__ */ asyncSolver('
 
 /**
  * Minimises ‖A·x − b‖ by LSQR, for an A of any shape. With r = b − A·x, the residual is the smaller
- * of ‖r‖ / ‖b‖ and ‖Aᴴr‖ / (‖A‖‖r‖). Otherwise like `cg`.
+ * of ‖r‖ / ‖b‖ and ‖Aᴴr‖ / (σ‖r‖), where σ estimates A's smallest singular value. Otherwise like `cg`.
  *
  * @example
  * const { x } = lsqr(randn(50, 10, { seed: 1 }), ones(50, 1));

@@ -88,10 +88,11 @@ export class Basis {
 
   /**
    * Makes vector `index` a unit vector orthogonal to those before it, by classical Gram–Schmidt.
-   * A pass that cancels much is repeated (Daniel, Gragg, Kaufman and Stewart, 1976). Taking the
-   * `recent` vectors out first saves that where they hold most of it, as in Lanczos.
+   * A pass is repeated if it leaves less than `leastLeft` times what it removes (Daniel, Gragg,
+   * Kaufman and Stewart, 1976). Taking the `recent` vectors out first saves that where they hold
+   * most of it, as in Lanczos.
    */
-  *orthonormalize(index: number, recent = 0): Task<Orthogonalized> {
+  *orthonormalize(index: number, recent = 0, leastLeft = 1): Task<Orthogonalized> {
     const x = this.at(index);
     const parts = new Float64Array(index * this.width);
     parts.set(yield* this.subtract(x, index - recent, index), (index - recent) * this.width);
@@ -101,7 +102,7 @@ export class Basis {
       const length = yield* this.norm(x);
       if (!Number.isFinite(length)) return { parts, length };
       if (!Number.isFinite(1 / length)) break;
-      if (length > normOf(removed)) {
+      if (length > leastLeft * normOf(removed)) {
         yield* assign(this.space, x, 1 / length, x);
         return { parts, length };
       }

@@ -15,7 +15,7 @@ export function conjugateGradients(system: System): Cycles {
   function positive(value: number, what: string): number {
     if (iteration.finite(value) > 0) return value;
     throw new NotPositiveDefiniteError(
-      `${iteration.subject} found at step ${iteration.steps + 1} that ${what} is not positive definite. Use gmres() or solve().`,
+      `${iteration.subject} found at step ${iteration.steps + 1} that ${what} is not positive definite. Use minres(), gmres() or solve().`,
     );
   }
 

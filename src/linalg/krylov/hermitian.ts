@@ -3,22 +3,11 @@
 import type { Task } from '../../task.js';
 import { Basis, type Mass } from './basis.js';
 import type { Iteration } from './iteration.js';
-import { Lanczos, productError, type Locked, type Which } from './lanczos.js';
+import { Lanczos, type Locked } from './lanczos.js';
 import type { Diagonalize } from './projection.js';
-import {
-  composed,
-  fillRandom,
-  norm,
-  randomValues,
-  type LinearMap,
-  type Space,
-  type Vector,
-} from './space.js';
+import { DRIFT, ROUNDING, roundingIn, type Which } from './search.js';
+import { composed, norm, type LinearMap, type Space } from './space.js';
 
-/** A residual within this many rounding errors is as small as can be asked. */
-const ROUNDINGS = 64;
-/** What many restarts can leave in a residual, as a share of the largest eigenvalue. */
-const DRIFT = 2000 * Number.EPSILON;
 /** Below this share of the largest, an eigenvalue is the square of a vector's rounding error. */
 const VANISHING = 1e-24;
 
@@ -52,45 +41,6 @@ export interface Eigenpair {
   readonly residual: number;
 }
 
-/** Whether Re(yᴴ·A·x) = Re(xᴴ·A·y) for two pseudo-random vectors. */
-export function* isHermitian(
-  { space, iteration, length }: Pencil,
-  multiply: LinearMap,
-): Task<boolean> {
-  const vectors = [space.create(length), space.create(length), space.create(length)];
-  const [x, y, image] = vectors;
-  yield* fillRandom(space, x, 0);
-  yield* fillRandom(space, y, 1);
-  yield* multiply(image, x);
-  const there = iteration.finite(yield* space.dot(y, image));
-  const scale = yield* norm(space, image);
-  yield* multiply(image, y);
-  const back = yield* space.dot(x, image);
-  vectors.forEach((vector) => space.release(vector));
-  return Math.abs(there - back) <= Math.sqrt(Number.EPSILON) * scale;
-}
-
-/**
- * What rounding alone leaves in A·x: the product's own error, and the effect of an error in the last
- * place of each entry of x. Unlike ε‖A‖, it ignores large entries that x does not meet.
- */
-export function* roundingIn(space: Space, multiply: LinearMap, x: Vector): Task<number> {
-  const [disturbed, image] = [space.create(x.length), space.create(x.length)];
-  yield* productError(space, multiply, image, x);
-  const own = yield* norm(space, image);
-  const factors = randomValues(x.length, 0);
-  const entries = yield* space.read(x);
-  space.write(
-    disturbed,
-    entries.map((entry, i) => entry * (factors[i] + Math.sign(factors[i]))),
-  );
-  yield* multiply(image, disturbed);
-  const inherited = Number.EPSILON * (yield* norm(space, image));
-  space.release(disturbed);
-  space.release(image);
-  return ROUNDINGS * (own + inherited);
-}
-
 /** A pair's Rayleigh quotient, and its residual beside its own size or else beside rounding. */
 function* judged(
   pencil: Pencil,
@@ -112,9 +62,9 @@ function* judged(
   const size = Math.abs(value);
   let floor = 0;
   if (error > tolerance * size) {
-    floor = (yield* roundingIn(space, multiply, x)) / weight + ROUNDINGS * Number.EPSILON * size;
+    floor = (yield* roundingIn(space, multiply, x)) / weight + ROUNDING * size;
     if ('shift' in wanted) {
-      floor += ROUNDINGS * Number.EPSILON * (Math.abs(wanted.shift) + wanted.scale);
+      floor += ROUNDING * (Math.abs(wanted.shift) + wanted.scale);
     } else if (size <= floor + VANISHING * scale || error <= Math.sqrt(tolerance) * size) {
       // The value is zero, or well clear of the error. Otherwise it could be any drowned one.
       floor += DRIFT * scale;
@@ -150,7 +100,13 @@ export function* hermitianPairs(pencil: Pencil, wanted: Wanted, count: number): 
   let worst = 0;
   // Lanczos measures residuals in another norm, so a near miss is worth a stricter search.
   for (const tolerance of [iteration.tolerance, iteration.tolerance * 1e-5]) {
-    const problem = { ...pencil, ...transformed(pencil, wanted, tolerance), basis, tolerance };
+    const problem = {
+      ...pencil,
+      ...transformed(pencil, wanted, tolerance),
+      basis,
+      tolerance,
+      isInverse: 'shift' in wanted,
+    };
     const pairs: Eigenpair[] = [];
     for (const locked of yield* new Lanczos(problem, count).pairs()) {
       pairs.push(yield* judged(pencil, wanted, basis, locked));

@@ -57,6 +57,8 @@ export interface System {
   readonly multiplyAdjoint?: LinearMap;
   /** Applies an approximation of A⁻¹, or for least squares of (AᴴA)⁻¹. */
   readonly precondition?: LinearMap;
+  /** The numbers in an entry: 1, or 2 if it is complex. */
+  readonly width: number;
   readonly x: Vector;
   /** At the start of a cycle, b − A·x scaled to unit length. The method may overwrite it. */
   readonly r: Vector;
@@ -104,7 +106,7 @@ export function* iterate(
     stalls = residual < best * (1 - SMALLEST_GAIN) ? 0 : stalls + 1;
     best = Math.min(best, residual);
     if (iteration.isAtMaxSteps || stalls >= MOST_STALLED_CYCLES) {
-      throw iteration.failure(residual, 'try a preconditioner or solve()');
+      throw iteration.failure(best, 'try a preconditioner or solve()');
     }
     yield* cycles.run(size);
   }

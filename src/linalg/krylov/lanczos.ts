@@ -1,22 +1,18 @@
 // Thick-restart Lanczos (Wu and Simon, 2000) with full reorthogonalisation and locking.
-//
-// The basis begins with the locked eigenvectors, and each run works in their complement. Eigenvalues
-// whose rounding errors would drown the wanted ones are locked too, and the run starts again.
 import type { Task } from '../../task.js';
 import { largestOf } from '../householder/columns.js';
-import type { Basis } from './basis.js';
-import type { Iteration } from './iteration.js';
 import { Projection, type Diagonalize, type RitzPair } from './projection.js';
-import { assign, fillRandom, norm, type LinearMap, type Space, type Vector } from './space.js';
+import {
+  DOMINANT_SHARE,
+  meritOf,
+  MOST_DOMINANT,
+  ROUNDING,
+  Search,
+  type Accuracy,
+  type Eigenproblem,
+} from './search.js';
+import { assign, norm } from './space.js';
 
-const SMALLEST_BASIS = 30;
-/** A run's residuals can be trusted down to this share of its largest eigenvalue. */
-const ROUNDING = 64 * Number.EPSILON;
-/** Eigenvalues above this share of the largest are locked together as the dominant ones. */
-const DOMINANT_SHARE = 1e-3;
-/** Beyond the wanted ones. */
-const MOST_DOMINANT = 500;
-const MOST_CLEANINGS = 8;
 /** The chance that the search for a missed eigenvalue overlooks one. */
 const MISS_CHANCE = 1e-5;
 /**
@@ -24,30 +20,12 @@ const MISS_CHANCE = 1e-5;
  * length has grown by this much, before it spoils the inner products.
  */
 const MOST_GROWTH = 64;
-/** With longer vectors than this, a step costs more than a test for convergence. */
-const LONG_VECTOR = 10_000;
 
-export type Which = 'largest' | 'smallest' | 'magnitude';
-
-export const MERITS: Record<Which, (value: number) => number> = {
-  largest: (value) => value,
-  smallest: (value) => -value,
-  magnitude: Math.abs,
-};
-
-export interface HermitianProblem {
-  readonly space: Space;
-  readonly iteration: Iteration;
-  readonly basis: Basis;
-  /** Hermitian in the basis's inner product. */
-  readonly multiply: LinearMap;
-  readonly which: Which;
-  readonly tolerance: number;
-  /** Only for a shifted inverse: how far an eigenvalue of it may be off, by the original's. */
+/** Its operator is Hermitian in the basis's inner product. */
+export interface HermitianProblem extends Eigenproblem {
+  /** For a shifted inverse: how far an eigenvalue of it may be off, by the original's tolerance. */
   readonly allowed?: (value: number) => number;
   readonly diagonalize: Diagonalize;
-  /** What to try if it fails. */
-  readonly wayOut: string;
 }
 
 export interface Locked {
@@ -60,116 +38,32 @@ export interface Locked {
   readonly margin: number;
 }
 
-/** What a run knows of its own rounding errors. */
-interface Accuracy {
-  readonly scale: number;
-  readonly noise: number;
-}
-
-/** The rounding error of one product: the difference that scaling x by an odd factor makes. */
-export function* productError(
-  space: Space,
-  multiply: LinearMap,
-  target: Vector,
-  x: Vector,
-): Task<void> {
-  const [scaled, image] = [space.create(x.length), space.create(x.length)];
-  yield* assign(space, scaled, Math.SQRT1_2, x);
-  yield* multiply(image, scaled);
-  yield* multiply(target, x);
-  yield* space.combine(target, 1, target, -Math.SQRT2, image);
-  space.release(scaled);
-  space.release(image);
-}
-
-export class Lanczos {
-  private readonly locked: Locked[] = [];
-  private readonly merit: (value: number) => number;
-  private readonly order: number;
-  private seed = 0;
-  private estimate = 1;
-
-  constructor(
-    private readonly problem: HermitianProblem,
-    private readonly count: number,
-  ) {
-    this.merit = MERITS[problem.which];
-    this.order = problem.basis.length / problem.basis.width;
-  }
-
+export class Lanczos extends Search<HermitianProblem, Locked> {
   /** The wanted pairs, best first. There are fewer if the inner product has a lower rank. */
   *pairs(): Task<Locked[]> {
-    for (let isSettled = false; ; this.seed++) {
-      if (isSettled && !(yield* this.hasMissed())) break;
-      const first = this.locked.length;
-      const size = Math.min(this.order - first, Math.max(SMALLEST_BASIS, 2 * this.count + 10));
-      this.problem.basis.reserve(first + size + 1);
-      if (!(yield* this.randomDirection(first))) break;
-      isSettled = yield* this.run(size);
-    }
+    yield* this.search();
     return this.best(this.locked);
+  }
+
+  private merit(value: number): number {
+    return meritOf(this.problem.which, value);
   }
 
   private best<Pair extends { value: number }>(pairs: readonly Pair[], count = this.count): Pair[] {
     return [...pairs].sort((a, b) => this.merit(b.value) - this.merit(a.value)).slice(0, count);
   }
 
-  /** Fills a place in the basis. False if the vectors before it span everything. */
-  private *randomDirection(index: number): Task<boolean> {
-    const { space, basis, allowed } = this.problem;
-    if (index === this.order) return false;
-    yield* fillRandom(space, basis.at(index), this.seed + index);
-    if ((yield* basis.orthonormalize(index)).length === 0) return false;
-    return !allowed || (yield* this.purify(index));
-  }
-
-  /**
-   * One step of the power method. It damps the errors that small eigenvalues have left in a vector,
-   * and removes what a singular mass matrix cannot see.
-   */
-  private *purify(index: number): Task<boolean> {
-    const { space, basis, multiply, iteration } = this.problem;
-    const image = space.create(basis.length);
-    yield* multiply(image, basis.at(index));
-    space.copy(basis.at(index), image);
-    space.release(image);
-    return iteration.finite((yield* basis.orthonormalize(index)).length) > 0;
-  }
-
-  private *step(target: Vector, x: Vector): Task<void> {
-    const { iteration, multiply, wayOut } = this.problem;
-    if (iteration.isAtMaxSteps) throw iteration.failure(this.estimate, wayOut);
-    yield* multiply(target, x);
-    iteration.recordStep(this.estimate);
-    yield;
-  }
-
-  /** The error that large locked eigenvalues leave in a product, even outside their own span. */
-  private *noise(): Task<number> {
-    const { space, basis, multiply } = this.problem;
-    const first = this.locked.length;
-    if (first === 0) return 0;
-    yield* productError(space, multiply, basis.at(first + 1), basis.at(first));
-    yield* basis.subtract(basis.at(first + 1), 0, first);
-    return 2 * (yield* basis.norm(basis.at(first + 1)));
-  }
-
-  /**
-   * Iterates from the vector after the locked ones, in a basis of `size`, and locks more. Returns
-   * true if they are the wanted ones, and false if they were only in the way.
-   */
-  private *run(size: number): Task<boolean> {
-    const { space, basis, diagonalize, allowed } = this.problem;
+  protected *run(size: number): Task<boolean> {
+    const { space, basis, diagonalize, isInverse } = this.problem;
     const first = this.locked.length;
     const noise = yield* this.noise();
-    const isCostly = allowed !== undefined || basis.length > LONG_VECTOR;
     const projection = new Projection(size);
     let plainLength = yield* norm(space, basis.at(first));
-    for (let nextTest = isCostly ? 4 : size, filteredAt = 0; ;) {
+    for (let nextTest = this.nextTest(0), filteredAt = 0; ;) {
       const isLast = yield* this.extend(projection);
       const { order } = projection;
       const newest = basis.at(first + order);
-      const grown = allowed && !isLast ? yield* norm(space, newest) : 0;
+      const grown = isInverse && !isLast ? yield* norm(space, newest) : 0;
       if (grown > MOST_GROWTH * plainLength) {
         if (order !== filteredAt && projection.weight > 0) {
           yield* basis.rotate(first, first + order + 1, projection.shiftByZero(), 1);
@@ -197,7 +91,7 @@ export class Lanczos {
         projection.restart(kept);
         filteredAt = 0;
       }
-      if (isCostly) nextTest = projection.order + Math.max(3, projection.order >> 3);
+      nextTest = this.nextTest(projection.order);
     }
   }
 
@@ -264,18 +158,13 @@ export class Lanczos {
     { scale, noise }: Accuracy,
     isDominant: boolean,
   ): Task<void> {
-    const { basis, tolerance, allowed } = this.problem;
-    // A vector's part along a locked one is magnified by that one's eigenvalue.
-    const decades = Math.log10((this.locked[0]?.scale ?? 0) / scale);
-    const passes = Math.min(MOST_CLEANINGS, 1 + Math.floor(decades / 12));
+    const { tolerance, allowed } = this.problem;
     yield* this.rotate(pairs);
     for (const { value } of pairs) {
       const index = this.locked.length;
-      if (isDominant || allowed) yield* this.purify(index);
-      for (let pass = 0; pass < passes; pass++) yield* basis.orthonormalize(index);
       const margin =
         (allowed?.(value) ?? tolerance * Math.abs(value)) + ROUNDING * scale + 4 * noise;
-      this.locked.push({ value, index, scale, margin });
+      yield* this.lockNext({ value, index, scale, margin }, isDominant);
     }
   }
 
@@ -302,7 +191,7 @@ export class Lanczos {
    * Lanczos polynomials at a limit change sign once a Ritz value passes it. Until then their growth
    * bounds the start's part along any eigenvector out there, and a random start's is not that small.
    */
-  private *hasMissed(): Task<boolean> {
+  protected *mayHaveMissed(): Task<boolean> {
     const { space, basis, iteration } = this.problem;
     const first = this.locked.length;
     let open = this.limits().map(([point, direction]) => ({ point, direction, last: 0, now: 1 }));

@@ -2,6 +2,7 @@
 // interleaved. `dot` and `combine` treat it as a real one of twice the length, so that `dot` is
 // Re(xᴴy). The routines that take a `width` of 2 compute in complex arithmetic.
 import type { Node } from '../../graph/node.js';
+import type { Complex } from '../../storage/dtype.js';
 import type { Compressed, Dense, Modified } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 
@@ -66,6 +67,25 @@ export function assign(space: Space, target: Vector, factor: number, x: Vector):
   return space.combine(target, factor, x, 0, x);
 }
 
+/** xᴴ·y */
+export function* innerProduct(space: Space, x: Vector, y: Vector, width: number): Task<Complex> {
+  if (width === 1) return { re: yield* space.dot(x, y), im: 0 };
+  const [re, im] = yield* space.project(x, y, width);
+  return { re, im };
+}
+
+/** target += factor·x, where a real x must come with a real factor. Returns its sum of squares. */
+export function* addScaled(
+  space: Space,
+  target: Vector,
+  { re, im }: Complex,
+  x: Vector,
+): Task<number> {
+  if (im === 0) return yield* space.combine(target, 1, target, re, x);
+  yield* space.accumulate(target, x, Float64Array.of(re, im), x.length, 2);
+  return yield* space.dot(target, target);
+}
+
 /** outer·inner, where `inner` gives a vector of `length` numbers. */
 export function composed(
   space: Space,
@@ -114,4 +134,19 @@ export function randomValues(length: number, seed: number): Float64Array {
 export function* fillRandom(space: Space, x: Vector, seed: number): Task<void> {
   space.write(x, randomValues(x.length, seed));
   yield* normalize(space, x);
+}
+
+/** Whether Re(yᴴ·A·x) = Re(xᴴ·A·y) for two pseudo-random vectors. A NaN passes. */
+export function* isHermitian(space: Space, multiply: LinearMap, length: number): Task<boolean> {
+  const vectors = [space.create(length), space.create(length), space.create(length)];
+  const [x, y, image] = vectors;
+  yield* fillRandom(space, x, 0);
+  yield* fillRandom(space, y, 1);
+  yield* multiply(image, x);
+  const there = yield* space.dot(y, image);
+  const scale = yield* norm(space, image);
+  yield* multiply(image, y);
+  const back = yield* space.dot(x, image);
+  vectors.forEach((vector) => space.release(vector));
+  return !(Math.abs(there - back) > Math.sqrt(Number.EPSILON) * scale);
 }

@@ -14,7 +14,10 @@ import {
   gmresAsync,
   lsqr,
   lsqrAsync,
+  linearOperator,
   matrix,
+  minres,
+  minresAsync,
   NonFiniteError,
   NotPositiveDefiniteError,
   ones,
@@ -22,14 +25,17 @@ import {
   randn,
   ShapeError,
   vector,
+  vstack,
   zeros,
 } from 'matplan';
 import { readMatrix } from 'matplan/node';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { dataPath, describeWithData } from '../../support/needs.js';
+import { describeWithScipy, runPython } from '../../support/python.js';
 import { stencil } from '../../support/sparse.js';
+import { I, operatorOf, path, range } from './operands.js';
 
-const solvers = { cg, gmres, bicgstab, lsqr };
+const solvers = { cg, minres, gmres, bicgstab, lsqr };
 const names = Object.keys(solvers);
 const residualOf = (A, x, b) => A.matmul(x).sub(b).norm('fro') / b.norm('fro');
 const distance = (x, y) => x.sub(y).norm('fro') / y.norm('fro');
@@ -41,7 +47,7 @@ describe.each([true, false])('iterative solvers, wasm: %s', (wasm) => {
 
   describe.each(names)('%s', (name) => {
     const solve = solvers[name];
-    const A = stencil(12, name === 'cg' ? 0 : 0.4);
+    const A = stencil(12, name === 'cg' || name === 'minres' ? 0 : 0.4);
     const b = rightSide(A);
 
     it('reaches the tolerance, sooner with an incomplete factor, and says how', () => {
@@ -86,6 +92,16 @@ describe.each([true, false])('iterative solvers, wasm: %s', (wasm) => {
         expect(x.dtype).toBe('complex128');
         expect(residualOf(H, x, c)).toBeLessThan(2e-8);
       }
+    });
+
+    it('takes a linearOperator for A and for the preconditioner, with a real or a complex b', () => {
+      expect(distance(solve(operatorOf(A), b).x, solve(A, b).x)).toBeLessThan(1e-7);
+      const c = b.astype('complex128').scale(I).add(ones(A.rows, 1));
+      const preconditioner = linearOperator({
+        shape: A.shape,
+        apply: (x) => x.toTypedArray().map((entry) => entry / 4),
+      });
+      expect(residualOf(A, solve(operatorOf(A), c, { preconditioner }).x, c)).toBeLessThan(2e-8);
     });
 
     it('throws rather than return a poor answer', () => {
@@ -157,6 +173,8 @@ describe('hard cases', () => {
     { format: 'csr' },
   );
 
+  const twoByTwo = (fields) => linearOperator({ shape: [2, 2], apply: (x) => x, ...fields });
+
   it('cg refuses a matrix that is not positive definite', () => {
     for (const preconditioner of [undefined, 'jacobi', 'incomplete']) {
       expect(() => cg(diag([1, -0.5]), ones(2, 1), { preconditioner })).toThrow(
@@ -184,6 +202,66 @@ describe('hard cases', () => {
       ).toThrow(ConvergenceError);
     },
   );
+
+  it('complex systems take no more steps than their spectra need', () => {
+    const shifted = path(200).astype('complex128').scale(I).add(eye(200));
+    expect(bicgstab(shifted, ones(200, 1)).steps).toBeLessThan(20);
+    const imaginary = diag(range(50, (i) => i + 1))
+      .astype('complex128')
+      .scale(I);
+    expect(gmres(imaginary, ones(50, 1)).steps).toBeLessThan(40);
+  });
+
+  it('bicgstab recovers from a breakdown in its first and in a later step', () => {
+    const cycle = matrix(range(7, (i) => range(7, (j) => Number(j === (i + 1) % 7))));
+    const unit = vector(range(7, (i) => Number(i === 0)));
+    for (const A of [cycle, cycle.add(eye(7).scale(2))]) {
+      expect(residualOf(A, bicgstab(A, unit).x, unit)).toBeLessThan(1e-8);
+    }
+  });
+
+  it.each([undefined, 'jacobi'])('minres solves indefinite systems (%s)', (preconditioner) => {
+    const A = stencil(8).sub(diag(range(64, (i) => (i % 2 ? 7 : 0.5))));
+    const b = rightSide(A);
+    expect(residualOf(A, minres(A, b, { preconditioner }).x, b)).toBeLessThan(1.1e-8);
+    const { x } = minres(swap.abs(), vector([1, 0]), { preconditioner });
+    expect(distance(x, vector([0, 1]))).toBeLessThan(1e-14);
+  });
+
+  it.each([1e8, 1e12, 1e20])('lsqr is not fooled by a column of size %s', (size) => {
+    const square = diag([size, 1]);
+    for (const A of [square, vstack([square, zeros(1, 2)])]) {
+      const { x } = lsqr(A, ones(A.rows, 1));
+      expect(distance(square.matmul(x), ones(2, 1))).toBeLessThan(2e-8);
+    }
+  });
+
+  it.each([
+    ['one large', (i) => (i ? 1 : 1e8)],
+    ['one small', (i) => (i ? 1 : 1e-8)],
+    ['graded', (i) => 8 ** i],
+  ])('lsqr fits with %s singular values, in any basis', (_, value) => {
+    const U = randn(60, 10, { seed: 3 }).qr().Q;
+    const b = rightSide(U);
+    for (const V of [eye(10), randn(10, 10, { seed: 4 }).qr().Q]) {
+      const A = U.matmul(diag(range(10, value)))
+        .matmul(V)
+        .eval();
+      expect(distance(A.matmul(lsqr(A, b).x), U.matmul(U.T.matmul(b)))).toBeLessThan(1e-6);
+    }
+  });
+
+  it.each([
+    [60, 20],
+    [40, 40],
+    [20, 60],
+  ])('lsqr gives the shortest fit for a %s×%s matrix of low rank', (rows, cols) => {
+    const A = randn(rows, 12, { seed: 1 })
+      .matmul(randn(12, cols, { seed: 2 }))
+      .eval();
+    const b = rightSide(A);
+    expect(distance(lsqr(A, b).x, A.pinv().matmul(b))).toBeLessThan(1e-7);
+  });
 
   it('an unreachable tolerance ends early', () => {
     const A = stencil(10);
@@ -215,6 +293,33 @@ describe('hard cases', () => {
     [() => cg(eye(2), ones(2, 1), { tolerance: 0 }), OptionError, /tolerance/],
     [() => cg(eye(2), ones(2, 1), { preconditioner: 'ilu' }), OptionError, /jacobi, incomplete/],
     [() => gmres(eye(2), ones(2, 1), { restart: 0 }), OptionError, /restart/],
+    [() => cg(eye(2), ones(2, 1), { restart: 5 }), OptionError, /not restart/],
+    [() => minres(swap, ones(2, 1)), ShapeError, /gmres/],
+    [
+      () => minres(eye(2), ones(2, 1), { preconditioner: eye(2).neg() }),
+      NotPositiveDefiniteError,
+      /preconditioner/,
+    ],
+    [
+      () => cg(operatorOf(eye(2)), ones(2, 1), { preconditioner: 'jacobi' }),
+      OptionError,
+      /needs entries/,
+    ],
+    [() => linearOperator({ shape: 2, apply: (x) => x }), ShapeError, /shape/],
+    [() => linearOperator({ shape: [2, 2] }), DTypeError, /apply needs a function/],
+    [() => cg(twoByTwo({ apply: (x) => x.T }), ones(2, 1)), ShapeError, /2×1 column/],
+    [() => cg(twoByTwo({ apply: async (x) => x }), ones(2, 1)), DTypeError, /result of apply/],
+    [
+      () => cg(twoByTwo({ apply: (x) => x.astype('complex128') }), ones(2, 1)),
+      DTypeError,
+      /dtype: 'complex128'/,
+    ],
+    [() => lsqr(twoByTwo({}), ones(2, 1)), OptionError, /applyTransposed/],
+    [
+      () => lsqr(twoByTwo({ applyTransposed: (x) => x.neg() }), ones(2, 1)),
+      OptionError,
+      /not the transpose/,
+    ],
     [() => eigsh(eye(2), 3), OptionError, /has 2 eigenvalues/],
     [() => eigsh(swap, 1), ShapeError, /symmetric/],
     [() => eigsh(eye(2).scale(NaN), 1), NonFiniteError, /NaN/],
@@ -230,7 +335,7 @@ describe('asynchronous solvers', () => {
     const A = stencil(270).add(eye(270 ** 2).scale(20));
     const b = rightSide(A);
     const results = await Promise.all(
-      [cgAsync, gmresAsync, bicgstabAsync, lsqrAsync].map((solve) => solve(A, b)),
+      [cgAsync, minresAsync, gmresAsync, bicgstabAsync, lsqrAsync].map((solve) => solve(A, b)),
     );
     names.forEach((name, i) => expect(distance(results[i].x, solvers[name](A, b).x)).toBe(0));
   });
@@ -296,5 +401,50 @@ describeWithData('iterative solvers on the public matrices', () => {
     const [A, b] = [await read('illc1033'), await read('illc1033_rhs1')];
     const { x } = lsqr(A, b, { tolerance: 1e-12, maxSteps: 20000 });
     expect(distance(x, A.toFormat('dense').eval().solve(b))).toBeLessThan(1e-8);
+  });
+});
+
+describeWithData('steps on the public matrices', () => {
+  describeWithScipy('beside SciPy', () => {
+    const cases = [
+      ['cg', '1138_bus'],
+      ['cg', 'LFAT5'],
+      ['gmres', 'lnsp_131'],
+      ['gmres', 'complex_test_5x5'],
+      ['bicgstab', 'young1c'],
+      ['lsqr', 'west0067'],
+      ['lsqr', 'lp_afiro'],
+    ];
+
+    it('are at most 1.3 times as many', async () => {
+      const source = `
+import inspect, json, numpy as np, scipy.io, scipy.sparse.linalg as solvers
+def steps(name, file):
+    A = scipy.io.mmread(file + '.mtx').tocsr()
+    b = A @ np.sin(np.arange(A.shape[1]))
+    if name == 'lsqr':
+        return solvers.lsqr(A, b, atol=0, btol=1e-8, conlim=0, iter_lim=9999)[2]
+    solve, calls = getattr(solvers, name), []
+    options = {'rtol' if 'rtol' in inspect.signature(solve).parameters else 'tol': 1e-8, 'atol': 0}
+    if name == 'gmres':
+        options.update(restart=50, callback_type='pr_norm')
+    assert solve(A, b, callback=lambda _: calls.append(1), **options)[1] == 0
+    return len(calls)
+print(json.dumps([steps(*case) for case in ${JSON.stringify(cases)}]))`;
+      const expected = JSON.parse(runPython(source, dataPath('matrices')));
+      for (const [i, [name, file]] of cases.entries()) {
+        const A = await readMatrix(dataPath(`matrices/${file}.mtx`));
+        const { steps } = solvers[name](A, A.matmul(vector(range(A.cols, (j) => Math.sin(j)))));
+        expect(steps, `${name} on ${file}`).toBeLessThanOrEqual(1.3 * expected[i]);
+      }
+    });
+
+    it('bicgstab converges on 1138_bus for any b', async () => {
+      const A = await readMatrix(dataPath('matrices/1138_bus.mtx'));
+      for (let seed = 1; seed <= 5; seed++) {
+        const b = A.matmul(randn(A.rows, 1, { seed })).eval();
+        expect(residualOf(A, bicgstab(A, b).x, b)).toBeLessThan(1.1e-8);
+      }
+    });
   });
 });
