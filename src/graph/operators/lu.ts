@@ -57,8 +57,11 @@ export const luOperators: OperatorTable<LuParams> = {
     notation: { postfix: ({ name }) => `.${name}` },
   },
   cholesky: {
-    infer: ([a]) => signature(a, a, 'dense'),
+    infer: ([a]) =>
+      signature(a, a, a.layout === 'dense' || a.type.kind === 'custom' ? 'dense' : 'sparse'),
     flops: ({ rows }) => rows ** 3 / 3,
+    // The fill is known only once it runs. A low guess cannot get the plan refused.
+    entries: ({ layout, rows }, [entries]) => (layout === 'dense' ? rows * rows : 4 * entries),
     bands: () => LOWER_TRIANGULAR,
     finite: always,
   },

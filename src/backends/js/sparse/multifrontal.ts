@@ -14,7 +14,7 @@ import {
   type DeviceWorkspace,
 } from '../../../linalg/sparse/multifrontal/kernels.js';
 import { Pacer, type Triangle } from '../../../linalg/sparse/workspace.js';
-import type { RunContext } from '../../../runtime/device.js';
+import type { HostValue, RunContext } from '../../../runtime/device.js';
 import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
 import type { TypedArray, Values } from '../../../storage/element-type.js';
 import { scalarDense, zeroDense } from '../../../storage/storage.js';
@@ -88,7 +88,7 @@ export const multifrontalKernels: readonly Kernel[] = [
         const offer = driver.offer(request);
         return offer && { ...offer, parallel: false };
       },
-      run: (call, inputs, run) => driver.run(call, inputs, hostWorkspace(run)),
+      run: (call, inputs, run) => driver.run(call, inputs, hostWorkspace(run)) as Task<HostValue>,
     }),
   ),
   hostKernel({

@@ -14,6 +14,7 @@ import type { Task } from '../../../task.js';
 import { requireRegular } from '../../condition/estimate.js';
 import type { Operand } from '../rows.js';
 import type { Workspace } from '../workspace.js';
+import { choleskyFactor } from './cholesky.js';
 import {
   packFactors,
   unpackFactors,
@@ -140,7 +141,7 @@ export interface Driver<Choice = unknown> {
     call: Call<Op, Choice>,
     inputs: readonly object[],
     space: DeviceWorkspace<Buffer>,
-  ): Task<SparseFactors<Buffer> | Dense<Buffer>>;
+  ): Task<SparseFactors<Buffer> | Dense<Buffer> | Compressed<Buffer, Buffer>>;
 }
 
 /** The matrix if it is held by rows, and its transpose if by columns. */
@@ -201,7 +202,19 @@ function solveDriver(name: string, op: Op, isTransposed: (node: Node) => boolean
   };
 }
 
+const choleskyDriver: Driver = {
+  name: 'sparseCholesky',
+  op: 'cholesky',
+  offer({ node, facts }) {
+    if (node.layout === 'dense') return undefined;
+    return { ...factoringOffer(node.inputs[0], facts, 'sparseCholesky', 'csr', 1), gives: 'csc' };
+  },
+  run: <Buffer>({ node }: Call, [a]: readonly object[], space: DeviceWorkspace<Buffer>) =>
+    choleskyFactor(space, operandOf(space, a as Compressed<Buffer, Buffer>), node.inputs[0]),
+};
+
 export const multifrontalDrivers: readonly Driver[] = [
+  choleskyDriver,
   factorDriver('sparseFactor', 'factor', squareFactorOffer, factorSquare),
   factorDriver('sparseQr', 'leastSquaresFactor', qrOffer, factorTall),
   solveDriver(

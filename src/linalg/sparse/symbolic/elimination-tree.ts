@@ -1,7 +1,10 @@
 // The assembly tree: the elimination tree of supernodes, made from the ordering's elements. Each
 // supernode is one front.
+import type { Task } from '../../../task.js';
 import type { Elements } from '../ordering/amd.js';
-import type { Workspace } from '../workspace.js';
+import { consecutive } from '../ordering/graph.js';
+import type { Rows } from '../rows.js';
+import { Pacer, type Workspace } from '../workspace.js';
 
 export interface AssemblyTree {
   /** The fronts in each one's subtree, itself included. They are the ones just before it. */
@@ -27,7 +30,9 @@ function amalgamate({ sequence, parents, pivots, borders }: Elements): void {
     const parent = parents[element];
     if (parent < 0) continue;
     const zeros = pivots[element] * (pivots[parent] + borders[parent] - borders[element]);
-    if (zeros > affordableZeros(borders[element])) continue;
+    // Along a band each merge is cheap, but they add up.
+    const isLong = zeros > 0 && pivots[element] > 24 + borders[element] / 2;
+    if (isLong || zeros > affordableZeros(borders[element])) continue;
     pivots[parent] += pivots[element];
     pivots[element] = 0;
   }
@@ -43,6 +48,36 @@ function supernodeOf({ parents, pivots }: Elements, node: number): number {
     node = next;
   }
   return supernode;
+}
+
+/**
+ * The elimination tree and column counts of a symmetric matrix in its own order. Row k of L has its
+ * entries on the paths from those of A up to k (Liu, 1990). `checkRoom` is given the entries so far.
+ */
+export function* inGivenOrder(
+  space: Workspace,
+  { rows, starts, indices }: Rows,
+  checkRoom: (entries: number) => void,
+): Task<Elements> {
+  const [parents, pivots, borders, lastRow] = [-1, 1, 0, -1].map((first) =>
+    space.ints(rows).fill(first),
+  );
+  const pacer = new Pacer();
+  for (let row = 0, entries = 0; row < rows; row++) {
+    const before = entries;
+    for (let i = starts[row]; i < starts[row + 1]; i++) {
+      for (let col = indices[i]; col < row && lastRow[col] < row; col = parents[col]) {
+        if (parents[col] < 0) parents[col] = row;
+        lastRow[col] = row;
+        borders[col]++;
+        entries++;
+      }
+    }
+    if (!pacer.isDue(entries - before)) continue;
+    checkRoom(entries);
+    yield;
+  }
+  return { sequence: consecutive(space, rows), parents, pivots, borders };
 }
 
 /** Amalgamates the elements, which are overwritten, and numbers the fronts in postorder. */

@@ -1,8 +1,8 @@
-import { ConvergenceError, NonFiniteError, ones, randn, sparse } from 'matplan';
-import { describe, expect, it } from 'vitest';
+import { configure, ConvergenceError, NonFiniteError, ones, randn, sparse } from 'matplan';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { cpuBackends } from '../../../support/backends.js';
 import { kernelsOf } from '../../../support/expect.js';
-import { relativeDifference, scattered, triplets } from './matrices.js';
+import { gradient, relativeDifference, scattered, triplets } from './matrices.js';
 
 const flipped = ({ shape: [height, width], rows, cols, values }) =>
   triplets(width, height, (add) => rows.forEach((row, i) => add(cols[i], row, values[i])));
@@ -18,6 +18,17 @@ function withCopies({ shape, rows, cols, values }, offsets) {
   });
 }
 
+/** Appends full rows. */
+function withRows({ shape, rows, cols, values }, count, entry) {
+  return triplets(shape[0] + count, shape[1], (add) => {
+    rows.forEach((row, i) => add(row, cols[i], values[i]));
+    for (let k = 0; k < count; k++) {
+      for (let col = 0; col < shape[1]; col++) add(shape[0] + k, col, entry(k, col));
+    }
+  });
+}
+
+const wave = (k, col) => Math.sin(k + col * col);
 const tall = scattered(700, 220, 2, 1);
 const complex = scattered(500, 150, 2, 2, { isComplex: true });
 
@@ -27,15 +38,22 @@ describe.each([
   ['that is rank-deficient', withCopies(tall, [0, 0, 0]), 1e-11],
   ['with an empty column', { ...tall, shape: [700, 221] }, 1e-11],
   ['that is complex', complex, 1e-12],
+  ['that is nearly too ill-conditioned for its Gram matrix', withCopies(tall, [2e-4]), 1e-9],
+  ['of differences on a grid', gradient(15), 1e-12],
+  ['with dense rows', withRows(tall, 3, wave), 1e-12],
+  ['that only a dense row gives full rank', withRows(gradient(15), 1, () => 1), 1e-12],
+  ['with dense rows that is rank-deficient', withCopies(withRows(tall, 2, wave), [0]), 1e-11],
+  ['with dense complex rows', withRows(complex, 2, (k, j) => ({ re: 1, im: wave(k, j) })), 1e-12],
 ])('a matrix %s', (_, upright, tolerance) => {
-  const options = { dtype: upright === complex ? 'complex128' : 'float64' } as const;
+  const isComplex = typeof upright.values[0] !== 'number';
+  const options = { dtype: isComplex ? 'complex128' : 'float64' } as const;
 
   describe.each([
     ['tall', upright],
     ['wide', flipped(upright)],
   ])('%s', (_, a) => {
     const real = randn(a.shape[0], 2, { seed: 3 }).astype(options.dtype);
-    const b = (upright === complex ? real.scale({ re: 1, im: 2 }).add(1) : real).eval();
+    const b = (isComplex ? real.scale({ re: 1, im: 2 }).add(1) : real).eval();
 
     it.each(['generic', 'workers'] as const)('agrees with dense QR on %s', (backend) => {
       const A = sparse(a, options);
@@ -62,6 +80,15 @@ it('fits a long chain of differences without making it dense', () => {
   const b = randn(A.rows, 1, { seed: 4 }).eval();
   const residual = A.matmul(A.solve(b).eval()).sub(b).eval();
   expect(A.T.matmul(residual).norm(Infinity)).toBeLessThan(1e-12);
+});
+
+it('keeps a dense row out of the factors', () => {
+  const defaults = configure();
+  onTestFinished(() => void configure(defaults));
+  configure({ memoryLimit: 60e6 });
+  const A = withRows(gradient(100), 1, () => 1).build();
+  const x = randn(A.cols, 1, { seed: 5 }).eval();
+  expect(relativeDifference(A.solve(A.matmul(x).eval()), x)).toBeLessThan(1e-12);
 });
 
 it('refuses a rank that it cannot decide', () => {

@@ -102,3 +102,21 @@ export function relativeDifference(actual, expected) {
     largest(found.map((value, i) => Math.abs(value - wanted[i]))) / largest(wanted.map(Math.abs))
   );
 }
+
+export const changed = (a, change) =>
+  triplets(a.shape[0], a.shape[1], (add) =>
+    a.rows.forEach((row, i) => add(row, a.cols[i], change(a.values[i], row, a.cols[i]))),
+  );
+
+/** The differences along the edges of a grid. The constants are its null space. */
+export function gradient(side) {
+  return triplets(2 * side * (side - 1), side * side, (add) => {
+    for (let i = 0, edge = 0; i < side * side; i++) {
+      for (const next of [(i + 1) % side ? i + 1 : Infinity, i + side]) {
+        if (next >= side * side) continue;
+        add(edge, i, -1);
+        add(edge++, next, 1);
+      }
+    }
+  });
+}

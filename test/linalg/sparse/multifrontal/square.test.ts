@@ -15,6 +15,7 @@ import { kernelsOf } from '../../../support/expect.js';
 import { seededRandom } from '../../../support/random.js';
 import {
   backwardErrorOf,
+  changed,
   grid,
   relativeDifference,
   scattered,
@@ -237,10 +238,6 @@ describe.each(['generic', 'workers'] as const)('the determinant on %s', (backend
 describe.each(['generic', 'workers'] as const)('refusals on %s', (backend) => {
   const run = cpuBackends[backend];
   const solved = (a) => () => run(a.build().solve(ones(a.shape[0], 1)));
-  const changed = (a, change) =>
-    triplets(a.shape[0], a.shape[1], (add) =>
-      a.rows.forEach((row, i) => add(row, a.cols[i], change(a.values[i], row, a.cols[i]))),
-    );
 
   /** Rows that sum to zero. */
   function floating(drift) {
