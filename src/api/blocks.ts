@@ -5,11 +5,13 @@ import { describe } from '../graph/formula.js';
 import { leaf, type Node } from '../graph/node.js';
 import type { Lines } from '../storage/drafts/draft.js';
 import type { DType, InputOf } from '../storage/dtype.js';
+import { toCompressed } from '../storage/convert.js';
 import type { ElementType, FloatArray, Values } from '../storage/element-type.js';
 import { promote } from '../storage/promotion.js';
 import { withRoom } from '../storage/room.js';
 import { allocateDense } from '../storage/runs.js';
 import {
+  bytesIn,
   denseOf,
   isByRows,
   scalarDense,
@@ -19,6 +21,7 @@ import {
   type Storage,
   type Typed,
 } from '../storage/storage.js';
+import { collectCoo } from '../storage/triplets.js';
 import { checkedElement, checkedList, isList, notAnElement } from './arguments.js';
 import { MatrixCore } from './matrix/core.js';
 import type { Matrix } from './matrix/matrix.js';
@@ -165,19 +168,12 @@ export function broadcast(scalar: Node, { rows, cols }: Shape): Node {
   return apply('broadcast', [scalar], { rows, cols });
 }
 
-/** A sparse matrix without entries, in CSR or CSC: whichever is nearer to `format`. */
+/** A sparse matrix without entries, in CSR, CSC or COO: whichever is nearest to `format`. */
 export function emptySparse(operation: string, typed: Typed, format: Format): Storage {
-  const { type, rows, cols } = typed;
-  const lines = isByRows(format) ? rows : cols;
-  return withRoom(operation, typed, 4 * lines, () => ({
-    format: isByRows(format) ? 'csr' : 'csc',
-    type,
-    rows,
-    cols,
-    starts: new Int32Array(lines + 1),
-    indices: new Int32Array(0),
-    values: type.allocate(0),
-  }));
+  const none = collectCoo(typed, () => undefined);
+  if (format === 'coo' || format === 'diagonal') return none;
+  const lined = isByRows(format) ? 'csr' : 'csc';
+  return withRoom(operation, typed, bytesIn(lined, typed, 0), () => toCompressed(none, lined));
 }
 
 /** The same matrix in a format, or in the nearest one if that format is only for square matrices. */

@@ -1,8 +1,8 @@
 // Sparse entries from a file's own index arrays, none of which can be trusted.
 import { ParseError } from '../errors.js';
 import type { Values } from '../storage/element-type.js';
-import type { Compressed, Typed } from '../storage/storage.js';
-import { csrFromTriplets } from '../storage/triplets.js';
+import type { Format, Storage, Typed } from '../storage/storage.js';
+import { fromTriplets } from '../storage/triplets.js';
 import { requireDeclaredSize } from './limits.js';
 
 function requireIndices(axis: string, indices: ArrayLike<unknown>, limit: number): void {
@@ -34,22 +34,24 @@ export function lineOfEachEntry(
   );
 }
 
-export function checkedCsr(
+/** CSR, or COO where that is a leaner way to the `wanted` format. */
+export function checkedSparse(
   typed: Typed,
   rows: ArrayLike<number>,
   cols: ArrayLike<number>,
   values: Values,
   count: number,
-): Compressed {
+  wanted?: Format,
+): Storage {
   if (rows.length !== count || cols.length !== count) {
     throw new ParseError(
       `There are ${count} values for ${rows.length} row and ${cols.length} column indices.`,
     );
   }
-  requireDeclaredSize(typed, count);
+  requireDeclaredSize(typed, count, wanted);
   requireIndices('row', rows, typed.rows);
   requireIndices('column', cols, typed.cols);
-  return csrFromTriplets(typed, rows, cols, values);
+  return fromTriplets(typed, rows, cols, values, wanted);
 }
 
 export function checkedShape(shape: unknown): { rows: number; cols: number } {

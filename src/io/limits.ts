@@ -1,7 +1,8 @@
 import { LimitError } from '../errors.js';
 import { settings } from '../settings.js';
-import { LARGEST_DIMENSION } from '../storage/room.js';
-import { bytesIn, type Typed } from '../storage/storage.js';
+import { isHypersparse, LARGEST_DIMENSION } from '../storage/room.js';
+import { bytesIn, type Format, type Typed } from '../storage/storage.js';
+import { sortingFormat } from '../storage/triplets.js';
 import { formatBytes, formatShape } from '../units.js';
 
 /** CSV and JSON are read as one string, and engines cap strings at about twice this. */
@@ -23,8 +24,11 @@ export function requireTextSize(bytes: number): void {
   );
 }
 
-/** Checks what a header declares, before anything is allocated. `entries` is undefined if dense. */
-export function requireDeclaredSize(typed: Typed, entries?: number): void {
+/**
+ * Checks what a header declares, before anything is allocated. `entries` is undefined if
+ * dense, and `wanted` is the format that they are going to.
+ */
+export function requireDeclaredSize(typed: Typed, entries?: number, wanted?: Format): void {
   const count = entries ?? typed.rows * typed.cols;
   const what = `The file's ${formatShape(typed)} matrix with ${count} entries`;
   if (Math.max(typed.rows, typed.cols, count) > LARGEST_DIMENSION) {
@@ -32,11 +36,8 @@ export function requireDeclaredSize(typed: Typed, entries?: number): void {
       `${what} is past the limit of ${LARGEST_DIMENSION} rows, columns or entries.`,
     );
   }
-  // Sorting entries into rows takes a counter for each column too.
-  requireBytes(
-    what,
-    entries === undefined
-      ? bytesIn('dense', typed, count)
-      : bytesIn('csr', typed, count) + 4 * typed.cols,
-  );
+  const format = entries === undefined ? 'dense' : sortingFormat(typed, count, wanted);
+  // A few bytes of header can claim two vast sides. Using such a matrix in CSR takes both.
+  const isVast = format === 'csr' && isHypersparse(Math.min(typed.rows, typed.cols), count);
+  requireBytes(what, bytesIn(format, typed, count) + (isVast ? 4 * typed.cols : 0));
 }

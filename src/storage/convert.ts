@@ -2,7 +2,8 @@ import { ShapeError } from '../errors.js';
 import { entryAt, forEachStored } from './entries.js';
 import type { Values } from './element-type.js';
 import { diagonalOf, isByRows, zeroDense } from './storage.js';
-import type { Compressed, Coo, Dense, Diagonal, Format, Modified, Storage } from './storage.js';
+import type { Compressed, Dense, Diagonal, Format, Modified, Storage } from './storage.js';
+import { collectCoo } from './triplets.js';
 
 export function toDense(storage: Storage): Dense {
   const { type, cols } = storage;
@@ -49,10 +50,11 @@ function inLines<F extends Format>(storage: Storage, format: F, room: number) {
   const count = starts[starts.length - 1];
   const indices = new Int32Array(count);
   const values = type.allocate(room + count);
-  const next = starts.slice();
+  // While the lines are filled, each start is one place late and serves as its line's cursor.
+  starts.copyWithin(1, 0);
   forEachStored(storage, (row, col, value) => {
     if (!isIndexed(row, col, value)) return;
-    const entry = next[byRows ? row : col]++;
+    const entry = starts[(byRows ? row : col) + 1]++;
     indices[entry] = byRows ? col : row;
     type.write(values, room + entry, value);
   });
@@ -69,20 +71,11 @@ function toModified(storage: Storage, format: 'msr' | 'msc'): Modified {
   return modified;
 }
 
-function toCoo(storage: Storage): Coo {
-  const { type, rows, cols, starts, indices, values } = toCompressed(storage, 'csr');
-  const rowIndices = new Int32Array(indices.length);
-  for (let row = 0; row < rows; row++) {
-    for (let entry = starts[row]; entry < starts[row + 1]; entry++) rowIndices[entry] = row;
-  }
-  return { format: 'coo', type, rows, cols, rowIndices, colIndices: indices, values };
-}
-
 /** A fresh copy of any storage or view in the given format. It shares no buffer with its source. */
 export function convert(storage: Storage, format: Format): Storage {
   if (format === 'dense') return toDense(storage);
   if (format === 'diagonal') return toDiagonal(storage);
-  if (format === 'coo') return toCoo(storage);
+  if (format === 'coo') return collectCoo(storage, (add) => forEachStored(storage, add));
   if (format === 'msr' || format === 'msc') return toModified(storage, format);
   return toCompressed(storage, format);
 }

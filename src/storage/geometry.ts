@@ -1,4 +1,5 @@
 // A view is a new geometry laid over the same buffers, worked out at planning time.
+import { isHypersparse } from './room.js';
 import type { Dense, Diagonal, Factors, Format, Shape } from './storage.js';
 
 export type DenseGeometry = Omit<Dense, 'type' | 'values'>;
@@ -57,4 +58,13 @@ export function denseEntries(geometry: Geometry): number {
   const { rows, cols, rowStride, colStride } = geometry;
   if (rowStride === 0 && colStride === 0) return 0;
   return (rowStride === 0 ? 1 : rows) * (colStride === 0 ? 1 : cols);
+}
+
+/** Whether an operand that has to be CSR or CSC is better held by columns. */
+export function suitsColumns({
+  format,
+  rows,
+  cols,
+}: Pick<Geometry, 'format' | 'rows' | 'cols'>): boolean {
+  return format === 'csc' || format === 'msc' || (format === 'coo' && isHypersparse(rows, cols));
 }

@@ -14,6 +14,11 @@ export function requireDimensions(operation: string, { rows, cols }: Shape): voi
   );
 }
 
+/** Whether a start for each line would take far more memory than the entries do. */
+export function isHypersparse(lines: number, entries = 0): boolean {
+  return lines > 2 ** 20 + 64 * entries;
+}
+
 export function fits(bytes: number): boolean {
   return bytes <= settings().sizeLimit;
 }

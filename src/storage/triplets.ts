@@ -1,6 +1,7 @@
 import { CompressedBuilder, trimmed } from './compressed-builder.js';
 import type { FloatArray, Values } from './element-type.js';
-import type { Compressed, Typed } from './storage.js';
+import { isHypersparse, withRoom } from './room.js';
+import { bytesIn, type Compressed, type Coo, type Format, type Typed } from './storage.js';
 
 type Keys = ArrayLike<number>;
 
@@ -102,4 +103,65 @@ export function csrFromTriplets(typed: Typed, rows: Keys, cols: Keys, values: Va
     builder.endLine();
   }
   return builder.finish();
+}
+
+/** As `csrFromTriplets`, in memory that follows the entries alone. */
+export function cooFromTriplets(typed: Typed, rows: Keys, cols: Keys, values: Values): Coo {
+  // Only the rows that have entries get a number.
+  const filled: number[] = [];
+  const numbers = new Int32Array(rows.length);
+  for (const position of sortedByKey(undefined, rows, typed.rows)) {
+    if (rows[position] !== filled.at(-1)) filled.push(rows[position]);
+    numbers[position] = filled.length - 1;
+  }
+  const csr = csrFromTriplets({ ...typed, rows: filled.length }, numbers, cols, values);
+  const rowIndices = new Int32Array(csr.indices.length);
+  filled.forEach((row, i) => rowIndices.fill(row, csr.starts[i], csr.starts[i + 1]));
+  const shape = { type: typed.type, rows: typed.rows, cols: typed.cols };
+  return { format: 'coo', ...shape, rowIndices, colIndices: csr.indices, values: csr.values };
+}
+
+/** The format in which entries are first sorted, on their way to `wanted`. */
+export function sortingFormat(
+  { rows }: Typed,
+  entries: number,
+  wanted: Format = 'csr',
+): 'csr' | 'coo' {
+  return wanted !== 'csr' && isHypersparse(rows, entries) ? 'coo' : 'csr';
+}
+
+/** The entries in their `sortingFormat`, for the caller to convert. */
+export function fromTriplets(
+  typed: Typed,
+  rows: Keys,
+  cols: Keys,
+  values: Values,
+  wanted?: Format,
+): Compressed | Coo {
+  const isCoo = sortingFormat(typed, rows.length, wanted) === 'coo';
+  return (isCoo ? cooFromTriplets : csrFromTriplets)(typed, rows, cols, values);
+}
+
+/** COO from the entries that `list` gives, in any order. */
+export function collectCoo(
+  typed: Typed,
+  list: (add: (row: number, col: number, value: unknown) => void) => void,
+): Coo {
+  const { type } = typed;
+  let count = 0;
+  list((_row, _col, value) => (count += type.isZero(value) ? 0 : 1));
+  const [rows, cols, values] = withRoom(
+    'Sorting entries',
+    typed,
+    bytesIn('coo', typed, count),
+    () => [new Int32Array(count), new Int32Array(count), type.allocate(count)] as const,
+  );
+  count = 0;
+  list((row, col, value) => {
+    if (type.isZero(value)) return;
+    rows[count] = row;
+    cols[count] = col;
+    type.write(values, count++, value);
+  });
+  return cooFromTriplets(typed, rows, cols, values);
 }

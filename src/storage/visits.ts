@@ -1,16 +1,17 @@
 // Hands entries to a caller's function, row by row. The storage must not be a view.
-import { CompressedBuilder } from './compressed-builder.js';
 import type { ElementType, Values } from './element-type.js';
 import { entryAt } from './entries.js';
 import { allocateDense } from './runs.js';
-import type { Compressed, Dense, Storage } from './storage.js';
+import type { Compressed, Coo, Dense, Storage } from './storage.js';
+import { fromTriplets } from './triplets.js';
 
 /** Dense or CSR. */
 export type ByRows = Dense | Compressed;
 
 /** A block to go through, and the row and column at which it lies in its matrix. */
 export interface Tour {
-  readonly block: ByRows;
+  /** COO only where zeros are skipped. */
+  readonly block: ByRows | Coo;
   readonly top: number;
   readonly left: number;
   readonly skipsZeros: boolean;
@@ -22,12 +23,21 @@ function isPlainFloats({ block, skipsZeros }: Tour): boolean {
   return block.format === 'dense' && block.type.kind === 'float' && !skipsZeros;
 }
 
+/** In COO, each entry counts as a row of its own. */
+function rowCount({ block }: Tour): number {
+  return block.format === 'coo' ? block.rowIndices.length : block.rows;
+}
+
 function visitRow(tour: Tour, i: number, visit: Visit): void {
   const { block, left, skipsZeros } = tour;
   const { type, cols, values } = block;
   const row = tour.top + i;
   if (isPlainFloats(tour)) {
     for (let j = 0; j < cols; j++) visit(values[i * cols + j], row, left + j);
+  } else if (block.format === 'coo') {
+    const element = type.read(values, i);
+    if (type.isZero(element)) return;
+    visit(element, tour.top + block.rowIndices[i], left + block.colIndices[i]);
   } else if (skipsZeros && block.format !== 'dense') {
     for (let entry = block.starts[i]; entry < block.starts[i + 1]; entry++) {
       const element = type.read(values, entry);
@@ -42,12 +52,12 @@ function visitRow(tour: Tour, i: number, visit: Visit): void {
 }
 
 export function visitEntries(tour: Tour, visit: Visit): void {
-  for (let i = 0; i < tour.block.rows; i++) visitRow(tour, i, visit);
+  for (let i = 0; i < rowCount(tour); i++) visitRow(tour, i, visit);
 }
 
 export function* entriesOf(tour: Tour): Generator<[number, number, unknown]> {
   const { block, top, left } = tour;
-  for (let i = 0; i < block.rows; i++) {
+  for (let i = 0; i < rowCount(tour); i++) {
     if (tour.skipsZeros) {
       const found: [number, number, unknown][] = [];
       visitRow(tour, i, (element, row, col) => found.push([row, col, element]));
@@ -93,23 +103,16 @@ export function mapEntries(
     }
     return dense;
   }
-  const indices: number[] = [];
+  const [keptRows, keptCols]: number[][] = [[], []];
   const elements: unknown[] = [];
-  const ends = new Int32Array(rows);
-  const keep: Visit = (element, row, col) => {
+  visitEntries(tour, (element, row, col) => {
     const result = changed(element, row, col);
     if (type.isZero(result)) return;
-    indices.push(col - left);
+    keptRows.push(row - top);
+    keptCols.push(col - left);
     elements.push(result);
-  };
-  for (let row = 0; row < rows; row++) {
-    visitRow(tour, row, keep);
-    ends[row] = indices.length;
-  }
-  const builder = new CompressedBuilder('csr', { type, rows, cols }, indices.length);
-  for (let row = 0, entry = 0; row < rows; row++) {
-    for (; entry < ends[row]; entry++) builder.push(indices[entry], elements[entry]);
-    builder.endLine();
-  }
-  return builder.finish();
+  });
+  const values = type.allocate(elements.length);
+  elements.forEach((element, i) => type.write(values, i, element));
+  return fromTriplets({ type, rows, cols }, keptRows, keptCols, values, block.format);
 }

@@ -7,7 +7,7 @@ import { requireOperations, type ElementType } from '../../storage/element-type.
 import { withRoom } from '../../storage/room.js';
 import { allocateDense, fillRun } from '../../storage/runs.js';
 import { diagonalOf, formats, type Format, type Typed } from '../../storage/storage.js';
-import { csrFromTriplets } from '../../storage/triplets.js';
+import { cooFromTriplets } from '../../storage/triplets.js';
 import { checkedElement, checkedIndex, checkedShape, requireOptions } from '../arguments.js';
 import {
   broadcast,
@@ -149,10 +149,8 @@ export function unitMatrix<D extends DType = 'float64'>(
   checkedIndex('unitMatrix', 'row', row, rows);
   checkedIndex('unitMatrix', 'column', col, cols);
   const { values } = columnFromList('unitMatrix', type, [type.one]);
-  const unit = withRoom('unitMatrix', typed, 8 * rows, () =>
-    csrFromTriplets(typed, [row], [col], values),
-  );
-  return built(leaf(unit), options);
+  const unit = cooFromTriplets(typed, [row], [col], values);
+  return built(leaf(unit), { format: options.format ?? 'csr' });
 }
 
 /** Multiplying before dividing makes a step of 1/10 give 0.3, and not 0.30000000000000004. */

@@ -13,7 +13,7 @@ import {
   scalarDense,
   type Dense,
 } from '../../storage/storage.js';
-import { csrFromTriplets } from '../../storage/triplets.js';
+import { fromTriplets, sortingFormat } from '../../storage/triplets.js';
 import {
   checkedIndex,
   checkedList,
@@ -185,8 +185,9 @@ export function sparse<D extends DType = 'float64'>(
     checkedIndex('sparse', 'column', cols[i], shape.cols);
   }
   const typed = { type, ...shape };
-  const csr = withRoom('sparse', typed, bytesIn('csr', typed, rows.length), () =>
-    csrFromTriplets(typed, rows, cols, values),
+  const bytes = bytesIn(sortingFormat(typed, rows.length, options.format), typed, rows.length);
+  const sorted = withRoom('sparse', typed, bytes, () =>
+    fromTriplets(typed, rows, cols, values, options.format),
   );
-  return built(leaf(csr), options);
+  return built(leaf(sorted), options);
 }

@@ -16,7 +16,10 @@ export interface MarketStyle {
 }
 
 export function marketReader(options: ReadOptions): Sink<Storage> {
-  return gunzipping(decoding(new MarketReader(wantedType(options))), options.maxBytes);
+  return gunzipping(
+    decoding(new MarketReader(wantedType(options), options.format)),
+    options.maxBytes,
+  );
 }
 
 /**

@@ -2,7 +2,7 @@ import { cast, slice } from '../../graph/build.js';
 import { leaf, type Node } from '../../graph/node.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
 import type { DType, ElementOf, InputOf } from '../../storage/dtype.js';
-import type { Compressed } from '../../storage/storage.js';
+import type { Compressed, Coo } from '../../storage/storage.js';
 import {
   entriesOf,
   mapEntries,
@@ -113,8 +113,11 @@ export abstract class MatrixIteration<D extends DType> extends MatrixCore<D> {
 
   private tour(operation: string, options: VisitOptions): Tour {
     const region = checkedRegion(operation, this, options);
-    const block = byRows(this.part(region));
-    return { block, top: region.row, left: region.col, skipsZeros: options.nonZeros === true };
+    const part = this.part(region);
+    const skipsZeros = options.nonZeros === true;
+    const isListed = skipsZeros && ['coo', 'csc'].includes(valueOf(part).format);
+    const block = isListed ? (valueOf(keptIn(part, 'coo')) as Coo) : byRows(part);
+    return { block, top: region.row, left: region.col, skipsZeros };
   }
 }
 

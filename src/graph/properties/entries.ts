@@ -1,6 +1,7 @@
 // Estimates of non-zeros and flops. They follow how a sparse matrix's entries are spread over its
 // lines, since one full row or column changes the cost of a product far more than the density shows.
 import { forEachStored, storedCount } from '../../storage/entries.js';
+import { isHypersparse } from '../../storage/room.js';
 import type { Storage } from '../../storage/storage.js';
 import type { Facts, Property } from '../facts.js';
 import type { Node } from '../node.js';
@@ -40,6 +41,7 @@ function linesOf(rows: Spread | undefined, cols: Spread | undefined): Lines {
 
 function scanLines(a: Storage): Lines {
   if (a.format === 'dense' || a.format === 'diagonal') return undefined;
+  if (isHypersparse(Math.max(a.rows, a.cols), storedCount(a))) return undefined;
   const rows = new Int32Array(a.rows);
   const cols = new Int32Array(a.cols);
   if (a.format === 'csr' || a.format === 'csc') {

@@ -2,8 +2,14 @@
 import { LimitError, ParseError } from '../../errors.js';
 import { complex128, float64 } from '../../storage/builtin-types.js';
 import type { ElementType } from '../../storage/element-type.js';
-import { zeroDense, type Dense, type Storage, type Typed } from '../../storage/storage.js';
-import { csrFromTriplets } from '../../storage/triplets.js';
+import {
+  zeroDense,
+  type Dense,
+  type Format,
+  type Storage,
+  type Typed,
+} from '../../storage/storage.js';
+import { fromTriplets } from '../../storage/triplets.js';
 import { formatBytes } from '../../units.js';
 import { concatenate, NO_BYTES, type Sink } from '../bytes/bytes.js';
 import { quoted } from '../bytes/encoding.js';
@@ -109,12 +115,13 @@ export class Body {
   constructor(
     readonly header: Header,
     private readonly wanted: ElementType | undefined,
+    private readonly format?: Format,
   ) {
     const isComplex = header.field === 'complex';
     this.isInteger = header.field.endsWith('integer');
     this.mostEntries = header.entries * (header.symmetry === 'general' ? 1 : 2);
     const typed = { ...header, type: isComplex ? complex128 : float64 };
-    requireDeclaredSize(typed, header.layout === 'array' ? undefined : this.mostEntries);
+    requireDeclaredSize(typed, header.layout === 'array' ? undefined : this.mostEntries, format);
     this.values = new ValueList(isComplex, this.mostEntries);
     this.row = this.firstRowOf(0);
   }
@@ -165,11 +172,12 @@ export class Body {
     if (layout === 'array') return this.toDense({ type, rows, cols });
     if (this.firstLines.every(Boolean)) this.refuseMirroredEntries();
     const { count } = this.values;
-    return csrFromTriplets(
+    return fromTriplets(
       { type, rows, cols },
       this.rows.subarray(0, count),
       this.cols.subarray(0, count),
       this.values.as(type),
+      this.format,
     );
   }
 
@@ -250,7 +258,10 @@ export class MarketReader implements Sink<Storage> {
   private body: Body | undefined;
   private lastLine = 1;
 
-  constructor(private readonly wanted: ElementType | undefined) {}
+  constructor(
+    private readonly wanted: ElementType | undefined,
+    private readonly format?: Format,
+  ) {}
 
   push(given: Uint8Array): void {
     // A plain view, because reads are fastest when they see one class and a Buffer is another.
@@ -306,6 +317,6 @@ export class MarketReader implements Sink<Storage> {
     this.lastLine = scanner.line;
     if (this.body) return this.body.readLine(scanner);
     const [sizes] = scanner.restOfLine().split(/\s*%/, 1);
-    this.body = new Body(parseSizes(banner, sizes, scanner.line), this.wanted);
+    this.body = new Body(parseSizes(banner, sizes, scanner.line), this.wanted, this.format);
   }
 }

@@ -1,8 +1,8 @@
+import { convert } from '../../storage/convert.js';
 import type { Complex } from '../../storage/dtype.js';
-import { entryAt } from '../../storage/entries.js';
-import type { Storage } from '../../storage/storage.js';
+import { entryAt, storedCount } from '../../storage/entries.js';
+import type { Compressed, Storage } from '../../storage/storage.js';
 import { formatReal, requireBuiltin } from '../numbers.js';
-import { asCompressed } from '../stored.js';
 
 function formatValue(value: unknown): string {
   if (typeof value !== 'object') return formatReal(value as number | bigint);
@@ -24,14 +24,21 @@ export function* marketLines(storage: Storage, comment: string | undefined): Gen
       yield formatValue(entryAt(storage, i % rows, Math.floor(i / rows)));
     return;
   }
-  const compressed = asCompressed(storage);
-  const { starts, indices, values } = compressed;
-  yield `${rows} ${cols} ${indices.length}`;
-  for (let line = 1; line < starts.length; line++) {
-    for (let entry = starts[line - 1]; entry < starts[line]; entry++) {
-      const index = indices[entry] + 1;
-      const place = compressed.format === 'csr' ? `${line} ${index}` : `${index} ${line}`;
-      yield `${place} ${formatValue(type.read(values, entry))}`;
+  const listed = format === 'csr' || format === 'csc' ? storage : convert(storage, 'coo');
+  yield `${rows} ${cols} ${storedCount(listed)}`;
+  const lineAt = (row: number, col: number, entry: number): string =>
+    `${row + 1} ${col + 1} ${formatValue(type.read(listed.values, entry))}`;
+  if (listed.format === 'coo') {
+    for (const [entry, row] of listed.rowIndices.entries()) {
+      yield lineAt(row, listed.colIndices[entry], entry);
+    }
+    return;
+  }
+  const { starts, indices } = listed as Compressed;
+  for (let line = 0; line < starts.length - 1; line++) {
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      const index = indices[entry];
+      yield format === 'csr' ? lineAt(line, index, entry) : lineAt(index, line, entry);
     }
   }
 }

@@ -8,7 +8,7 @@ import type { Compressed, Storage, Typed } from '../../storage/storage.js';
 import { formatBytes } from '../../units.js';
 import { crc32, viewOf } from '../bytes/bytes.js';
 import { quoted, textOf } from '../bytes/encoding.js';
-import { checkedCsr, checkedShape, lineOfEachEntry } from '../entries.js';
+import { checkedSparse, checkedShape, lineOfEachEntry } from '../entries.js';
 import { requireBytes } from '../limits.js';
 import { asCompressed } from '../stored.js';
 import {
@@ -97,7 +97,7 @@ function diagonalPlaces(
   return [...places];
 }
 
-export function sparseFromArchive(archive: Archive): Compressed {
+export function sparseFromArchive(archive: Archive): Storage {
   const format = textOf(archive.read('format').data).replaceAll('\0', '');
   const data = rowMajor(archive.read('data'));
   const { type, values, count } = elementsOf(data);
@@ -131,8 +131,8 @@ export function sparseFromArchive(archive: Archive): Compressed {
       `SciPy's sparse format ${quoted(format)} is unknown. Save the matrix as CSR.`,
     );
   }
-  const csr = checkedCsr(typed, ...places, values, count);
-  return format === 'csc' ? toCompressed(csr, 'csc') : csr;
+  if (format !== 'csc') return checkedSparse(typed, ...places, values, count);
+  return toCompressed(checkedSparse(typed, ...places, values, count, format), format);
 }
 
 export function archiveOfSparse({

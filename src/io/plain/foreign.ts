@@ -6,7 +6,7 @@ import type { Complex } from '../../storage/dtype.js';
 import type { ElementType, Values } from '../../storage/element-type.js';
 import { entryAt } from '../../storage/entries.js';
 import { denseOf, type Dense, type Storage } from '../../storage/storage.js';
-import { checkedCsr, checkedShape, lineOfEachEntry } from '../entries.js';
+import { checkedSparse, checkedShape, lineOfEachEntry } from '../entries.js';
 import { requireDeclaredSize } from '../limits.js';
 import { requireBuiltin } from '../numbers.js';
 import { elementFrom } from '../value-list.js';
@@ -81,7 +81,7 @@ function fromMathjsSparse(
   const items = values ? Array.from(checkedArray('values', values)) : Array.from(rows, () => 1);
   const [type, stored] = valuesFrom(items, wanted);
   const cols = lineOfEachEntry(checkedArray('ptr', ptr), shape.cols, items.length);
-  return checkedCsr({ type, ...shape }, rows, cols, stored, items.length);
+  return checkedSparse({ type, ...shape }, rows, cols, stored, items.length);
 }
 
 function fromNdarray(

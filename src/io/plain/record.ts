@@ -5,7 +5,7 @@ import { convert } from '../../storage/convert.js';
 import type { BuiltinDType, Complex } from '../../storage/dtype.js';
 import { widthOf, type ElementType, type Values } from '../../storage/element-type.js';
 import { denseOf, diagonalOf, formats, type Format, type Storage } from '../../storage/storage.js';
-import { checkedCsr, checkedShape, lineOfEachEntry } from '../entries.js';
+import { checkedSparse, checkedShape, lineOfEachEntry } from '../entries.js';
 import { requireDeclaredSize } from '../limits.js';
 import { asCompressed } from '../stored.js';
 import { elementFrom } from '../value-list.js';
@@ -145,6 +145,6 @@ export function storageOfRecord(record: MatrixRecord, wanted: ElementType | unde
   );
   const indices = checkedArray('indices', record.indices);
   const [rows, cols] = format === 'csc' ? [indices, lines] : [lines, indices];
-  const csr = checkedCsr(typed, rows, cols, values, count);
-  return format === 'csr' ? csr : convert(csr, format);
+  const sorted = checkedSparse(typed, rows, cols, values, count, format);
+  return format === 'csr' ? sorted : convert(sorted, format);
 }

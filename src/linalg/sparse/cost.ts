@@ -6,7 +6,8 @@ import { productFlops } from '../../graph/operators/products.js';
 import { ENTRIES, unevenness } from '../../graph/properties/entries.js';
 import type { Form, Offer, Request } from '../../runtime/kernel.js';
 import { settings } from '../../settings.js';
-import type { Geometry } from '../../storage/geometry.js';
+import { suitsColumns, type Geometry } from '../../storage/geometry.js';
+import { isHypersparse, LARGEST_DIMENSION } from '../../storage/room.js';
 import { bytesIn, isByRows, type Typed } from '../../storage/storage.js';
 import { formatBytes, formatShape } from '../../units.js';
 
@@ -37,16 +38,15 @@ export const BYTES_PER = {
   searchedElement: 24,
 };
 
-const MOST_ENTRIES = 2 ** 31 - 1;
-
 export function hasLines({ format }: Geometry): boolean {
   return format === 'csr' || format === 'csc' || format === 'msr' || format === 'msc';
 }
 
-/** CSC if every operand that has lines has columns, and otherwise CSR. */
+/** CSC if that suits every operand that has lines or, where none has, any operand. Otherwise CSR. */
 export function lineFormatOf(operands: readonly Geometry[]): LineFormat {
   const lined = operands.filter(hasLines);
-  return lined.length > 0 && !lined.some(({ format }) => isByRows(format)) ? 'csc' : 'csr';
+  const isByColumns = lined.length > 0 ? lined.every(suitsColumns) : operands.some(suitsColumns);
+  return isByColumns ? 'csc' : 'csr';
 }
 
 export function lineCount({ rows, cols }: Node, format: Form): number {
@@ -130,7 +130,9 @@ export function scatters(format: string, side: number): boolean {
 /** A product of the sparse operand at `side`, in any compressed format, and a dense one. */
 export function timesDenseOffer({ node, operands, facts }: Request<'matmul'>, side: number): Offer {
   const held = operands[side];
-  const format = (hasLines(held) ? held.format : side === 0 ? 'csr' : 'csc') as Form;
+  const gathering =
+    side === 0 || isHypersparse(held.cols, held.rows) ? lineFormatOf([held]) : 'csc';
+  const format = (hasLines(held) ? held.format : gathering) as Form;
   const dense = operands[1 - side];
   const width = side === 0 ? node.cols : node.rows;
   const entries = facts.of(ENTRIES, node.inputs[side]);
@@ -176,15 +178,15 @@ export function timesSparseOffer({ node, operands, facts }: Request<'matmul'>): 
 
 /** The most entries that a sparse result may have. */
 export function mostEntries({ type }: Typed): number {
-  return Math.min(MOST_ENTRIES, Math.floor(settings().sizeLimit / (type.bytes + 4)));
+  return Math.min(LARGEST_DIMENSION, Math.floor(settings().sizeLimit / (type.bytes + 4)));
 }
 
 /** A sparse result's size is known only once it is counted, so its kernel refuses it. */
 export function requireRoomFor(result: Typed, format: LineFormat, entries: number): void {
   if (entries <= mostEntries(result)) return;
   const limit =
-    entries > MOST_ENTRIES && bytesIn(format, result, entries) <= settings().sizeLimit
-      ? `${MOST_ENTRIES} entries`
+    entries > LARGEST_DIMENSION && bytesIn(format, result, entries) <= settings().sizeLimit
+      ? `${LARGEST_DIMENSION} entries`
       : formatBytes(settings().sizeLimit);
   throw new LimitError(
     `The sparse ${formatShape(result)} result would have at least ${entries} entries and take ` +

@@ -6,7 +6,7 @@ import { indexAt, type Selection } from '../index-lists.js';
 import { requireRoomFor, withRoom } from '../room.js';
 import { copyRun } from '../runs.js';
 import { bytesIn, type Compressed, type Format, type Shape, type Storage } from '../storage.js';
-import { csrFromTriplets } from '../triplets.js';
+import { collectCoo, csrFromTriplets, sortingFormat } from '../triplets.js';
 import { NO_GRID, shapeAfterSplice, type Draft, type Lines, type Region } from './draft.js';
 
 /** A block with more entries than this share of the matrix's is merged at once, which is quicker. */
@@ -66,13 +66,21 @@ export class SparseDraft implements Draft {
     this.type = storage.type;
     this.rows = this.baseRows = storage.rows;
     this.cols = storage.cols;
-    this.base = withRoom('Editing', storage, bytesIn('csr', storage, storedCount(storage)), () =>
-      storage.format === 'csr' ? storage : (convert(storage, 'csr') as Compressed),
-    );
+    const count = storedCount(storage);
+    // Rows that would take far more than the entries stay out of the base, as if they were new.
+    if (sortingFormat(storage, count, this.format) === 'coo') this.baseRows = 0;
+    const typed = { type: this.type, rows: this.baseRows, cols: this.cols };
+    this.base = withRoom('Editing', storage, bytesIn('csr', typed, count), () => {
+      if (storage.format === 'csr') return storage;
+      if (this.baseRows > 0) return convert(storage, 'csr') as Compressed;
+      return new CompressedBuilder('csr', typed, 0).finish();
+    });
+    if (this.baseRows === 0) forEachStored(storage, (row, col, value) => this.set(row, col, value));
   }
 
   get bytes(): number {
-    return bytesIn('csr', this, this.mostEntries + (this.additions?.count ?? 0));
+    const entries = this.mostEntries + (this.additions?.count ?? 0);
+    return bytesIn(sortingFormat(this, entries, this.format), this, entries);
   }
 
   get(row: number, col: number): unknown {
@@ -181,7 +189,13 @@ export class SparseDraft implements Draft {
 
   seal(): Storage {
     this.applyAdditions();
-    const merged = this.merged();
+    const isInChanges =
+      this.baseRows === 0 && sortingFormat(this, this.changeCount, this.format) === 'coo';
+    const merged = isInChanges
+      ? collectCoo(this, (add) =>
+          this.changes.forEach((line, row) => line.forEach((value, col) => add(row, col, value))),
+        )
+      : this.merged();
     return this.format === 'csr' ? merged : convert(merged, this.format);
   }
 

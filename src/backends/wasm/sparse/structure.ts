@@ -69,6 +69,8 @@ function conversionOffer(request: Request<'toFormat'>): Offer<Bands> | undefined
   });
 
   const hub = lineFormatOf(operands);
+  // From COO there is a way only through CSR, which is too tall here.
+  if (from === 'coo' && hub === 'csc' && to !== 'csr') return undefined;
   if (to === 'dense') return offer(hub, BYTES_PER.revaluedEntry, sizeOf(node) * node.type.bytes);
   if (to === 'coo') return offer('csr', BYTES_PER.vectorTerm);
   if (isFromArray) {
