@@ -69,6 +69,8 @@ describe.each([
     expect(listed(A.hadamard(build()))).toEqual(expected((value) => value * value));
     expect(listed(A.abs())).toEqual(expected(Math.abs));
     expect(listed(A.map((value) => value + 1, { nonZeros: true }))).toEqual(expected((x) => x + 1));
+    expect(listed(A.astype('float32'))).toEqual(expected());
+    expect([A.nnz(), A.sum(), A.max(), A.min()]).toEqual([3, 4, 5, -4]);
     const gram = side === 'tall' ? A.T.matmul(A) : A.matmul(A.T);
     expect(gram.toArray().flat()).toEqual([16, -20, -20, 34]);
   });

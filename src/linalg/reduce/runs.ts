@@ -53,9 +53,9 @@ export function isRepeated(geometry: Geometry): boolean {
 }
 
 /** A compressed format has to have the reduced lines as its own. */
-export function formAlong({ format }: Geometry, axis: Axis | undefined): Form {
-  if (format === 'dense') return 'strided';
-  return axis === 0 || (axis === undefined && format === 'csc') ? 'csc' : 'csr';
+export function formAlong(held: Geometry, axis: Axis | undefined): Form {
+  if (held.format === 'dense') return 'strided';
+  return axis === 0 || (axis === undefined && suitsColumns(held)) ? 'csc' : 'csr';
 }
 
 export function reductionOffer({ node, operands, facts }: Request<'reduce' | 'moment'>): Offer {

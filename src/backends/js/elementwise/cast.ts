@@ -11,6 +11,7 @@ import {
 } from '../../../storage/element-type.js';
 import { storedCount } from '../../../storage/entries.js';
 import type { ComplexPart } from '../../../storage/entrywise-functions.js';
+import { suitsColumns } from '../../../storage/geometry.js';
 import {
   denseOf,
   diagonalOf,
@@ -80,7 +81,8 @@ function partConverter(part: ComplexPart): Converter {
 function retypingOffer({ node, operands, facts }: Request): Offer {
   const held = operands[0].format;
   let format: Operand['format'] = node.layout === 'dense' ? 'dense' : 'csr';
-  if (format === 'csr' && (held === 'csc' || held === 'diagonal')) format = held;
+  if (format === 'csr' && held === 'diagonal') format = held;
+  if (format === 'csr' && suitsColumns(operands[0])) format = 'csc';
   const traffic = storedEntries(node, facts) * (node.type.bytes + node.inputs[0].type.bytes);
   return { takes: [format], gives: format, flops: 0, traffic, pace: 'scalar' };
 }
