@@ -3,7 +3,7 @@ import { sizeOf } from '../../graph/operator.js';
 import type { Axis } from '../../graph/operators/reductions.js';
 import { storedEntries } from '../../graph/properties/entries.js';
 import type { Form, Offer, Request } from '../../runtime/kernel.js';
-import type { DenseGeometry, Geometry } from '../../storage/geometry.js';
+import { suitsColumns, type DenseGeometry, type Geometry } from '../../storage/geometry.js';
 
 /** One long run is cut into pieces of this length, for threads to share and to pause between. */
 const PIECE = 32768;
