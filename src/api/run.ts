@@ -4,12 +4,12 @@ import { recordWork, workOf } from '../planner/physical/materialize.js';
 import { optionsAfterFault } from '../planner/physical/placement.js';
 import type { Program } from '../planner/program.js';
 import { DeviceFault } from '../runtime/device.js';
-import { WrongGuess } from '../runtime/kernel.js';
 import { execute, type StepListener } from '../scheduler/execute.js';
 import { requireRoom } from '../scheduler/limits.js';
-import type { Storage } from '../storage/storage.js';
+import { unborrowed, type Storage } from '../storage/storage.js';
 import { runAsync, runSync, type Task } from '../task.js';
 import { settleEagerly } from './eager.js';
+import { runWithGuesses, type Outcome } from './guesses.js';
 import type { RunOptions } from './options.js';
 import {
   prepare,
@@ -20,36 +20,29 @@ import {
   type Prepared,
 } from './prepare.js';
 
-export interface Outcome {
-  /** The program that finished, which after a retry is not the first. */
-  readonly program: Program;
-  readonly results: readonly Storage[];
-}
-
-/** A wrong guess, and a device's fault, each get one more try with a plan that avoids them. */
-export function* runJob(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
+/** A device's fault gets one more try, with a plan that avoids it. */
+function* runPlan(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
   const { isAsync } = job.planOptions;
   const { signal, onProgress, checkSingular = true } = options;
   const run = { isAsync, checkSingular, signal, onProgress };
-  let hasFaulted = false;
   for (let attempt = job; ;) {
     const { snapshot, planOptions } = attempt;
     const program = isAsync ? yield* programInTurns(attempt) : programOf(attempt);
     try {
       requireRoom(program, currentMachine().memoryLimit);
-      return { program, results: yield* execute(program, snapshot.leaves, run, onStep) };
+      const results = yield* execute(program, snapshot.leaves, run, onStep);
+      return { program, results: results.map(unborrowed) };
     } catch (error) {
-      if (error instanceof WrongGuess && planOptions.guesses) {
-        attempt = { ...job, planOptions: { ...planOptions, guesses: false } };
-        continue;
-      }
       if (!(error instanceof DeviceFault)) throw error;
-      const safer = hasFaulted ? undefined : optionsAfterFault(program, planOptions);
+      const safer = attempt === job ? optionsAfterFault(program, planOptions) : undefined;
       if (!safer) throw error.final;
-      hasFaulted = true;
       attempt = { ...job, planOptions: safer };
     }
   }
+}
+
+export function runJob(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
+  return runWithGuesses(job, (attempt) => runPlan(attempt, options, onStep));
 }
 
 /** Runs a user's graph, and leaves the results with its nodes. */

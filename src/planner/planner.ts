@@ -1,3 +1,4 @@
+import { DTypeError } from '../errors.js';
 import { apply } from '../graph/build.js';
 import type { Facts } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
@@ -42,8 +43,8 @@ function rewrite(
     graph = pushDownSlices(graph, rewriter);
     // Priced on one thread, so that the form, and with it the rounding, is the same on any number.
     const alone = new Pricer(machine, facts, { ...options, backend: 'cpu', isAsync: false });
-    const mayGuess = options.guesses;
-    graph = searchForms(graph, { rewriter, pricer: alone, mayGuess, flopsAsWritten: flops });
+    const { guesses } = options;
+    graph = searchForms(graph, { rewriter, pricer: alone, guesses, flopsAsWritten: flops });
     graph = fuseProducts(graph, rewriter, pricer);
     graph = fuseConjugates(graph, rewriter, pricer);
   }
@@ -51,8 +52,7 @@ function rewrite(
   return fuseElementwise(graph, rewriter, pricer, options.optimize);
 }
 
-/** A pure function of the graph, what `facts` says of the data, and the machine. */
-export function planProgram(
+function planWith(
   { roots, written, rules, inputs }: Snapshot,
   facts: Facts,
   machine: Machine,
@@ -78,4 +78,24 @@ export function planProgram(
     flops: planned,
     flopsAsWritten: isSparseAsWritten ? planned : flops,
   };
+}
+
+/**
+ * A pure function of the graph, what `facts` says of the data, and the machine. A rewrite or a
+ * kept factorisation can lead to a step that no kernel takes, so plainer plans stand behind it.
+ */
+export function planProgram(
+  snapshot: Snapshot,
+  facts: Facts,
+  machine: Machine,
+  options: PlanOptions,
+): Program {
+  for (const plainer of [{}, { ignoresKeptFactors: true }, { guesses: false }]) {
+    try {
+      return planWith(snapshot, facts, machine, (options = { ...options, ...plainer }));
+    } catch (error) {
+      if (!(error instanceof DTypeError)) throw error;
+    }
+  }
+  return planWith(snapshot, facts, machine, { ...options, optimize: false });
 }

@@ -6,8 +6,20 @@ import type { Geometry } from '../storage/geometry.js';
 
 export interface PlanOptions extends PlacementOptions {
   readonly optimize: boolean;
-  /** Whether the plan may rest on guesses that it checks as it runs, throwing `WrongGuess`. */
-  readonly guesses: boolean;
+  /**
+   * Whether the plan may rest on guesses that it checks as it runs, throwing `WrongGuess`. A string
+   * allows all but those that it names, between spaces.
+   */
+  readonly guesses: boolean | string;
+  /** Factors afresh. Only the planner sets it. */
+  readonly ignoresKeptFactors?: boolean;
+}
+
+/** The name of every guess that a computed operand is finite, or a matrix definite. */
+export const ABOUT_OPERANDS = 'operands';
+
+export function mayGuess({ guesses }: Pick<PlanOptions, 'guesses'>, name: string): boolean {
+  return typeof guesses === 'string' ? !guesses.split(' ').includes(name) : guesses;
 }
 
 /** A slot's value, seen through a view. */
@@ -54,4 +66,6 @@ export interface Program {
   readonly flops: number;
   readonly flopsAsWritten: number;
   readonly peakBytes: number;
+  /** Of a program that was run in another's place: what was wrong with the other's guesses. */
+  readonly failedGuesses?: readonly string[];
 }

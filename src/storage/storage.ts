@@ -134,6 +134,11 @@ export function isBorrowed(storage: Storage): boolean {
   return borrowedArrays.has(storage.values);
 }
 
+/** The same matrix, safe from writes to a borrowed array. */
+export function unborrowed(storage: Storage): Storage {
+  return isBorrowed(storage) ? { ...storage, values: storage.values.slice() } : storage;
+}
+
 /** The bytes that a matrix with this many entries takes in a format. */
 export function bytesIn(format: Format, { type, rows, cols }: Typed, entries: number): number {
   if (format === 'dense') return rows * cols * type.bytes;

@@ -11,6 +11,7 @@ const copy = (matrix) => matrix.scale(1).eval();
 const [X, A, B, U, V] = [general(m, n), general(n), general(n, k), general(n, k), general(n, k)];
 const [y, x, s] = [general(m, 1), general(n, 1), general(n, 1)];
 const [P, Q, R] = [definite(n), definite(n), definite(k)];
+const tall = general(8 * n, k);
 const cholesky = n ** 3 / 3;
 
 const formulas = {
@@ -89,8 +90,8 @@ const formulas = {
     2 * n ** 2 * k + 3 * n * k ** 2,
   ],
   'the trace of a low-rank congruence': [
-    () => U.matmul(R).matmul(U.T).trace(lazy),
-    n * k ** 2 + 2 * k ** 2,
+    () => tall.matmul(R).matmul(tall.T).trace(lazy),
+    8 * n * k ** 2 + 2 * k ** 2,
   ],
 };
 
@@ -132,7 +133,7 @@ describe('chains', () => {
   it('are ordered as well as by brute force', () => {
     const random = seededRandom(1);
     for (let trial = 0; trial < 20; trial++) {
-      const dimensions = Array.from({ length: 4 + random.below(5) }, () => 40 + random.below(100));
+      const dimensions = Array.from({ length: 4 + random.below(5) }, () => 160 + random.below(400));
       expect(chainOf(dimensions).plan().flops).toBe(bruteForce(dimensions));
     }
   });

@@ -7,7 +7,7 @@ const n = 40;
 const [A, B, x] = [general(n).named('A'), general(n).named('B'), general(n, 1).named('x')];
 
 describe('explain', () => {
-  const formula = () => A.matmul(B).matmul(x);
+  const formula = () => A.matmul(B.matmul(x));
 
   it('draws each leaf, step and edge', () => {
     const edges = (text, arrow) =>

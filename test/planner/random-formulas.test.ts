@@ -34,6 +34,7 @@ function agrees(actual, expected, tolerance) {
 describe('random formulas give what they give as written', () => {
   it.each([
     ['structured', 250, 1e-9, {}],
+    ['larger', 60, 1e-9, { sizes: [2, 48, 64] }],
     ['float32', 60, 2e-3, { dtype: 'float32' }],
     ['complex', 100, 1e-9, { dtype: 'complex128' }],
     ['wrapping integer', 60, 0, { dtype: 'int32' }],

@@ -10,8 +10,12 @@ export function expectWithin(actual, expected, bound) {
   expect(oracle.largest(difference)).toBeLessThanOrEqual(bound);
 }
 
+/** The kernels that compute it, without those that check the rounding. */
 export const kernelsOf = (matrix, options?) =>
-  matrix.plan(options).steps.map(({ kernel }) => kernel);
+  matrix
+    .plan(options)
+    .steps.map(({ kernel }) => kernel)
+    .filter((kernel) => kernel !== 'checkRounding');
 
 /** ‖Ax − b‖ / (‖A‖‖x‖ + ‖b‖), in the infinity norm. */
 export function backwardError(A, x, b) {

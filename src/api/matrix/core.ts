@@ -9,7 +9,7 @@ import { NO_GRID, type Draft, type Grid, type Region } from '../../storage/draft
 import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
 import type { DType } from '../../storage/dtype.js';
 import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
-import { zeroDense, type Format } from '../../storage/storage.js';
+import { unborrowed, zeroDense, type Format, type Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { placements, requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
@@ -39,6 +39,12 @@ function draftOf(node: Node): Draft {
   return value.format === 'dense'
     ? new DenseDraft(copyOfDense('Editing', value))
     : new SparseDraft(value);
+}
+
+/** A matrix made from another never shares an array that came with `copy: false`. */
+function ownLeaf(node: Node, value: Storage): Node {
+  const own = unborrowed(value);
+  return own === value ? node : Object.assign(leaf(own), { notes: node.notes });
 }
 
 /** What a matrix knows at once, and its annotations. */
@@ -125,7 +131,9 @@ export abstract class MatrixCore<D extends DType> {
 
   /** @internal */
   derive<E extends DType = D>(node: Node): Matrix<E> {
-    return new (this.constructor as typeof Matrix)<E>(node);
+    return new (this.constructor as typeof Matrix)<E>(
+      node.value ? ownLeaf(node, node.value) : node,
+    );
   }
 
   /** @internal The value of a 1×1 node, or with `lazy` the pending matrix. */

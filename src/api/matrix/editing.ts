@@ -3,7 +3,13 @@ import { leaf, type Node } from '../../graph/node.js';
 import type { DType } from '../../storage/dtype.js';
 import { strided } from '../../storage/geometry.js';
 import { requireRoomFor } from '../../storage/room.js';
-import { bytesIn, scalarDense, type Format, type Shape } from '../../storage/storage.js';
+import {
+  bytesIn,
+  scalarDense,
+  unborrowed,
+  type Format,
+  type Shape,
+} from '../../storage/storage.js';
 import { checkedRegion, checkedShape, type BlockOptions } from '../arguments.js';
 import {
   broadcast,
@@ -75,7 +81,7 @@ export abstract class MatrixEditing<D extends DType> extends MatrixCore<D> {
   }
 
   private become(node: Node): this {
-    return this.replace(leaf(valueOf(node)));
+    return this.replace(leaf(unborrowed(valueOf(node))));
   }
 
   private reset({ rows, cols }: Shape, element: unknown): this {

@@ -5,6 +5,7 @@ import { assemblyOperators, type AssemblyParams } from './assembly.js';
 import { eigenOperators, type EigenParams } from './eigen.js';
 import { elementwiseOperators, type ElementwiseParams } from './elementwise.js';
 import { factorisationOperators, type FactorisationParams } from './factorisation.js';
+import { guessOperators, type GuessParams } from './guesses.js';
 import { indexingOperators, type IndexingParams } from './indexing.js';
 import { luOperators, type LuParams } from './lu.js';
 import { matfunOperators, type MatfunParams } from './matfun.js';
@@ -25,6 +26,7 @@ export interface OpParams
     ElementwiseParams,
     ReductionParams,
     ProductParams,
+    GuessParams,
     SolveParams,
     LuParams,
     FactorisationParams,
@@ -47,6 +49,7 @@ export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
     ...elementwiseOperators,
     ...reductionOperators,
     ...productOperators,
+    ...guessOperators,
     ...solveOperators,
     ...luOperators,
     ...factorisationOperators,

@@ -1,5 +1,5 @@
 import { float32 } from '../../storage/builtin-types.js';
-import type { FloatArray } from '../../storage/element-type.js';
+import type { ElementType, FloatArray } from '../../storage/element-type.js';
 import type { Storage } from '../../storage/storage.js';
 import { scanned, type Facts, type Property } from '../facts.js';
 import type { Node } from '../node.js';
@@ -9,9 +9,13 @@ import { hasOnlyZeros } from './scans.js';
 /** Bounds are rounded up to a power of this, so that similar data gives the same plan. */
 const COARSENESS = 2 ** 16;
 
+/** Such types are not scanned, and so have no bound. */
+function isAlwaysFinite({ kind }: ElementType): boolean {
+  return kind === 'integer' || kind === 'custom';
+}
+
 function largestMagnitude(storage: Storage): number {
-  if (storage.type.kind === 'integer') return 0;
-  if (storage.type.kind === 'custom') return Infinity;
+  if (isAlwaysFinite(storage.type)) return Infinity;
   const values = storage.values as FloatArray;
   let largest = 1;
   for (let i = 0; i < values.length; i++) {
@@ -55,9 +59,9 @@ function staysFinite(node: Node, facts: Facts): boolean {
  * that rest on one ask for this.
  */
 export const FINITE: Property<boolean> = {
-  scan: (storage) => storage.type.kind === 'custom' || scanned(BOUND, storage) < Infinity,
+  scan: (storage) => isAlwaysFinite(storage.type) || scanned(BOUND, storage) < Infinity,
   infer(node, inputs, facts) {
-    if (node.type.kind === 'integer' || node.type.kind === 'custom') return true;
+    if (isAlwaysFinite(node.type)) return true;
     return inputs.every(Boolean) && staysFinite(node, facts);
   },
 };

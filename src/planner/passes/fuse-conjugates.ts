@@ -1,4 +1,5 @@
 // Moves conjugation into the dense complex product that follows it, and halves Aᴴ·A and Aᵀ·A.
+// Each entry is the same sum as before, so this is safe on all data.
 import { apply } from '../../graph/build.js';
 import { is, type Node } from '../../graph/node.js';
 import { postOrder } from '../../graph/traverse.js';

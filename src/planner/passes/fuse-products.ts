@@ -1,4 +1,5 @@
-// Moves scaling and addition into the dense product that they follow.
+// Moves scaling and addition into the dense product that they follow. The terms stay the same, and
+// only the order of their sum changes, as it does between kernels; so this is no guess.
 import { apply } from '../../graph/build.js';
 import { is, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';

@@ -1,4 +1,5 @@
-// Rewrites that never add cost, and so need no search.
+// Rewrites that never add cost, and so need no search. None is a guess: all are exact, but for the
+// inverse of an orthogonal matrix, which is its transpose to working precision.
 import { apply, matmul, transpose } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';

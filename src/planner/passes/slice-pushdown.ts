@@ -1,5 +1,6 @@
 // Pushes slices toward the leaves. Each node is computed only in the smallest block that holds
-// all that its readers need, so no work is ever done twice.
+// all that its readers need, so no work is ever done twice. Each entry is the same sum as before,
+// so this is safe on all data.
 import { apply, slice } from '../../graph/build.js';
 import { is, type Node } from '../../graph/node.js';
 import { wholeOf, type Block } from '../../graph/operator.js';

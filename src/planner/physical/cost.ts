@@ -3,9 +3,11 @@ import { apply } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import { is, type Node } from '../../graph/node.js';
 import { operatorOf } from '../../graph/operators/index.js';
+import { memoryKey } from '../../graph/remembered.js';
 import type { Machine } from '../../runtime/machine.js';
 import type { EngineRates } from '../../runtime/profile.js';
 import { plainGeometry, type Geometry } from '../../storage/geometry.js';
+import { viewed } from '../passes/rewriter.js';
 import type { PlanOptions } from '../program.js';
 import { Selector, type Choice } from './kernel-selection.js';
 import { Placer } from './placement.js';
@@ -21,7 +23,7 @@ export class Pricer {
 
   constructor(
     readonly machine: Machine,
-    facts: Facts,
+    private readonly facts: Facts,
     options: PlanOptions,
   ) {
     const placer = new Placer(machine, options);
@@ -60,6 +62,15 @@ export class Pricer {
       this.kinds.set(matrix, (kind = typeof gives === 'object' ? gives.kind : ''));
     }
     return kind;
+  }
+
+  /** Whether a solve is expected to use a Cholesky factor. Factors kept from an earlier run have the last word. */
+  hasCholesky(matrix: Node): boolean {
+    if (this.kindOf(matrix) !== 'cholesky') return false;
+    const source = viewed(matrix);
+    const key = memoryKey(apply('factor', [matrix], {}));
+    const kept = is(source, 'input') ? this.facts.rememberedKind(source, key) : undefined;
+    return (kept ?? 'cholesky') === 'cholesky';
   }
 
   private geometryOf(node: Node, depth: number): Geometry {

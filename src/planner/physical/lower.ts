@@ -124,7 +124,8 @@ export class Lowering {
     const matrix = unannotated(operand.node);
     const key = memoryKey(node);
     const kind = is(matrix, 'input') ? this.facts.rememberedKind(matrix, key) : undefined;
-    if (kind !== undefined && this.placer.mayRecall(node, kind)) {
+    const mayRecall = kind !== undefined && !this.options.ignoresKeptFactors;
+    if (mayRecall && this.placer.mayRecall(node, kind)) {
       const slot = this.placer.addSlot(sizeOf(node) * node.type.bytes, undefined, true);
       this.recalled.push({ node, slot, owner: operand.slot, key });
       return {

@@ -1,13 +1,15 @@
 // The alternative ways to compute an expression, with their costs. Every identity of the search is here.
+// One that is not marked `isSafe` is a guess: see `checkRounding` in search.ts.
 import { apply, matmul, solve } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf } from '../../graph/operators/index.js';
-import { flopsAsWritten, storedEntries } from '../../graph/properties/entries.js';
+import { ENTRIES, flopsAsWritten, storedEntries } from '../../graph/properties/entries.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
 import { flipped, inLayout } from '../passes/rewriter.js';
 import type { Pricer } from '../physical/cost.js';
+import { ABOUT_OPERANDS } from '../program.js';
 import {
   addUp,
   takePart,
@@ -72,6 +74,13 @@ export class StepPricer {
 
   isDense(expression: Expression): boolean {
     return expression.isGeneral || this.table.representativeOf(expression).layout === 'dense';
+  }
+
+  /** A dense operand with many non-zeros, which no product reads faster than a sum does. */
+  isFullAtom(expression: Expression): boolean {
+    const { structure } = expression.canonical;
+    if (structure.kind !== 'atom' || structure.node.layout !== 'dense') return false;
+    return this.facts.of(ENTRIES, structure.node) >= sizeOf(expression);
   }
 
   /** Prices an operation by its kernels. A factorisation is not counted, since every form needs it. */
@@ -161,6 +170,10 @@ export class StepPricer {
 const LONGEST_SEARCHED_CHAIN = 20;
 /** Distributing can cancel where the formula did not, so it must be clearly faster. */
 const DISTRIBUTION_GAIN = 1.1;
+/** The share of a pass that scaling inside a product saves. */
+const FUSED_SAVING = 0.5;
+/** A guess has to save the time of its check, which is that of about this many small steps. */
+const CHECK_STEPS = 2;
 
 type Split = readonly [left: Expression, right: Expression];
 
@@ -179,10 +192,6 @@ function buildSampled([mask, left, right]: readonly Node[]): Node {
 
 function buildHalfSolve([matrix, right]: readonly Node[]): Node {
   return apply('halfSolveFactored', [apply('factor', [matrix], {}), right], {});
-}
-
-function isFullAtom({ isGeneral, canonical }: Expression): boolean {
-  return isGeneral && canonical.structure.kind === 'atom';
 }
 
 /** Where to split so that the thinnest dimension enters the most products. */
@@ -211,7 +220,7 @@ export class Enumerator {
     private readonly table: ExpressionTable,
     private readonly steps: StepPricer,
     private readonly pricer: Pricer,
-    private readonly mayGuess: boolean,
+    private readonly mayGuess: (name: string) => boolean,
     /** How many more alternatives may be made. After that, no optional identity is tried. */
     private budget: number,
   ) {}
@@ -219,10 +228,21 @@ export class Enumerator {
   /** The written alternatives come first, and so win a tie. */
   alternativesFor(expression: Expression): readonly Alternative[] {
     if (!expression.alternatives) {
-      expression.alternatives = [...expression.written, ...this.derive(expression)];
-      this.budget -= expression.alternatives.length;
+      const all = [...expression.written, ...this.derive(expression)];
+      expression.alternatives = expression.written.length > 0 ? this.trusted(expression, all) : all;
+      this.budget -= all.length;
     }
     return expression.alternatives;
+  }
+
+  /** Of the ways to one of the formula's own values: the safe ones, and guesses with their checks. */
+  private trusted(expression: Expression, all: readonly Alternative[]): Alternative[] {
+    const { type } = expression;
+    if (type.epsilon === 0) return [...all];
+    if (!type.has('magnitude') || !this.mayGuess(expression.guess))
+      return all.filter(({ isSafe }) => isSafe);
+    const check = CHECK_STEPS * this.pricer.passSeconds(0);
+    return all.map((way) => (way.isSafe ? way : { ...way, seconds: way.seconds + check }));
   }
 
   private derive(expression: Expression): Alternative[] {
@@ -265,6 +285,7 @@ export class Enumerator {
     const [left, right] = [first, exponent - first].map((part) => this.table.power(base, part));
     return this.steps
       .products(left, right, power)
+      .filter(({ rule }) => rule !== 'repeat-product')
       .map((alternative) => ({ ...alternative, isExact: !alternative.rule }));
   }
 
@@ -297,7 +318,7 @@ export class Enumerator {
 
   private mayDistribute({ structure, transposed }: Expression, neighbour: Expression): boolean {
     if (structure.kind !== 'sum') return false;
-    const fullTerms = structure.terms.filter(({ body }) => isFullAtom(body)).length;
+    const fullTerms = structure.terms.filter(({ body }) => this.steps.isFullAtom(body)).length;
     // Multiplying out (X − M)ᵀ·(X − M) would square what is lost to cancellation.
     if (fullTerms > 0 && neighbour === transposed) return false;
     // A sum of full matrices is always cheaper to add up first.
@@ -312,7 +333,7 @@ export class Enumerator {
       const body = this.table.product(end === 0 ? [...inner, ...others] : [...others, ...inner]);
       return { ...term, body };
     });
-    const hasFullTerm = factors[end].terms.some(({ body }) => isFullAtom(body));
+    const hasFullTerm = factors[end].terms.some(({ body }) => this.steps.isFullAtom(body));
     const alternative = {
       ...sameAs(this.table.sum(terms), 'distribute'),
       requiredGain: DISTRIBUTION_GAIN,
@@ -325,10 +346,10 @@ export class Enumerator {
     const { table } = this;
     const middle = (factors.length - 1) / 2;
     const inverse = factors[middle]?.structure;
-    if (!this.mayGuess || !isSymmetric || inverse?.kind !== 'inverse' || type.kind !== 'float')
-      return undefined;
+    if (!isSymmetric || inverse?.kind !== 'inverse' || type.kind !== 'float') return undefined;
+    if (!this.mayGuess(ABOUT_OPERANDS)) return undefined;
     const [matrix] = inverse.parts;
-    if (this.pricer.kindOf(table.representativeOf(matrix)) !== 'cholesky') return undefined;
+    if (!this.pricer.hasCholesky(table.representativeOf(matrix))) return undefined;
     const whitened = table.whitened(matrix, table.product(factors.slice(middle + 1)));
     return table.product([transposeOf(whitened), whitened]);
   }
@@ -337,9 +358,9 @@ export class Enumerator {
     const { steps } = this;
     let seconds = (terms.length - (terms[0].isNegated ? 0 : 1)) * steps.passSeconds(sum);
     for (const { scalars, body } of terms) {
-      // A product can be scaled as it is computed, which breaks the tie with scaling a factor.
-      const share = body.structure.kind === 'product' && body.isGeneral ? 0.99 : 1;
-      seconds += scalars.length * share * steps.passSeconds(body);
+      // A product takes one scalar in as it is computed.
+      const isFused = body.structure.kind === 'product' && body.isGeneral && scalars.length > 0;
+      seconds += (scalars.length - (isFused ? FUSED_SAVING : 0)) * steps.passSeconds(body);
     }
     const build = (parts: readonly Node[]): Node => addUp(terms, parts);
     const rule = sum.written.length === 0 ? undefined : 'regroup-terms';
@@ -395,8 +416,11 @@ export class Enumerator {
       alternatives.push(...this.partOfProduct(part, [left, right], mask, false));
     } else if (structure.kind === 'product') {
       const isExact = structure.parts.length === 2;
-      for (const split of this.splits(matrix))
-        alternatives.push(...this.partOfProduct(part, split, mask, isExact));
+      for (const split of this.splits(matrix)) {
+        const isSafe = matrix.isWrittenWith(split);
+        for (const alternative of this.partOfProduct(part, split, mask, isExact))
+          alternatives.push({ ...alternative, isSafe });
+      }
       const halved = this.halved(matrix);
       if (halved) alternatives.push(sameAs(table.part(part, [halved, ...mask]), 'half-solve'));
       if (part === 'trace' && matrix.transposed && matrix.rows === matrix.cols && this.budget >= 0)

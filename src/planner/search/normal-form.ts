@@ -41,6 +41,13 @@ export interface Alternative {
   readonly isWritten?: boolean;
   /** It gives what the written formula gives even beside a NaN or an Infinity. */
   readonly isExact?: boolean;
+  /**
+   * It rounds as the written formula does, on any data. Any other alternative is a guess, and the
+   * plan checks the rounding errors of the steps that it builds.
+   */
+  readonly isSafe?: boolean;
+  /** For an identity whose errors its own steps do not show: what must be zero, such as A·X − B. */
+  readonly residual?: (result: Node, operands: readonly Node[]) => Node;
   /** The product is symmetric, so only one triangle is computed. */
   readonly byHalves?: boolean;
   /** It must be this many times cheaper than the alternatives before it. */
@@ -58,6 +65,8 @@ export class Expression {
   representative: Node | undefined = undefined;
   /** The alternatives by which the written formula computes it. */
   readonly written: Alternative[] = [];
+  /** The canonical operands of each different way in which the formula has it. */
+  readonly writings: (readonly Expression[])[] = [];
   /** The formula forms this inverse, and does not only solve with it. */
   isFormed = false;
   alternatives: readonly Alternative[] | undefined = undefined;
@@ -79,6 +88,17 @@ export class Expression {
 
   get isSymmetric(): boolean {
     return this.transposed === this;
+  }
+
+  /** What a guess at it is called. The formula's own expressions have the same id in every search. */
+  get guess(): string {
+    return String(this.id);
+  }
+
+  isWrittenWith(operands: readonly Expression[]): boolean {
+    return this.canonical.writings.some((writing) =>
+      operands.every(({ canonical }) => writing.includes(canonical)),
+    );
   }
 
   get factors(): readonly Expression[] {

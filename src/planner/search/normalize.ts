@@ -1,10 +1,9 @@
 // Brings a graph into the normal form. A node that the search has no identities for becomes an atom.
 import { apply, slice } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
-import type { Node } from '../../graph/node.js';
+import { isAssumed, type Node } from '../../graph/node.js';
 import type { Op } from '../../graph/operators/index.js';
 import { FINITE } from '../../graph/properties/bound.js';
-import { ORTHOGONAL } from '../../graph/properties/special.js';
 import { lookUp } from '../../graph/traverse.js';
 import { isMaterializable } from '../physical/materialize.js';
 import { transposedAlternative, type StepPricer } from './alternatives.js';
@@ -72,6 +71,28 @@ function isComposite(expression: Expression): boolean {
   return expression.canonical.structure.kind !== 'atom';
 }
 
+/** Whether an atom cancelled that may be computed only after the form is needed. */
+function dropsOperand(operands: readonly Expression[], form: Expression): boolean {
+  return operands.some(({ lastAtom }) => lastAtom > form.lastAtom);
+}
+
+/**
+ * Whether `solved` starts with inv(M), and `other` ends with M, or with a term of M if the inverse
+ * has been applied. Such a product measures a residual, which another order would not show.
+ */
+function meetsInverse(
+  solved: readonly Expression[],
+  other: readonly Expression[],
+  step: 1 | -1,
+): boolean {
+  const outwards = (list: readonly Expression[]) => (step === 1 ? list.toReversed() : list);
+  const { kind, parts } = solved[step === 1 ? 0 : solved.length - 1].structure;
+  if (kind !== 'inverse') return false;
+  const terms = solved.length > 1 ? [...parts[0].terms, asTerm(parts[0])] : [asTerm(parts[0])];
+  const neighbours = outwards(other);
+  return terms.some(({ body }) => outwards(body.factors).every((x, i) => x === neighbours[i]));
+}
+
 export class Normalization {
   /** Each node as its readers see it: its normal form, or an atom. */
   readonly expressions = new Map<Node, Expression>();
@@ -80,17 +101,21 @@ export class Normalization {
   readonly simplifications: Simplification[] = [];
   private readonly weights = new Map<Node, number>();
   private readonly seen = new Set<Expression>();
+  private isSummed = false;
 
   constructor(
     private readonly table: ExpressionTable,
     private readonly steps: StepPricer,
     private readonly facts: Facts,
+    private readonly mayGuess: boolean,
   ) {}
 
-  /** Adds a node, after all its inputs. */
-  add(node: Node, isEligible: boolean, isShared: boolean): void {
+  /** Adds a node, after all its inputs. `isSummed` says that it goes into a sum or a difference. */
+  add(node: Node, isEligible: boolean, isShared: boolean, isSummed: boolean): void {
+    this.isSummed = isSummed;
     const operands = node.inputs.map((input) => lookUp(this.expressions, input));
-    const form = isEligible && isAlgebraic(node) ? this.normalFormOf(node, operands) : undefined;
+    let form = isEligible && isAlgebraic(node) ? this.normalFormOf(node, operands) : undefined;
+    if (form && this.needsGuess(node, operands, form)) form = undefined;
     const weight = node.inputs.reduce((sum, input) => sum + (this.weights.get(input) ?? 0), 1);
     const isCut =
       weight > (isShared ? HEAVIEST_SHARED : HEAVIEST) &&
@@ -101,6 +126,15 @@ export class Normalization {
     }
     if (form && !isCut) this.weights.set(node, weight);
     this.expressions.set(node, form && !isCut ? form : this.table.atom(node));
+  }
+
+  /** Whether the node would be computed in another way than its own, with no check to cover that. */
+  private needsGuess(node: Node, operands: readonly Expression[], form: Expression): boolean {
+    const { type } = node;
+    if (type.epsilon === 0 || (this.mayGuess && type.has('magnitude'))) return false;
+    if (node.op === 'transpose' || !isComposite(form)) return false;
+    const isRewritten = form.canonical.writings.length > 0 && !form.isWrittenWith(operands);
+    return isRewritten || dropsOperand(operands, form);
   }
 
   private normalFormOf(node: AlgebraicNode, [a, b]: readonly Expression[]): Expression | undefined {
@@ -119,11 +153,11 @@ export class Normalization {
       case 'transpose':
         return a.transposed;
       case 'matmul':
-        return this.multiplied([a, b]);
+        return this.unlessResidual(a, b);
       case 'inverse':
         return table.inverse(a);
       case 'solve':
-        return this.multiplied([table.inverse(a), b]);
+        return this.unlessResidual(table.inverse(a), b);
       case 'add':
       case 'sub':
         return this.added(a, b, node.op === 'sub');
@@ -136,7 +170,7 @@ export class Normalization {
           : undefined;
       }
       case 'broadcast':
-        return laws.commutative && a.rows * a.cols === 1 ? this.repeated(node, a) : undefined;
+        return laws.commutative ? this.repeated(node, a) : undefined;
       case 'diagonal':
         return isComposite(a) ? table.part('diagonal', [a]) : undefined;
       case 'hadamard':
@@ -156,8 +190,15 @@ export class Normalization {
     return this.table.sum([{ ...term, scalars: [...term.scalars, { value, isDivisor }] }]);
   }
 
-  /** One value everywhere is a multiple of a column of ones times a row of them. */
-  private repeated({ type, rows, cols }: Node, value: Expression): Expression | undefined {
+  /** A repeated line is its product with ones. One value everywhere is a multiple of two such lines. */
+  private repeated({ type, rows, cols, inputs }: Node, value: Expression): Expression | undefined {
+    if (value.rows * value.cols !== 1) {
+      if (rows * cols === 0 || inputs[0].layout !== 'dense') return undefined;
+      if (value.rows < rows) return this.multiplied([this.table.ones(type, rows, false), value]);
+      return value.cols < cols
+        ? this.multiplied([value, this.table.ones(type, cols, true)])
+        : value;
+    }
     const lines = [rows, cols].flatMap((length, axis) =>
       length > 1 ? [this.table.ones(type, length, axis === 1)] : [],
     );
@@ -165,15 +206,28 @@ export class Normalization {
     return this.scaled(this.table.product(lines), value, false);
   }
 
+  private unlessResidual(a: Expression, b: Expression): Expression | undefined {
+    const [left, right] = [a, b].map((side) => asTerm(side).body.factors);
+    const isResidual = meetsInverse(right, left, 1) || meetsInverse(left, right, -1);
+    return isResidual ? undefined : this.multiplied([a, b]);
+  }
+
   /** Scalars move to the outside, and what multiplies by one drops out. */
   private multiplied(operands: readonly Expression[]): Expression {
     const { table } = this;
     const terms = operands.map(asTerm);
     const factors: Expression[] = [];
-    for (const factor of terms.flatMap(({ body }) => body.factors)) {
+    const all = terms.flatMap(({ body }) => body.factors);
+    // Qᵀ·Q alone, or on its way to a sum, is a test of orthogonality.
+    const mayCancel = all.length > 2 && !this.isSummed;
+    for (const factor of all) {
       if (table.isIdentity(factor)) {
         this.simplifications.push({ rule: 'drop-identity', operands });
-      } else if (factors.length > 0 && this.cancels(factors[factors.length - 1], factor)) {
+      } else if (
+        mayCancel &&
+        factors.length > 0 &&
+        this.cancels(factors[factors.length - 1], factor)
+      ) {
         factors.pop();
         this.simplifications.push({ rule: 'cancel-orthogonal', operands });
       } else {
@@ -188,10 +242,12 @@ export class Normalization {
     return table.sum([{ isNegated, scalars: terms.flatMap(({ scalars }) => scalars), body }]);
   }
 
-  /** Qᵀ·Q → I */
+  /** Qᵀ·Q → I, on the user's word only: a computed Q must act the same pending and evaluated. */
   private cancels(left: Expression, right: Expression): boolean {
-    if (left.transposed !== right || left.rows > left.cols || isComposite(left)) return false;
-    return this.facts.of(ORTHOGONAL, this.table.representativeOf(left));
+    const { structure } = left.canonical;
+    if (left.transposed !== right || left.rows > left.cols || left.type.kind !== 'float')
+      return false;
+    return structure.kind === 'atom' && isAssumed(structure.node, 'orthogonal');
   }
 
   /** A sum is a product with ones, which the chain order then moves to where it is cheapest. */
@@ -261,7 +317,7 @@ export class Normalization {
       case 'diagonal':
         return [{ operands, build, seconds: 0 }];
       case 'reduce':
-        return [{ operands, build, seconds: steps.passSeconds(a) }];
+        return [{ operands, build, seconds: steps.passSeconds(a) }, ...this.byRows(node, a)];
       case 'add':
       case 'sub':
       case 'scale':
@@ -270,6 +326,19 @@ export class Normalization {
       case 'hadamard':
         return [{ operands, build, seconds: steps.passSeconds(form) }];
     }
+  }
+
+  /**
+   * A total as the sum of the row sums. One number often cancels by chance and fails its check; a
+   * guess at the row sums then still holds.
+   */
+  private byRows({ params }: Node<'reduce'>, a: Expression): Alternative[] {
+    if (params.axis !== undefined || a.rows === 1 || a.cols === 1) return [];
+    const node = apply('reduce', [this.table.representativeOf(a)], { fn: 'sum', axis: 1 });
+    const rowSums = this.multiplied([a, this.table.ones(a.type, a.cols, false)]);
+    if (!this.seen.has(rowSums.canonical)) this.noteWritten(node as AlgebraicNode, [a], rowSums);
+    const build = (inputs: readonly Node[]): Node => apply('reduce', inputs, params);
+    return [{ operands: [rowSums], build, seconds: this.steps.passSeconds(rowSums) }];
   }
 
   private noteWritten(
@@ -283,10 +352,15 @@ export class Normalization {
     this.seen.add(canonical);
     if (canonical === form) form.representative ??= node;
     if (node.op === 'inverse') canonical.isFormed = true;
-    // A cancelled atom in the written form may be computed only after this expression is needed.
-    if (operands.some(({ lastAtom }) => lastAtom > form.lastAtom)) return;
+    const sources = operands.map((operand) => operand.canonical);
+    if (sources.includes(canonical)) return;
+    if (!form.isWrittenWith(operands)) canonical.writings.push(sources);
+    if (dropsOperand(operands, form)) return;
     for (const alternative of this.writtenAlternatives(node, operands, form)) {
-      const written = { ...alternative, isWritten: true, isExact: !alternative.rule };
+      const { rule } = alternative;
+      // A solve is at least as accurate as a product with the inverse; repeated products may not be.
+      const isSafe = rule !== 'repeat-product';
+      const written = { ...alternative, isWritten: true, isExact: !rule, isSafe };
       canonical.written.push(canonical === form ? written : transposedAlternative(written));
     }
   }

@@ -2,12 +2,15 @@
 import { apply } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
+import type { Claim } from '../../graph/operators/guesses.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
-import { lookUp, readerCounts } from '../../graph/traverse.js';
+import { lookUp, postOrder, readerCounts } from '../../graph/traverse.js';
 import { flipped, inLayout, viewed, type Rewriter } from '../passes/rewriter.js';
 import type { Pricer } from '../physical/cost.js';
+import { ABOUT_OPERANDS, mayGuess, type PlanOptions } from '../program.js';
 import { Enumerator, StepPricer } from './alternatives.js';
+import { roundingCheck } from './checks.js';
 import { extract, type Decision, type Demand } from './extraction.js';
 import { ExpressionTable, type Expression } from './normal-form.js';
 import { Normalization } from './normalize.js';
@@ -25,7 +28,7 @@ const PRODUCTS: ReadonlySet<string> = new Set(['matmul', 'power', 'solve', 'inve
 export interface SearchSetting {
   readonly rewriter: Rewriter;
   readonly pricer: Pricer;
-  readonly mayGuess: boolean;
+  readonly guesses: PlanOptions['guesses'];
   readonly flopsAsWritten: number;
 }
 
@@ -40,10 +43,17 @@ function hasChoices(order: readonly Node[], budget: number): boolean {
   return operations.length > 1 || op === 'power' || (op === 'matmul' && Math.min(rows, cols) > 1);
 }
 
+/** There is one way to compute it, so it is never a guess. */
+function isPrimitive({ structure: { kind } }: Expression): boolean {
+  return kind === 'atom' || kind === 'inverse' || kind === 'power';
+}
+
 class Search {
   readonly rules = new Set<string>();
   /** The atoms that the chosen form takes to be finite. */
   readonly assumedFinite = new Set<Node>();
+  /** The steps that check the chosen form's guesses, each after those of its operands. */
+  readonly checks: Node[] = [];
   private readonly normalization: Normalization;
   private readonly needed: Set<Node>;
   private readonly decisions: ReadonlyMap<Expression, Decision>;
@@ -58,11 +68,13 @@ class Search {
     budget: number,
     isEligible: (node: Node) => boolean,
   ) {
-    const { rewriter, pricer, mayGuess } = setting;
+    const { rewriter, pricer, guesses } = setting;
     const table = new ExpressionTable(rewriter.facts);
     const steps = new StepPricer(table, pricer, rewriter.facts);
     const readers = readerCounts(order, roots);
-    this.normalization = new Normalization(table, steps, rewriter.facts);
+    this.normalization = new Normalization(table, steps, rewriter.facts, guesses !== false);
+    const sums = order.filter(({ op }) => op === 'add' || op === 'sub');
+    const summed = new Set(postOrder(sums));
     this.needed = new Set(roots);
     const { forms, expressions } = this.normalization;
     for (const node of order) {
@@ -70,6 +82,7 @@ class Search {
         node,
         isEligible(node) && !pricer.isClaimed(node),
         lookUp(readers, node) > 1,
+        summed.has(node),
       );
       if (!forms.has(node)) node.inputs.forEach((input) => this.needed.add(input));
       else if (forms.get(node) !== expressions.get(node)) this.needed.add(node);
@@ -83,7 +96,7 @@ class Search {
       else if (isShared) demands.push({ expression, isShared });
     }
     this.decisions = extract(
-      new Enumerator(table, steps, pricer, mayGuess, budget),
+      new Enumerator(table, steps, pricer, (name) => mayGuess(setting, name), budget),
       demands,
     ).planned;
     this.recordRewrites();
@@ -137,8 +150,11 @@ class Search {
   }
 
   private oriented(expression: Expression, decision: Decision): Node {
-    const node = this.computed.get(decision) ?? this.compute(decision);
-    this.computed.set(decision, node);
+    let node = this.computed.get(decision);
+    if (!node) {
+      this.computed.set(decision, (node = this.compute(decision)));
+      this.checkRounding(decision, node);
+    }
     return expression === decision.expression ? node : this.setting.rewriter.adopt(flipped(node));
   }
 
@@ -152,7 +168,41 @@ class Search {
       this.normalization.forms.has(representative) ? representative : undefined,
     );
     if (alternative.byHalves) rewriter.facts.declare(BY_HALVES, node, true);
+    if (alternative.residual) {
+      const residual = rewriter.adopt(alternative.residual(node, inputs));
+      this.addCheck(ABOUT_OPERANDS, residual, [node, ...inputs], 'zero');
+    }
     return node;
+  }
+
+  /**
+   * Checks each of the formula's own values that is computed in another way, back to the values
+   * that the two ways share. Whatever follows magnifies the errors of both alike.
+   */
+  private checkRounding(decision: Decision, node: Node): void {
+    const { expression, alternative } = decision;
+    const { writings, type } = expression;
+    if (writings.length === 0 || isPrimitive(expression) || this.setting.guesses === false) return;
+    if (type.epsilon === 0 || !type.has('magnitude')) return;
+    if (alternative?.isSafe && writings.length === 1) return;
+    const shared = new Set([expression]);
+    for (const { writings: ways } of shared)
+      if (ways.length === 1) for (const operand of ways[0]) shared.add(operand);
+    const given: Node[] = [];
+    const reached = new Set(decision.operands);
+    for (const operand of reached) {
+      if (shared.has(operand.expression) || isPrimitive(operand.expression))
+        given.push(this.computed.get(operand) as Node);
+      else operand.operands.forEach((next) => reached.add(next));
+    }
+    this.addCheck(expression.guess, node, given);
+  }
+
+  private addCheck(guess: string, value: Node, given: readonly Node[], claim?: Claim): void {
+    const { rewriter } = this.setting;
+    const bare = given.map((node) => (node.op === 'transpose' ? node.inputs[0] : node));
+    const check = roundingCheck(guess, value, new Set(bare), rewriter.facts, claim);
+    if (check) this.checks.push(rewriter.adopt(check));
   }
 }
 
@@ -162,7 +212,7 @@ class Search {
  * checks come first in the list that is returned, before the roots.
  */
 export function searchForms(roots: readonly Node[], setting: SearchSetting): readonly Node[] {
-  const { rewriter, mayGuess, flopsAsWritten } = setting;
+  const { rewriter, flopsAsWritten } = setting;
   const order = rewriter.orderOf(roots);
   const budget = Math.min(
     BASE_BUDGET + flopsAsWritten / FLOPS_PER_ALTERNATIVE,
@@ -174,12 +224,13 @@ export function searchForms(roots: readonly Node[], setting: SearchSetting): rea
   const unprovenIn = ({ assumedFinite }: Search): Node[] =>
     order.filter((node) => assumedFinite.has(node) && sizeOf(node) > 0 && !isFinite(node));
   let search = new Search(order, roots, setting, budget, () => true);
-  if (unprovenIn(search).some((atom) => !mayGuess || viewed(atom).op === 'input'))
+  const mayAssume = mayGuess(setting, ABOUT_OPERANDS);
+  if (unprovenIn(search).some((atom) => !mayAssume || viewed(atom).op === 'input'))
     search = new Search(order, roots, setting, budget, isFinite);
   const rebuilt = search.emit();
   for (const rule of search.rules) rewriter.fired.add(rule);
   const checks = unprovenIn(search).map((atom) =>
     rewriter.adopt(apply('checkFinite', [lookUp(rebuilt, atom)], {})),
   );
-  return [...checks, ...roots.map((root) => lookUp(rebuilt, root))];
+  return [...checks, ...search.checks, ...roots.map((root) => lookUp(rebuilt, root))];
 }

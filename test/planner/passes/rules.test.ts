@@ -4,7 +4,7 @@ import { kernelsOf } from '../../support/expect.js';
 import { expectAsWritten, general } from '../../support/planned.js';
 import { documentedRules } from '../../support/rules.js';
 
-const n = 60;
+const n = 100;
 const lazy = { lazy: true };
 const [A, B, C] = [general(n), general(n), general(n)];
 const [x, U, V] = [general(n, 1), general(n, 10), general(n, 10)];
