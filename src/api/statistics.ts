@@ -1,6 +1,6 @@
 // The options of statistics, and the nodes they stand for.
 import { OptionError, ShapeError } from '../errors.js';
-import { apply, conj, matmul, promoted, slice, transpose } from '../graph/build.js';
+import { apply, cast, conj, matmul, slice, transpose } from '../graph/build.js';
 import { describe } from '../graph/formula.js';
 import { leaf, type Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
@@ -10,7 +10,7 @@ import { float64 } from '../storage/builtin-types.js';
 import type { DType } from '../storage/dtype.js';
 import { requireOperations } from '../storage/element-type.js';
 import { checkedShape, isList, shown } from './arguments.js';
-import { broadcast, columnFromList, scalarNode } from './blocks.js';
+import { columnFromList, scalarNode } from './blocks.js';
 import { extremeOf } from './entrywise.js';
 import type { Matrix } from './matrix/matrix.js';
 import { inField } from './operands.js';
@@ -84,18 +84,14 @@ function columnMeans(a: Node): Node {
 export function covarianceOf(given: Node, ddof: number, isScaled: boolean): Node {
   const a = inField(given);
   requireOperations(isScaled ? 'corr' : 'cov', a.type, 'add', 'sub', 'mul', 'div');
-  let centred = apply('centre', [a, columnMeans(a)], { axis: 0 });
-  let rest = columnMeans(centred);
-  if (isScaled) {
-    const deviations = promoted(spreadOf('std', a, ddof, 0), a)[0];
-    const ones = broadcast(scalarNode('corr', a.type, a.type.one), deviations);
-    const factors = apply('div', [ones, deviations], {});
-    centred = apply('hadamard', [centred, broadcast(factors, a)], {});
-    rest = apply('div', [rest, deviations], {});
-  }
+  const deviations = isScaled ? [cast(spreadOf('std', a, ddof, 0), a.type)] : [];
+  const centred = apply('centre', [a, columnMeans(a), ...deviations], { axis: 0 });
   // Conjugated as in NumPy: entry (i, j) is the mean of xᵢ·conj(xⱼ).
   let products = matmul(transpose(centred), conj(centred));
   if (a.layout !== 'dense') {
+    // The means of the columns that were not shifted. A column without entries gets its NaN here.
+    let rest = columnMeans(centred);
+    for (const s of deviations) rest = apply('hadamard', [rest, apply('div', [s, s], {})], {});
     const outer = matmul(transpose(rest), conj(rest));
     const shift = apply('scale', [outer, scalarNode('cov', a.type, a.rows)], {});
     products = apply('sub', [products, shift], {});

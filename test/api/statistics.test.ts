@@ -148,7 +148,9 @@ it('never makes a sparse matrix dense', async () => {
   const tall = S.take({ cols: Array.from({ length: 600 }, (_, j) => j) });
   for (const { bytes } of tall.corr().plan().steps) expect(bytes).toBeLessThan(2 ** 24);
   expectClose(tall.cov().get(5, 5), [(40 - 16 / n) / (n - 1)], 1e-14);
-  expectClose(tall.corr().eval().get(2, 2), [1], 1e-14);
+  const correlations = tall.corr().eval();
+  expectClose(correlations.get(2, 2), [1], 1e-14);
+  expect(correlations.get(2, 3)).toBeNaN();
 });
 
 it('plans a covariance as half a product', () => {

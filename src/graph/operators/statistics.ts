@@ -23,9 +23,9 @@ export interface StatisticsParams {
   /** One entry for each probability in the second operand. */
   quantile: Along;
   /**
-   * Each column less its mean, which is the second operand. A sparse column is shifted only if it is
-   * over half full: the mean of any other is too small beside its spread to cancel digits.
-   * To the search it is an atom, so a covariance is never multiplied out.
+   * Each column less its mean, the second operand, and over its entry of the third if there is one.
+   * A sparse column is shifted only if it is over half full: the mean of any other is too small
+   * beside its spread to cancel digits. To the search it is an atom, which is never multiplied out.
    */
   centre: Along;
 }
@@ -74,10 +74,12 @@ export const statisticsOperators: OperatorTable<StatisticsParams> = {
   centre: {
     infer: ([a]) => ({ ...perLine(a, 0), layout: layoutLike(a) }),
     entries: (_, [entries]) => 2 * entries,
-    bound: (_, [a, mean]) => a + mean,
-    expand: ({ inputs: [a, mean], rows, cols, layout }, apply) =>
-      layout === 'dense'
-        ? apply('sub', [a, apply('broadcast', [mean], { rows, cols })], {})
-        : undefined,
+    bound: ({ inputs }, [a, mean]) => (inputs.length === 2 ? a + mean : Infinity),
+    expand({ inputs: [a, ...lines], rows, cols, layout }, apply) {
+      if (layout !== 'dense') return undefined;
+      const [mean, divisor] = lines.map((line) => apply('broadcast', [line], { rows, cols }));
+      const centred = apply('sub', [a, mean], {});
+      return divisor ? apply('div', [centred, divisor], {}) : centred;
+    },
   },
 };

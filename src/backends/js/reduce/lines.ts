@@ -79,7 +79,7 @@ type Prepare<K extends keyof StatisticsParams> = (
   line: Line,
   write: Write,
   node: Node<K>,
-  second: Dense,
+  ...others: Dense[]
 ) => () => void;
 
 function sparseFormat({ rows, params: { axis } }: Node<keyof StatisticsParams>): 'csr' | 'csc' {
@@ -95,14 +95,18 @@ export function lineKernel<K extends keyof StatisticsParams>(op: K, prepare: Pre
       const [a] = node.inputs;
       const forms = a.layout === 'dense' ? ['strided', 'strided', 'dense'] : ['csc', 'csr', 'csr'];
       return {
-        takes: [forms[node.params.axis ?? 2] as 'strided' | 'dense' | 'csr' | 'csc', 'dense'],
+        takes: [
+          forms[node.params.axis ?? 2] as 'strided' | 'dense' | 'csr' | 'csc',
+          'dense',
+          'dense',
+        ],
         gives: node.layout === 'dense' ? 'dense' : sparseFormat(node),
         flops: storedEntries(a, facts),
         traffic: 0,
         pace: 'scalar',
       };
     },
-    *run({ node }, [a, second]: readonly [Dense | Compressed, Dense]) {
+    *run({ node }, [a, ...others]: readonly [Dense | Compressed, ...Dense[]]) {
       const { type, cols, params } = node;
       const line = new Line(a, params.axis);
       const count = params.axis === undefined ? 1 : params.axis === 0 ? cols : node.rows;
@@ -115,7 +119,7 @@ export function lineKernel<K extends keyof StatisticsParams>(op: K, prepare: Pre
       const write: Write = isSparse
         ? (place, element) => result.push(place, element)
         : (place, element) => type.write(result.values, line.index * gap + place * stride, element);
-      const visit = prepare(line, write, node as Node<K>, second);
+      const visit = prepare(line, write, node as Node<K>, ...others);
       for (let index = 0, work = 0; index < count; index++) {
         line.moveTo(index);
         visit();

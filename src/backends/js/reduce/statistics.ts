@@ -1,6 +1,7 @@
 // Moments, products and running sums of each line, in the arithmetic of any type.
 import { float64 } from '../../../storage/builtin-types.js';
 import type { ElementType } from '../../../storage/element-type.js';
+import { entryAt } from '../../../storage/entries.js';
 import { lineKernel, type Line } from './lines.js';
 import { foldFor, pairwise, safeScale, type Fold } from './reduce.js';
 
@@ -74,12 +75,12 @@ export const statisticsKernels = [
       write(place, sum);
     }
   }),
-  lineKernel('centre', (line, write, { type }, means) => () => {
-    if (2 * line.stored <= line.length) {
-      for (let i = 0; i < line.stored; i++) write(line.placeOf(i), line.storedAt(i));
-      return;
+  lineKernel('centre', (line, write, { type }, ...others) => () => {
+    const [mean, divisor = type.one] = others.map((row) => entryAt(row, 0, line.index));
+    const isShifted = 2 * line.stored > line.length;
+    for (let i = 0; i < (isShifted ? line.length : line.stored); i++) {
+      const entry = isShifted ? type.sub(line.at(i), mean) : line.storedAt(i);
+      write(isShifted ? i : line.placeOf(i), type.div(entry, divisor));
     }
-    const mean = type.read(means.values, means.offset + line.index);
-    for (let place = 0; place < line.length; place++) write(place, type.sub(line.at(place), mean));
   }),
 ];

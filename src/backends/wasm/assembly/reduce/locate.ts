@@ -1,12 +1,13 @@
 // Finds where runs first have their extremes. A NaN always matches: if there is one, it is the extreme.
 import { at, lanes, read, write } from '../runtime/simd';
-import { Runs } from './runs';
+import { Runs, SHORT_PANEL } from './runs';
+import { loadApart } from './steps';
 
 /** Reading all of so short a run takes less time than the mispredicted branch that would end it. */
-const LONGEST_SCANNED = 16;
+const LONGEST_SCANNED = 60;
 
 function matches<T>(x: T, target: T, isAbsolute: bool): bool {
-  return <bool>((<i32>((isAbsolute ? abs<T>(x) : x) == target)) | (<i32>(x != x)));
+  return (isAbsolute ? abs<T>(x) : x) == target || x != x;
 }
 
 function anyMatches<T>(x: v128, targets: v128, isAbsolute: bool): bool {
@@ -27,23 +28,24 @@ function find<T>(x: usize, stride: i32, count: i32, target: T, isAbsolute: bool)
   return -1;
 }
 
-/** Notes `place` for each of the neighbouring runs that has its target there. */
+/** Notes `place` for each of an even number of runs that has its target there, without a branch. */
 function mark<T>(
   result: usize,
   place: i32,
   x: usize,
+  gap: i32,
   targets: usize,
   count: i32,
   isAbsolute: bool,
 ): void {
-  for (let first = 0; first < count; first += lanes<T>()) {
-    if (first + lanes<T>() <= count) {
-      const wanted = v128.load(at<T>(targets, first));
-      if (!inline.always(anyMatches<T>(v128.load(at<T>(x, first)), wanted, isAbsolute))) continue;
-    }
-    for (let i = first; i < min(count, first + lanes<T>()); i++) {
-      if (matches<T>(read<T>(x, i), read<T>(targets, i), isAbsolute)) write<f64>(result, i, place);
-    }
+  const mask = i64x2.splat(isAbsolute ? i64.MAX_VALUE : -1);
+  const places = f64x2.splat(place);
+  for (let run = 0; run < count; run += 2, x = at<T>(x, 2 * gap)) {
+    const keys = inline.always(loadApart<T>(x, gap, mask));
+    const wanted = inline.always(loadApart<T>(at<T>(targets, run), 1, mask));
+    const isMatch = v128.or(f64x2.eq(keys, wanted), f64x2.ne(keys, keys));
+    const noted = at<f64>(result, run);
+    v128.store(noted, v128.bitselect(places, v128.load(noted), isMatch));
   }
 }
 
@@ -55,27 +57,24 @@ export function locate<T>(
   isAbsolute: bool,
   isOverall: bool,
 ): void {
-  if (!isOverall && runs.gap == 1 && runs.stride > 1) {
+  const liesSideBySide = runs.gap == 1 && runs.stride > 1;
+  const paired =
+    !isOverall && (liesSideBySide || runs.length <= LONGEST_SCANNED) ? runs.count & ~1 : 0;
+  const panel = liesSideBySide ? paired : SHORT_PANEL;
+  for (let run = 0; run < paired; run += panel) {
+    const width = min(panel, paired - run);
+    const first = runs.address(run * runs.gap);
     // Backwards, so that the first place is the one that stays.
     for (let place = runs.length - 1; place >= 0; place--) {
-      mark<T>(result, place, runs.address(place * runs.stride), targets, runs.count, isAbsolute);
+      const x = at<T>(first, place * runs.stride);
+      mark<T>(at<f64>(result, run), place, x, runs.gap, at<T>(targets, run), width, isAbsolute);
     }
-    return;
   }
-  for (let run = 0; run < runs.count; run++) {
+  for (let run = paired; run < runs.count; run++) {
     const index = isOverall ? 0 : run;
     const count = run == runs.count - 1 ? runs.lastLength : runs.length;
     const x = runs.address(run * runs.gap);
-    const target = read<T>(targets, index);
-    let place = -1;
-    if (count > LONGEST_SCANNED) {
-      place = find<T>(x, runs.stride, count, target, isAbsolute);
-    } else {
-      for (let i = count - 1; i >= 0; i--) {
-        const value = read<T>(x, i * runs.stride);
-        place = select(i, place, inline.always(matches<T>(value, target, isAbsolute)));
-      }
-    }
+    const place = find<T>(x, runs.stride, count, read<T>(targets, index), isAbsolute);
     write<f64>(result, index, <f64>(run - index) * runs.length + place);
     if (isOverall && place >= 0) return;
   }

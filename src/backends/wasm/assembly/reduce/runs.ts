@@ -14,7 +14,7 @@ const CHAINS = 8;
 const PANEL = 512;
 /** A call for each run of up to this length would cost more than its entries; so many fit the L1 cache. */
 const LONGEST_SHORT_RUN = 40;
-const SHORT_PANEL = 64;
+export const SHORT_PANEL = 64;
 /** A sum of squares below this may have lost terms to underflow. */
 const SMALLEST_SAFE_SQUARES: f64 = 1e-270;
 
@@ -120,7 +120,7 @@ function foldPanel(job: Job, partials: usize, run: i32, place: i32, depth: i32, 
     const empty = neutral(fn);
     for (let i = 0; i <= width; i++) write<f64>(partials, i, empty);
     const x = runs.address(run * runs.gap + place * runs.stride);
-    const centres = job.centres == 0 ? 0 : at<f64>(job.centres, run);
+    const centres: usize = job.centres == 0 ? 0 : at<f64>(job.centres, run);
     if (runs.precision == FLOAT32) {
       accumulateRows<f32>(fn, partials, x, runs.stride, depth, width, runs.gap, centres);
     } else {

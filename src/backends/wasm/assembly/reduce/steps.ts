@@ -81,7 +81,8 @@ function loadPair<T>(address: usize, mask: v128): v128 {
   return v128.and(f64x2.promote_low_f32x4(v128.load64_zero(address)), mask);
 }
 
-function loadApart<T>(address: usize, gap: i32, mask: v128): v128 {
+/** Two entries that lie `gap` apart. */
+export function loadApart<T>(address: usize, gap: i32, mask: v128): v128 {
   const other = at<T>(address, gap);
   if (sizeof<T>() == 8)
     return v128.and(v128.load64_lane(other, v128.load64_zero(address), 1), mask);
