@@ -128,6 +128,25 @@ export const reductionKernels = [
     },
   }),
   gpuKernel({
+    name: 'mean',
+    op: 'moment',
+    offer({ node }) {
+      const [a] = node.inputs;
+      const isMean = node.params.fn === 'mean' && isFloat(a);
+      if (!isMean || a.layout !== 'dense' || sizeOf(a) === 0) return undefined;
+      const traffic = denseTraffic(node);
+      return { takes: ['strided'], gives: 'dense', flops: sizeOf(a), traffic, pace: 'vector' };
+    },
+    *run({ node }, [a]: readonly GpuDense[], session) {
+      const { axis } = node.params;
+      const { values } = session.allocateDense(node);
+      const reads = { sums: lineOf(yield* reduce(session, a, 'sum', axis), 0) };
+      const column = denseOf({ type: node.type, rows: sizeOf(node), cols: 1 }, values);
+      yield* map(session, column, reads, `return sumsValue / ${reducedCount(a, axis)}.0;`);
+      return denseOf(node, values);
+    },
+  }),
+  gpuKernel({
     name: 'fusedReduce',
     op: 'fusedReduce',
     offer(request) {
