@@ -14,6 +14,7 @@ import { qrOperators, type QrParams } from './qr.js';
 import { reductionOperators, type ReductionParams } from './reductions.js';
 import { solveOperators, type SolveParams } from './solve.js';
 import { sourceOperators, type SourceParams } from './sources.js';
+import { statisticsOperators, type StatisticsParams } from './statistics.js';
 import { svdOperators, type SvdParams } from './svd.js';
 import { viewOperators, type ViewParams } from './views.js';
 
@@ -25,6 +26,7 @@ export interface OpParams
     IndexingParams,
     ElementwiseParams,
     ReductionParams,
+    StatisticsParams,
     ProductParams,
     GuessParams,
     SolveParams,
@@ -48,6 +50,7 @@ export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
     ...indexingOperators,
     ...elementwiseOperators,
     ...reductionOperators,
+    ...statisticsOperators,
     ...productOperators,
     ...guessOperators,
     ...solveOperators,

@@ -1,9 +1,8 @@
 // Selection by lists of indices.
 import type { Lines } from '../../storage/drafts/draft.js';
 import { movesEntries, signature, sizeOf, type OperatorTable } from '../operator.js';
-import { statisticsOperators, type StatisticsParams } from './statistics.js';
 
-export interface IndexingParams extends StatisticsParams {
+export interface IndexingParams {
   /**
    * Rows and columns of the first operand. A float64 vector of indices follows for each of `lines`,
    * so that one plan serves all lists of a length.
@@ -12,7 +11,6 @@ export interface IndexingParams extends StatisticsParams {
 }
 
 export const indexingOperators: OperatorTable<IndexingParams> = {
-  ...statisticsOperators,
   take: {
     ...movesEntries,
     infer([a, ...lists], { lines }) {
