@@ -16,9 +16,21 @@ export interface Settings {
   sizeLimit: number;
   /** Whether to use the WebAssembly kernels where the host has them. Default: true. */
   wasm: boolean;
+  /**
+   * Whether those kernels run their inner loops in the native addon, where it loads. Default: true in
+   * Node on the platforms that it is tested on, which are Linux x64 and arm64, and Windows x64.
+   */
+  native?: boolean;
 }
 
 const MOST_THREADS = 256;
+const TESTED_PLATFORMS = ['linux-x64', 'linux-arm64', 'win32-x64'];
+
+function isAddonTestedHere(): boolean {
+  const { platform, arch, versions } = globalThis.process ?? {};
+  const isNode = versions?.node && !['bun', 'deno', 'electron'].some((host) => host in versions);
+  return Boolean(isNode) && TESTED_PLATFORMS.includes(`${platform}-${arch}`);
+}
 
 function defaults(): Settings {
   const os = globalThis.process?.getBuiltinModule?.('node:os');
@@ -29,6 +41,7 @@ function defaults(): Settings {
     // Deno answers only with a permission.
     sizeLimit: os && !('Deno' in globalThis) ? Math.min(16e9, os.totalmem() / 2) : 2 ** 32,
     wasm: true,
+    native: isAddonTestedHere(),
   };
 }
 
@@ -46,6 +59,8 @@ const byteCount: Requirement = [
   (value) => typeof value === 'number' && value > 0,
 ];
 
+const flag: Requirement = ['true or false', (value) => typeof value === 'boolean'];
+
 const requirements: Record<keyof Settings, Requirement> = {
   threads: [
     `a whole number from 1 to ${MOST_THREADS}`,
@@ -53,7 +68,8 @@ const requirements: Record<keyof Settings, Requirement> = {
   ],
   memoryLimit: byteCount,
   sizeLimit: byteCount,
-  wasm: ['true or false', (value) => typeof value === 'boolean'],
+  wasm: flag,
+  native: flag,
 };
 
 /**

@@ -4,6 +4,8 @@ import type { Machine } from '../runtime/machine.js';
 import { currentRegistry, type Registry } from '../runtime/registry.js';
 import { settings, type Settings } from '../settings.js';
 import { jsKernels } from './js/index.js';
+import { currentNative } from './native/addon.js';
+import { withNativeRates } from './native/rates.js';
 import { wasmKernels } from './wasm/index.js';
 import { hasWasm } from './wasm/runtime/module.js';
 import { whyNoWorkers } from './wasm/runtime/threads.js';
@@ -24,8 +26,9 @@ function describeMachine(
   { extensions, profile: baseProfile }: Registry,
 ): Machine {
   const usesWasm = wasm && hasWasm();
-  const kernels = [...jsKernels, ...(usesWasm ? wasmKernels : [])];
-  let { engines, transfers } = baseProfile;
+  const native = usesWasm ? currentNative()?.instructions.name : undefined;
+  const kernels = [...jsKernels, ...(usesWasm ? wasmKernels(native ?? 'wasm') : [])];
+  let { engines, transfers } = native ? withNativeRates(baseProfile, native) : baseProfile;
   for (const extension of extensions) {
     kernels.push(...extension.kernels);
     engines = { ...extension.engines, ...engines };

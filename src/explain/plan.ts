@@ -55,6 +55,8 @@ export interface PlanStep {
   format: Format;
   /** Where the step runs. */
   backend: 'cpu' | 'workers' | 'webgpu' | 'blas';
+  /** What its inner loops run as on the CPU; left out on the GPU and in the system's BLAS. */
+  instructions?: 'avx512' | 'avx2' | 'neon' | 'wasm' | 'js';
   /** Counted the LAPACK way. */
   flops: number;
   /** The size of the result. */
@@ -100,6 +102,7 @@ export function planData(program: Program, labels: Labels, measured?: readonly n
   const transfers = transferNotes(program, labels);
   const steps = program.steps.map((step, index): PlanStep => {
     const { node, kernel, offer, operands, slot, backend, bytes, seconds } = step;
+    const instructions = offer.instructions ?? kernel.instructions;
     return {
       id: labels.ofSlot(slot),
       kernel: offer.name ?? kernel.name,
@@ -108,6 +111,7 @@ export function planData(program: Program, labels: Labels, measured?: readonly n
       dtype: node.type.name,
       format: typeof offer.gives === 'string' ? offer.gives : 'dense',
       backend,
+      ...(instructions && { instructions }),
       flops: Math.round(offer.flops),
       bytes: Math.round(bytes),
       reason: [...reasonsFor(step), ...transfers[index]].join('; '),

@@ -42,13 +42,13 @@ export function planText(program: Program, labels: Labels, { steps }: Plan): str
   lines.push(`rewrites: ${program.rules.join(', ') || 'none'}`, '');
 
   const rows = program.steps.slice(0, MOST_STEPS_SHOWN).map((step, index) => {
-    const { format, flops, seconds, measuredSeconds, reason } = steps[index];
+    const { format, instructions, flops, seconds, measuredSeconds, reason } = steps[index];
     return [
       String(index + 1),
       labels.call(step),
       formatShape(step.node),
       format,
-      backendOf(step),
+      instructions ? `${backendOf(step)} ${instructions}` : backendOf(step),
       withPrefix(flops).trimEnd(),
       ...(measuredSeconds === undefined ? [] : [seconds, measuredSeconds].map(formatSeconds)),
       reason,

@@ -38,7 +38,8 @@ export interface Session<Buffer extends object = object> {
   /** A device may keep its copy of a `lasting` array for later runs. */
   upload(values: Values, lasting: boolean): Task<Buffer>;
   download(buffer: Buffer): Task<Values>;
-  beginStep(budget: StepBudget): void;
+  /** `givesResult` says that the step's value is one that the caller gets. */
+  beginStep(budget: StepBudget, givesResult?: boolean): void;
   /** The buffers that were allocated since `beginStep`. */
   endStep(): readonly Buffer[];
   release(buffer: Buffer): void;

@@ -14,6 +14,9 @@ import type { Pace } from './profile.js';
  */
 export type Form = Format | 'strided' | 'any';
 
+/** What a step's inner loops are written in. */
+export type Instructions = 'avx512' | 'avx2' | 'neon' | 'wasm' | 'js';
+
 /** A step that the planner needs a kernel for. */
 export interface Request<K extends Op = Op> {
   readonly node: Node<K>;
@@ -37,6 +40,7 @@ export interface Offer<Choice = unknown> {
   readonly parallel?: boolean;
   /** Replaces the kernel's name in the plan. */
   readonly name?: string;
+  readonly instructions?: Instructions;
   readonly reason?: string;
   /** The name under which the plan lists this choice among its rewrites. */
   readonly rule?: string;
@@ -64,6 +68,8 @@ export interface Kernel extends KernelOf<Op, RunContext | Session, Value> {
   readonly engine: string;
   /** Where its operands and result live; undefined for the host's typed arrays. */
   readonly device: Device | undefined;
+  /** What it runs as on the CPU, unless an offer says otherwise. */
+  readonly instructions?: Instructions;
   /** A user's kernel: it is taken wherever it makes an offer. */
   readonly overrides?: boolean;
 }
@@ -75,7 +81,7 @@ export class WrongGuess extends BackendError {}
 export function hostKernel<K extends Op, Choice = unknown>(
   kernel: KernelOf<K, RunContext, HostValue, Choice>,
 ): Kernel {
-  return { ...kernel, engine: 'generic', device: undefined };
+  return { ...kernel, engine: 'generic', instructions: 'js', device: undefined };
 }
 
 /** Makes the function that declares a back end's kernels, typed by its session. */

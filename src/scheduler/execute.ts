@@ -24,6 +24,7 @@ function* runStep(
   step: Step,
   slots: Slots,
   run: RunContext,
+  givesResult: boolean,
   onTimed?: (seconds: number) => void,
 ): Task<void> {
   const { kernel, node, offer } = step;
@@ -38,7 +39,7 @@ function* runStep(
       : yield* slots.onHost(operand.slot);
     inputs.push(seenAs(value, operand));
   }
-  session?.beginStep(step);
+  session?.beginStep(step, givesResult);
   const start = onTimed ? performance.now() : 0;
   const outcome = kernel.run({ node, choice: offer.choice }, inputs, session ?? run);
   slots.putResult(step.slot, isTask(outcome) ? yield* outcome : outcome, session);
@@ -68,13 +69,20 @@ export function* execute(
     borrow: (device) => lend(device, slots, current),
   };
   const slots = new Slots(run);
+  const resultSlots = new Set(program.results.map(({ slot }) => slot));
   leaves.forEach((leaf, slot) => slots.putLasting(slot, leaf));
   for (const { slot, owner, key } of program.recalled)
     slots.putLasting(slot, recall(leaves[owner], key) as Factors);
   try {
     for (const [index, step] of program.steps.entries()) {
       current = step;
-      const task = runStep(step, slots, run, onStep?.bind(undefined, index));
+      const task = runStep(
+        step,
+        slots,
+        run,
+        resultSlots.has(step.slot),
+        onStep?.bind(undefined, index),
+      );
       yield* reporter ? reporter.watch(step, task) : task;
       for (const slot of program.releases[index]) slots.free(slot);
       yield;

@@ -8,6 +8,7 @@ import {
   isComputedByType,
   type ComputedFunction,
 } from './entrywise-functions.js';
+import { fresh } from './fresh-arrays.js';
 
 const laws = { semiring: true, commutative: true };
 
@@ -71,7 +72,7 @@ function floatType(
     epsilon,
     zero: 0,
     one: 1,
-    allocate: (count) => new Kind(count),
+    allocate: (count) => fresh(new Kind(count)),
     read: (values: FloatArray, index) => values[index],
     write: (values, index, value) => void (values[index] = value),
     accept: (input) => (typeof input === 'number' ? round(input) : undefined),
@@ -136,7 +137,7 @@ function smallInteger(
       wrap(typeof a === 'number' ? a : Number(BigInt.asIntN(32, a))),
     ),
     bytes,
-    allocate: (count) => new Kind(count),
+    allocate: (count) => fresh(new Kind(count)),
     add: (a, b) => wrap(a + b),
     sub: (a, b) => wrap(a - b),
     mul: (a, b) => wrap(Math.imul(a, b)),
@@ -198,7 +199,7 @@ export const complex128: ElementType<Complex> = {
   laws,
   zero: Object.freeze({ re: 0, im: 0 }),
   one: Object.freeze({ re: 1, im: 0 }),
-  allocate: (count) => new Float64Array(2 * count),
+  allocate: (count) => fresh(new Float64Array(2 * count)),
   read: (values: Float64Array, index) => ({ re: values[2 * index], im: values[2 * index + 1] }),
   write(values, index, { re, im }) {
     values[2 * index] = re;

@@ -1,4 +1,6 @@
+import { askForHugePages } from '../../backends/native/addon.js';
 import type { DType } from '../../storage/dtype.js';
+import { onFreshArrays } from '../../storage/fresh-arrays.js';
 import { MatrixCore } from './core.js';
 import * as groups from './groups.js';
 
@@ -14,5 +16,6 @@ export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
       Reflect.deleteProperty(methods, 'constructor');
       Object.defineProperties(this.prototype, methods);
     }
+    onFreshArrays(askForHugePages);
   }
 }

@@ -34,6 +34,7 @@ function onLibrary(kernel: Kernel, library: Library): Kernel {
   return {
     ...kernel,
     engine: 'blas',
+    instructions: undefined,
     offer(request) {
       const offer = kernel.offer(request);
       return offer && isHeavyInLibrary(request, offer) ? offer : undefined;
@@ -61,7 +62,9 @@ const blas: Accelerator = {
 export function blasExtension(library: Library): Extension {
   const tiled = FLOPS_PER_CORE * settings().threads;
   return {
-    kernels: wasmKernels.filter(({ device }) => device).map((kernel) => onLibrary(kernel, library)),
+    kernels: wasmKernels('wasm')
+      .filter(({ device }) => device)
+      .map((kernel) => onLibrary(kernel, library)),
     accelerator: blas,
     engines: {
       blas: {

@@ -1,4 +1,4 @@
-import type { Kernel } from '../../runtime/kernel.js';
+import type { Instructions, Kernel } from '../../runtime/kernel.js';
 import { castKernels } from './elementwise/cast.js';
 import { elementwiseKernels } from './elementwise/fused.js';
 import { householderKernels } from './householder/workspace.js';
@@ -15,20 +15,26 @@ import { multifrontalKernels } from './sparse/multifrontal.js';
 import { structureKernels } from './sparse/structure.js';
 import { withinMemory } from './tiling.js';
 
-export const wasmKernels: readonly Kernel[] = withinMemory([
-  ...productKernels,
-  ...complexProductKernels,
-  integerProductKernel,
-  ...castKernels,
-  ...reductionKernels,
-  assemblyKernel,
-  ...denseSolverKernels,
-  ...householderKernels,
-  ...structureKernels,
-  ...sparseElementwiseKernels,
-  ...sparseProductKernels,
-  ...multifrontalKernels,
-  ...elementwiseKernels,
-  ...scalingKernels,
-  ...structuredProductKernels,
-]);
+/** `native` is what the kernels that stand on the addon's loops run as. */
+export function wasmKernels(native: Instructions): Kernel[] {
+  const onNative = (kernels: readonly Kernel[]): Kernel[] =>
+    kernels.map((kernel) => ({ ...kernel, instructions: native }));
+  const kernels = withinMemory([
+    ...onNative(productKernels),
+    ...onNative(complexProductKernels),
+    integerProductKernel,
+    ...castKernels,
+    ...reductionKernels,
+    assemblyKernel,
+    ...onNative(denseSolverKernels),
+    ...onNative(householderKernels),
+    ...structureKernels,
+    ...sparseElementwiseKernels,
+    ...sparseProductKernels,
+    ...onNative(multifrontalKernels),
+    ...elementwiseKernels,
+    ...scalingKernels,
+    ...onNative(structuredProductKernels),
+  ]);
+  return kernels.map((kernel) => ({ instructions: 'wasm', ...kernel }));
+}

@@ -23,19 +23,35 @@ export function viewArguments(
   return [addressOf(a), a.rowStride, a.colStride];
 }
 
-/** A row-major copy that a kernel may overwrite, with rows `stride` elements apart. */
-export function* copyOf(heap: Heap, a: HeapDense, stride = a.cols): Task<HeapDense> {
-  const values = heap.allocate(a.type, a.rows * stride);
+/** As `viewArguments`, for an export that takes an `Address`: floats may stay on the host. */
+export function locatedView(
+  heap: Heap,
+  a: HeapDense,
+): [address: number, rowStride: number, colStride: number] {
+  if (a.type.kind !== 'float') return viewArguments(a);
+  return [heap.locate(a.values) + a.offset * a.type.bytes, a.rowStride, a.colStride];
+}
+
+/** Overwrites a row-major target with any view. */
+export function* copyInto(heap: Heap, target: HeapDense, source: HeapDense): Task<HeapDense> {
+  const { type, rows, cols } = target;
+  const [address, stride] = locatedView(heap, target);
   yield* heap.call(
     'copyView',
-    a.type.bytes,
-    values.pointer,
+    type.bytes,
+    address,
     stride,
-    ...viewArguments(a),
-    a.rows,
-    a.cols,
+    ...locatedView(heap, source),
+    rows,
+    cols,
   );
-  return { ...a, values, offset: 0, rowStride: stride, colStride: 1 };
+  return target;
+}
+
+/** A row-major copy that a kernel may overwrite, with rows `stride` elements apart. */
+export function copyOf(heap: Heap, a: HeapDense, stride = a.cols): Task<HeapDense> {
+  const values = heap.allocate(a.type, a.rows * stride);
+  return copyInto(heap, { ...a, values, offset: 0, rowStride: stride, colStride: 1 }, a);
 }
 
 /** A row stride at which the entries of a column do not all fall into the same cache set. */

@@ -12,7 +12,14 @@ import type { Call, Offer } from '../../../runtime/kernel.js';
 import { strided } from '../../../storage/geometry.js';
 import type { Task } from '../../../task.js';
 import { isAllFinite, multiplyEntries, scalarOf } from '../elementwise/fused.js';
-import { addressOf, copyOf, precisionOf, viewArguments, type HeapDense } from '../operands.js';
+import {
+  addressOf,
+  copyInto,
+  locatedView,
+  precisionOf,
+  viewArguments,
+  type HeapDense,
+} from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
 import {
@@ -22,9 +29,10 @@ import {
   B_LOWER,
   B_UPPER,
   C_LOWER,
+  C_UPPER,
 } from '../assembly/matmul/flags.js';
 
-/** C = alpha·A·B for a row-major C, as modified by the flags of assembly/dense/gemm.ts. */
+/** C = alpha·A·B for a row-major C, as modified by the flags of assembly/matmul/flags.ts. */
 export function* multiply(
   heap: Heap,
   c: HeapDense,
@@ -33,13 +41,14 @@ export function* multiply(
   alpha = 1,
   flags = 0,
 ): Task<HeapDense> {
+  const [address] = flags & (C_LOWER | C_UPPER) ? viewArguments(c) : locatedView(heap, c);
   yield* heap.call(
     'product',
     precisionOf(c),
-    addressOf(c),
+    address,
     c.rowStride,
-    ...viewArguments(a),
-    ...viewArguments(b),
+    ...locatedView(heap, a),
+    ...locatedView(heap, b),
     c.rows,
     c.cols,
     a.cols,
@@ -56,7 +65,7 @@ export const productKernels = [
     offer: (request) =>
       isFloat(request.node) ? { ...denseProductOffer(request), parallel: true } : undefined,
     run: ({ node }, [a, b]: readonly HeapDense[], heap) =>
-      multiply(heap, heap.allocateDense(node), a, b),
+      multiply(heap, heap.allocateResult(node), a, b),
   }),
   wasmKernel({
     name: 'copy',
@@ -73,7 +82,8 @@ export const productKernels = [
         parallel: true,
       };
     },
-    run: (_, [a]: readonly HeapDense[], heap) => copyOf(heap, a),
+    run: ({ node }, [a]: readonly HeapDense[], heap) =>
+      copyInto(heap, heap.allocateResult(node), a),
   }),
 ];
 
@@ -83,7 +93,7 @@ const TRIANGLE_FLAGS = [
 ];
 
 function* scaledCopy(heap: Heap, c: HeapDense, factor: number): Task<HeapDense> {
-  if (factor === 1) return yield* copyOf(heap, c);
+  if (factor === 1) return yield* copyInto(heap, heap.allocateResult(c), c);
   const { values } = heap.allocateDense({ type: c.type, rows: 1, cols: 1 });
   heap.view(values)[0] = factor;
   const factors = { ...c, values, ...strided(c, 0, 0, 0) };
@@ -106,7 +116,7 @@ function* runProduct(
   const [a, b, addend] = inputs;
   const c = beta
     ? yield* scaledCopy(heap, addend, valueOfCoefficient(beta, read))
-    : heap.allocateDense(node);
+    : heap.allocateResult(node);
   yield* multiply(heap, c, a, b, alpha ? valueOfCoefficient(alpha, read) : 1, flags);
   if (byHalves || addsTranspose)
     yield* heap.call('symmetrize', precisionOf(c), addressOf(c), c.rows, Number(!byHalves));

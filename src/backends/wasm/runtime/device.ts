@@ -4,6 +4,7 @@ import type { Device, RunContext } from '../../../runtime/device.js';
 import { kernelFactory } from '../../../runtime/kernel.js';
 import { settings } from '../../../settings.js';
 import { wait, type Task } from '../../../task.js';
+import { currentNative } from '../../native/addon.js';
 import { Heap } from './heap.js';
 import { Instance } from './instance.js';
 
@@ -11,12 +12,14 @@ class Lane {
   isBusy = false;
   private instance: Instance | undefined;
 
-  /** Replaces the instance if it broke, or if it has the wrong number of threads. */
+  /** Replaces the instance if it broke, or if its threads or its loops are not those wanted. */
   soundInstance(): Instance {
     const { threads } = settings();
-    if (!this.instance || this.instance.hasFailed || this.instance.threads !== threads) {
+    const native = currentNative();
+    const isSuitable = this.instance?.threads === threads && this.instance.native === native;
+    if (!this.instance || this.instance.hasFailed || !isSuitable) {
       this.instance?.discard();
-      this.instance = new Instance(threads);
+      this.instance = new Instance(threads, native);
     }
     return this.instance;
   }

@@ -1,28 +1,57 @@
-import { FAILED, THREADS } from '../assembly/runtime/control.js';
+import type { TypedArray } from '../../../storage/element-type.js';
+import type { Native } from '../../native/addon.js';
+import { FAILED, FIRST_CALL_RECORD, THREADS } from '../assembly/runtime/control.js';
+import { CALL_IS_RUNNING, LINK_BYTES } from '../assembly/runtime/native-codes.js';
+import { FLOAT32, FLOAT64 } from '../assembly/runtime/precision.js';
 import type { WasmExports } from '../binary.generated.js';
-import { kernelFault } from './faults.js';
+import { kernelFault, outOfMemory } from './faults.js';
 import { kernelModule } from './module.js';
 import { OperandCache } from './operand-cache.js';
-import { Leader, PATIENCE_MILLISECONDS, startThread, type Thread } from './threads.js';
+import {
+  Leader,
+  PATIENCE_MILLISECONDS,
+  startThread,
+  type Thread,
+  type ThreadSetup,
+} from './threads.js';
+
+const PAGE_BYTES = 2 ** 16;
+const MOST_PAGES = 2 ** 16;
+
+function noLoops(): void {}
 
 /** One shared memory with the kernels and the threads that work on it. A broken one is thrown away. */
 export class Instance {
   readonly cache = new OperandCache();
   readonly exports: WasmExports;
-  private readonly memory = new WebAssembly.Memory({ initial: 2, maximum: 65536, shared: true });
+  private readonly memory = new WebAssembly.Memory({
+    initial: 2,
+    maximum: MOST_PAGES,
+    shared: true,
+  });
   private readonly control = new Int32Array(this.memory.buffer, 0, 256);
   private knownBuffer = this.memory.buffer;
   private helpers: (Thread | undefined)[] | undefined;
   private startedLeader: Leader | undefined;
   private onTick: (() => void) | undefined;
+  private hasReachedHost = false;
   private waitStart = 0;
   private callStart = 0;
 
-  constructor(readonly threads: number) {
+  private readonly heapStart: number;
+  /** The call record of each thread that was started. */
+  private readonly callRecords: number[] = [];
+
+  constructor(
+    readonly threads: number,
+    readonly native: Native | undefined,
+  ) {
     const host = {
       outOfMemory: (bytes: number): never => {
         throw kernelFault('out of memory', bytes);
       },
+      runNativeLoop:
+        native?.addon.link(this.control, FIRST_CALL_RECORD, native.instructions.index) ?? noLoops,
       tick: (): void => this.onTick?.(),
       stalled: (round: number): void => this.checkPatience(round),
     };
@@ -32,6 +61,12 @@ export class Instance {
     });
     this.exports = instance.exports as unknown as WasmExports;
     this.exports.useBuiltinMicrokernels();
+    this.heapStart = native?.addon.addressOf(this.control) ?? 0;
+    if (!native) return;
+    native.addon.askForHugePages(this.control, MOST_PAGES * PAGE_BYTES);
+    this.exports.useCallRecord(FIRST_CALL_RECORD);
+    this.exports.useNativeLoops(FLOAT64, ...native.instructions.doubles);
+    this.exports.useNativeLoops(FLOAT32, ...native.instructions.singles);
   }
 
   get hasFailed(): boolean {
@@ -39,7 +74,7 @@ export class Instance {
   }
 
   get leader(): Leader {
-    return (this.startedLeader ??= new Leader(kernelModule(), this.memory));
+    return (this.startedLeader ??= new Leader(this.threadSetup()));
   }
 
   /** The memory's buffer, reaching at least to `end`. Growth by any thread makes old ones short. */
@@ -49,6 +84,12 @@ export class Instance {
       this.knownBuffer = this.memory.buffer;
     }
     return this.knownBuffer;
+  }
+
+  /** An array's place, counted from the start of the heap. It needs the addon. */
+  addressOf(array: TypedArray): number {
+    this.hasReachedHost = true;
+    return (this.native as Native).addon.addressOf(array) - this.heapStart;
   }
 
   /** Sets what the calling thread does between its tasks. */
@@ -65,11 +106,28 @@ export class Instance {
     this.helpers ??= Array.from({ length: this.threads - 1 }, () => this.startHelper());
   }
 
-  /** Stops the threads wherever they are. */
+  /** Stops the threads wherever they are. When it returns, none of them touches the host's arrays. */
   discard(): void {
     this.markFailed();
     this.startedLeader?.stop();
     this.helpers?.forEach((helper) => helper?.stop());
+    if (!this.hasReachedHost) return;
+    for (const record of this.callRecords) {
+      const words = new Int32Array(this.bufferUpTo(record + LINK_BYTES), record, LINK_BYTES / 4);
+      // A loop is short, and the failed flag keeps the next one from starting.
+      while (Atomics.load(words, CALL_IS_RUNNING / 4) !== 0) continue;
+    }
+  }
+
+  private threadSetup(): ThreadSetup {
+    const setup = { module: kernelModule(), memory: this.memory };
+    if (!this.native) return setup;
+    const record = this.exports.allocateBytes(LINK_BYTES) >>> 0;
+    if (record === 0) throw outOfMemory(LINK_BYTES);
+    new Uint8Array(this.bufferUpTo(record + LINK_BYTES), record, LINK_BYTES).fill(0);
+    this.callRecords.push(record);
+    const { path, instructions } = this.native;
+    return { ...setup, addon: { path, record, instructionSet: instructions.index } };
   }
 
   private markFailed(): void {
@@ -79,7 +137,7 @@ export class Instance {
   private startHelper(): Thread | undefined {
     // A helper replies only to say that it died.
     const helper = startThread(() => this.markFailed());
-    helper?.post({ module: kernelModule(), memory: this.memory, isHelper: true });
+    helper?.post({ ...this.threadSetup(), isHelper: true });
     return helper;
   }
 

@@ -7,7 +7,8 @@ export const PATIENCE_MILLISECONDS = 3000;
 
 /**
  * All that a worker runs. It is text so that there is no file to locate and nothing for a bundler
- * to rewrite. A helper claims tasks for ever; a leader makes the calls of asynchronous runs.
+ * to rewrite. A helper claims tasks for ever, and if it cannot start, the others do without it. A
+ * leader makes the calls of asynchronous runs.
  */
 export const workerSource = `
 const port = globalThis.process?.getBuiltinModule?.('node:worker_threads').parentPort ?? self;
@@ -16,6 +17,7 @@ let callStart = Infinity;
 let waitStart;
 const host = {
   tick() {},
+  runNativeLoop() {},
   outOfMemory(bytes) {
     throw { bytes };
   },
@@ -30,7 +32,15 @@ const host = {
 port.onmessage = ({ data }) => {
   try {
     if (data.module) {
-      kernels = new WebAssembly.Instance(data.module, { env: { memory: data.memory }, host }).exports;
+      const { module, memory, addon } = data;
+      if (addon) {
+        const loaded = { exports: {} };
+        process.dlopen(loaded, addon.path);
+        const heap = new Int32Array(memory.buffer, 0, 1);
+        host.runNativeLoop = loaded.exports.link(heap, addon.record, addon.instructionSet);
+      }
+      kernels = new WebAssembly.Instance(module, { env: { memory }, host }).exports;
+      if (addon) kernels.useCallRecord(addon.record);
       while (data.isHelper) kernels.help();
       port.postMessage({ result: 0 });
     } else {
@@ -38,11 +48,23 @@ port.onmessage = ({ data }) => {
       port.postMessage({ result: kernels[data.name](...data.args) });
     }
   } catch (error) {
+    if (data.isHelper && !kernels) return;
     if (data.isHelper) Atomics.store(new Int32Array(data.memory.buffer), ${FAILED / 4}, 1);
     port.postMessage({ failure: String(error), bytes: error.bytes });
   }
 };
 `;
+
+/** The first message to a worker. */
+export interface ThreadSetup {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  readonly addon?: {
+    readonly path: string;
+    readonly record: number;
+    readonly instructionSet: number;
+  };
+}
 
 export interface Reply {
   readonly result?: number;
@@ -130,12 +152,12 @@ export class Leader {
   /** Whether the worker started. */
   readonly ready: Promise<boolean>;
 
-  constructor(module: WebAssembly.Module, memory: WebAssembly.Memory) {
+  constructor(setup: ThreadSetup) {
     this.thread = startThread((reply) => {
       if (reply.failure !== undefined) this.isAlive = false;
       this.onReply?.(reply);
     });
-    this.ready = this.ask({ module, memory }).then(({ failure }) => failure === undefined);
+    this.ready = this.ask(setup).then(({ failure }) => failure === undefined);
   }
 
   async call(name: string, args: readonly number[]): Promise<number | undefined> {

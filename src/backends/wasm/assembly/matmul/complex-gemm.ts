@@ -11,10 +11,9 @@ import { complexGemv } from './complex-gemv';
 import { ACCUMULATE, C_LOWER, C_UPPER, CONJUGATE_A, CONJUGATE_B } from './flags';
 import { gemm } from './gemm';
 import { microkernelOf } from './microkernel';
-import { SLAB_EXTENT } from './tuning';
 
 /** The part of B that is expanded at once is one slab of the real product. */
-const PANEL_COLS = SLAB_EXTENT / 2;
+const PANEL_COLS = 1024;
 const TASK_STEPS = 8;
 const FEW_ROWS = 128;
 /** Order at which a triangle of C stops splitting. It bounds the workspace, and is within one panel. */

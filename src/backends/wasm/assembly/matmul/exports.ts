@@ -1,7 +1,10 @@
+import { USES_NATIVE } from '../runtime/control';
+import { Address } from '../runtime/native';
 import { FLOAT64 } from '../runtime/simd';
 import { complexGemm } from './complex-gemm';
 import { gemm } from './gemm';
 import { multiplyBytes } from './integer';
+import { useNativeMicrokernel } from './native';
 import { useSimd128 } from './simd128';
 import { mirror, mirrorComplex } from './symmetrize';
 
@@ -13,14 +16,28 @@ export function useBuiltinMicrokernels(): void {
   useSimd128<i32>();
 }
 
+/** Puts the addon's loops in their place. Every thread must then have a call record. */
+export function useNativeLoops(
+  precision: i32,
+  tileRows: i32,
+  tileCols: i32,
+  slabDepth: i32,
+  taskCols: i32,
+): void {
+  store<i32>(USES_NATIVE, 1);
+  if (precision == FLOAT64) useNativeMicrokernel<f64>(tileRows, tileCols, slabDepth, taskCols);
+  else useNativeMicrokernel<f32>(tileRows, tileCols, slabDepth, taskCols);
+}
+
+/** An `Address` comes as a number, which holds it exactly. */
 export function product(
   precision: i32,
-  c: usize,
+  cAddress: f64,
   cStride: i32,
-  a: usize,
+  aAddress: f64,
   aRow: i32,
   aCol: i32,
-  b: usize,
+  bAddress: f64,
   bRow: i32,
   bCol: i32,
   rows: i32,
@@ -29,6 +46,9 @@ export function product(
   alpha: f64,
   flags: i32,
 ): void {
+  const c = <Address>cAddress;
+  const a = <Address>aAddress;
+  const b = <Address>bAddress;
   if (precision == FLOAT64) {
     gemm<f64>(c, cStride, a, aRow, aCol, b, bRow, bCol, rows, cols, depth, alpha, flags);
   } else {

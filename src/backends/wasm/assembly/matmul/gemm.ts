@@ -1,255 +1,300 @@
-// The frame of the product (BLAS gemm, gemmt, trmm; Goto and van de Geijn, 2008).
-// Each slab is packed by all threads, then multiplied by all threads.
+// The frame of the product (BLAS gemm, gemmt, trmm; Goto and van de Geijn, 2008). A task computes one
+// block of C, slab by slab, and packs for itself what it needs: threads share nothing but operands.
 // Every entry sums its terms in the same order however the work is split.
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { availableThreads, parallelFor } from '../runtime/parallel';
+import { Address, advance, onHeap, usesNative } from '../runtime/native';
+import { availableThreads, isWorthSharing, parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { addScaled, clear } from '../vector/real';
 import { A_LOWER, A_UPPER, ACCUMULATE, B_LOWER, B_UPPER, C_LOWER, C_UPPER } from './flags';
 import { gemv } from './gemv';
-import { Microkernel, microkernelOf } from './microkernel';
+import { Microkernel, microkernelOf, Tiles } from './microkernel';
 import {
   LARGEST_DEEP_RESULT,
   MOST_DEEP_PARTS,
-  PACK_EXTENT,
+  PACKED_ROWS,
   SHORTEST_DEEP_PART,
-  SLAB_EXTENT,
+  TASK_ROWS,
   TASKS_PER_THREAD,
 } from './tuning';
 
+const TRIANGULAR_RESULT = C_LOWER | C_UPPER;
 const TRIANGULAR_OPERAND = A_LOWER | A_UPPER | B_LOWER | B_UPPER;
+/** Steps of a sliver that are this close together are read as fast as packed ones. */
+const NEAR_STEP_BYTES = 1024;
 
 @unmanaged
-class Slab {
+class Product {
+  c: Address;
+  a: Address;
+  b: Address;
+  alpha: f64;
   kernel: Microkernel;
-  c: usize;
   cStride: i32;
-  a: usize;
   aRowStride: i32;
   aColStride: i32;
-  b: usize;
   bRowStride: i32;
   bColStride: i32;
-  alpha: f64;
-  flags: i32;
-  packedA: usize;
-  packedB: usize;
-  /** One tile for each task. */
-  scratchTiles: usize;
-  partialSums: usize;
-  firstRow: i32;
-  firstCol: i32;
-  firstStep: i32;
   rows: i32;
   cols: i32;
   depth: i32;
+  flags: i32;
   taskRows: i32;
   taskCols: i32;
+  partialSums: usize;
 }
 
-function rowsPerPart(slab: Slab): i32 {
-  return slab.kernel.paddedRows(PACK_EXTENT);
+/** The part of one slab that a task has at hand, packed or in place, and where it lies in C. */
+@unmanaged
+class Slab extends Tiles {
+  firstA: Address;
+  firstB: Address;
+  firstRow: i32;
+  firstCol: i32;
+  firstStep: i32;
+  steps: i32;
 }
 
-function colsPerPart(slab: Slab): i32 {
-  return slab.kernel.paddedCols(PACK_EXTENT);
+/** Multiplies the tiles from a tile's corner on, over the steps at which both operands may be non-zero. */
+function multiplyTiles<T>(
+  product: Product,
+  slab: Slab,
+  row: i32,
+  col: i32,
+  rows: i32,
+  cols: i32,
+): void {
+  const kernel = product.kernel;
+  const flags = product.flags;
+  let from = 0;
+  let to = slab.steps;
+  if (flags & A_UPPER) from = max(from, row - slab.firstStep);
+  if (flags & B_LOWER) from = max(from, col - slab.firstStep);
+  if (flags & A_LOWER) to = min(to, row + kernel.tileRows - slab.firstStep);
+  if (flags & B_UPPER) to = min(to, col + kernel.tileCols - slab.firstStep);
+  const accumulates = slab.firstStep > 0 || (flags & ACCUMULATE) != 0;
+  if (from >= to && accumulates) return;
+
+  const down = (row - slab.firstRow) / kernel.tileRows;
+  const across = (col - slab.firstCol) / kernel.tileCols;
+  slab.a = advance<T>(slab.firstA, down * slab.aSliverStride + from * slab.aStepStride);
+  slab.b = advance<T>(slab.firstB, across * slab.bSliverStride + from * slab.bStepStride);
+  slab.c = advance<T>(product.c, row * product.cStride + col);
+  slab.cStride = product.cStride;
+  slab.rows = rows;
+  slab.cols = cols;
+  slab.depth = max(0, to - from);
+  slab.alpha = from < to ? product.alpha : 0;
+  slab.accumulates = accumulates;
+  const isCut =
+    (flags & C_LOWER && col + cols - 1 > row) || (flags & C_UPPER && row + rows - 1 > col);
+  if (isCut) multiplyDiagonalTile<T>(product, slab, row - col);
+  else kernel.multiplyTiles(slab);
 }
 
-function packPart<T>(slab: Slab, task: i32): void {
-  const kernel = slab.kernel;
-  const depth = slab.depth;
-  const partsOfA = divideUp(slab.rows, rowsPerPart(slab));
-  if (task < partsOfA) {
-    const row = task * rowsPerPart(slab);
-    const offset = (slab.firstRow + row) * slab.aRowStride + slab.firstStep * slab.aColStride;
-    const source = at<T>(slab.a, offset);
-    const target = at<T>(slab.packedA, row * depth);
-    const lines = min(rowsPerPart(slab), slab.rows - row);
-    kernel.pack(target, source, slab.aRowStride, slab.aColStride, lines, depth, kernel.tileRows);
-  } else {
-    const col = (task - partsOfA) * colsPerPart(slab);
-    const offset = (slab.firstCol + col) * slab.bColStride + slab.firstStep * slab.bRowStride;
-    const source = at<T>(slab.b, offset);
-    const target = at<T>(slab.packedB, col * depth);
-    const lines = min(colsPerPart(slab), slab.cols - col);
-    kernel.pack(target, source, slab.bColStride, slab.bRowStride, lines, depth, kernel.tileCols);
-  }
-}
-
-/** Moves the wanted entries of a tile that the diagonal of C runs through. */
-function storeTriangle<T>(slab: Slab, tile: usize, row: i32, col: i32, rows: i32, cols: i32): void {
-  for (let i = 0; i < rows; i++) {
-    const target = at<T>(slab.c, (row + i) * slab.cStride + col);
-    const terms = at<T>(tile, i * slab.kernel.tileCols);
-    const from = slab.flags & C_UPPER ? max(0, row + i - col) : 0;
-    const to = slab.flags & C_LOWER ? min(cols, row + i - col + 1) : cols;
-    for (let j = from; j < to; j++) {
-      const term = read<T>(terms, j);
-      write<T>(target, j, slab.flags & ACCUMULATE ? read<T>(target, j) + term : term);
+/** One tile that the diagonal of C runs through, `shift` columns after its corner. */
+function multiplyDiagonalTile<T>(product: Product, slab: Slab, shift: i32): void {
+  const c = onHeap(slab.c);
+  const width = product.kernel.tileCols;
+  const accumulates = slab.accumulates;
+  const tile = at<T>(slab.scratch, product.kernel.tileRows * width);
+  slab.c = tile;
+  slab.cStride = width;
+  slab.accumulates = false;
+  product.kernel.multiplyTiles(slab);
+  for (let i = 0; i < slab.rows; i++) {
+    const target = at<T>(c, i * product.cStride);
+    const end = endOfWanted(product.flags, shift + i, slab.cols);
+    for (let j = firstWanted(product.flags, shift + i, slab.cols); j < end; j++) {
+      const term = read<T>(tile, i * width + j);
+      write<T>(target, j, accumulates ? read<T>(target, j) + term : term);
     }
   }
 }
 
-/** A tile that the flags may cut short. Row and column count from the slab's. */
-function multiplyCutTile<T>(slab: Slab, slabRow: i32, slabCol: i32, scratch: usize): void {
-  const kernel = slab.kernel;
-  const flags = slab.flags;
-  const row = slab.firstRow + slabRow;
-  const col = slab.firstCol + slabCol;
-  const lastRow = row + kernel.tileRows - 1;
-  const lastCol = col + kernel.tileCols - 1;
-  if ((flags & C_LOWER && col > lastRow) || (flags & C_UPPER && row > lastCol)) return;
+function firstWanted(flags: i32, row: i32, cols: i32): i32 {
+  return flags & C_UPPER ? max(0, min(row, cols)) : 0;
+}
 
-  let from = 0;
-  let to = slab.depth;
-  if (flags & A_UPPER) from = max(from, row - slab.firstStep);
-  if (flags & B_LOWER) from = max(from, col - slab.firstStep);
-  if (flags & A_LOWER) to = min(to, lastRow + 1 - slab.firstStep);
-  if (flags & B_UPPER) to = min(to, lastCol + 1 - slab.firstStep);
-  if (from >= to) return;
+function endOfWanted(flags: i32, row: i32, cols: i32): i32 {
+  return flags & C_LOWER ? min(row + 1, cols) : cols;
+}
 
-  const a = at<T>(slab.packedA, slabRow * slab.depth + from * kernel.tileRows);
-  const b = at<T>(slab.packedB, slabCol * slab.depth + from * kernel.tileCols);
-  const rows = min(kernel.tileRows, slab.rows - slabRow);
-  const cols = min(kernel.tileCols, slab.cols - slabCol);
-  const depth = to - from;
-  if ((flags & C_LOWER && lastCol > row) || (flags & C_UPPER && lastRow > col)) {
-    const width = kernel.tileCols;
-    kernel.multiplyStrip(scratch, width, a, b, kernel.tileRows, width, depth, slab.alpha, false, 0);
-    storeTriangle<T>(slab, scratch, row, col, rows, cols);
-  } else {
-    const c = at<T>(slab.c, row * slab.cStride + col);
-    const adds = (flags & ACCUMULATE) != 0;
-    kernel.multiplyStrip(c, slab.cStride, a, b, rows, cols, depth, slab.alpha, adds, scratch);
+/** One row of tiles of a product with a triangle: those that are alike go in one call. */
+function multiplyCutStrip<T>(product: Product, slab: Slab, row: i32, rows: i32, endCol: i32): void {
+  const flags = product.flags;
+  const width = product.kernel.tileCols;
+  let col = max(slab.firstCol, flags & C_UPPER ? row - (row % width) : 0);
+  const end = endOfWanted(flags, row + rows - 1, endCol);
+  while (col < end) {
+    let next = flags & C_LOWER ? row + 1 - ((row + 1) % width) : end;
+    if (flags & (B_LOWER | B_UPPER) || (flags & C_UPPER && row + rows - 1 > col)) next = col;
+    next = min(endCol, max(next, col + width));
+    multiplyTiles<T>(product, slab, row, col, rows, next - col);
+    col = next;
   }
 }
 
-function multiplyStrip<T>(slab: Slab, row: i32, col: i32, endCol: i32, scratch: usize): void {
-  const kernel = slab.kernel;
-  if (slab.flags & ~ACCUMULATE) {
-    for (; col < endCol; col += kernel.tileCols) multiplyCutTile<T>(slab, row, col, scratch);
-    return;
+/** Points the slab at its rows of A, which are packed unless `buffer` is 0. */
+function takeRows<T>(product: Product, slab: Slab, rows: i32, buffer: usize): void {
+  const height = product.kernel.tileRows;
+  const rowStride = product.aRowStride;
+  const colStride = product.aColStride;
+  const source = advance<T>(product.a, slab.firstRow * rowStride + slab.firstStep * colStride);
+  if (buffer) product.kernel.pack(buffer, source, rowStride, colStride, rows, slab.steps, height);
+  slab.firstA = buffer ? <Address>buffer : source;
+  slab.aRowStride = buffer ? 1 : rowStride;
+  slab.aStepStride = buffer ? height : colStride;
+  slab.aSliverStride = height * (buffer ? slab.steps : rowStride);
+}
+
+/** Likewise for its columns of B. */
+function takeCols<T>(product: Product, slab: Slab, cols: i32, buffer: usize): void {
+  const width = product.kernel.tileCols;
+  const rowStride = product.bRowStride;
+  const colStride = product.bColStride;
+  const source = advance<T>(product.b, slab.firstStep * rowStride + slab.firstCol * colStride);
+  if (buffer) product.kernel.pack(buffer, source, colStride, rowStride, cols, slab.steps, width);
+  slab.firstB = buffer ? <Address>buffer : source;
+  slab.bStepStride = buffer ? width : rowStride;
+  slab.bSliverStride = width * (buffer ? slab.steps : 1);
+}
+
+/** Packing pays for slivers that are read several times and whose steps lie far apart. */
+function packsA<T>(product: Product): bool {
+  const kernel = product.kernel;
+  const isNear = abs(product.aColStride) <= NEAR_STEP_BYTES / <i32>sizeof<T>();
+  return !kernel.readsInPlace || !(isNear || product.depth <= kernel.tileRows);
+}
+
+function packsB<T>(product: Product, rows: i32): bool {
+  const kernel = product.kernel;
+  if (!kernel.readsInPlace || product.bColStride != 1) return true;
+  const isNear = abs(product.bRowStride) <= NEAR_STEP_BYTES / <i32>sizeof<T>();
+  return rows > kernel.tileRows * (isNear ? 12 : 0);
+}
+
+function multiplyBlock<T>(product: Product, task: i32): void {
+  const kernel = product.kernel;
+  const flags = product.flags;
+  const depth = product.depth;
+  const blocksAcross = divideUp(product.cols, product.taskCols);
+  let top = (task / blocksAcross) * product.taskRows;
+  let left = (task % blocksAcross) * product.taskCols;
+  let bottom = min(product.rows, top + product.taskRows);
+  let right = min(product.cols, left + product.taskCols);
+  if (flags & C_LOWER) {
+    top = max(top, left - (left % kernel.tileRows));
+    right = min(right, kernel.paddedCols(bottom));
+  } else if (flags & C_UPPER) {
+    left = max(left, top - (top % kernel.tileCols));
+    bottom = min(bottom, kernel.paddedRows(right));
   }
-  kernel.multiplyStrip(
-    at<T>(slab.c, (slab.firstRow + row) * slab.cStride + slab.firstCol + col),
-    slab.cStride,
-    at<T>(slab.packedA, row * slab.depth),
-    at<T>(slab.packedB, col * slab.depth),
-    min(kernel.tileRows, slab.rows - row),
-    endCol - col,
-    slab.depth,
-    slab.alpha,
-    slab.flags != 0,
-    scratch,
+  if (top >= bottom || left >= right) return;
+
+  const slabDepth = depth == 0 ? 1 : divideUp(depth, divideUp(depth, kernel.slabDepth));
+  const isPackedA = packsA<T>(product);
+  const rowsAtOnce = kernel.paddedRows(isPackedA ? min(PACKED_ROWS, bottom - top) : bottom - top);
+  const sizeOfA = isPackedA ? rowsAtOnce * slabDepth : 0;
+  const sizeOfB = packsB<T>(product, bottom - top)
+    ? kernel.paddedCols(right - left) * slabDepth
+    : 0;
+  const tileSize = kernel.tileRows * kernel.tileCols;
+  const slab = create<Slab>();
+  slab.scratch = allocate<T>(2 * tileSize + sizeOfB + sizeOfA);
+  const packedB = at<T>(slab.scratch, 2 * tileSize);
+  const packedA = at<T>(packedB, sizeOfB);
+  slab.firstCol = left;
+  // A product of no depth still has to clear C.
+  for (let step = 0; step < max(depth, 1); step += slabDepth) {
+    slab.firstStep = step;
+    slab.steps = min(slabDepth, depth - step);
+    if (step > 0 && flags & B_UPPER && step >= kernel.paddedCols(right)) break;
+    takeCols<T>(product, slab, right - left, sizeOfB ? packedB : 0);
+    for (let row = top; row < bottom; row += rowsAtOnce) {
+      const end = min(bottom, row + rowsAtOnce);
+      slab.firstRow = row;
+      takeRows<T>(product, slab, end - row, sizeOfA ? packedA : 0);
+      if ((flags & (TRIANGULAR_RESULT | TRIANGULAR_OPERAND)) == 0) {
+        multiplyTiles<T>(product, slab, row, left, end - row, right - left);
+        continue;
+      }
+      for (let strip = row; strip < end; strip += kernel.tileRows) {
+        multiplyCutStrip<T>(product, slab, strip, min(kernel.tileRows, end - strip), right);
+      }
+    }
+  }
+  release(slab.scratch);
+  destroy(slab);
+}
+
+/** Cuts C into even blocks of whole tiles, several for each thread, and returns how many. */
+function chooseBlocks(product: Product, threads: i32): i32 {
+  const kernel = product.kernel;
+  // A shallow panel of B may be wider, in the same room.
+  const widest = kernel.taskCols * max(1, kernel.slabDepth / max(product.depth, 16));
+  let down = divideUp(product.rows, TASK_ROWS);
+  let across = divideUp(product.cols, widest);
+  const wanted = threads == 1 ? 1 : threads * TASKS_PER_THREAD;
+  while (true) {
+    product.taskRows = kernel.paddedRows(divideUp(product.rows, down));
+    product.taskCols = kernel.paddedCols(divideUp(product.cols, across));
+    const count =
+      divideUp(product.rows, product.taskRows) * divideUp(product.cols, product.taskCols);
+    const mayNarrow = product.taskCols > 2 * kernel.tileCols;
+    if (count >= wanted || (!mayNarrow && product.taskRows <= 4 * kernel.tileRows)) return count;
+    // Each further block down packs B again, which costs more than reading A again.
+    const isShallow = 8 * product.depth <= product.taskRows;
+    if (mayNarrow && !isShallow && 4 * product.taskCols > product.taskRows) across *= 2;
+    else down *= 2;
+  }
+}
+
+/** About the time that the product takes, in the units of `parallelFor`. */
+function workOf<T>(product: Product): f64 {
+  const terms = <f64>product.rows * product.cols * (product.depth + 8);
+  return terms * (usesNative<T>() ? 0.06 : 0.25);
+}
+
+function multiplyWhole<T>(product: Product): void {
+  const work = workOf<T>(product);
+  const blocks = chooseBlocks(product, isWorthSharing(work) ? availableThreads() : 1);
+  parallelFor<Product>(blocks, work, product, (product: Product, task: i32): void =>
+    multiplyBlock<T>(product, task),
   );
 }
 
-function tileSize(slab: Slab): i32 {
-  return slab.kernel.tileRows * slab.kernel.tileCols;
-}
-
-function multiplyBlock<T>(slab: Slab, task: i32): void {
-  const blocksDown = divideUp(slab.rows, slab.taskRows);
-  const firstRow = (task % blocksDown) * slab.taskRows;
-  const firstCol = (task / blocksDown) * slab.taskCols;
-  const endRow = min(slab.rows, firstRow + slab.taskRows);
-  const endCol = min(slab.cols, firstCol + slab.taskCols);
-  const scratch = at<T>(slab.scratchTiles, task * tileSize(slab));
-  for (let row = firstRow; row < endRow; row += slab.kernel.tileRows) {
-    multiplyStrip<T>(slab, row, firstCol, endCol, scratch);
-  }
-}
-
-function blockCount(slab: Slab): i32 {
-  return divideUp(slab.rows, slab.taskRows) * divideUp(slab.cols, slab.taskCols);
-}
-
-/** Halves the blocks until every thread gets several, so that none waits long for the last. */
-function chooseBlocks(slab: Slab): void {
-  const threads = availableThreads();
-  const kernel = slab.kernel;
-  slab.taskRows = kernel.taskRows;
-  slab.taskCols = kernel.taskCols;
-  if (threads == 1) return;
-  while (blockCount(slab) < threads * TASKS_PER_THREAD && slab.taskRows > 2 * kernel.tileRows) {
-    const isWide = slab.taskCols > max(2 * slab.taskRows, kernel.tileCols);
-    if (isWide) slab.taskCols = kernel.paddedCols(slab.taskCols / 2);
-    else slab.taskRows = kernel.paddedRows(slab.taskRows / 2);
-  }
-}
-
-function multiplySlabs<T>(slab: Slab, depth: i32, flags: i32): void {
-  chooseBlocks(slab);
-  const blocks = blockCount(slab);
-  const parts = divideUp(slab.rows, rowsPerPart(slab)) + divideUp(slab.cols, colsPerPart(slab));
-  const evenDepth = divideUp(depth, divideUp(depth, slab.kernel.slabDepth));
-  slab.scratchTiles = allocate<T>(blocks, tileSize(slab));
-  for (let step = 0; step < depth; step += evenDepth) {
-    slab.firstStep = step;
-    slab.depth = min(evenDepth, depth - step);
-    slab.flags = step == 0 ? flags : flags | ACCUMULATE;
-    const work = <f64>slab.rows * slab.cols * slab.depth * 0.25;
-    parallelFor<Slab>(parts, work, slab, (slab: Slab, task: i32): void => packPart<T>(slab, task));
-    parallelFor<Slab>(blocks, work, slab, (slab: Slab, task: i32): void =>
-      multiplyBlock<T>(slab, task),
-    );
-  }
-  release(slab.scratchTiles);
-}
-
-/** The slab comes with the whole product's sizes and flags. */
-function multiplyWhole<T>(slab: Slab): void {
-  const rows = slab.rows;
-  const cols = slab.cols;
-  const depth = slab.depth;
-  const flags = slab.flags;
-  const steps = min(depth, slab.kernel.slabDepth);
-  slab.packedA = allocate<T>(slab.kernel.paddedRows(min(rows, SLAB_EXTENT)), steps);
-  slab.packedB = allocate<T>(slab.kernel.paddedCols(min(cols, SLAB_EXTENT)), steps);
-  for (let row = 0; row < rows; row += SLAB_EXTENT) {
-    for (let col = 0; col < cols; col += SLAB_EXTENT) {
-      slab.firstRow = row;
-      slab.firstCol = col;
-      slab.rows = min(SLAB_EXTENT, rows - row);
-      slab.cols = min(SLAB_EXTENT, cols - col);
-      multiplySlabs<T>(slab, depth, flags);
-    }
-  }
-  release(slab.packedB);
-  release(slab.packedA);
-}
-
 /** The depth of each part follows from the sizes alone, so the sums do not depend on the threads. */
-function partDepth(whole: Slab): i32 {
+function partDepth(whole: Product): i32 {
   return max(SHORTEST_DEEP_PART, divideUp(whole.depth, MOST_DEEP_PARTS));
 }
 
-function multiplyPart<T>(whole: Slab, index: i32): void {
+function multiplyPart<T>(whole: Product, index: i32): void {
   const first = index * partDepth(whole);
-  const part = create<Slab>();
-  memory.copy(changetype<usize>(part), changetype<usize>(whole), offsetof<Slab>());
+  const part = create<Product>();
+  memory.copy(changetype<usize>(part), changetype<usize>(whole), offsetof<Product>());
   part.c = at<T>(whole.partialSums, index * whole.rows * whole.cols);
   part.cStride = whole.cols;
-  part.a = at<T>(whole.a, first * whole.aColStride);
-  part.b = at<T>(whole.b, first * whole.bRowStride);
+  part.a = advance<T>(whole.a, first * whole.aColStride);
+  part.b = advance<T>(whole.b, first * whole.bRowStride);
   part.depth = min(partDepth(whole), whole.depth - first);
   part.flags &= ~ACCUMULATE;
   multiplyWhole<T>(part);
   destroy(part);
 }
 
-function multiplyInParts<T>(whole: Slab): void {
+function multiplyInParts<T>(whole: Product): void {
   const rows = whole.rows;
   const cols = whole.cols;
   const parts = divideUp(whole.depth, partDepth(whole));
   whole.partialSums = allocate<T>(parts, rows * cols);
-  parallelFor<Slab>(parts, <f64>rows * cols * whole.depth, whole, (whole: Slab, index: i32): void =>
+  parallelFor<Product>(parts, 2 * workOf<T>(whole), whole, (whole: Product, index: i32): void =>
     multiplyPart<T>(whole, index),
   );
   for (let row = 0; row < rows; row++) {
     const from = firstWanted(whole.flags, row, cols);
     const count = endOfWanted(whole.flags, row, cols) - from;
-    const target = at<T>(whole.c, row * whole.cStride + from);
+    const target = at<T>(onHeap(whole.c), row * whole.cStride + from);
     if ((whole.flags & ACCUMULATE) == 0) clear<T>(target, count);
     for (let index = 0; index < parts; index++) {
       addScaled<T>(target, 1, at<T>(whole.partialSums, (index * rows + row) * cols + from), count);
@@ -258,29 +303,18 @@ function multiplyInParts<T>(whole: Slab): void {
   release(whole.partialSums);
 }
 
-function firstWanted(flags: i32, row: i32, cols: i32): i32 {
-  return flags & C_UPPER ? min(row, cols) : 0;
-}
-
-function endOfWanted(flags: i32, row: i32, cols: i32): i32 {
-  return flags & C_LOWER ? min(row + 1, cols) : cols;
-}
-
-function clearResult<T>(c: usize, cStride: i32, rows: i32, cols: i32, flags: i32): void {
-  for (let row = 0; row < rows; row++) {
-    const from = firstWanted(flags, row, cols);
-    clear<T>(at<T>(c, row * cStride + from), endOfWanted(flags, row, cols) - from);
-  }
-}
-
-/** C = alpha·A·B for a row-major C and any views A and B, as flags.ts modifies it. C may not overlap A or B. */
+/**
+ * C = alpha·A·B for a row-major C and any views A and B, as flags.ts modifies it. C may not overlap
+ * them. With the addon A and B may lie on the host, and so may a C that is whole and has more than
+ * LARGEST_DEEP_RESULT entries.
+ */
 export function gemm<T>(
-  c: usize,
+  c: Address,
   cStride: i32,
-  a: usize,
+  a: Address,
   aRowStride: i32,
   aColStride: i32,
-  b: usize,
+  b: Address,
   bRowStride: i32,
   bColStride: i32,
   rows: i32,
@@ -290,38 +324,48 @@ export function gemm<T>(
   flags: i32,
 ): void {
   if (rows == 0 || cols == 0) return;
-  const accumulate = (flags & ACCUMULATE) != 0;
-  if ((flags & (C_LOWER | C_UPPER)) == 0 && min(rows, cols) == 1) {
-    if (cols == 1) {
-      gemv<T>(c, cStride, a, aRowStride, aColStride, b, bRowStride, rows, depth, alpha, accumulate);
-    } else {
-      gemv<T>(c, 1, b, bColStride, bRowStride, a, aColStride, cols, depth, alpha, accumulate);
+  const accumulates = (flags & ACCUMULATE) != 0;
+  if ((flags & TRIANGULAR_RESULT) == 0) {
+    if (cols == 1 && (aRowStride == 1 || aColStride == 1)) {
+      gemv<T>(
+        c,
+        cStride,
+        a,
+        aRowStride,
+        aColStride,
+        b,
+        bRowStride,
+        rows,
+        depth,
+        alpha,
+        accumulates,
+      );
+      return;
     }
-    return;
+    if (rows == 1 && (bRowStride == 1 || bColStride == 1)) {
+      gemv<T>(c, 1, b, bColStride, bRowStride, a, aColStride, cols, depth, alpha, accumulates);
+      return;
+    }
   }
-  // Skipped tiles are never written, so they must be zero beforehand.
-  if (!accumulate && (depth == 0 || flags & TRIANGULAR_OPERAND)) {
-    clearResult<T>(c, cStride, rows, cols, flags);
-  }
-  if (depth == 0) return;
+  if (depth == 0 && accumulates) return;
 
-  const slab = create<Slab>();
-  slab.kernel = microkernelOf<T>();
-  slab.c = c;
-  slab.cStride = cStride;
-  slab.a = a;
-  slab.aRowStride = aRowStride;
-  slab.aColStride = aColStride;
-  slab.b = b;
-  slab.bRowStride = bRowStride;
-  slab.bColStride = bColStride;
-  slab.alpha = <f64>alpha;
-  slab.flags = flags;
-  slab.rows = rows;
-  slab.cols = cols;
-  slab.depth = depth;
+  const product = create<Product>();
+  product.kernel = microkernelOf<T>();
+  product.c = c;
+  product.cStride = cStride;
+  product.a = a;
+  product.aRowStride = aRowStride;
+  product.aColStride = aColStride;
+  product.b = b;
+  product.bRowStride = bRowStride;
+  product.bColStride = bColStride;
+  product.alpha = <f64>alpha;
+  product.flags = flags;
+  product.rows = rows;
+  product.cols = cols;
+  product.depth = depth;
   const isDeep = depth >= 4 * SHORTEST_DEEP_PART && <i64>rows * cols <= LARGEST_DEEP_RESULT;
-  if (isDeep && (flags & TRIANGULAR_OPERAND) == 0) multiplyInParts<T>(slab);
-  else multiplyWhole<T>(slab);
-  destroy(slab);
+  if (isDeep && (flags & TRIANGULAR_OPERAND) == 0) multiplyInParts<T>(product);
+  else multiplyWhole<T>(product);
+  destroy(product);
 }

@@ -1,6 +1,7 @@
 // What an instruction set adds to the product's frame, as in BLIS: a register tile, its packing and
 // its block sizes. The frame, the triangular solves and LU read them from the control block.
 import { MICROKERNELS } from '../runtime/control';
+import { Address } from '../runtime/native';
 import { divideUp } from '../runtime/simd';
 
 /**
@@ -9,7 +10,7 @@ import { divideUp } from '../runtime/simd';
  */
 export type Pack = (
   target: usize,
-  source: usize,
+  source: Address,
   lineStride: i32,
   depthStride: i32,
   lines: i32,
@@ -18,21 +19,30 @@ export type Pack = (
 ) => void;
 
 /**
- * C = alpha·A·B, added to C if `accumulate`, for one sliver of A and the slivers of B that hold
- * `cols` columns, `depth` steps each. `depth` is at least 1. `scratch` has room for one tile.
+ * C = alpha·A·B, added to C if it `accumulates`, over any number of tiles. Strides count elements: A
+ * and B are slivers, which are packed unless the microkernel `readsInPlace`.
  */
-export type MultiplyStrip = (
-  c: usize,
-  cStride: i32,
-  a: usize,
-  b: usize,
-  rows: i32,
-  cols: i32,
-  depth: i32,
-  alpha: f64,
-  accumulate: bool,
-  scratch: usize,
-) => void;
+@unmanaged
+export class Tiles {
+  c: Address;
+  a: Address;
+  b: Address;
+  alpha: f64;
+  cStride: i32;
+  aRowStride: i32;
+  aStepStride: i32;
+  aSliverStride: i32;
+  bStepStride: i32;
+  bSliverStride: i32;
+  rows: i32;
+  cols: i32;
+  depth: i32;
+  /** Room for one tile. */
+  scratch: usize;
+  accumulates: bool;
+}
+
+export type MultiplyTiles = (tiles: Tiles) => void;
 
 /**
  * Forward substitution for the rows from `first` to `end`, which are one sliver of a lower triangle
@@ -58,12 +68,13 @@ export class Microkernel {
   tileCols: i32;
   /** Depth of one packed slab: a sliver of A stays in L1 while a task's part of B streams from L2. */
   slabDepth: i32;
-  /** The block of C that one task computes, at most. Both are whole tiles. */
-  taskRows: i32;
+  /** The width of a task's panel of B, which is whole tiles. */
   taskCols: i32;
   pack: Pack;
-  multiplyStrip: MultiplyStrip;
+  multiplyTiles: MultiplyTiles;
   solveStrip: SolveStrip;
+  /** Whether its tile follows any strides in A, and any row stride in B. */
+  readsInPlace: bool;
 
   /** The fewest whole tiles that hold this many rows. */
   paddedRows(rows: i32): i32 {
@@ -78,5 +89,5 @@ export class Microkernel {
 /** The one in use for an element type: f64, f32, i64 or i32. */
 export function microkernelOf<T>(): Microkernel {
   const slot = (isInteger<T>() ? 2 : 0) + (sizeof<T>() == 4 ? 1 : 0);
-  return changetype<Microkernel>(MICROKERNELS + slot * offsetof<Microkernel>());
+  return changetype<Microkernel>(MICROKERNELS + slot * 64);
 }

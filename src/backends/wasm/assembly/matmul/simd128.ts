@@ -1,12 +1,11 @@
 // The microkernel for WebAssembly's 128-bit vectors.
 import { at, divideUp, multiplyAdd, read, write } from '../runtime/simd';
-import { microkernelOf } from './microkernel';
+import { microkernelOf, Tiles } from './microkernel';
 
 /** The register tile: 4 rows by 2 vectors. More than 9 accumulators spill. */
 const TILE_ROWS = 4;
 const TILE_BYTES = 32;
 const SLAB_DEPTH = 256;
-const TASK_ROWS = 64;
 const TASK_COLS = 256;
 
 function tileCols<T>(): i32 {
@@ -139,32 +138,46 @@ function multiplyTile<T>(
   inline.always(storeRow<T>(c + 3 * cRowBytes, low3, high3, alphas, accumulate));
 }
 
-function multiplyStrip<T>(
+function multiplyEdgeTile<T>(
+  tiles: Tiles,
   c: usize,
-  cStride: i32,
   a: usize,
   b: usize,
   rows: i32,
   cols: i32,
-  depth: i32,
-  alpha: f64,
-  accumulate: bool,
-  scratch: usize,
 ): void {
-  const rowBytes = <usize>cStride * sizeof<T>();
-  for (; cols > 0; cols -= tileCols<T>(), c += TILE_BYTES, b += <usize>depth * TILE_BYTES) {
-    if (rows == TILE_ROWS && cols >= tileCols<T>()) {
-      multiplyTile<T>(c, rowBytes, a, b, depth, <T>alpha, accumulate);
-      continue;
+  const scratch = tiles.scratch;
+  if (tiles.depth == 0) memory.fill(scratch, 0, TILE_ROWS * TILE_BYTES);
+  else multiplyTile<T>(scratch, TILE_BYTES, a, b, tiles.depth, <T>tiles.alpha, false);
+  for (let row = 0; row < rows; row++) {
+    const target = at<T>(c, row * tiles.cStride);
+    for (let col = 0; col < cols; col++) {
+      const term = read<T>(scratch, row * tileCols<T>() + col);
+      write<T>(target, col, tiles.accumulates ? read<T>(target, col) + term : term);
     }
-    multiplyTile<T>(scratch, TILE_BYTES, a, b, depth, <T>alpha, false);
-    for (let row = 0; row < rows; row++) {
-      const target = at<T>(c, row * cStride);
-      for (let col = 0; col < min(cols, tileCols<T>()); col++) {
-        const term = read<T>(scratch, row * tileCols<T>() + col);
-        write<T>(target, col, accumulate ? read<T>(target, col) + term : term);
-      }
+  }
+}
+
+function multiplyStrip<T>(tiles: Tiles, c: usize, a: usize, rows: i32): void {
+  const rowBytes = <usize>tiles.cStride * sizeof<T>();
+  const sliverBytes = <usize>tiles.bSliverStride * sizeof<T>();
+  const depth = tiles.depth;
+  const isWhole = rows == TILE_ROWS && depth > 0;
+  let b = <usize>tiles.b;
+  for (let cols = tiles.cols; cols > 0; cols -= tileCols<T>(), c += TILE_BYTES, b += sliverBytes) {
+    if (isWhole && cols >= tileCols<T>()) {
+      multiplyTile<T>(c, rowBytes, a, b, depth, <T>tiles.alpha, tiles.accumulates);
+    } else {
+      multiplyEdgeTile<T>(tiles, c, a, b, rows, min(cols, tileCols<T>()));
     }
+  }
+}
+
+function multiplyTiles<T>(tiles: Tiles): void {
+  let a = <usize>tiles.a;
+  for (let row = 0; row < tiles.rows; row += TILE_ROWS, a = at<T>(a, tiles.aSliverStride)) {
+    const c = at<T>(<usize>tiles.c, row * tiles.cStride);
+    multiplyStrip<T>(tiles, c, a, min(TILE_ROWS, tiles.rows - row));
   }
 }
 
@@ -230,13 +243,11 @@ export function useSimd128<T>(): void {
   kernel.tileRows = TILE_ROWS;
   kernel.tileCols = tileCols<T>();
   kernel.slabDepth = SLAB_DEPTH;
-  kernel.taskRows = TASK_ROWS;
   kernel.taskCols = TASK_COLS;
   // AssemblyScript cannot refer to a generic function, only call it.
   kernel.pack = (target, source, lineStride, depthStride, lines, depth, width) =>
-    pack<T>(target, source, lineStride, depthStride, lines, depth, width);
-  kernel.multiplyStrip = (c, cStride, a, b, rows, cols, depth, alpha, accumulate, scratch) =>
-    multiplyStrip<T>(c, cStride, a, b, rows, cols, depth, alpha, accumulate, scratch);
+    pack<T>(target, <usize>source, lineStride, depthStride, lines, depth, width);
+  kernel.multiplyTiles = (tiles) => multiplyTiles<T>(tiles);
   if (isFloat<T>()) {
     kernel.solveStrip = (sliver, x, b, bStride, first, end, order, cols, isUnit) =>
       solveStrip<T>(sliver, x, b, bStride, first, end, order, cols, isUnit);

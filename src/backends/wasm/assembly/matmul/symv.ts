@@ -1,5 +1,7 @@
 // A real symmetric matrix times a vector, from the lower triangle alone: each entry is read once.
 import { allocateZeroed, create, destroy, release } from '../runtime/memory';
+import { pass, passFirst, runLoop, usesNative } from '../runtime/native';
+import { SYMMETRIC_SUMS } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, multiplyAdd, read, sumLanes, write } from '../runtime/simd';
 import { addScaled, clear } from '../vector/real';
@@ -75,6 +77,12 @@ function addBand(job: Symv, task: i32): void {
   const end = order - (divideUp(order, SYMMETRIC_TASK_COLS) - 1 - task) * SYMMETRIC_TASK_COLS;
   const first = task == 0 ? order & 3 : end - SYMMETRIC_TASK_COLS;
   if (task == 0) addCorner(job, y, 0, first, order);
+  if (usesNative<f64>()) {
+    passFirst(y, job.a, job.x);
+    pass(3, job.stride, order, first, end, 0, 0);
+    runLoop(SYMMETRIC_SUMS, sizeof<f64>(), 0);
+    return;
+  }
   for (let col = first; col < end; col += 4) {
     addCorner(job, y, col, 4, col + 4);
     addFourColumns(job, y, col, col + 4);

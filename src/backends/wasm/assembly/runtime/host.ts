@@ -6,3 +6,6 @@ export declare function stalled(round: i32): void;
 
 /** Called between tasks of a run that reports its progress; it may throw. */
 export declare function tick(): void;
+
+/** Runs the addon's loop that this thread's call record describes. */
+export declare function runNativeLoop(): void;

@@ -29,6 +29,10 @@ export function availableThreads(): i32 {
   return insideTask ? 1 : load<i32>(THREADS);
 }
 
+export function isWorthSharing(work: f64): bool {
+  return work >= SMALLEST_SHARED_WORK;
+}
+
 function runUnclaimedTasks(): void {
   insideTask = true;
   let unclaimed = atomic.load<i32>(UNCLAIMED_TASKS);
@@ -63,7 +67,7 @@ export function parallelFor<Job>(
   job: Job,
   task: (job: Job, index: i32) => void,
 ): void {
-  if (count < 2 || work < SMALLEST_SHARED_WORK || availableThreads() < 2) {
+  if (count < 2 || !isWorthSharing(work) || availableThreads() < 2) {
     for (let index = 0; index < count; index++) {
       task(job, index);
       if (isTicking) tick();

@@ -1,7 +1,8 @@
 // Forward substitution on operands that are packed as the register tile reads them. Solved rows
 // stay packed, so they serve the rows below, and an update that follows, without another copy.
-import { microkernelOf } from '../matmul/microkernel';
-import { allocate, release } from '../runtime/memory';
+import { microkernelOf, Tiles } from '../matmul/microkernel';
+import { allocate, create, destroy, release } from '../runtime/memory';
+import { usesNative } from '../runtime/native';
 import { at } from '../runtime/simd';
 
 /** The short sliver comes first: no tile is multiplied into it, so none hangs over its edge. */
@@ -65,24 +66,32 @@ export function subtractPacked<T>(
   depth: i32,
 ): void {
   const kernel = microkernelOf<T>();
-  const scratch = allocate<T>(kernel.tileRows, kernel.tileCols);
+  const tiles = create<Tiles>();
+  tiles.b = b;
+  tiles.alpha = -1;
+  tiles.cStride = stride;
+  tiles.aRowStride = 1;
+  tiles.aStepStride = kernel.tileRows;
+  tiles.aSliverStride = kernel.tileRows * depth;
+  tiles.bStepStride = kernel.tileCols;
+  tiles.bSliverStride = kernel.tileCols * depth;
+  tiles.cols = cols;
+  tiles.depth = depth;
+  tiles.scratch = allocate<T>(kernel.tileRows, kernel.tileCols);
+  tiles.accumulates = true;
+  // The addon prefetches for itself, so it takes all the rows at once.
+  const height = usesNative<T>() ? rows : kernel.tileRows;
   const rowBytes = <usize>stride * sizeof<T>();
-  for (let row = 0; row < rows; row += kernel.tileRows) {
-    const height = min(kernel.tileRows, rows - row);
+  for (let row = 0; row < rows; row += height) {
     const strip = at<T>(c, row * stride);
-    store<i32>(scratch, touchRows(strip, rowBytes, height, <usize>cols * sizeof<T>()));
-    kernel.multiplyStrip(
-      strip,
-      stride,
-      at<T>(a, row * depth),
-      b,
-      height,
-      cols,
-      depth,
-      -1,
-      true,
-      scratch,
-    );
+    tiles.c = strip;
+    tiles.a = at<T>(a, row * depth);
+    tiles.rows = min(height, rows - row);
+    if (!usesNative<T>()) {
+      store<i32>(tiles.scratch, touchRows(strip, rowBytes, tiles.rows, <usize>cols * sizeof<T>()));
+    }
+    kernel.multiplyTiles(tiles);
   }
-  release(scratch);
+  release(tiles.scratch);
+  destroy(tiles);
 }

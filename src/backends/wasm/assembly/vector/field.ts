@@ -3,9 +3,14 @@
 import { complexGemm } from '../matmul/complex-gemm';
 import { ACCUMULATE } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
+import { pass, passFirst, runLoop, usesNative } from '../runtime/native';
+import { COLUMN_SUMS } from '../runtime/native-codes';
 import { at, lanes, multiplyAdd, read, write } from '../runtime/simd';
 import { addScaledComplex, complexDot, conjugate, divideComplex } from './complex';
 import { addScaled, divide, dot, swap } from './real';
+
+/** Fewer terms take less time than a call into the addon. */
+const FEWEST_NATIVE_TERMS = 256;
 
 /** |re| + |im|, which is as good as the modulus for choosing a pivot (cabs1). */
 export function magnitude<T>(x: usize): f64 {
@@ -70,6 +75,13 @@ export function subtractCombination<T>(
   terms: i32,
   count: i32,
 ): void {
+  if (usesNative<T>() && terms * count >= FEWEST_NATIVE_TERMS) {
+    passFirst(y, x, factors);
+    pass(3, 1, 1, xStride, count, terms, true);
+    pass(9, 0, 0, 0, 0, 0, 0);
+    runLoop(COLUMN_SUMS, sizeof<T>(), -1);
+    return;
+  }
   let done = 0;
   for (let k = 0; k < terms; k++, x = at<T>(x, xStride)) {
     if (!isVector<T>()) {

@@ -1,0 +1,69 @@
+// Finds and loads the addon. Whatever goes wrong costs only speed, so it fails without a sound.
+import { settings } from '../../settings.js';
+import type { TypedArray } from '../../storage/element-type.js';
+
+type BlockSizes = readonly [tileRows: number, tileCols: number, depth: number, taskCols: number];
+
+export interface InstructionSet {
+  readonly name: 'avx512' | 'avx2' | 'neon';
+  readonly index: number;
+  readonly doubles: BlockSizes;
+  readonly singles: BlockSizes;
+}
+
+/** What addon.c exports. */
+interface Addon {
+  /** Those that this processor and operating system support, the fastest first. */
+  readonly instructionSets: readonly InstructionSet[];
+  /** The function that runs the call record at `record`, in the heap that starts where the view does. */
+  link(heap: TypedArray, record: number, instructionSet: number): () => void;
+  /** Where the array's elements are. It throws for a detached one. */
+  addressOf(array: TypedArray): number;
+  askForHugePages(start: TypedArray, bytes: number): void;
+}
+
+export interface Native {
+  readonly addon: Addon;
+  /** Workers load it for themselves. */
+  readonly path: string;
+  readonly instructions: InstructionSet;
+}
+
+/** A smaller array cannot hold a whole huge page, wherever it starts. */
+const SMALLEST_ADVISED_BYTES = 2 ** 22;
+
+let loaded: { readonly native: Native | undefined } | undefined;
+
+function load(): Native | undefined {
+  try {
+    const { createRequire } = process.getBuiltinModule('node:module');
+    // package.json maps the name. In a user's bundle it leads nowhere.
+    const name = `#matplan-addon/${process.platform}-${process.arch}.node`;
+    const loadModule = createRequire(import.meta.url);
+    const addon = loadModule(name) as Addon;
+    const [instructions] = addon.instructionSets;
+    return instructions && { addon, path: loadModule.resolve(name), instructions };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Undefined if it is turned off, missing, refused, or has no loops for this processor. */
+export function currentNative(): Native | undefined {
+  const { native, wasm } = settings();
+  return native && wasm ? (loaded ??= { native: load() }).native : undefined;
+}
+
+/** For tests: runs on a slower set than the best. Returns whether this processor has it. */
+export function useInstructions(name: string): boolean {
+  const native = currentNative();
+  const instructions = native?.addon.instructionSets.find((set) => set.name === name);
+  if (native && instructions) loaded = { native: { ...native, instructions } };
+  return instructions !== undefined;
+}
+
+/** Call it before a fresh array is first written to: that is when its pages are faulted in. */
+export function askForHugePages(array: TypedArray): void {
+  if (array.byteLength >= SMALLEST_ADVISED_BYTES)
+    currentNative()?.addon.askForHugePages(array, array.byteLength);
+}

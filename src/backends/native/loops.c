@@ -1,0 +1,40 @@
+// The inner loops. The build compiles this once for each instruction set and ELEMENT_BYTES, and
+// LOOPS names the result.
+#include "loops/copy.h"
+#include "loops/gemv.h"
+#include "loops/matmul.h"
+
+static void run(uintptr_t heap, const Call *call) {
+  const void *job = call->arguments;
+  const real alpha = (real)call->alpha;
+  switch (call->loop) {
+  case COPY_BYTES:
+    copy_bytes(heap, job);
+    break;
+  case COPY:
+    copy(heap, job);
+    break;
+  case PACK:
+    pack(heap, job);
+    break;
+  case MULTIPLY:
+    multiply(heap, job, alpha);
+    break;
+  case SOLVE:
+    solve(heap, job);
+    break;
+  case ROW_SUMS:
+    row_sums(heap, job, alpha);
+    break;
+  case COLUMN_SUMS:
+    column_sums(heap, job, alpha);
+    break;
+  case SYMMETRIC_SUMS:
+    symmetric_sums(heap, job);
+    break;
+  default:
+    __builtin_trap();
+  }
+}
+
+const Loops LOOPS = {run, TILE_ROWS, TILE_COLS, SLAB_DEPTH, PANEL_BYTES / ELEMENT_BYTES};

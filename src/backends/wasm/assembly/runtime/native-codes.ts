@@ -1,0 +1,22 @@
+// The loops of the addon. TypeScript and C take their codes from this file too, so it holds only
+// plain constants.
+export const COPY_BYTES = 0;
+export const COPY = 1;
+export const PACK = 2;
+export const MULTIPLY = 3;
+export const SOLVE = 4;
+export const ROW_SUMS = 5;
+export const COLUMN_SUMS = 6;
+export const SYMMETRIC_SUMS = 7;
+export const ENTRYWISE = 8;
+export const SPARSE_ROWS = 9;
+
+/** Byte offsets in a thread's call record. The arguments are 64-bit integers. */
+export const CALL_IS_RUNNING = 0;
+export const CALL_LOOP = 4;
+export const CALL_ELEMENT_BYTES = 8;
+export const CALL_ALPHA = 16;
+export const CALL_ARGUMENTS = 24;
+export const CALL_BYTES = 192;
+/** The record, and after it what the addon keeps of the thread. */
+export const LINK_BYTES = 256;
