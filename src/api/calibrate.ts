@@ -106,7 +106,7 @@ export function calibrate(): Calibration {
     threadYield = Math.min(1, Math.max(0, gain / (threads - 1)));
   }
 
-  const rates = { ...known, flopsPerSecond, bytesPerSecond };
+  const rates = { ...known, flopsPerSecond, bytesPerSecond, peak: undefined };
   updateProfile((base) => ({
     ...base,
     threadYield,

@@ -14,6 +14,8 @@ export interface EngineRates {
   readonly bytesPerSecond: number;
   /** Whether it does twice the flops on four-byte elements. */
   readonly isVectorised?: boolean;
+  /** Tiled and blocked flops go `speedUp` times faster, once a step is longer than the ramp. */
+  readonly peak?: { readonly speedUp: number; readonly rampSeconds: number };
 }
 
 export interface TransferRates {
@@ -65,5 +67,9 @@ export function workSeconds(
   rates: EngineRates,
   lanes: number,
 ): number {
-  return Math.max(flops / (rates.flopsPerSecond[pace] * lanes), traffic / rates.bytesPerSecond);
+  const { flopsPerSecond, bytesPerSecond, peak } = rates;
+  let computing = flops / (flopsPerSecond[pace] * lanes);
+  if (peak && (pace === 'tiled' || pace === 'blocked'))
+    computing = Math.min(computing, peak.rampSeconds + computing / peak.speedUp);
+  return Math.max(computing, traffic / bytesPerSecond);
 }

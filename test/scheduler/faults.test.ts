@@ -9,10 +9,15 @@ process.on('worker', (worker) => {
   workers.add(worker);
   worker.once('exit', () => workers.delete(worker));
 });
-configure({ threads: 2 });
-afterEach(() => vi.restoreAllMocks());
+const defaults = configure({ threads: 2 });
+afterEach(() => {
+  configure(defaults);
+  vi.restoreAllMocks();
+});
 
-const ORDER = 1400;
+/** Long enough for several reports of progress. */
+const [{ instructions }] = randn(99, 99).matmul(randn(99, 99)).plan().steps;
+const ORDER = instructions === 'wasm' ? 1400 : 2200;
 const A = full(ORDER, ORDER, 2).eval();
 const B = full(ORDER, ORDER, 3).eval();
 const longProduct = () => A.matmul(B);
@@ -112,6 +117,8 @@ describe.each(['eval', 'evalAsync'])('during %s', (method) => {
   it.each([1, Infinity])(
     'a kernel that traps %d times is tried once more, then reported',
     async (traps) => {
+      // Only wasm's own loops check their addresses.
+      configure({ native: false });
       const { call } = Heap.prototype;
       let trapped = 0;
       vi.spyOn(Heap.prototype, 'call').mockImplementation(function (

@@ -22,7 +22,7 @@ function withAdapter(rates) {
   let retract, settings;
   beforeAll(() => {
     settings = configure();
-    configure({ threads: 4 });
+    configure({ threads: 4, native: false });
     retract = extendMachine({ kernels: gpuKernels, ...rates });
   });
   afterAll(() => {
