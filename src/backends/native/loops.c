@@ -1,8 +1,10 @@
 // The inner loops. The build compiles this once for each instruction set and ELEMENT_BYTES, and
 // LOOPS names the result.
 #include "loops/copy.h"
+#include "loops/elementwise.h"
 #include "loops/gemv.h"
 #include "loops/matmul.h"
+#include "loops/sparse.h"
 
 static void run(uintptr_t heap, const Call *call) {
   const void *job = call->arguments;
@@ -31,6 +33,12 @@ static void run(uintptr_t heap, const Call *call) {
     break;
   case SYMMETRIC_SUMS:
     symmetric_sums(heap, job);
+    break;
+  case ENTRYWISE:
+    run_block(heap, job);
+    break;
+  case SPARSE_ROWS:
+    sparse_rows(heap, job);
     break;
   default:
     __builtin_trap();

@@ -6,10 +6,12 @@
 #if ELEMENT_BYTES == 8
 typedef double real;
 typedef int64_t bits;
+typedef uint64_t unsigned_bits;
 #define BY_PRECISION(doubles, singles) doubles
 #else
 typedef float real;
 typedef int32_t bits;
+typedef uint32_t unsigned_bits;
 #define BY_PRECISION(doubles, singles) singles
 #endif
 
@@ -27,6 +29,7 @@ enum { LANES = VECTOR_BYTES / ELEMENT_BYTES, TILE_COLS = TILE_VECTORS * LANES };
 // Aligned only as their elements are.
 typedef real vector __attribute__((vector_size(VECTOR_BYTES), aligned(ELEMENT_BYTES), may_alias));
 typedef bits mask __attribute__((vector_size(VECTOR_BYTES), aligned(ELEMENT_BYTES), may_alias));
+typedef unsigned_bits unsigned_mask __attribute__((vector_size(VECTOR_BYTES)));
 
 #define INLINE static inline __attribute__((always_inline))
 #if defined(__clang__)

@@ -1,0 +1,46 @@
+// Tests the addon's C at every edge size under AddressSanitizer and UBSan, in each variant that this
+// processor can run, and checks that it is formatted. It needs clang and its sanitizer runtimes.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { C_FLAGS, loopVariants, sourceFolder, THIS_PLATFORM, writeCodes } from './addon.js';
+
+const test = fileURLToPath(new URL('../test/backends/native/edges.c', import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), 'matplan-native-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const run = (command, ...args) => execFileSync(command, args, { stdio: 'inherit' });
+
+const sources = readdirSync(sourceFolder, { recursive: true }).filter((name) =>
+  /\.[ch]$/.test(name),
+);
+run(
+  'clang-format',
+  '--dry-run',
+  '--Werror',
+  test,
+  ...sources.map((name) => join(sourceFolder, name)),
+);
+
+const { instructionSets } = createRequire(import.meta.url)(`#matplan-addon/${THIS_PLATFORM}.node`);
+// Without optimisation nothing is unrolled, which keeps the instrumented build quick.
+const sanitizers = [
+  '-O0',
+  '-g',
+  '-Wno-pass-failed',
+  '-fsanitize=address,undefined',
+  '-fno-sanitize-recover=all',
+];
+writeCodes();
+for (const { name, args } of loopVariants(process.arch)) {
+  if (!instructionSets.some((set) => name.startsWith(`${set.name}_`))) {
+    console.log(`${name}: skipped, as this processor lacks the instructions`);
+    continue;
+  }
+  const program = join(scratch, name);
+  run('clang', ...C_FLAGS, ...sanitizers, ...args, test, '-lm', '-o', program);
+  process.stdout.write(`${name}: `);
+  run(program);
+}

@@ -1,0 +1,157 @@
+// One block of a fused program: gathers the inputs and runs the instructions.
+#pragma once
+#include "copy.h"
+#include "functions.h"
+
+// The records of assembly/elementwise/program.ts.
+typedef struct {
+  Address values;
+  int32_t row_stride, col_stride;
+} Input;
+
+typedef struct {
+  int32_t code, operands[3];
+} Instruction;
+
+// The scratch has `slot` elements for each operand. `places` has room for a pointer to each.
+typedef struct {
+  Address target, inputs, instructions;
+  int64_t input_count, instruction_count, row, col, rows, cols;
+  int64_t scratch, places, slot, is_first_row, is_first_col;
+} Block;
+
+// Where an input's part of the block is, in row-major order: in place if it can be, or else in
+// `slot`.
+static const real *gather(uintptr_t heap, const Block *block, const Input *input, real *slot) {
+  const int64_t rows = block->rows;
+  const int64_t cols = block->cols;
+  const int64_t row_stride = input->row_stride;
+  const int64_t col_stride = input->col_stride;
+  const real *source = locate(heap, input->values);
+  source += block->row * row_stride + block->col * col_stride;
+  if (col_stride == 1 && (rows == 1 || row_stride == cols)) return source;
+  // A repeated row is the same all the way down, and a scalar is the same in every strip too.
+  const bool is_new = block->is_first_row && (block->is_first_col || col_stride != 0);
+  if (row_stride == 0 && !is_new) return slot;
+  if (col_stride != 0) {
+    copy_view(slot, cols, source, row_stride, col_stride, rows, cols);
+    return slot;
+  }
+  for (int64_t row = 0; row < rows; row++) {
+    const vector value = splat(source[row * row_stride]);
+    // A slot has room for the last store to run over.
+    for (int64_t col = 0; col < cols; col += LANES) {
+      store(slot + row * cols + col, value);
+    }
+  }
+  return slot;
+}
+
+// As wasm's max and min: a NaN wins, and 0 is larger than −0.
+INLINE vector extreme(vector a, vector b, bool is_larger) {
+  const vector tie = (vector)(is_larger ? (mask)a & (mask)b : (mask)a | (mask)b);
+  const mask takes_first = (is_larger ? a > b : a < b) | (a != a);
+  return choose(a == b, tie, choose(takes_first, a, b));
+}
+
+INLINE vector indicator(mask condition) {
+  return choose(condition, splat(1), splat(0));
+}
+
+// `code` is a constant, so only one case is left.
+INLINE vector compute(int code, vector a, vector b, vector c) {
+  switch (code) {
+  case FUNCTION_ADD:
+    return a + b;
+  case FUNCTION_SUB:
+    return a - b;
+  case FUNCTION_MUL:
+    return a * b;
+  case FUNCTION_DIV:
+    return a / b;
+  case FUNCTION_NEG:
+    return -a;
+  case FUNCTION_ABS:
+    return (vector)((mask)a & ~(mask)splat(-0.0));
+  case FUNCTION_SQRT:
+    return square_root(a);
+  case FUNCTION_EXP:
+    return exponential(a);
+  case FUNCTION_LOG:
+    return logarithm(a);
+  case FUNCTION_MAXIMUM:
+    return extreme(a, b, true);
+  case FUNCTION_MINIMUM:
+    return extreme(a, b, false);
+  case FUNCTION_GT:
+    return indicator(a > b);
+  case FUNCTION_GE:
+    return indicator(a >= b);
+  case FUNCTION_EQ:
+    return indicator(a == b);
+  case FUNCTION_NE:
+    return indicator(a != b);
+  case FUNCTION_WHERE:
+    return choose(a != 0, b, c);
+  default:
+    __builtin_trap();
+  }
+}
+
+INLINE void sweep(int code, real *to, const real *a, const real *b, const real *c, int64_t count) {
+  int64_t i = 0;
+  for (; i + LANES <= count; i += LANES) {
+    store(to + i, compute(code, load(a + i), load(b + i), load(c + i)));
+  }
+  const int64_t rest = count - i;
+  if (rest == 0) return;
+  const vector last =
+      compute(code, load_part(a + i, rest), load_part(b + i, rest), load_part(c + i, rest));
+  store_part(to + i, last, rest);
+}
+
+// Gives each function a loop of its own. native/functions.ts lists the same ones.
+static void execute(int code, real *to, const real *a, const real *b, const real *c,
+                    int64_t count) {
+#define LOOP_FOR(name)                                                                             \
+  case FUNCTION_##name:                                                                            \
+    sweep(FUNCTION_##name, to, a, b, c, count);                                                    \
+    break;
+  switch (code) {
+    LOOP_FOR(ADD)
+    LOOP_FOR(SUB)
+    LOOP_FOR(MUL)
+    LOOP_FOR(DIV)
+    LOOP_FOR(NEG)
+    LOOP_FOR(ABS)
+    LOOP_FOR(SQRT)
+    LOOP_FOR(EXP)
+    LOOP_FOR(LOG)
+    LOOP_FOR(MAXIMUM)
+    LOOP_FOR(MINIMUM)
+    LOOP_FOR(GT)
+    LOOP_FOR(GE)
+    LOOP_FOR(EQ)
+    LOOP_FOR(NE)
+    LOOP_FOR(WHERE)
+  default:
+    __builtin_trap();
+  }
+}
+
+static void run_block(uintptr_t heap, const Block *block) {
+  const Input *inputs = locate(heap, block->inputs);
+  const Instruction *instructions = locate(heap, block->instructions);
+  const real **places = locate(heap, (uint32_t)block->places);
+  real *slot = locate(heap, (uint32_t)block->scratch);
+  for (int64_t i = 0; i < block->input_count; i++, slot += block->slot) {
+    places[i] = gather(heap, block, inputs + i, slot);
+  }
+  for (int64_t i = 0; i < block->instruction_count; i++, slot += block->slot) {
+    const int32_t *operands = instructions[i].operands;
+    real *target = i == block->instruction_count - 1 ? locate(heap, block->target) : slot;
+    execute(instructions[i].code, target, places[operands[0]], places[operands[1]],
+            places[operands[2]], block->rows * block->cols);
+    places[block->input_count + i] = target;
+  }
+}

@@ -1,0 +1,79 @@
+// exp and log on whole vectors, by the methods of assembly/elementwise/transcendental.ts.
+#pragma once
+#include "vector.h"
+
+#define SHIFTER BY_PRECISION(0x1.8p52, 0x1.8p23f)
+#define SMALLEST_NORMAL BY_PRECISION(0x1p-1022, 0x1p-126f)
+// ln 2 in two parts. The first is short, so its product with an exponent is exact.
+#define LN2_HIGH BY_PRECISION(0x1.62e42feep-1, 0x1.62e4p-1f)
+#define LN2_LOW BY_PRECISION(1.9082149292705877e-10, 1.4286068e-6f)
+
+enum {
+  FRACTION_BITS = BY_PRECISION(52, 23),
+  EXPONENT_BIAS = BY_PRECISION(1023, 127),
+  EXP_TERMS = BY_PRECISION(12, 6),
+  LOG_TERMS = BY_PRECISION(10, 4),
+};
+
+INLINE vector choose(mask condition, vector yes, vector no) {
+  return (vector)(((mask)yes & condition) | ((mask)no & ~condition));
+}
+
+// The coefficients go from the lowest power up.
+INLINE vector polynomial(const real *coefficients, int count, vector x) {
+  vector sum = splat(coefficients[count - 1]);
+  UNROLLED for (int i = count - 2; i >= 0; i--) {
+    sum = multiply_add(sum, x, splat(coefficients[i]));
+  }
+  return sum;
+}
+
+// For a whole exponent in the normal range. The shifter moves it into the lowest bits.
+INLINE vector power_of_two(vector exponent) {
+  return (vector)((unsigned_mask)(exponent + (SHIFTER + EXPONENT_BIAS)) << FRACTION_BITS);
+}
+
+INLINE vector rounded(vector x) {
+  return (x + SHIFTER) - SHIFTER;
+}
+
+// 2ᵏ·eʳ with |r| ≤ ln 2 / 2. The power comes in two halves, so that overflow and underflow round
+// once.
+INLINE vector exponential(vector x) {
+  static const real series[] = {
+      1.0 / 2,     1.0 / 6,      1.0 / 24,      1.0 / 120,      1.0 / 720,       1.0 / 5040,
+      1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800,
+  };
+  const real limit = BY_PRECISION(760, 110);
+  x = choose(x > limit, splat(limit), choose(x < -limit, splat(-limit), x));
+  const vector k = rounded(x * (real)1.4426950408889634);
+  const vector r = multiply_add(k, splat(-LN2_LOW), multiply_add(k, splat(-LN2_HIGH), x));
+  const vector growth = multiply_add(r * r, polynomial(series, EXP_TERMS, r), r) + 1;
+  const vector half = rounded(k * (real)0.5);
+  return growth * power_of_two(half) * power_of_two(k - half);
+}
+
+// k·ln 2 + ln m with m near 1, and ln m from the series of atanh in s = (m − 1) / (m + 1).
+INLINE vector logarithm(vector x) {
+  static const real series[] = {
+      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,  2.0 / 11,
+      2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21,
+  };
+  const mask is_subnormal = x < SMALLEST_NORMAL;
+  const unsigned_mask normal = (unsigned_mask)choose(is_subnormal, x * (real)0x1p60, x);
+  const unsigned_mask one = (unsigned_mask)splat(1);
+  const unsigned_mask root_half = (unsigned_mask)splat((real)0.7071067811865476);
+  const unsigned_mask biased = (normal - root_half + one) >> FRACTION_BITS;
+  const vector m = (vector)(normal - (biased << FRACTION_BITS) + one);
+  const vector shifted = (vector)(biased + (unsigned_mask)splat(SHIFTER));
+  const vector k = shifted - (SHIFTER + EXPONENT_BIAS) - choose(is_subnormal, splat(60), splat(0));
+  const vector f = m - 1;
+  const vector s = f / (f + 2);
+  const vector tail = s * s * polynomial(series, LOG_TERMS, s * s);
+  const vector small = multiply_add(s, tail - f, k * LN2_LOW);
+  const vector result = multiply_add(k, splat(LN2_HIGH), f + small);
+  const real infinity = __builtin_inff();
+  const vector special =
+      choose(x == 0, splat(-infinity), choose(x < 0, splat(__builtin_nanf("")), x));
+  return choose((x > 0) & (x < infinity), result, special);
+}

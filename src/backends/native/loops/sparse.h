@@ -1,0 +1,72 @@
+// Compressed rows times a dense matrix or vector (SpMV, SpMM).
+#pragma once
+#include "vector.h"
+
+// Overwrites one of `parts` runs of the rows of a contiguous y, which have `width` columns.
+typedef struct {
+  Address y, x, starts, indices, values;
+  int64_t x_stride, rows, width, part, parts;
+} SparseRows;
+
+// The parts have equal shares of the entries and the rows together.
+static int64_t first_row_of(const SparseRows *job, const int32_t *starts, int64_t part) {
+  const int64_t share = (starts[job->rows] + job->rows) * part / job->parts;
+  int64_t low = 0;
+  for (int64_t high = job->rows; low < high;) {
+    const int64_t middle = (low + high) / 2;
+    if (starts[middle] + middle < share)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+INLINE real sparse_dot(const real *values, const int32_t *indices, int64_t count, const real *x,
+                       int64_t stride) {
+  real sum = 0;
+  int64_t i = 0;
+  for (; i + 2 <= count; i += 2) {
+    sum += values[i] * x[indices[i] * stride] + values[i + 1] * x[indices[i + 1] * stride];
+  }
+  return i < count ? sum + values[i] * x[indices[i] * stride] : sum;
+}
+
+// Two vectors of columns at a time.
+INLINE void combine_rows(real *y, const real *values, const int32_t *indices, int64_t count,
+                         const real *x, int64_t stride, int64_t width) {
+  for (int64_t col = 0; col < width; col += 2 * LANES) {
+    const int64_t first = smaller(LANES, width - col);
+    const int64_t second = smaller(LANES, width - col - first);
+    vector low = splat(0);
+    vector high = splat(0);
+    for (int64_t i = 0; i < count; i++) {
+      const real *row = x + indices[i] * stride + col;
+      low = multiply_add(splat(values[i]), load_part(row, first), low);
+      high = multiply_add(splat(values[i]), load_part(row + first, second), high);
+    }
+    store_part(y + col, low, first);
+    store_part(y + col + first, high, second);
+  }
+}
+
+static void sparse_rows(uintptr_t heap, const SparseRows *job) {
+  real *y = locate(heap, job->y);
+  const real *x = locate(heap, job->x);
+  const int32_t *starts = locate(heap, job->starts);
+  const int32_t *indices = locate(heap, job->indices);
+  const real *values = locate(heap, job->values);
+  const int64_t width = job->width;
+  const int64_t stride = job->x_stride;
+  const int64_t end = first_row_of(job, starts, job->part + 1);
+  for (int64_t row = first_row_of(job, starts, job->part); row < end; row++) {
+    const int64_t start = starts[row];
+    const int64_t count = starts[row + 1] - start;
+    if (width > 1)
+      combine_rows(y + row * width, values + start, indices + start, count, x, stride, width);
+    else if (stride == 1)
+      y[row] = sparse_dot(values + start, indices + start, count, x, 1);
+    else
+      y[row] = sparse_dot(values + start, indices + start, count, x, stride);
+  }
+}
