@@ -10,7 +10,7 @@ import { integerProductKernel } from './matmul/integer.js';
 import { reductionKernels } from './reduce/reduce.js';
 import { denseSolverKernels } from './solve/routines.js';
 import { sparseElementwiseKernels } from './sparse/elementwise.js';
-import { sparseProductKernels } from './sparse/matmul.js';
+import { sparseProductKernels, timesDenseKernels } from './sparse/matmul.js';
 import { multifrontalKernels } from './sparse/multifrontal.js';
 import { structureKernels } from './sparse/structure.js';
 import { withinMemory } from './tiling.js';
@@ -30,6 +30,7 @@ export function wasmKernels(native: Instructions): Kernel[] {
     ...onNative(householderKernels),
     ...structureKernels,
     ...sparseElementwiseKernels,
+    ...onNative(timesDenseKernels),
     ...sparseProductKernels,
     ...onNative(multifrontalKernels),
     ...elementwiseKernels,

@@ -17,7 +17,8 @@ typedef struct {
 typedef struct {
   Address target, inputs, instructions;
   int64_t input_count, instruction_count, row, col, rows, cols;
-  int64_t scratch, places, slot, is_first_row, is_first_col;
+  Address scratch, places;
+  int64_t slot, is_first_row, is_first_col;
 } Block;
 
 // Where an input's part of the block is, in row-major order: in place if it can be, or else in
@@ -142,8 +143,8 @@ static void execute(int code, real *to, const real *a, const real *b, const real
 static void run_block(uintptr_t heap, const Block *block) {
   const Input *inputs = locate(heap, block->inputs);
   const Instruction *instructions = locate(heap, block->instructions);
-  const real **places = locate(heap, (uint32_t)block->places);
-  real *slot = locate(heap, (uint32_t)block->scratch);
+  const real **places = locate(heap, block->places);
+  real *slot = locate(heap, block->scratch);
   for (int64_t i = 0; i < block->input_count; i++, slot += block->slot) {
     places[i] = gather(heap, block, inputs + i, slot);
   }

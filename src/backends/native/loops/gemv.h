@@ -7,7 +7,7 @@ typedef struct {
   Address y, a, x;
   int64_t y_stride, x_stride, stride, rows, cols, accumulates;
   // For column_sums: room on the heap for a sum of each row. With 0, the terms go straight to y.
-  int64_t sums;
+  Address sums;
 } Gemv;
 
 enum { RUNS_AT_ONCE = 4, ROW_VECTORS = 2, COLUMNS_AT_ONCE = 8 };
@@ -84,7 +84,7 @@ static void column_sums(uintptr_t heap, const Gemv *job, real alpha) {
   const real *x = locate(heap, job->x);
   const int64_t rows = job->rows;
   const bool is_direct = job->sums == 0;
-  real *sums = is_direct ? y : locate(heap, (uint32_t)job->sums);
+  real *sums = is_direct ? y : locate(heap, job->sums);
   const real factor = is_direct ? alpha : 1;
   for (int64_t row = 0; !is_direct && row < rows; row += LANES) {
     store_part(sums + row, splat(0), smaller(LANES, rows - row));

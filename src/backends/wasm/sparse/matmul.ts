@@ -10,7 +10,7 @@ import type { Kernel } from '../../../runtime/kernel.js';
 import { isByRows, type Diagonal } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import * as codes from '../assembly/sparse/codes.js';
-import { addressOf, precisionOf, type HeapDense } from '../operands.js';
+import { addressOf, locatedView, precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
@@ -45,12 +45,48 @@ export function timesDenseJob(
   };
 }
 
+function* timesRows(
+  heap: Heap,
+  result: HeapDense,
+  a: HeapCompressed,
+  x: HeapDense,
+): Task<HeapDense> {
+  const [target] = locatedView(heap, result);
+  const [source, stride] = locatedView(heap, x);
+  const [starts, indices, values] = [a.starts, a.indices, a.values].map((block) =>
+    heap.locate(block),
+  );
+  yield* heap.call(
+    'csrTimesRows',
+    a.type.bytes,
+    target,
+    source,
+    stride,
+    x.cols,
+    starts,
+    indices,
+    values,
+    a.rows,
+    a.indices.length,
+  );
+  return result;
+}
+
 function timesDenseKernel(side: number): Kernel {
   return wasmKernel({
     name: 'spmm',
     op: 'matmul',
-    offer: (request) => inWasm(request, timesDenseOffer(request, side)),
+    offer(request) {
+      const offer = inWasm(request, timesDenseOffer(request, side));
+      const isNative =
+        request.node.type.kind === 'float' && !scatters(request.operands[side].format, side);
+      return offer && !isNative ? { ...offer, instructions: 'wasm' } : offer;
+    },
     *run({ node }, inputs: readonly (HeapLines | HeapDense)[], heap) {
+      const [a, x] = inputs;
+      const readsRuns = x.format === 'dense' && (x.cols === 1 || x.colStride === 1);
+      if (heap.isNative && node.type.kind === 'float' && a.format === 'csr' && readsRuns)
+        return yield* timesRows(heap, heap.allocateResult(node), a, x);
       const result = heap.allocateDense(node);
       const job = timesDenseJob(
         result,
@@ -99,8 +135,9 @@ function* timesSparse(heap: Heap, left: HeapCompressed, right: HeapCompressed): 
   return hasZero ? yield* compacted(heap, result) : result;
 }
 
+export const timesDenseKernels = [0, 1].map(timesDenseKernel);
+
 export const sparseProductKernels = [
-  ...[0, 1].map(timesDenseKernel),
   ...[0, 1].map(diagonalKernel),
   wasmKernel({
     name: 'spgemm',

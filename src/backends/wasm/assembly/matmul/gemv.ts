@@ -1,7 +1,16 @@
 // Matrix × vector (BLAS gemv), by rows or by columns as the matrix is stored.
 import { copyMatrix } from '../indexing/copy';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { Address, advance, onHeap, pass, passFirst, runLoop, usesNative } from '../runtime/native';
+import {
+  Address,
+  advance,
+  onHeap,
+  pass,
+  passAddress,
+  passFirst,
+  runLoop,
+  usesNative,
+} from '../runtime/native';
 import { COLUMN_SUMS, ROW_SUMS } from '../runtime/native-codes';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, divideUp, read } from '../runtime/simd';
@@ -53,7 +62,7 @@ function sumColumns<T>(job: Gemv, y: Address, a: Address, rows: i32): void {
   if (usesNative<T>()) {
     passFirst(y, a, job.x);
     pass(3, job.yStride, job.xStride, job.stride, rows, job.cols, job.accumulates);
-    pass(9, <i32>sums, 0, 0, 0, 0, 0);
+    passAddress(9, sums);
     runLoop(COLUMN_SUMS, sizeof<T>(), job.alpha);
   } else {
     clear<T>(sums, rows);

@@ -38,6 +38,10 @@ export function passFirst(first: i64, second: i64, third: i64): void {
   store<i64>(callRecord, third, CALL_ARGUMENTS + 16);
 }
 
+export function passAddress(place: i32, address: Address): void {
+  store<i64>(callRecord + 8 * place, address, CALL_ARGUMENTS);
+}
+
 /** Six arguments, from the given place in the list on. */
 export function pass(place: i32, a: i32, b: i32, c: i32, d: i32, e: i32, f: i32): void {
   const target = callRecord + CALL_ARGUMENTS + 8 * place;

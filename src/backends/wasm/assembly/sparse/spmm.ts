@@ -2,11 +2,13 @@
 // product from the other side is the transpose of one of these.
 import { copyMatrix } from '../indexing/copy';
 import { allocate, create, destroy, release } from '../runtime/memory';
+import { usesNative } from '../runtime/native';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
 import { SPMM_GATHER, SPMM_SCATTER } from './codes';
 import { Csr, isZero, plus, scaledSum, times, View, zero } from './csr';
 import { forColumnRanges, forRows, Job } from './job';
+import { gatherNatively } from './native';
 
 /** The columns whose sums stay in four registers. */
 function blockWidth<T>(): i32 {
@@ -157,6 +159,21 @@ function multiplyRuns<T>(job: Job): void {
     addDiagonal<T>(job, 0, a.rows);
     forColumnRanges(job, a, job.high, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
       scatterRows<T>(job, first, end, low, high),
+    );
+  } else if (usesNative<T>() && !a.diagonal) {
+    const x = job.x;
+    const entries = a.start(a.rows);
+    gatherNatively(
+      <i32>sizeof<T>(),
+      job.y.address,
+      x.address,
+      x.rowStride,
+      job.high,
+      a.starts,
+      a.indices,
+      a.values,
+      a.rows,
+      entries,
     );
   } else {
     forRows(job, a, job.high, (job: Job, first: i32, end: i32): void =>

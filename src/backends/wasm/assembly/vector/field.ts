@@ -3,7 +3,7 @@
 import { complexGemm } from '../matmul/complex-gemm';
 import { ACCUMULATE } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
-import { pass, passFirst, runLoop, usesNative } from '../runtime/native';
+import { pass, passAddress, passFirst, runLoop, usesNative } from '../runtime/native';
 import { COLUMN_SUMS } from '../runtime/native-codes';
 import { at, lanes, multiplyAdd, read, write } from '../runtime/simd';
 import { addScaledComplex, complexDot, conjugate, divideComplex } from './complex';
@@ -78,7 +78,7 @@ export function subtractCombination<T>(
   if (usesNative<T>() && terms * count >= FEWEST_NATIVE_TERMS) {
     passFirst(y, x, factors);
     pass(3, 1, 1, xStride, count, terms, true);
-    pass(9, 0, 0, 0, 0, 0, 0);
+    passAddress(9, 0);
     runLoop(COLUMN_SUMS, sizeof<T>(), -1);
     return;
   }
