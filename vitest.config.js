@@ -1,18 +1,34 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const source = (name) => fileURLToPath(new URL(`src/${name}.ts`, import.meta.url));
+const inProject = (path) => fileURLToPath(new URL(path, import.meta.url));
+const files = readdirSync(inProject('test'), { recursive: true })
+  .filter((name) => name.endsWith('.test.ts'))
+  .map((name) => `test/${name.replaceAll('\\', '/')}`);
+const readsSource = (file) => /from '(\.\.\/)+src\//.test(readFileSync(inProject(file), 'utf8'));
+
+function project(name, include, entry) {
+  const alias = [
+    { find: /^matplan$/, replacement: inProject(entry('index')) },
+    { find: /^matplan\/(\w+)$/, replacement: inProject(entry('$1')) },
+  ];
+  return { extends: true, resolve: { alias }, test: { name, include } };
+}
 
 export default defineConfig({
-  resolve: {
-    alias: [
-      { find: /^matplan$/, replacement: source('index') },
-      { find: /^matplan\/(\w+)$/, replacement: source('$1') },
-    ],
-  },
   test: {
-    include: ['test/**/*.test.ts'],
-    setupFiles: ['test/support/instructions.ts'],
+    // The bundle is what ships, and it loads much faster. A test of internals needs the source.
+    projects: [
+      project(
+        'bundle',
+        files.filter((file) => !readsSource(file)),
+        (name) => `dist/${name}.js`,
+      ),
+      project('source', files.filter(readsSource), (name) => `src/${name}.ts`),
+    ],
+    server: { deps: { external: [/\/dist\//] } },
+    globalSetup: 'test/support/bundle.js',
     maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,

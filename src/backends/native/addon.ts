@@ -41,7 +41,8 @@ function load(): Native | undefined {
     const name = `#matplan-addon/${process.platform}-${process.arch}.node`;
     const loadModule = createRequire(import.meta.url);
     const addon = loadModule(name) as Addon;
-    const [instructions] = addon.instructionSets;
+    const wanted = process.env.MATPLAN_INSTRUCTIONS;
+    const instructions = addon.instructionSets.find(({ name }) => !wanted || name === wanted);
     return instructions && { addon, path: loadModule.resolve(name), instructions };
   } catch {
     return undefined;
@@ -52,14 +53,6 @@ function load(): Native | undefined {
 export function currentNative(): Native | undefined {
   const { native, wasm } = settings();
   return native && wasm ? (loaded ??= { native: load() }).native : undefined;
-}
-
-/** For tests: runs on a slower set than the best. Returns whether this processor has it. */
-export function useInstructions(name: string): boolean {
-  const native = currentNative();
-  const instructions = native?.addon.instructionSets.find((set) => set.name === name);
-  if (native && instructions) loaded = { native: { ...native, instructions } };
-  return instructions !== undefined;
 }
 
 /** Call it before a fresh array is first written to: that is when its pages are faulted in. */
