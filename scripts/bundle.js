@@ -40,4 +40,9 @@ const notices = [...new Set(bundled)].sort().map((name) => {
   const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
   return `${name}\n\n${readFileSync(join(folder, licence), 'utf8')}`;
 });
+// The wasm binary holds parts of AssemblyScript's standard library, whose mathematics is musl's.
+const compiler = join(root, 'node_modules/assemblyscript');
+for (const file of ['NOTICE', 'LICENSE'])
+  notices.push(`assemblyscript, ${file}\n\n${readFileSync(join(compiler, file), 'utf8')}`);
+notices.push(readFileSync(join(root, 'scripts/wasm-notices.txt'), 'utf8'));
 writeFileSync(join(root, 'dist/THIRD_PARTY_LICENSES'), notices.join('\n\n'));

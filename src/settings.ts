@@ -1,8 +1,9 @@
 import { OptionError } from './errors.js';
+import { usableCores, usableMemory } from './host.js';
 
 /** What `configure()` can set. */
 export interface Settings {
-  /** Threads for one evaluation, the calling one included. Default: the machine's cores. */
+  /** Threads for one evaluation, the calling one included. Default: the cores that the process may use. */
   threads: number;
   /**
    * Bytes of operands and results that an evaluation keeps in WebAssembly memory. Larger products
@@ -11,7 +12,7 @@ export interface Settings {
   memoryLimit: number;
   /**
    * Bytes of the largest matrix that may be built, read or computed; past it comes a `LimitError`.
-   * Default: half the machine's memory up to 16 GB, or 4 GiB where that is unknown.
+   * Default: half the memory that the process may use, up to 16 GB, or 4 GiB where that is unknown.
    */
   sizeLimit: number;
   /** Whether to use the WebAssembly kernels where the host has them. Default: true. */
@@ -33,13 +34,10 @@ function isAddonTestedHere(): boolean {
 }
 
 function defaults(): Settings {
-  const os = globalThis.process?.getBuiltinModule?.('node:os');
-  const cores = os?.availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
   return {
-    threads: Math.min(cores, MOST_THREADS),
+    threads: Math.min(usableCores(), MOST_THREADS),
     memoryLimit: 3.75 * 2 ** 30,
-    // Deno answers only with a permission.
-    sizeLimit: os && !('Deno' in globalThis) ? Math.min(16e9, os.totalmem() / 2) : 2 ** 32,
+    sizeLimit: Math.min(16e9, usableMemory() / 2),
     wasm: true,
     native: isAddonTestedHere(),
   };

@@ -24,6 +24,7 @@ export function runSync<T>(task: Task<T>, signal?: AbortSignal): T {
 function nextTurn(): Promise<void> {
   // Browsers clamp nested timers to 4 ms, so prefer whatever else the host has.
   if (typeof setImmediate === 'function') return new Promise((resolve) => setImmediate(resolve));
+  if (typeof MessageChannel !== 'function') return new Promise((resolve) => setTimeout(resolve));
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.addEventListener('message', () => {

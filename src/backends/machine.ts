@@ -7,13 +7,12 @@ import { jsKernels } from './js/index.js';
 import { currentNative } from './native/addon.js';
 import { withNativeRates } from './native/rates.js';
 import { wasmKernels } from './wasm/index.js';
+import { heapBytes, heapLimit } from './wasm/runtime/memory.js';
 import { hasWasm } from './wasm/runtime/module.js';
 import { whyNoWorkers } from './wasm/runtime/threads.js';
 import { webgpu } from './webgpu/placement.js';
 
-let cached:
-  | { settings: Settings; registry: Registry; whyAlone: string | undefined; machine: Machine }
-  | undefined;
+let cached: { readonly causes: readonly unknown[]; readonly machine: Machine } | undefined;
 
 function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
   const table = new Map<Op, Kernel[]>();
@@ -22,7 +21,7 @@ function byOperator(kernels: readonly Kernel[]): Map<Op, Kernel[]> {
 }
 
 function describeMachine(
-  { threads, memoryLimit, wasm }: Settings,
+  { threads, wasm }: Settings,
   { extensions, profile: baseProfile }: Registry,
 ): Machine {
   const usesWasm = wasm && hasWasm();
@@ -42,17 +41,15 @@ function describeMachine(
     profile: { ...baseProfile, engines, transfers },
     threads: usesWasm && !whySingleThread ? threads : 1,
     whySingleThread,
-    memoryLimit,
+    memoryLimit: heapLimit(),
   };
 }
 
 /** The same object until something about the machine changes, so it can key a cache. */
 export function currentMachine(): Machine {
-  const current = settings();
-  const registry = currentRegistry();
-  // A page's policy is found to forbid workers only when the first one fails to start.
-  const whyAlone = whyNoWorkers();
-  if (cached?.settings !== current || cached.registry !== registry || cached.whyAlone !== whyAlone)
-    cached = { settings: current, registry, whyAlone, machine: describeMachine(current, registry) };
+  // What a host refuses, workers or memory, may show only when it is first asked for.
+  const causes = [settings(), currentRegistry(), whyNoWorkers(), heapBytes()] as const;
+  if (!cached?.causes.every((cause, i) => cause === causes[i]))
+    cached = { causes, machine: describeMachine(causes[0], causes[1]) };
   return cached.machine;
 }

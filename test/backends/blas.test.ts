@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import {
   BackendError,
+  configure,
   eye,
   matrix,
   NotPositiveDefiniteError,
@@ -14,6 +15,7 @@ import { backwardError, EPSILON, expectWithin } from '../support/expect.js';
 import { describeIf } from '../support/needs.js';
 import * as oracle from '../support/oracle.js';
 import { randomGraph } from '../support/random-graph.js';
+import { runScript } from '../support/script.js';
 
 const blas = await enableBlas().catch(() => undefined);
 const usesBlas = (expression) => expression.plan().steps.some(({ backend }) => backend === 'blas');
@@ -38,7 +40,24 @@ it('says what to install when the library is missing', async () => {
 describeIf(blas !== undefined, 'koffi and a system BLAS', 'BLAS', () => {
   it('is used where it is cheaper', () => {
     const product = (order) => randn(order, order).matmul(randn(order, order));
+    const { native } = configure();
+    configure({ native: false });
     expect([usesBlas(product(20)), usesBlas(product(500))]).toEqual([false, true]);
+    configure({ native });
+    const { instructions } = product(500).plan({ backend: 'cpu' }).steps[0];
+    if (instructions.startsWith('avx')) expect(usesBlas(product(500))).toBe(false);
+  });
+
+  it('refuses a koffi whose stacks are already fixed, with a way out that works', () => {
+    const attempt = (setUp) =>
+      runScript(`import koffi from 'koffi';
+        import { enableBlas } from 'matplan/blas';
+        ${setUp}
+        koffi.load('${blas.library}');
+        console.log(await enableBlas().then(() => 'enabled', String));`);
+    const refusal = attempt('');
+    expect(refusal).toMatch(/^BackendError: .*stacks/);
+    expect(attempt(/koffi\.config\(.*\)/.exec(refusal)[0])).toBe('enabled');
   });
 
   describe.each([
@@ -123,5 +142,14 @@ describeIf(blas !== undefined, 'koffi and a system BLAS', 'BLAS', () => {
   it('can be switched off', () => {
     blas.disable();
     expect(usesBlas(randn(500, 500).matmul(randn(500, 500)))).toBe(false);
+  });
+});
+
+const wide = await enableBlas({ library: 'libopenblas64.so.0' }).catch((error) => error);
+
+describeIf(!/found no library/.test(wide.message), 'libopenblas64', 'a 64-bit BLAS', () => {
+  it('is refused', () => {
+    expect(wide).toBeInstanceOf(BackendError);
+    expect(wide.message).toMatch(/64-bit integers/);
   });
 });

@@ -8,7 +8,15 @@ const LIBRARIES: Partial<Record<NodeJS.Platform, readonly string[]>> = {
   darwin: ['/System/Library/Frameworks/Accelerate.framework/Accelerate', 'libopenblas.dylib'],
   win32: ['libopenblas.dll', 'openblas.dll', 'mkl_rt.2.dll', 'mkl_rt.dll'],
 };
-const UNIX_LIBRARIES = ['libopenblas.so.0', 'libopenblas.so', 'libmkl_rt.so.2', 'libmkl_rt.so'];
+/** Fedora's OpenBLAS has a letter for its threads: p for pthreads and o for OpenMP. */
+const UNIX_LIBRARIES = [
+  'libopenblasp.so.0',
+  'libopenblaso.so.0',
+  'libopenblas.so.0',
+  'libopenblas.so',
+  'libmkl_rt.so.2',
+  'libmkl_rt.so',
+];
 /** Threaded LAPACK routines keep large tables on the stack. */
 const STACK_BYTES = 2 ** 24;
 
@@ -29,6 +37,13 @@ export type Argument = string | number | FloatArray | Int32Array;
 
 type Native = ReturnType<ReturnType<typeof Koffi.load>['func']>;
 
+/** LAPACK's ilaver writes its version into three integers. Wide ones overwrite the marks behind them. */
+function hasWideIntegers(library: ReturnType<typeof Koffi.load>): boolean {
+  const version = [0, 1, 2].map(() => Int32Array.of(-1, -1));
+  library.func('ilaver_', 'void', ['void *', 'void *', 'void *'])(...version);
+  return version.some((words) => !words.includes(-1));
+}
+
 export class Library {
   private readonly routines = new Map<string, Native>();
 
@@ -37,6 +52,11 @@ export class Library {
     koffi: typeof Koffi,
   ) {
     const loaded = koffi.load(path);
+    if (hasWideIntegers(loaded)) {
+      throw new BackendError(
+        `${path} takes 64-bit integers, and enableBlas passes 32-bit ones. Use the library's 32-bit (LP64) build.`,
+      );
+    }
     for (const [routine, [count, letters]] of Object.entries(ROUTINES)) {
       // Fortran passes everything by address, and then the length of each string.
       const parameters = [
@@ -79,8 +99,16 @@ async function loadKoffi(): Promise<typeof Koffi> {
   }
   try {
     koffi.config({ sync_stack_size: STACK_BYTES, async_stack_size: STACK_BYTES });
-  } catch {
-    // The settings are fixed once koffi has loaded any library.
+  } catch (cause) {
+    // The settings are fixed once koffi has loaded any library, and a small stack would overflow.
+    const { sync_stack_size: sync = 0, async_stack_size: async = 0 } = koffi.config();
+    if (Math.min(sync, async) >= STACK_BYTES) return koffi;
+    throw new BackendError(
+      'enableBlas needs larger stacks than koffi has, and they are fixed once it has loaded a library. ' +
+        'Call enableBlas() before that, or first call ' +
+        `koffi.config({ sync_stack_size: ${STACK_BYTES}, async_stack_size: ${STACK_BYTES} }).`,
+      { cause },
+    );
   }
   return koffi;
 }
@@ -93,12 +121,13 @@ export async function loadLibrary(given: string | undefined): Promise<Library> {
     try {
       return new Library(path, koffi);
     } catch (error) {
+      if (error instanceof BackendError && given !== undefined) throw error;
       failures.push(error);
     }
   }
   throw new BackendError(
     `enableBlas found no library with BLAS and LAPACK among ${paths.join(', ')}. Install OpenBLAS ` +
-      '(Debian and Ubuntu: apt install libopenblas0-pthread; Fedora: dnf install openblas), or pass { library: path }.',
+      '(Debian and Ubuntu: apt install libopenblas0-pthread; Fedora: dnf install openblas-threads), or pass { library: path }.',
     { cause: failures[0] },
   );
 }

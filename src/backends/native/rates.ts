@@ -3,7 +3,7 @@ import { defaultProfile, type EngineRates, type Profile } from '../../runtime/pr
 import type { InstructionSet } from './addon.js';
 
 /** How many times faster than in wasm a large product is, on a modest processor of each kind. */
-const SPEED_UPS: Record<InstructionSet['name'], number> = { avx512: 3.2, avx2: 2, neon: 1.3 };
+const SPEED_UPS: Record<InstructionSet['name'], number> = { avx512: 3.2, avx2: 2.4, neon: 1.3 };
 /** A shorter product is mostly packing, edges and calls, which wide vectors do not help. */
 const RAMP_SECONDS = 2e-5;
 

@@ -4,7 +4,6 @@ import { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { RunContext } from '../../runtime/device.js';
 import type { Kernel, Offer, Request } from '../../runtime/kernel.js';
-import { settings } from '../../settings.js';
 import type { TypedArray } from '../../storage/element-type.js';
 import { denseEntries } from '../../storage/geometry.js';
 import { zeroDense, type Dense, type Shape } from '../../storage/storage.js';
@@ -12,6 +11,7 @@ import { isTask, type Task } from '../../task.js';
 import type { HeapDense } from './operands.js';
 import { heapDevice } from './runtime/device.js';
 import type { Heap } from './runtime/heap.js';
+import { heapLimit } from './runtime/memory.js';
 
 /** The rest is left to the kernel's workspace and the operand cache. */
 const USABLE_SHARE = 0.5;
@@ -107,7 +107,7 @@ function* runInTiles(
   run: RunContext,
 ): Task<Dense> {
   const heap = yield* (run.borrow as NonNullable<RunContext['borrow']>)(heapDevice);
-  const share = (USABLE_SHARE * settings().memoryLimit) / (inputs.length + 1) / node.type.bytes;
+  const share = (USABLE_SHARE * heapLimit()) / (inputs.length + 1) / node.type.bytes;
   const tileSize = Math.max(SMALLEST_TILE, Math.min(LARGEST_TILE, Math.floor(share)));
   const shaped = (whole: Node, { rows, cols }: Shape, parts: readonly Node[]): Node =>
     new Node(whole.op, parts, whole.params, { type: whole.type, rows, cols, layout: 'dense' });
@@ -136,7 +136,7 @@ function* runInTiles(
 function exceedsMemory({ node, operands }: Request, { gives }: Offer): boolean {
   let bytes = gives === 'dense' ? sizeOf(node) * node.type.bytes : 0;
   operands.forEach((operand, i) => (bytes += denseEntries(operand) * node.inputs[i].type.bytes));
-  return bytes > settings().memoryLimit;
+  return bytes > heapLimit();
 }
 
 function tiledVariant(kernel: Kernel): Kernel {

@@ -37,8 +37,9 @@ export function multiply(target: Dense, left: Dense, right: Dense): void {
   const isStaged =
     rows * cols * depth > MOST_PLAIN_MULTIPLICATIONS &&
     depth * Math.max(rows, cols) <= MOST_EAGER_ENTRIES;
-  if (isStaged && settings().wasm && hasWasm())
-    return multiplySmall(runOf(target), runOf(left), runOf(right), rows, cols, depth);
+  if (isStaged && settings().wasm && hasWasm()) {
+    if (multiplySmall(runOf(target), runOf(left), runOf(right), rows, cols, depth)) return;
+  }
   const c = target.values as FloatArray;
   const a = left.values as FloatArray;
   const b = right.values as FloatArray;

@@ -27,7 +27,7 @@ function leading(values: FloatArray, count: number): FloatArray {
   return values.length === count ? values : values.subarray(0, count);
 }
 
-/** c = a·b, all contiguous and row-major from the start of their arrays. */
+/** c = a·b, all contiguous and row-major from the start of their arrays. False if there is no heap. */
 export function multiplySmall(
   c: FloatArray,
   a: FloatArray,
@@ -35,8 +35,9 @@ export function multiplySmall(
   rows: number,
   cols: number,
   depth: number,
-): void {
+): boolean {
   const instance = idleInstance();
+  if (!instance) return false;
   if (stage?.instance !== instance) stage = stageOn(instance);
   const size = c.BYTES_PER_ELEMENT;
   const area = size === 8 ? stage.doubles : stage.singles;
@@ -62,4 +63,5 @@ export function multiplySmall(
     0,
   );
   c.set(area.subarray(cStart, cStart + rows * cols));
+  return true;
 }

@@ -5,27 +5,32 @@ import { kernelFactory } from '../../../runtime/kernel.js';
 import { settings } from '../../../settings.js';
 import { wait, type Task } from '../../../task.js';
 import { currentNative } from '../../native/addon.js';
+import { kernelFault } from './faults.js';
 import { Heap } from './heap.js';
 import { Instance } from './instance.js';
+import { takeMemory } from './module.js';
 
 class Lane {
   isBusy = false;
   private instance: Instance | undefined;
 
   /** Replaces the instance if it broke, or if its threads or its loops are not those wanted. */
-  soundInstance(): Instance {
+  soundInstance(): Instance | undefined {
     const { threads } = settings();
     const native = currentNative();
     const isSuitable = this.instance?.threads === threads && this.instance.native === native;
     if (!this.instance || this.instance.hasFailed || !isSuitable) {
       this.instance?.discard();
-      this.instance = new Instance(threads, native);
+      const memory = takeMemory();
+      this.instance = memory && new Instance(memory, threads, native);
     }
     return this.instance;
   }
 
   open(run: RunContext, onClose?: () => void): Heap {
     const instance = this.soundInstance();
+    // The run is then planned again, on a machine that has no wasm.
+    if (!instance) throw kernelFault('the host refused it any memory');
     this.isBusy = true;
     return new Heap(instance, run, () => {
       this.isBusy = false;
@@ -41,7 +46,7 @@ function idleSyncLane(): Lane {
   return syncLanes.find(({ isBusy }) => !isBusy) ?? syncLanes[syncLanes.push(new Lane()) - 1];
 }
 
-export function idleInstance(): Instance {
+export function idleInstance(): Instance | undefined {
   return idleSyncLane().soundInstance();
 }
 

@@ -1,10 +1,11 @@
 import { BackendError, LimitError } from '../../../errors.js';
 import { DeviceFault } from '../../../runtime/device.js';
 import { formatBytes } from '../../../units.js';
+import { heapBytes } from './memory.js';
 
 export function outOfMemory(bytes: number): LimitError {
   return new LimitError(
-    `The WebAssembly heap has no room for another ${formatBytes(bytes)}; it ends at 4 GiB. ` +
+    `The WebAssembly heap has no room for another ${formatBytes(bytes)}; it ends at ${heapBytes() / 2 ** 30} GiB. ` +
       'Use float32 or a sparse format, or split the work.',
   );
 }

@@ -1,6 +1,5 @@
 import type { RunContext, Session, StepBudget } from '../../../runtime/device.js';
 import { BackendError } from '../../../errors.js';
-import { settings } from '../../../settings.js';
 import type { ElementType, TypedArray, Values } from '../../../storage/element-type.js';
 import { denseOf, type Dense, type Typed } from '../../../storage/storage.js';
 import { wait, type Task } from '../../../task.js';
@@ -12,6 +11,7 @@ import { copyOut } from './copy-out.js';
 import { kernelFault, outOfMemory } from './faults.js';
 import { HostBlock, uninitialisedArray } from './host-block.js';
 import type { Instance } from './instance.js';
+import { heapLimit } from './memory.js';
 
 const CACHE_BYTES = 256 * 2 ** 20;
 /** An asynchronous run copies this many elements between offers to yield. */
@@ -56,7 +56,7 @@ export class Heap implements Session<Block> {
   ) {}
 
   get room(): number {
-    return settings().memoryLimit - this.heldBytes;
+    return heapLimit() - this.heldBytes;
   }
 
   /**
@@ -234,7 +234,7 @@ export class Heap implements Session<Block> {
       this.instance.discard();
     } else {
       this.held.forEach((block) => this.release(block));
-      this.trimCache(Math.min(CACHE_BYTES, settings().memoryLimit / 4));
+      this.trimCache(Math.min(CACHE_BYTES, heapLimit() / 4));
       this.instance.useTicks(undefined);
     }
     this.onClose();

@@ -5,6 +5,7 @@ import { CALL_IS_RUNNING, LINK_BYTES } from '../assembly/runtime/native-codes.js
 import { FLOAT32, FLOAT64 } from '../assembly/runtime/precision.js';
 import type { WasmExports } from '../binary.generated.js';
 import { kernelFault, outOfMemory } from './faults.js';
+import { heapBytes } from './memory.js';
 import { kernelModule } from './module.js';
 import { OperandCache } from './operand-cache.js';
 import {
@@ -15,22 +16,14 @@ import {
   type ThreadSetup,
 } from './threads.js';
 
-const PAGE_BYTES = 2 ** 16;
-const MOST_PAGES = 2 ** 16;
-
 function noLoops(): void {}
 
 /** One shared memory with the kernels and the threads that work on it. A broken one is thrown away. */
 export class Instance {
   readonly cache = new OperandCache();
   readonly exports: WasmExports;
-  private readonly memory = new WebAssembly.Memory({
-    initial: 2,
-    maximum: MOST_PAGES,
-    shared: true,
-  });
-  private readonly control = new Int32Array(this.memory.buffer, 0, 256);
-  private knownBuffer = this.memory.buffer;
+  private readonly control: Int32Array;
+  private knownBuffer: ArrayBufferLike;
   private helpers: (Thread | undefined)[] | undefined;
   private startedLeader: Leader | undefined;
   private onTick: (() => void) | undefined;
@@ -43,9 +36,12 @@ export class Instance {
   private readonly callRecords: number[] = [];
 
   constructor(
+    private readonly memory: WebAssembly.Memory,
     readonly threads: number,
     readonly native: Native | undefined,
   ) {
+    this.knownBuffer = memory.buffer;
+    this.control = new Int32Array(memory.buffer, 0, 256);
     const host = {
       outOfMemory: (bytes: number): never => {
         throw kernelFault('out of memory', bytes);
@@ -63,7 +59,7 @@ export class Instance {
     this.exports.useBuiltinMicrokernels();
     this.heapStart = native?.addon.addressOf(this.control) ?? 0;
     if (!native) return;
-    native.addon.askForHugePages(this.control, MOST_PAGES * PAGE_BYTES);
+    native.addon.askForHugePages(this.control, heapBytes());
     this.exports.useCallRecord(FIRST_CALL_RECORD);
     this.exports.useNativeLoops(FLOAT64, ...native.instructions.doubles);
     this.exports.useNativeLoops(FLOAT32, ...native.instructions.singles);

@@ -1,5 +1,7 @@
 import { bytesByRank, spelledBinary, unfusingEdits } from '../binary.generated.js';
+import { createMemory, heapBytes } from './memory.js';
 
+let spareMemory: WebAssembly.Memory | undefined;
 let compiled: WebAssembly.Module | undefined;
 let isSupported: boolean | undefined;
 
@@ -41,13 +43,20 @@ export function hasWasm(): boolean {
   if (isSupported === undefined) {
     try {
       new WebAssembly.Module(probe(BITSELECT));
-      new WebAssembly.Memory({ initial: 0, maximum: 1, shared: true });
+      spareMemory = createMemory();
       isSupported = true;
     } catch {
       isSupported = false;
     }
   }
-  return isSupported;
+  return isSupported && heapBytes() > 0;
+}
+
+/** The memory that `hasWasm` asked for, and after that new ones. */
+export function takeMemory(): WebAssembly.Memory | undefined {
+  const memory = spareMemory ?? createMemory();
+  spareMemory = undefined;
+  return memory;
 }
 
 /** The same kernels with separate multiplications and additions; scripts/unfuse.js has the format. */
