@@ -1,6 +1,7 @@
 // The determinant, its sign and its logarithm, from the pivots of any factorisation.
 import type { Node } from '../../graph/node.js';
 import type { ElementType } from '../../storage/element-type.js';
+import { scaled } from './views.js';
 
 /** det = ±(product of the pivots)·2^exponent */
 export interface Pivots {
@@ -12,6 +13,7 @@ export interface Pivots {
 
 /** The largest power of two that one multiplication applies; float32 has room for it. */
 const LONGEST_SHIFT = 60;
+const LARGEST_MANTISSA = 2 ** 30;
 
 /** Whether the swaps of row k with row `swaps[k]` make an odd permutation. */
 export function isOddSwapping(swaps: Int32Array): boolean {
@@ -32,35 +34,46 @@ export function isScalable(type: ElementType): boolean {
 }
 
 /** value·2^exponent, in steps, since the power alone may be out of range. */
-function shifted(type: ElementType, value: unknown, exponent: number): unknown {
+export function shifted(type: ElementType, value: unknown, exponent: number): unknown {
   for (let left = Math.max(-2200, Math.min(2200, exponent)); left !== 0;) {
     const shift = Math.max(-LONGEST_SHIFT, Math.min(LONGEST_SHIFT, left));
-    value = type.mul(value, type.accept(2 ** shift));
+    value = scaled(type, value, 2 ** shift);
     left -= shift;
   }
   return value;
 }
 
 /**
- * The part of the determinant that the node asks for. The product is kept as a mantissa and an
- * exponent, as in LINPACK's gedi, so it never overflows on the way and the logarithm is right at
- * any size.
+ * A product as a mantissa and an exponent of two, as in LINPACK's gedi, so that it never overflows
+ * or underflows on the way.
  */
-export function determinantFrom(node: Node<'detFactored'>, pivots: Pivots): unknown {
-  const { type } = node.inputs[0];
+export function productInRange(
+  type: ElementType,
+  first: unknown,
+  count: number,
+  factor: (index: number) => unknown,
+): [mantissa: unknown, exponent: number] {
   const isRounded = isScalable(type);
-  let { exponent } = pivots;
+  let exponent = 0;
   const normalised = (value: unknown): unknown => {
-    const shift = isRounded ? Math.round(Math.log2(type.magnitude(value))) : 0;
-    if (!Number.isFinite(shift) || Math.abs(shift) < LONGEST_SHIFT / 2) return value;
+    const size = isRounded ? type.magnitude(value) : 1;
+    if (size < LARGEST_MANTISSA && size * LARGEST_MANTISSA > 1) return value;
+    const shift = Math.round(Math.log2(size));
+    if (!Number.isFinite(shift)) return value;
     exponent += shift;
     return shifted(type, value, -shift);
   };
+  let product = first;
+  for (let i = 0; i < count; i++) product = normalised(type.mul(product, normalised(factor(i))));
+  return [product, exponent];
+}
 
-  let product = pivots.isNegated ? type.neg(type.one) : type.one;
-  for (let i = 0; i < pivots.count; i++) {
-    product = normalised(type.mul(product, normalised(pivots.pivot(i))));
-  }
+/** The part of the determinant that the node asks for. The logarithm is right at any size. */
+export function determinantFrom(node: Node<'detFactored'>, pivots: Pivots): unknown {
+  const { type } = node.inputs[0];
+  const sign = pivots.isNegated ? type.neg(type.one) : type.one;
+  const [product, shift] = productInRange(type, sign, pivots.count, (i) => pivots.pivot(i));
+  const exponent = pivots.exponent + shift;
   const { part } = node.params;
   if (part === 'log') return Math.log(type.magnitude(product)) + exponent * Math.LN2;
   if (type.isZero(product)) return type.zero;

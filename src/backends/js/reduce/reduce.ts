@@ -7,6 +7,7 @@ import {
   type Reduction,
 } from '../../../graph/operators/reductions.js';
 import { axisOf, denseRuns, piecesOf, reductionOffer } from '../../../linalg/reduce/runs.js';
+import { isBuiltinField, scaled } from '../../../linalg/solve/views.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import {
   holdsNumbers,
@@ -96,7 +97,11 @@ const magnitude: Term = (type) => (element) => type.magnitude(element);
 const add = (a: number, b: number): number => a + b;
 
 const rules: Record<Reduction, Rule> = {
-  sum: { term: itself, combine: add, combineElements: (type) => (a, b) => type.add(a, b) },
+  sum: {
+    term: (type, scale) => (element) => scaled(type, element, scale),
+    combine: add,
+    combineElements: (type) => (a, b) => type.add(a, b),
+  },
   min: {
     term: itself,
     combine: Math.min,
@@ -198,18 +203,24 @@ function* foldAll(a: Dense | Compressed, fold: Fold): Task<unknown> {
 /** The scale at which a total that is out of range is taken again. 1 if it stands. */
 function scaleFor(type: ElementType, fn: Reduction, total: unknown): number {
   if (fn === 'norm') return safeScale(total as number);
-  return fn === 'sum' && type.kind === 'float' && !Number.isFinite(total) ? safeScale(Infinity) : 1;
+  const isLost = fn === 'sum' && isBuiltinField(type) && !(type.magnitude(total) < Infinity);
+  return isLost ? safeScale(Infinity) : 1;
 }
 
-function unscaled(fn: Reduction, total: unknown, scale: number): unknown {
+function unscaled(type: ElementType, fn: Reduction, total: unknown, scale: number): unknown {
   if (fn === 'norm') return Math.sqrt(total as number) / scale;
-  return scale === 1 ? total : (total as number) / scale;
+  return scaled(type, total, 1 / scale);
 }
 
 export function* reduceAll(a: Dense | Compressed, fn: Reduction): Task<unknown> {
   const total = yield* foldAll(a, foldFor(a.type, fn));
   const scale = scaleFor(a.type, fn, total);
-  return unscaled(fn, scale === 1 ? total : yield* foldAll(a, foldFor(a.type, fn, scale)), scale);
+  return unscaled(
+    a.type,
+    fn,
+    scale === 1 ? total : yield* foldAll(a, foldFor(a.type, fn, scale)),
+    scale,
+  );
 }
 
 function lineFolder(a: Dense | Compressed, axis: Axis): (line: number, fold: Fold) => unknown {
@@ -244,7 +255,7 @@ export const reductionKernel = hostKernel({
       let total = foldLine(line, fold);
       const scale = scaleFor(a.type, fn, total);
       if (scale !== 1) total = foldLine(line, foldFor(a.type, fn, scale));
-      node.type.write(result.values, line, unscaled(fn, total, scale));
+      node.type.write(result.values, line, unscaled(a.type, fn, total, scale));
       if ((line + 1) % linesPerPause === 0) yield;
     }
     return result;
