@@ -40,6 +40,13 @@ export function columnsOf(matrix: Matrix<DType>): Float64Array {
   return entriesOf(leaf({ ...value, ...transposedGeometry(value) } as Dense), node.type);
 }
 
+/** A copy that may be changed. */
+export function copiedColumns<D extends DType>(matrix: Matrix<D>): Columns {
+  const { rows, cols, type } = nodeOf('copiedColumns', matrix);
+  const width = widthOf(type);
+  return { values: columnsOf(matrix).slice(), rows, cols, width, stride: rows * width };
+}
+
 /** Takes over row-major entries. */
 export function matrixOf<D extends DType = 'float64'>(
   type: ElementType,

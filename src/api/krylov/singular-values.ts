@@ -2,7 +2,7 @@
 // SVD of A times that gives the values and the other side. The Gram matrix is applied as two products
 // and its large eigenvalues are locked, so squaring costs the small ones no accuracy.
 import { fixSigns } from '../../linalg/householder/back-transform.js';
-import { unitScale, type Columns } from '../../linalg/householder/columns.js';
+import { unitScale } from '../../linalg/householder/columns.js';
 import { hermitianPairs } from '../../linalg/krylov/hermitian.js';
 import type { Iteration } from '../../linalg/krylov/iteration.js';
 import {
@@ -18,7 +18,7 @@ import { widthOf } from '../../storage/element-type.js';
 import { runAsync, runSync, type Task } from '../../task.js';
 import { nodeOf } from '../matrix/core.js';
 import type { Matrix } from '../matrix/matrix.js';
-import { columnsOf, fromColumns, joined } from './arrays.js';
+import { copiedColumns, fromColumns, joined } from './arrays.js';
 import { operatorNode, type Operator } from './linear-operator.js';
 import { lengthOf, Operators } from './operator.js';
 import { diagonalize, requireCount, workingType } from './pencil.js';
@@ -100,11 +100,6 @@ function* leadingVectors(space: Space, iteration: Iteration, tall: Tall, count: 
   };
 }
 
-function copiedColumns(matrix: Matrix<BuiltinDType>, width: number): Columns {
-  const { rows, cols } = matrix;
-  return { values: columnsOf(matrix).slice(), rows, cols, width, stride: rows * width };
-}
-
 function* triplets<D extends BuiltinDType>(
   A: unknown,
   count: number,
@@ -138,7 +133,7 @@ function* triplets<D extends BuiltinDType>(
     isAsync,
     options,
   );
-  const [U, V] = (isWide ? [right, left] : [left, right]).map((side) => copiedColumns(side, width));
+  const [U, V] = (isWide ? [right, left] : [left, right]).map((side) => copiedColumns(side));
   yield* fixSigns(V, U);
   return { U: fromColumns(type, U), S, V: fromColumns(type, V), steps: iteration.steps, residual };
 }

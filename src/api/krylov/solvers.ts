@@ -138,10 +138,11 @@ function* solution<D extends BuiltinDType>(
   options: GmresOptions,
   isAsync: boolean,
 ): Task<IterativeSolution<D>> {
+  // The older solvers have always let one object of options serve them all.
   requireKnownOptions(name, options, [
     'x0',
     'preconditioner',
-    ...(name === 'gmres' ? ['restart'] : []),
+    ...(name === 'minres' ? [] : ['restart']),
   ]);
   const { a, b, guess, inverse, type } = checkedOperands(name, A, given, options);
   const method = methodOf(name, options);

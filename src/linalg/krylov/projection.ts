@@ -14,8 +14,9 @@ export interface RitzPair {
   readonly residual: number;
 }
 
-function zeroColumns(rows: number, cols: number): Columns {
-  return { rows, cols, width: 1, stride: rows, values: new Float64Array(rows * cols) };
+export function zeroColumns(rows: number, cols: number, width = 1): Columns {
+  const stride = rows * width;
+  return { rows, cols, width, stride, values: new Float64Array(stride * cols) };
 }
 
 export class Projection {
