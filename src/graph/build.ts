@@ -24,7 +24,11 @@ export function unmasked(node: Node, depth = 0): Node | undefined {
 /** A mask that is wanted as floats never becomes uint8, so its comparison joins the chain that reads it. */
 export function cast(node: Node, type: ElementType): Node {
   const source = (type.kind === 'float' && unmasked(node)) || node;
-  return source.type === type ? source : apply('cast', [source], { type });
+  if (source.type === type) return source;
+  // A stored mask is converted as it lies, since floats can be read transposed and bytes cannot.
+  const isTurnedMask = source.op === 'transpose' && source.type.name === 'uint8' && !source.notes;
+  if (isTurnedMask) return transpose(apply('cast', source.inputs, { type }));
+  return apply('cast', [source], { type });
 }
 
 /** Both operands in their common type: kernels never see mixed types. */

@@ -150,6 +150,12 @@ describe('fusion', () => {
     expect(kernelsOf(X.gt(0).T.matmul(G))).toEqual(['gt', 'gemm']);
   });
 
+  it('reads a stored mask transposed without a copy', () => {
+    const product = X.gt(0).eval().T.matmul(G);
+    expect(kernelsOf(product)).toEqual(['cast', 'gemm']);
+    expect(product.equals(X.gt(0).T.matmul(G))).toBe(true);
+  });
+
   it('stores only the result of a standardisation', () => {
     const centred = X.sub(X.mean({ axis: 0 }));
     const { steps } = centred.div(centred.pow(2).mean({ axis: 0 }).sqrt()).plan();
@@ -192,6 +198,10 @@ it('never makes a large sparse matrix dense', () => {
   ];
   expect(results.map((result) => result.nnz())).toEqual(results.map(() => n));
   expect([S.any(), S.all(), S.find().at(-1)]).toEqual([true, false, n * n - 1]);
+});
+
+it('refuses an option that any() would ignore', () => {
+  expect(() => eye(2).any({ axis: 0, keepdims: true })).toThrow(/keepdims/);
 });
 
 it('compares integers with any number', () => {

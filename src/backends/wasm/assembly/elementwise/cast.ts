@@ -21,7 +21,14 @@ function convertPart(job: Conversion, task: i32): void {
   const from = job.from;
   const to = job.to;
   const end = min(job.count, (task + 1) * STREAM_TASK_ELEMENTS);
-  for (let i = task * STREAM_TASK_ELEMENTS; i < end; i++) {
+  let i = task * STREAM_TASK_ELEMENTS;
+  // Masks are converted often, and their loops are short enough for the branches below to dominate.
+  if (from == FLOAT64 && to == UINT8) {
+    for (; i < end; i++) write<u8>(target, i, <u8>(read<f64>(source, i) != 0));
+  } else if (from == UINT8 && to == FLOAT64) {
+    for (; i < end; i++) write<f64>(target, i, read<u8>(source, i));
+  }
+  for (; i < end; i++) {
     let value: f64;
     if (from == FLOAT64) value = read<f64>(source, i);
     else if (from == FLOAT32) value = read<f32>(source, i);

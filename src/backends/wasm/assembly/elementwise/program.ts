@@ -1,7 +1,7 @@
 // Runs a fused element-wise program one L1-sized block at a time, and stores or reduces the blocks.
 // Partial results are float64. ../../elementwise/fused.ts writes the records that are read here.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
-import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD, NORM } from '../reduce/codes';
+import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD, NORM, SUM } from '../reduce/codes';
 import * as steps from '../reduce/steps';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { parallelFor } from '../runtime/parallel';
@@ -39,6 +39,8 @@ function foldRun<T>(fold: i32, partial: usize, values: usize, stride: i32, count
 const BLOCK = 512;
 /** A block of scratch memory has room for a vector store that starts at its last entry. */
 const SLOT = BLOCK + 16;
+/** Up to this length, setting up a vector loop for each row takes longer than a plain sum. */
+const SHORT_ROW = 24;
 /** A tile has this many rows, so that an operand stored by columns is read by whole cache lines. */
 const LEAST_TILE_ROWS = 32;
 /** Columns of such an operand that stay in the cache together, even a power of two apart. */
@@ -164,6 +166,14 @@ function layerLength(program: Program): i32 {
   return program.axis == DOWN ? (program.cols + 1) & ~1 : program.rows;
 }
 
+function sumShortRows<T>(sums: usize, values: usize, rows: i32, cols: i32): void {
+  for (let row = 0, i = 0; row < rows; row++) {
+    let sum: f64 = 0;
+    for (const end = i + cols; i < end; i++) sum += <f64>read<T>(values, i);
+    write<f64>(sums, row, sum);
+  }
+}
+
 function foldInto<T>(program: Program, block: Block, task: i32, values: usize): void {
   const fold = program.fold;
   const rows = block.rows;
@@ -172,6 +182,10 @@ function foldInto<T>(program: Program, block: Block, task: i32, values: usize): 
     foldRun<T>(fold, at<f64>(program.partials, task), values, 1, rows * cols);
   } else if (program.axis == ACROSS) {
     const first = (block.col / program.tileCols) * program.rows + block.row;
+    if (fold == SUM && program.cols <= SHORT_ROW) {
+      sumShortRows<T>(at<f64>(program.partials, first), values, rows, cols);
+      return;
+    }
     for (let row = 0; row < rows; row++)
       foldRun<T>(fold, at<f64>(program.partials, first + row), at<T>(values, row * cols), 1, cols);
   } else {
