@@ -81,6 +81,8 @@ export interface Plan {
   flopsAsWritten: number;
   /** The most that the steps' results hold at one time. */
   peakBytes: number;
+  /** With `analyze: true`, if a guess failed: what went wrong. The steps are those that ran instead. */
+  failedGuesses?: string[];
 }
 
 /** The planner notes what is unusual; this adds the ordinary grounds for a format and a back end. */
@@ -125,5 +127,6 @@ export function planData(program: Program, labels: Labels, measured?: readonly n
     flops: steps.reduce((sum, { flops }) => sum + flops, 0),
     flopsAsWritten: Math.round(program.flopsAsWritten),
     peakBytes: Math.round(program.peakBytes),
+    ...(program.failedGuesses && { failedGuesses: [...program.failedGuesses] }),
   };
 }

@@ -39,6 +39,7 @@ export function planText(program: Program, labels: Labels, { steps }: Plan): str
   if (program.steps.length === 0) return [...lines, 'nothing to compute'].join('\n');
   if (lines.length === 1) lines[0] += `      ${totals(program)}`;
   else lines.push(totals(program));
+  for (const failure of program.failedGuesses ?? []) lines.push(`failed guess: ${failure}`);
   lines.push(`rewrites: ${program.rules.join(', ') || 'none'}`, '');
 
   const rows = program.steps.slice(0, MOST_STEPS_SHOWN).map((step, index) => {

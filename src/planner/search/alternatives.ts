@@ -12,6 +12,7 @@ import type { Pricer } from '../physical/cost.js';
 import { ABOUT_OPERANDS } from '../program.js';
 import {
   addUp,
+  residualGuess,
   takePart,
   transposeOf,
   type ExpressionTable,
@@ -228,7 +229,9 @@ export class Enumerator {
   /** The written alternatives come first, and so win a tie. */
   alternativesFor(expression: Expression): readonly Alternative[] {
     if (!expression.alternatives) {
-      const all = [...expression.written, ...this.derive(expression)];
+      const all = [...expression.written, ...this.derive(expression)].filter(
+        (way) => !way.residual || this.mayGuess(residualGuess(way)),
+      );
       expression.alternatives = expression.written.length > 0 ? this.trusted(expression, all) : all;
       this.budget -= all.length;
     }

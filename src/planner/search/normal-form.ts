@@ -56,6 +56,11 @@ export interface Alternative {
   readonly isDominatedBy?: Expression;
 }
 
+/** A large residual rules out its identity in the whole formula. */
+export function residualGuess({ rule }: Alternative): string {
+  return rule ?? 'residual';
+}
+
 export class Expression {
   /** Its transpose. It stays undefined where elements do not commute. */
   transposed: Expression | undefined = undefined;

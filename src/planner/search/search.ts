@@ -12,7 +12,7 @@ import { ABOUT_OPERANDS, mayGuess, type PlanOptions } from '../program.js';
 import { Enumerator, StepPricer } from './alternatives.js';
 import { roundingCheck } from './checks.js';
 import { extract, type Decision, type Demand } from './extraction.js';
-import { ExpressionTable, type Expression } from './normal-form.js';
+import { ExpressionTable, residualGuess, type Expression } from './normal-form.js';
 import { Normalization } from './normalize.js';
 
 /** Alternatives that any search may make, and the written flops that pay for one more. */
@@ -170,7 +170,7 @@ class Search {
     if (alternative.byHalves) rewriter.facts.declare(BY_HALVES, node, true);
     if (alternative.residual) {
       const residual = rewriter.adopt(alternative.residual(node, inputs));
-      this.addCheck(ABOUT_OPERANDS, residual, [node, ...inputs], 'zero');
+      this.addCheck(residualGuess(alternative), residual, [node, ...inputs], 'zero');
     }
     return node;
   }
