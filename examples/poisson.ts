@@ -49,7 +49,7 @@ report('CG', () => cg(A, f));
 report('CG, incomplete Cholesky', () => cg(A, f, { preconditioner: 'incomplete' }));
 report('direct', () => ({ x: A.solve(f).eval() }));
 
-// The lowest modes of a square drum are the largest of the inverse, which is never formed.
-const { values } = eigsh(A.inverse(), 4);
-const modes = Array.from(values.toTypedArray(), (value) => (1 / value / Math.PI ** 2).toFixed(3));
+// The lowest modes of a square drum.
+const { values } = eigsh(A, 4, { which: 'smallest' });
+const modes = Array.from(values.toTypedArray(), (value) => (value / Math.PI ** 2).toFixed(3));
 console.log(`\nlowest eigenvalues / π²: ${modes.join(', ')} (2, 5, 5 and 8 in the limit)`);

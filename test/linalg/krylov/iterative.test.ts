@@ -419,9 +419,9 @@ describeWithData('steps on the public matrices', () => {
     it('are at most 1.3 times as many', async () => {
       const source = `
 import inspect, json, numpy as np, scipy.io, scipy.sparse.linalg as solvers
-def steps(name, file):
+def steps(name, file, wave):
     A = scipy.io.mmread(file + '.mtx').tocsr()
-    b = A @ np.sin(np.arange(A.shape[1]))
+    b = A @ np.sin(wave * np.arange(A.shape[1]))
     if name == 'lsqr':
         return solvers.lsqr(A, b, atol=0, btol=1e-8, conlim=0, iter_lim=9999)[2]
     solve, calls = getattr(solvers, name), []
@@ -430,11 +430,14 @@ def steps(name, file):
         options.update(restart=50, callback_type='pr_norm')
     assert solve(A, b, callback=lambda _: calls.append(1), **options)[1] == 0
     return len(calls)
-print(json.dumps([steps(*case) for case in ${JSON.stringify(cases)}]))`;
+print(json.dumps([sum(steps(*case, wave) for wave in (1, 2, 3)) for case in ${JSON.stringify(cases)}]))`;
       const expected = JSON.parse(runPython(source, dataPath('matrices')));
       for (const [i, [name, file]] of cases.entries()) {
         const A = await readMatrix(dataPath(`matrices/${file}.mtx`));
-        const { steps } = solvers[name](A, A.matmul(vector(range(A.cols, (j) => Math.sin(j)))));
+        // A residual that dips near the tolerance makes one count a matter of rounding.
+        const steps = [1, 2, 3]
+          .map((wave) => A.matmul(vector(range(A.cols, (j) => Math.sin(wave * j)))))
+          .reduce((sum, b) => sum + solvers[name](A, b).steps, 0);
         expect(steps, `${name} on ${file}`).toBeLessThanOrEqual(1.3 * expected[i]);
       }
     });
