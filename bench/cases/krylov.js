@@ -37,7 +37,7 @@ const shifted = (A, by) => A.add(eye(A.rows).scale(by));
 
 /** Entries at random places, in rows that get lighter as a term matrix's do. */
 function scattered(rows, cols, count) {
-  const places = (high, seed) => randint(count, 1, { low: 0, high, seed }).toTypedArray();
+  const places = (high, seed) => randint(count, 1, 0, high, { seed }).toTypedArray();
   const values = rand(count, 1, { seed: 3 }).toTypedArray();
   const A = sparse({ shape: [rows, cols], rows: places(rows, 1), cols: places(cols, 2), values });
   return diag(Array.from({ length: rows }, (_, i) => (i + 10) ** -0.25)).matmul(A);

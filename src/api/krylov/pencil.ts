@@ -3,6 +3,7 @@ import { DTypeError, OptionError, ShapeError, SingularMatrixError } from '../../
 import { apply, cast } from '../../graph/build.js';
 import { describe } from '../../graph/formula.js';
 import { leaf, type Node } from '../../graph/node.js';
+import { nonFinite } from '../../linalg/condition/estimate.js';
 import type { Diagonalize } from '../../linalg/krylov/projection.js';
 import {
   factorNear,
@@ -77,13 +78,15 @@ export function inRows(node: Node, type: ElementType): Node {
     : apply('toFormat', [converted], { format: 'csr' });
 }
 
-export function factorRows(
+export function* factorRows(
   space: Space,
   rows: Node,
   name: Node,
   mayBeDefinite: boolean,
 ): Task<Inverse> {
-  return space.factor(valueOf(rows) as Compressed, name, mayBeDefinite);
+  const inverse = yield* space.factor(valueOf(rows) as Compressed, name, mayBeDefinite);
+  if (Number.isNaN(inverse.rcond)) throw nonFinite('shift and factor', name);
+  return inverse;
 }
 
 /** A and M by rows, to be shifted and factored. */
