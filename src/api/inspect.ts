@@ -7,9 +7,11 @@ import type { Node } from '../graph/node.js';
 import { wantsAccelerator } from '../planner/physical/placement.js';
 import type { Program } from '../planner/program.js';
 import { runSync } from '../task.js';
+import { unplannedOrder } from './eager.js';
 import { requireOneOf, type RunOptions } from './options.js';
 import { prepare, programOf, requireRunOptions } from './prepare.js';
 import { runPrepared } from './run.js';
+import { stagesFor } from './stages.js';
 
 /** Options of `plan()`. */
 export interface PlanOptions extends RunOptions {
@@ -42,6 +44,18 @@ function inspect(nodes: readonly Node[], options: PlanOptions): [Program, Labels
   return [program, labels, planData(program, labels, analyze ? measured : undefined)];
 }
 
+/** A last line for a formula that `eval()` does not run as this one plan. */
+function shortcutFor(nodes: readonly Node[], options: ExplainOptions): string {
+  if (options.analyze) return '';
+  const stages = stagesFor(nodes, options).length;
+  if (stages > 0)
+    return `\n\nA formula this long runs in up to ${stages + 1} stages, each with a plan of its own.`;
+  const hasOptions = Object.keys(options).some((name) => name !== 'format');
+  return hasOptions || !unplannedOrder(nodes)?.length
+    ? ''
+    : '\n\nWithout options, eval() skips this plan: a formula this small runs at once, as written.';
+}
+
 export function planNodes(nodes: readonly Node[], options: PlanOptions = {}): Plan {
   requireRunOptions(options, 'async', 'analyze');
   return inspect(nodes, options)[2];
@@ -55,5 +69,6 @@ export function explainNodes(nodes: readonly Node[], options: ExplainOptions = {
     'dot',
   ] as const);
   const inspected = inspect(nodes, options);
-  return format === 'text' ? planText(...inspected) : planDiagram(...inspected, format);
+  if (format !== 'text') return planDiagram(...inspected, format);
+  return planText(...inspected) + shortcutFor(nodes, options);
 }

@@ -19,6 +19,7 @@ import {
   type Job,
   type Prepared,
 } from './prepare.js';
+import { runStages } from './stages.js';
 
 /** A device's fault gets one more try, with a plan that avoids it. */
 function* runPlan(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
@@ -59,6 +60,7 @@ export function* runPrepared(
 
 function* evaluation(nodes: readonly Node[], options: RunOptions, isAsync: boolean): Task<void> {
   options.signal?.throwIfAborted();
+  yield* runStages(nodes, options, isAsync, runPrepared);
   const pending = nodes.filter(({ value }) => !value);
   if (pending.length > 0) yield* runPrepared(prepare(pending, options, isAsync), options);
 }

@@ -15,6 +15,8 @@ import {
 } from 'matplan';
 import { describe, expect, it, vi } from 'vitest';
 import { evaluateEagerly } from '../../src/backends/js/eager/evaluate.js';
+import { postOrder } from '../../src/graph/traverse.js';
+import { stagesOf } from '../../src/planner/physical/stages.js';
 import { planProgram } from '../../src/planner/planner.js';
 import { execute } from '../../src/scheduler/execute.js';
 import { general } from '../support/planned.js';
@@ -222,7 +224,95 @@ describe('a loop', () => {
   });
 });
 
+/** The bytes of the distinct arrays that a matrix keeps alive. */
+function bytesHeld(result) {
+  const arrays = new Set(postOrder([result.share()]).map(({ value }) => value?.values));
+  return [...arrays].reduce((sum, values) => sum + (values?.byteLength ?? 0), 0);
+}
+
+describe('a loop that reads nothing', () => {
+  const [X, y] = [general(90, 80), general(90, 70)];
+  function descend(passes, finish = (W) => W) {
+    let W = zeros(80, 70);
+    for (let i = 0; i < passes; i++)
+      W = finish(W.sub(X.T.matmul(X.matmul(W).tanh().sub(y)).scale(0.1 / (i + 1))));
+    return W;
+  }
+
+  it('shares a few plans among its passes, with or without waiting', async () => {
+    const expected = descend(200, (W) => W.eval());
+    const W = descend(200);
+    expect(W.explain()).toMatch(/in up to \d+ stages/);
+    const { plans, steps } = counted(() => W.eval());
+    expect(plans).toBeLessThanOrEqual(10);
+    expect(steps).toBeLessThanOrEqual(200 * 6);
+    expect(W.allClose(expected)).toBe(true);
+    expect((await descend(200).evalAsync()).allClose(expected)).toBe(true);
+  });
+
+  it('filters with no plan', () => {
+    const { runs, nodes } = kalman(300, false);
+    expect(runs).toBe(0);
+    expect(nodes).toBeLessThan(300 * 40);
+  });
+
+  it('does not form a low-rank sum that is only applied to a vector', () => {
+    let [H, wanted] = [zeros(5000, 5000), 0];
+    for (let i = 0; i < 100; i++) {
+      const u = general(5000, 1);
+      H = H.add(u.matmul(u.T));
+      wanted += u.sum() ** 2;
+    }
+    const product = H.matmul(ones(5000, 1));
+    expect(stagesOf([product.share()])).toEqual([]);
+    expect(product.sum() / wanted).toBeCloseTo(1, 10);
+    expect(H.format).toBe('pending');
+  });
+
+  const fresh = () => matrix(new Float64Array(250_000).fill(1), { shape: [500, 500] });
+  it.each([
+    ['a sum', (total) => total.add(fresh())],
+    ['a sum of pending terms', (total) => fresh().T.scale(2).sub(1).add(total)],
+    [
+      'a sum with lazy side results',
+      (total) => (total.sum({ lazy: true }), total.add(fresh().abs())),
+    ],
+    ['a sum that is read twice', (total) => total.add(total).scale(0.5).add(fresh())],
+  ])('holds little memory in %s', (_, step) => {
+    let total = zeros(500, 500);
+    for (let i = 0; i < 50; i++) {
+      total = step(total);
+      expect(bytesHeld(total)).toBeLessThan(36e6);
+    }
+    expect(total.sum()).toBe(50 * 250_000);
+  });
+
+  it('keeps an error for the read, and leaves a pinned chain pending', () => {
+    let [failing, pinned] = [ones(500, 500).inverse(), fresh().on('cpu')];
+    const { runs } = repeat(40, () => {
+      const term = fresh();
+      [failing, pinned] = [failing.add(term), pinned.add(term)];
+    });
+    expect(runs).toBeLessThanOrEqual(1);
+    expect(() => failing.sum()).toThrow(SingularMatrixError);
+    expect(pinned.sum()).toBe(41 * 250_000);
+  });
+
+  it('does not hold a node for every pass', () => {
+    let x = vector([0, 1]);
+    for (let i = 0; i < 60_000; i++) x = x.add(1);
+    expect(postOrder([x.share()]).length).toBeLessThan(40_000);
+    expect(x.toArray()).toEqual([[60_000], [60_001]]);
+  });
+});
+
 describe('explain', () => {
+  it('says when no plan runs', () => {
+    expect(general(3).inverse().explain()).toContain('runs at once');
+    expect(general(3).inverse().explain({ backend: 'cpu' })).not.toContain('runs at once');
+    expect(general(99).inverse().explain()).not.toContain('runs at once');
+  });
+
   it('letters only an identity I', () => {
     const sum = Array.from({ length: 12 }, () => general(70)).reduce((a, b) => a.add(b));
     expect(sum.explain()).toContain('G + H + J + K');

@@ -11,6 +11,7 @@ import type { DType } from '../../storage/dtype.js';
 import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
 import { unborrowed, zeroDense, type Format, type Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
+import { relieve, WEIGHED_BYTES } from '../backlog.js';
 import { placements, requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
 import { valueOf } from '../run.js';
@@ -61,6 +62,7 @@ export abstract class MatrixCore<D extends DType> {
     this.held = node;
     this.draft = undefined;
     this.grid = NO_GRID;
+    if (node.load > WEIGHED_BYTES) relieve(node);
   }
 
   /** The number of rows. */
