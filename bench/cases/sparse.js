@@ -80,7 +80,7 @@ function linearity(name, formula) {
 export default [
   {
     name: 'sparse, CSR × vector, five-point stencil, 1M rows',
-    targets: [{ against: 'SciPy', atLeast: 1 }],
+    targets: [{ against: 'SciPy', atLeast: 1.6 }],
     contenders() {
       const { arrays, x, A, vector } = problem(1000, 1000);
       return [contender(() => A.matmul(vector).eval(), entries), scipy(arrays, x, 'A @ x')];
@@ -89,7 +89,7 @@ export default [
   {
     // Both stop at the same residual, and their answers agree only if they took the same steps.
     name: 'sparse, CG steps, five-point stencil, 1M rows',
-    targets: [{ against: 'SciPy', atLeast: 1.5 }],
+    targets: [{ against: 'SciPy', atLeast: 2.2 }],
     contenders() {
       const { arrays, x, A, vector } = problem(1000, 1000);
       const b = A.matmul(vector).eval();

@@ -69,7 +69,7 @@ export abstract class MatrixSolving<D extends DType> extends MatrixCore<D> {
 
   /**
    * The lower triangular L for which A = L·Lᴴ. Evaluating throws a `NotPositiveDefiniteError`
-   * unless the matrix is symmetric (Hermitian) and positive definite.
+   * unless the matrix is symmetric (Hermitian) and positive definite. It is sparse if A is.
    *
    * @example
    * matrix([[4, 2], [2, 10]]).cholesky(); // [[2, 0], [1, 3]]
