@@ -29,6 +29,7 @@ const cases = {
   'double-transpose': [() => A.T.T.matmul(B), () => A.T.matmul(B.T)],
   'zero-product': [() => A.matmul(O), () => withNaN.matmul(O)],
   'zero-sum': [() => A.add(O), () => O.sub(A)],
+  'broadcast-to-product': [() => S.sub(x.T).matmul(U), () => A.sub(x.T).matmul(U)],
   'drop-identity': [
     () => A.matmul(eye(n).toFormat('dense')),
     () => withNaN.matmul(eye(n).toFormat('dense')),
