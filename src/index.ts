@@ -69,12 +69,16 @@ export type {
 } from './api/linear-systems.js';
 export type {
   EigenDecomposition,
+  EighOptions,
   QrDecomposition,
   QrOptions,
   RankOptions,
+  SchurDecomposition,
   SingularValueDecomposition,
   SvdOptions,
 } from './api/matrix/spectral.js';
+export { lyapunov, riccati, sylvester } from './api/equations.js';
+export type { EquationOptions, SolutionOf } from './api/equations.js';
 
 // Sparse matrices and iterative solvers
 export { fromCompressedArrays } from './api/builders/compressed-arrays.js';

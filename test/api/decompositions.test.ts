@@ -15,6 +15,7 @@ const results = {
   eigvalsh: (A) => A.add(A.T).eigvalsh(),
   eig: (A) => A.eig().vectors,
   eigvals: (A) => A.eigvals(),
+  schur: (A) => A.schur().T,
   pinv: (A) => A.pinv(),
   solve: (A) => A.slice([0, A.rows], [1, A.cols]).solve(ones(A.rows, 1)),
 };
@@ -146,7 +147,6 @@ it('refuses bad shapes, types and options when the node is built', () => {
   expect(() => A.eig()).toThrow(/square.*A \(3×2\).*svd\(\)/);
   expect(() => A.eigvalsh()).toThrow(ShapeError);
   expect(() => A.solve(ones(2, 1))).toThrow(ShapeError);
-  expect(() => ones(2, 2, { dtype: 'complex128' }).eig()).toThrow(DTypeError);
   expect(() => A.qr({ pivoting: 'yes' })).toThrow(OptionError);
   expect(() => A.rank({ tolerance: NaN })).toThrow(OptionError);
 });

@@ -1,17 +1,25 @@
 // QR, the SVD and eigenvalues, and what follows from them.
-import { OptionError } from '../../errors.js';
+import { DTypeError, OptionError } from '../../errors.js';
 import { adjoint, apply, cast, matmul, slice } from '../../graph/build.js';
+import { requireSameShape, requireSquare } from '../../graph/checks.js';
+import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
-import { requireFloating, type SpectralPart } from '../../graph/operators/factorisation.js';
+import type { SpectralPart } from '../../graph/operators/factorisation.js';
+import type { Routine } from '../../graph/operators/matfun.js';
 import { rankTolerance, singularValues } from '../../graph/operators/svd.js';
+import { pencilVectors, standardForm } from '../../linalg/eigen/pencil.js';
+import { logarithm, squareRoot } from '../../linalg/matfun/principal.js';
+import { float64 } from '../../storage/builtin-types.js';
 import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
+import { promote, realTypeOf } from '../../storage/promotion.js';
 import { shown } from '../arguments.js';
-import { identity, inField } from '../operands.js';
+import { identity } from '../operands.js';
 import { requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
 import type { LazyOptions, Reduced } from '../reductions.js';
+import { floatingOperands, requireOnlyOption, runRoutine } from '../routines.js';
 import { evaluateNodes } from '../run.js';
-import { MatrixCore } from './core.js';
+import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
 
 /** Options of `qr()`. */
@@ -56,6 +64,27 @@ export interface EigenDecomposition<Value extends DType = 'float64', Vector exte
   vectors: Matrix<Vector>;
 }
 
+/** Options of `eigh()` and `eigvalsh()`. */
+export interface EighOptions {
+  /**
+   * The mass matrix of A·v = λ·M·v. Evaluation throws a `NotPositiveDefiniteError` unless it is
+   * positive definite. It is complex only if A is, and the results have A's dtype. Default: the
+   * identity.
+   */
+  M?: Matrix<DType>;
+}
+
+/** A = Q·T·Qᴴ */
+export interface SchurDecomposition<D extends DType = 'float64'> {
+  /** Orthogonal, or unitary. */
+  Q: Matrix<D>;
+  /**
+   * Upper triangular, with the eigenvalues on its diagonal. If it is real, each complex pair
+   * a ± i·√(−b·c) has a diagonal block [[a, b], [c, a]].
+   */
+  T: Matrix<D>;
+}
+
 /** Options of `rank()`, `pinv()` and `nullSpace()`. */
 export interface RankOptions {
   /**
@@ -79,6 +108,34 @@ function cutoff(operation: string, a: Node, options: RankOptions = {}): { tolera
   throw new OptionError(
     `${operation}: the tolerance must be a number from 0 up, not ${shown(tolerance)}.`,
   );
+}
+
+function hermitianPairs(
+  operation: 'eigh' | 'eigvalsh',
+  operand: Node,
+  options?: EighOptions,
+): [values: Node, vectors: Node] {
+  requireOnlyOption(operation, options, 'M');
+  const [a] = floatingOperands(operation, operand);
+  requireSquare(operation, a, 'Use svd() for any other shape.');
+  const m =
+    options?.M === undefined
+      ? undefined
+      : floatingOperands(operation, nodeOf(`${operation}: M`, options.M), a)[0];
+  if (m) requireSameShape(operation, a, m);
+  if (m && m.type.kind !== a.type.kind) {
+    throw new DTypeError(
+      `${operation}: M is complex, so convert ${describe(a)} with astype('complex128').`,
+    );
+  }
+  // The standard form is not rounded to float32.
+  const standard = m ? runRoutine(standardForm, [a, m], promote(a.type, float64)) : a;
+  const factors = apply('eigh', [standard], { vectors: operation === 'eigh' });
+  const vectors = part(factors, 'eigenvectors');
+  return [
+    cast(part(factors, 'values'), realTypeOf(a.type)),
+    m ? runRoutine(pencilVectors, [vectors, m], a.type) : vectors,
+  ];
 }
 
 /** Orthogonal factorisations. They are lazy, and a matrix keeps them until it is edited. */
@@ -128,26 +185,36 @@ export abstract class MatrixSpectral<D extends DType> extends MatrixCore<D> {
   /**
    * The real eigenvalues and orthonormal eigenvectors of a symmetric or Hermitian matrix.
    * Evaluation throws a `ShapeError` if the matrix is further from that than rounding explains.
+   * With `M` it solves A·v = λ·M·v, and the vectors are orthonormal in M: Vᴴ·M·V = I.
    *
    * @example
    * matrix([[2, 1], [1, 2]]).eigh().values.toArray(); // [[1], [3]]
+   * diag([2, 12]).eigh({ M: diag([2, 4]) }).values.toArray(); // [[1], [3]]
    */
-  eigh(): EigenDecomposition<RealOf<FieldOf<D>>, FieldOf<D>> {
-    const factors = apply('eigh', [this.floating('eigh')], { vectors: true });
-    return {
-      values: this.derive(part(factors, 'values')),
-      vectors: this.derive(part(factors, 'eigenvectors')),
-    };
+  eigh(options?: EighOptions): EigenDecomposition<RealOf<FieldOf<D>>, FieldOf<D>> {
+    const [values, vectors] = hermitianPairs('eigh', this.share(), options);
+    return { values: this.derive(values), vectors: this.derive(vectors) };
   }
 
   /** The values of `eigh()` alone, which cost less. */
-  eigvalsh(): Matrix<RealOf<FieldOf<D>>> {
-    const factors = apply('eigh', [this.floating('eigvalsh')], { vectors: false });
-    return this.derive(part(factors, 'values'));
+  eigvalsh(options?: EighOptions): Matrix<RealOf<FieldOf<D>>> {
+    return this.derive(hermitianPairs('eigvalsh', this.share(), options)[0]);
   }
 
   /**
-   * The eigenvalues and right eigenvectors of any real square matrix. Both are complex.
+   * The Schur decomposition A = Q·T·Qᴴ of a square matrix. A real matrix has real factors.
+   *
+   * @example
+   * const { Q, T } = matrix([[1, 2], [3, 2]]).schur();
+   * T.diagonal(); // the eigenvalues, −1 and 4
+   */
+  schur(): SchurDecomposition<FieldOf<D>> {
+    const factors = apply('schur', [this.floating('schur')], {});
+    return { Q: this.derive(part(factors, 'Q')), T: this.derive(part(factors, 'T')) };
+  }
+
+  /**
+   * The eigenvalues and right eigenvectors of any square matrix. Both are complex.
    *
    * @example
    * matrix([[0, -1], [1, 0]]).eig().values.get(1, 0); // { re: 0, im: 1 }
@@ -164,6 +231,30 @@ export abstract class MatrixSpectral<D extends DType> extends MatrixCore<D> {
   eigvals(): Matrix<'complex128'> {
     const factors = apply('eig', [this.floating('eigvals')], { vectors: false });
     return this.derive(part(factors, 'values'));
+  }
+
+  /**
+   * The principal square root: the X with X·X = A whose eigenvalues have no negative real part.
+   * Evaluating throws a `DTypeError` if the matrix is real and that X is not. `sqrt()` is the root
+   * of each entry.
+   *
+   * @example
+   * matrix([[4, 5], [0, 9]]).sqrtm(); // [[2, 1], [0, 3]]
+   */
+  sqrtm(): Matrix<FieldOf<D>> {
+    return this.principal(squareRoot, 'sqrt');
+  }
+
+  /**
+   * The principal logarithm: the X with `X.expm()` = A whose eigenvalues have imaginary parts in
+   * (−π, π]. Evaluating throws a `DTypeError` if the matrix is real and that X is not, and a
+   * `SingularMatrixError` if there is none. `log()` is the logarithm of each entry.
+   *
+   * @example
+   * matrix([[1, 1], [0, 1]]).logm(); // [[0, 1], [0, 0]]
+   */
+  logm(): Matrix<FieldOf<D>> {
+    return this.principal(logarithm, 'log');
   }
 
   /**
@@ -214,10 +305,14 @@ export abstract class MatrixSpectral<D extends DType> extends MatrixCore<D> {
     return this.derive(slice(v, 0, rank, a.cols, a.cols - rank));
   }
 
+  private principal(routine: Routine, entrywise: string): Matrix<FieldOf<D>> {
+    const a = this.floating(routine.name);
+    requireSquare(routine.name, a, `Use ${entrywise}() for that of each entry.`);
+    return this.derive(runRoutine(routine, [a]));
+  }
+
   private floating(operation: string): Node {
-    const a = inField(this.share());
-    requireFloating(operation, a);
-    return a;
+    return floatingOperands(operation, this.share())[0];
   }
 }
 

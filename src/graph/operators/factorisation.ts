@@ -9,10 +9,11 @@ import { signature, sizeOf, type Operator, type OperatorTable } from '../operato
 import type { OpParams } from './index.js';
 
 /** `S` is the diagonal matrix of the `values`. */
-export type SpectralPart = 'values' | 'U' | 'S' | 'V' | 'eigenvectors' | 'generalEigenvectors';
+export type SpectralPart =
+  'values' | 'U' | 'S' | 'V' | 'eigenvectors' | 'generalEigenvectors' | 'Q' | 'T';
 
 export interface FactorisationParams {
-  /** One of the matrices that an `svd`, `eigh` or `eig` holds. */
+  /** One of the matrices that an `svd`, `eigh`, `eig` or `schur` holds. */
   spectralPart: { part: SpectralPart };
 }
 
@@ -65,6 +66,8 @@ const IS_ORTHOGONAL: Record<SpectralPart, boolean> = {
   V: true,
   eigenvectors: true,
   generalEigenvectors: false,
+  Q: true,
+  T: false,
 };
 
 export const factorisationOperators: OperatorTable<FactorisationParams> = {

@@ -1,7 +1,8 @@
 // Balancing (Parlett and Reinsch, 1969): a similarity by a permutation and powers of two, so free
 // of rounding, that shrinks the norm.
 import type { Task } from '../../task.js';
-import { column, eachColumn, indices, type Columns } from '../householder/columns.js';
+import { column, eachColumn, indices, sizeAt, type Columns } from '../householder/columns.js';
+import { copyOf, zerosLike, type Workspace } from '../householder/workspace.js';
 
 const MOST_PASSES = 100;
 /** A row and column are rescaled only if that shrinks their norms to this share. */
@@ -13,52 +14,60 @@ export interface Balancing {
   /** Row i of the balanced matrix is row `order[i]` of the original, divided by `scales[i]`. */
   readonly order: readonly number[];
   readonly scales: Float64Array;
+  /** The eigenvalues outside these rows are exactly the diagonal entries. */
+  readonly first: number;
+  readonly end: number;
+}
+
+export function isScaled({ scales }: Balancing): boolean {
+  return scales.some((factor) => factor !== 1);
 }
 
 /**
- * Removes from `core`, one after another, each row (or column, as the strides say) with no
- * off-diagonal entry inside `core`: its diagonal entry is an eigenvalue. Returns them in that
- * order.
+ * Removes from `core`, one after another, each row (or column) with no off-diagonal entry inside
+ * `core`: its diagonal entry is an eigenvalue. Returns them in that order.
  */
-function* isolateEigenvalues(
-  a: Columns,
-  core: Set<number>,
-  lineStride: number,
-  stride: number,
-): Task<number[]> {
+function* isolateEigenvalues(a: Columns, core: Set<number>, byRows: boolean): Task<number[]> {
   const lines = [...core];
-  const links = new Int32Array(a.rows);
   const hasLink = (line: number, other: number): boolean =>
-    line !== other && a.values[line * lineStride + other * stride] !== 0;
-  for (const line of lines) {
-    for (const other of lines) if (hasLink(line, other)) links[line]++;
-    yield;
-  }
-  const isolated = lines.filter((line) => links[line] === 0);
-  for (const gone of isolated) {
-    core.delete(gone);
-    for (const line of lines) if (hasLink(line, gone) && --links[line] === 0) isolated.push(line);
+    line !== other && (byRows ? sizeAt(a, line, other) : sizeAt(a, other, line)) !== 0;
+  // Each line is searched only up to its first link, and again when that one has gone.
+  const links = new Int32Array(a.rows);
+  const isolated: number[] = [];
+  for (let count = -1; count < isolated.length;) {
+    count = isolated.length;
+    for (const line of core) {
+      let at = links[line];
+      while (at < lines.length && !(hasLink(line, lines[at]) && core.has(lines[at]))) at++;
+      links[line] = at;
+      if (at < lines.length) continue;
+      isolated.push(line);
+      core.delete(line);
+    }
     yield;
   }
   return isolated;
 }
 
-function* permute(a: Columns, order: readonly number[]): Task<void> {
+function* permute(space: Workspace, a: Columns, order: readonly number[]): Task<void> {
   if (order.every((line, i) => line === i)) return;
-  const original = { ...a, values: a.values.slice() };
+  const original = yield* copyOf(space, a);
+  const { width } = a;
   yield* eachColumn(a, (target, col) => {
     const source = column(original, order[col]);
-    for (let row = 0; row < order.length; row++) target[row] = source[order[row]];
+    for (let part = 0; part < width; part++) {
+      for (let i = 0; i < a.rows; i++) target[i * width + part] = source[order[i] * width + part];
+    }
   });
 }
 
 /** The 1-norms of part of column i and of row i. */
-function weights({ values, stride }: Columns, i: number, first: number, end: number): number[] {
+function weights(a: Columns, i: number, first: number, end: number): number[] {
   let [ofColumn, ofRow] = [0, 0];
   // With the diagonal counted, a nearly triangular matrix is left alone, which spares its vectors.
   for (let k = first; k < end; k++) {
-    ofColumn += Math.abs(values[i * stride + k]);
-    ofRow += Math.abs(values[k * stride + i]);
+    ofColumn += sizeAt(a, k, i);
+    ofRow += sizeAt(a, i, k);
   }
   return [ofColumn, ofRow];
 }
@@ -76,13 +85,13 @@ function balancingFactor(a: Columns, i: number, first: number, end: number): num
  * Balances A in place (LAPACK gebal). Eigenvalues that a permutation isolates move to the corners
  * and stay exact; the rest is scaled if `mayScale`.
  */
-export function* balance(a: Columns, mayScale: boolean): Task<Balancing> {
-  const { values, stride, rows } = a;
+export function* balance(space: Workspace, a: Columns, mayScale: boolean): Task<Balancing> {
+  const { values, stride, rows, width } = a;
   const core = new Set(indices(rows));
-  const bottom = yield* isolateEigenvalues(a, core, 1, stride);
-  const top = yield* isolateEigenvalues(a, core, stride, 1);
+  const bottom = yield* isolateEigenvalues(a, core, true);
+  const top = yield* isolateEigenvalues(a, core, false);
   const order = [...top, ...core, ...bottom.reverse()];
-  yield* permute(a, order);
+  yield* permute(space, a, order);
 
   const scales = new Float64Array(rows).fill(1);
   const [first, end] = [top.length, top.length + core.size];
@@ -96,11 +105,36 @@ export function* balance(a: Columns, mayScale: boolean): Task<Balancing> {
       isSettled = false;
       scales[i] = total;
       for (let k = 0; k < rows; k++) {
-        if (k === i) continue;
-        values[i * stride + k] *= factor;
-        values[k * stride + i] /= factor;
+        for (let part = 0; part < width && k !== i; part++) {
+          values[i * stride + k * width + part] *= factor;
+          values[k * stride + i * width + part] /= factor;
+        }
       }
     }
   }
-  return { order, scales };
+  return { order, scales, first, end };
+}
+
+/**
+ * Takes X from the coordinates of a balanced matrix back to the original's (LAPACK gebak): its
+ * rows and, if they have a balancing too, its columns.
+ */
+export function* unbalanced(
+  space: Workspace,
+  x: Columns,
+  { order, scales }: Balancing,
+  ofColumns?: Balancing,
+): Task<Columns> {
+  const result = zerosLike(space, x);
+  const { rows, width } = x;
+  yield* eachColumn(x, (source, col) => {
+    const target = column(result, ofColumns?.order[col] ?? col);
+    const divisor = ofColumns?.scales[col] ?? 1;
+    for (let part = 0; part < width; part++) {
+      for (let i = 0; i < rows; i++) {
+        target[order[i] * width + part] = source[i * width + part] * (scales[i] / divisor);
+      }
+    }
+  });
+  return result;
 }

@@ -97,7 +97,22 @@ export function* hermitianSpectrum(
   return { values, right };
 }
 
-/** Works on a copy of A. Throws unless it is Hermitian to within √ε of its largest entry. */
+/** Symmetrizes the copy of an operand. Throws unless it is Hermitian to within √ε of its largest entry. */
+export function* requireHermitian(
+  a: Columns,
+  operand: Node,
+  operation: string,
+  wayOut = 'Pass (A + Aᴴ)/2 for such an A.',
+): Task<void> {
+  const place = yield* symmetrize(a, Math.sqrt(operand.type.epsilon) * largestOf(a.values));
+  if (!place) return;
+  throw new ShapeError(
+    `${operation} needs a ${a.width === 2 ? 'Hermitian' : 'symmetric'} matrix, but the entry at ${place} of ` +
+      `${describe(operand)} does not match its mirror image. ${wayOut}`,
+  );
+}
+
+/** Works on a copy of A. */
 export function* factorEigh(
   space: Workspace,
   node: Node<'eigh'>,
@@ -105,13 +120,7 @@ export function* factorEigh(
 ): Task<SpectrumFactors> {
   const a = yield* load(space, operand);
   const factor = yield* scaleIntoRange(a, node);
-  const place = yield* symmetrize(a, Math.sqrt(node.type.epsilon) * largestOf(a.values));
-  if (place) {
-    throw new ShapeError(
-      `eigh needs a ${a.width === 2 ? 'Hermitian' : 'symmetric'} matrix, but the entry at ${place} of ` +
-        `${describe(node.inputs[0])} does not match its mirror image. Use eig(), or pass (A + Aᴴ)/2.`,
-    );
-  }
+  yield* requireHermitian(a, node.inputs[0], 'eigh', 'Use eig(), or pass (A + Aᴴ)/2.');
   const { values, right } = yield* hermitianSpectrum(space, a, node.params.vectors, node);
   if (right) yield* fixSigns(right);
   const parts = {

@@ -1,16 +1,42 @@
-// The real Schur form of a Hessenberg matrix, and the eigenvectors of that form.
+// The Schur form of a real or complex Hessenberg matrix (LAPACK hseqr). A small matrix takes one
+// double-shift step at a time (Francis, 1961). A large one takes chains of small bulges and
+// aggressive early deflation (Braman, Byers and Mathias, 2002): both work in a window that fits
+// the cache, and three products carry the window's transformation to the rest.
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
 import type { Task } from '../../task.js';
+import { applyHessenbergQ } from '../householder/back-transform.js';
 import {
-  addMultiple,
+  block,
   column,
+  diagonalBlock,
+  entry,
   largestOf,
-  rotate,
-  scale,
+  put,
+  setEntry,
+  sizeAt,
+  strideFor,
   type Columns,
 } from '../householder/columns.js';
-import { numbers, type Workspace } from '../householder/workspace.js';
+import {
+  adjointOf,
+  copyOf,
+  numbers,
+  setIdentity,
+  type Similarity,
+  type Workspace,
+} from '../householder/workspace.js';
+import {
+  blockOrder,
+  eigenvaluesOfPair,
+  minus,
+  plus,
+  scaled,
+  sizeOf,
+  standardizePair,
+  swapBlocks,
+  times,
+} from './blocks.js';
 
 const MOST_STEPS_PER_VALUE = 300;
 /** After this many steps without a deflation, an exceptional shift breaks any cycle. */
@@ -19,181 +45,229 @@ const EXCEPTIONAL_SHIFT_PERIOD = 10;
  * A subdiagonal entry below this share of the largest entry is dropped, or a bulge would underflow.
  */
 const NEGLIGIBLE_SHARE = 1e-150;
+/** The order of the largest window. No larger block takes single steps. */
+const WINDOW = 96;
+/** Bulges in a chain. Three rows apart, they fill half a window and cross the other half. */
+const CHAIN = WINDOW / 6;
+/** Early deflation is tried again without a sweep if it took this share of its window. */
+const REPEAT_SHARE = 0.2;
+/** It stops looking after this many blocks in a row that have not converged. */
+const MOST_MISSES = 8;
 
-/** The eigenvalues of [[a, b], [c, d]], less d. If real, the second is the nearer to d. */
-function offsetsOfPair(a: number, b: number, c: number, d: number): [Complex, Complex] {
-  const half = (a - d) / 2;
-  const size = Math.abs(half) + Math.sqrt(Math.abs(b)) * Math.sqrt(Math.abs(c));
-  const unit = size === 0 ? 1 : 2 ** Math.round(Math.log2(size));
-  const discriminant = (half / unit) ** 2 + (b === 0 ? 0 : (b / unit) * (c / unit));
-  const root = unit * Math.sqrt(Math.abs(discriminant));
-  if (discriminant < 0)
-    return [
-      { re: half, im: root },
-      { re: half, im: -root },
-    ];
-  const far = half < 0 ? half - root : half + root;
-  return [
-    { re: far, im: 0 },
-    { re: far === 0 ? 0 : (-b / far) * c, im: 0 },
-  ];
+type Window = Required<Similarity>;
+
+/** The eigenvalues of a bulge: a conjugate pair or two real ones, unless the matrix is complex. */
+type Shifts = readonly Complex[];
+
+/** Writes the first column of (H − λ)(H − μ), for the block that starts in row k, to `bulge`. */
+function startBulge({ h, bulge }: Similarity, k: number, shifts: Shifts): void {
+  const corner = entry(h, k, k);
+  const [first, second] = [minus(corner, shifts[0]), minus(corner, shifts[1])];
+  const unit = 1 / (sizeOf(second) + sizeAt(h, k + 1, k) + Number.MIN_VALUE * 2 ** 52);
+  const below = scaled(entry(h, k + 1, k), unit);
+  const top = plus(times(first, scaled(second, unit)), times(below, entry(h, k, k + 1)));
+  const trace = plus(first, minus(entry(h, k + 1, k + 1), shifts[1]));
+  setEntry(bulge, 0, h.width, top);
+  setEntry(bulge, 1, h.width, times(below, trace));
+  setEntry(bulge, 2, h.width, times(below, entry(h, k + 2, k + 1)));
 }
 
-/**
- * Francis's double-shift QR iteration (LAPACK hseqr, by the method of lahqr). Returns the
- * eigenvalues, or undefined if it did not converge. Overwrites H. With Z, H becomes the real Schur
- * form and Z is multiplied by the transformation. A complex pair has a 2×2 block, and its member
- * with the positive imaginary part comes first.
- */
-export function* toSchur(space: Workspace, h: Columns, z?: Columns): Task<Complex[] | undefined> {
-  const { values, stride, rows: order } = h;
-  const at = (row: number, col: number): number => values[col * stride + row];
-  const size = (row: number, col: number): number => Math.abs(at(row, col));
-  const offsetsAt = (k: number): Complex[] =>
-    offsetsOfPair(at(k, k), at(k, k + 1), at(k + 1, k), at(k + 1, k + 1));
-  const floor = NEGLIGIBLE_SHARE * largestOf(values);
-  const eigenvalues = new Array<Complex>(order);
-  const bulge = numbers(space, 3);
+function shiftsFor(h: Columns, last: number, isExceptional: boolean): Shifts {
+  const size = sizeAt(h, last, last - 1) + sizeAt(h, last - 1, last - 2);
+  if (isExceptional) {
+    return [0.66, -0.66].map((im) => plus(entry(h, last, last), scaled({ re: 0.75, im }, size)));
+  }
+  const pair = eigenvaluesOfPair(h, last - 1);
+  return h.width === 1 && pair[0].im === 0 ? [pair[1], pair[1]] : pair;
+}
 
-  function isUnreduced(k: number): boolean {
-    const neighbours =
-      size(k - 1, k - 1) + size(k, k) ||
-      (k > 1 ? size(k - 1, k - 2) : 0) + (k + 1 < order ? size(k + 1, k) : 0);
-    return size(k, k - 1) > floor + Number.EPSILON * neighbours;
+class QrIteration {
+  private readonly floor: number;
+  /** A window, its transformation, a spare of that size, and a strip as long as the matrix. */
+  private readonly buffers: Float64Array[];
+
+  constructor(
+    private readonly space: Workspace,
+    private readonly whole: Similarity,
+  ) {
+    const { values, rows, width } = whole.h;
+    this.floor = NEGLIGIBLE_SHARE * largestOf(values);
+    const sides = space.isBlocked && rows > WINDOW ? [WINDOW, WINDOW, WINDOW, rows] : [];
+    this.buffers = sides.map((side) => numbers(space, (side + 8) * (WINDOW + 8) * width));
   }
 
-  /** A block with real eigenvalues is rotated to triangular form. */
-  function deflatePair(k: number): void {
-    const offsets = offsetsAt(k);
-    offsets.forEach(({ re, im }, i) => (eigenvalues[k + i] = { re: at(k + 1, k + 1) + re, im }));
-    if (!z || offsets[0].im !== 0) return;
-    const length = Math.hypot(offsets[0].re, at(k + 1, k));
-    const [cosine, sine] = [offsets[0].re / length, at(k + 1, k) / length];
-    for (let col = k; col < order; col++) {
-      const [upper, lower] = [at(k, col), at(k + 1, col)];
-      values[col * stride + k] = cosine * upper + sine * lower;
-      values[col * stride + k + 1] = cosine * lower - sine * upper;
+  /** Returns whether it converged. Without Z, only the diagonal blocks come out right. */
+  *run(target: Similarity): Task<boolean> {
+    const { h, z, bulge } = target;
+    for (let end = h.rows, steps = 0, lastEnd = end; end > 0;) {
+      const first = this.splitAbove(h, end);
+      if (end - first < 3) {
+        if (end - first === 2) standardizePair(this.space, target, first);
+        end = first;
+        continue;
+      }
+      steps = end < lastEnd ? 1 : steps + 1;
+      lastEnd = end;
+      if (steps > MOST_STEPS_PER_VALUE) return false;
+      const isExceptional = steps % EXCEPTIONAL_SHIFT_PERIOD === 0;
+      const active = z ? target : { h: diagonalBlock(h, first, end), bulge };
+      const [from, to] = z ? [first, end] : [0, end - first];
+      if (isExceptional || target !== this.whole || this.buffers.length === 0) {
+        startBulge(active, from, shiftsFor(h, end - 1, isExceptional));
+        this.space.chaseBulge(active, { from, to: to - 1, end: to, isNew: true, ahead: h.rows });
+        if (target === this.whole) yield;
+      } else if (to - from > WINDOW) {
+        yield* this.multishiftStep(active, from, to);
+      } else {
+        const window = yield* this.open(active, from, to);
+        if (!(yield* this.run(z ? window : { h: window.h, bulge }))) return false;
+        yield* this.close(active, from, window);
+      }
     }
-    rotate(h, k, cosine, sine);
-    rotate(z, k, cosine, sine);
-    values[k * stride + k + 1] = 0;
-    for (const i of [k, k + 1]) values[i * stride + i] = eigenvalues[i].re;
+    return true;
   }
 
-  /** The first column of (H − λ)(H − conj λ), for a shift λ from the block's end. */
-  function startBulge(first: number, last: number, isExceptional: boolean): void {
-    const subdiagonals = size(last, last - 1) + size(last - 1, last - 2);
-    const offset = isExceptional
-      ? { re: 0.75 * subdiagonals, im: 0.66 * subdiagonals }
-      : offsetsAt(last - 1)[1];
-    const shift = at(last, last) + offset.re;
-    const corner = at(first, first) - shift;
-    const unit = Math.abs(corner) + Math.abs(offset.im) + size(first + 1, first);
-    const offDiagonal = at(first + 1, first) / unit;
-    const squared = corner * (corner / unit) + offset.im * (offset.im / unit);
-    bulge[0] = squared + offDiagonal * at(first, first + 1);
-    bulge[1] = offDiagonal * (corner + (at(first + 1, first + 1) - shift));
-    bulge[2] = offDiagonal * at(first + 2, first + 1);
-  }
-
-  for (let last = order - 1, qrSteps = 0; last >= 0;) {
-    let first = last;
-    while (first > 0 && isUnreduced(first)) first--;
-    if (first > 0) values[(first - 1) * stride + first] = 0;
-    if (last - first < 2) {
-      if (first === last) eigenvalues[last] = { re: at(last, last), im: 0 };
-      else deflatePair(first);
-      last = first - 1;
-      qrSteps = 0;
-      continue;
+  /** The first row of the unreduced block that ends at `end`. Clears the entry beside it. */
+  private splitAbove(h: Columns, end: number): number {
+    for (let k = end - 1; k > 0; k--) {
+      const neighbours =
+        sizeAt(h, k - 1, k - 1) + sizeAt(h, k, k) ||
+        (k > 1 ? sizeAt(h, k - 1, k - 2) : 0) + (k + 1 < end ? sizeAt(h, k + 1, k) : 0);
+      if (sizeAt(h, k, k - 1) > this.floor + Number.EPSILON * neighbours) continue;
+      put(h, k, k - 1, complex128.zero);
+      return k;
     }
-    if (++qrSteps > MOST_STEPS_PER_VALUE) return undefined;
-    startBulge(first, last, qrSteps % EXCEPTIONAL_SHIFT_PERIOD === 0);
-    yield* space.francisStep(h, z, first, last + 1, bulge);
+    return 0;
+  }
+
+  private scratch(buffer: number, rows: number, cols = rows): Columns {
+    const { width } = this.whole.h;
+    return { rows, cols, width, stride: strideFor(rows, width), values: this.buffers[buffer] };
+  }
+
+  /** A copy of a diagonal block, with the identity for its Z. */
+  private *open({ h, bulge }: Similarity, first: number, end: number): Task<Window> {
+    const copy = yield* copyOf(
+      this.space,
+      diagonalBlock(h, first, end),
+      this.scratch(0, end - first),
+    );
+    return { h: copy, z: setIdentity(this.scratch(1, end - first)), bulge };
+  }
+
+  /** Copies a window back, and applies its transformation to the rest of H and to Z. */
+  private *close({ h, z }: Similarity, first: number, window: Window): Task<void> {
+    const order = window.h.rows;
+    const end = first + order;
+    yield* copyOf(this.space, window.h, diagonalBlock(h, first, end));
+    const adjoint = yield* adjointOf(this.space, window.z, this.scratch(2, order));
+    yield* this.transform(block(h, first, end, order, h.cols - end), adjoint, true);
+    yield* this.transform(block(h, 0, first, first, order), window.z);
+    if (z) yield* this.transform(block(z, 0, first, z.rows, order), window.z);
     yield;
   }
-  return eigenvalues;
-}
 
-/** A vector is scaled down when an entry passes this. */
-const LARGEST_ENTRY = 1e50;
-/** A pivot is never below this share of T's largest entry. */
-const SMALLEST_PIVOT_SHARE = 1e-120;
+  /** Overwrites A with A·U, or with U·A. */
+  private *transform(a: Columns, u: Columns, isFromLeft = false): Task<void> {
+    const copy = yield* copyOf(this.space, a, this.scratch(3, a.rows, a.cols));
+    yield* isFromLeft ? this.space.multiply(a, u, copy) : this.space.multiply(a, copy, u);
+  }
 
-const sub = (a: Complex, b: Complex): Complex => complex128.sub(a, b);
-const mul = (a: Complex, b: Complex): Complex => complex128.mul(a, b);
-const size = ({ re, im }: Complex): number => Math.abs(re) + Math.abs(im);
+  /** Early deflation, and then a sweep with the eigenvalues that it left as shifts (LAPACK laqr0). */
+  private *multishiftStep(target: Similarity, first: number, end: number): Task<void> {
+    const order = Math.min(WINDOW, 16 + (target.h.rows >> 4), end - first);
+    const window = yield* this.open(target, end - order, end);
+    const bulges: Shifts[] = [];
+    const deflated = order - (yield* this.deflateEarly(window, bulges));
+    if (deflated > 0) yield* this.close(target, end - order, window);
+    if (deflated > REPEAT_SHARE * order) return;
+    const length = Math.ceil(bulges.length / Math.ceil(bulges.length / CHAIN));
+    while (bulges.length > 0)
+      yield* this.sweep(target, first, end - deflated, bulges.splice(0, length));
+  }
 
-/**
- * Solves one or two equations with complete pivoting, raising tiny pivots (LAPACK laln2). Each is
- * given as its coefficients and then its right side.
- */
-function solveBlock(equations: Complex[][], smallestPivot: number): Complex[] {
-  const divide = (value: Complex, pivot: Complex): Complex =>
-    complex128.div(value, size(pivot) < smallestPivot ? { re: smallestPivot, im: 0 } : pivot);
-  if (equations.length === 1) return [divide(equations[0][1], equations[0][0])];
-  const weight = ([a, b]: Complex[]): number => Math.max(size(a), size(b));
-  const [upper, lower] = equations.sort((a, b) => weight(b) - weight(a));
-  const [pivot, other] = size(upper[0]) >= size(upper[1]) ? [0, 1] : [1, 0];
-  const factor = divide(lower[pivot], upper[pivot]);
-  const reduced = (i: number): Complex => sub(lower[i], mul(factor, upper[i]));
-  const second = divide(reduced(2), reduced(other));
-  const first = divide(sub(upper[2], mul(upper[other], second)), upper[pivot]);
-  return pivot === 0 ? [first, second] : [second, first];
-}
+  /**
+   * Aggressive early deflation (LAPACK laqr3). All of the window but its first row and column goes
+   * to Schur form, which spreads the one entry of that column into a spike. Each block whose part
+   * of the spike is negligible is an eigenvalue of the whole. Returns how many rows are left, in
+   * Hessenberg form again, and lists their eigenvalues in `bulges`.
+   */
+  private *deflateEarly(window: Window, bulges: Shifts[]): Task<number> {
+    const { space } = this;
+    const { h, z } = window;
+    const order = h.rows;
+    const link = entry(h, 1, 0);
+    put(h, 1, 0, complex128.zero);
+    if (!(yield* this.run(window))) return order;
 
-/**
- * Back substitution for one eigenvector. `parts` get its real part and, if it has one, its
- * imaginary part.
- */
-function substitute(
-  t: Columns,
-  eigenvalues: readonly Complex[],
-  index: number,
-  parts: readonly Float64Array[],
-  floor: number,
-): void {
-  const eigenvalue = eigenvalues[index];
-  const [re, im] = parts as (Float64Array | undefined)[] & [Float64Array];
-  const shifted = (row: number, col: number): Complex =>
-    sub({ re: t.values[col * t.stride + row], im: 0 }, row === col ? eigenvalue : complex128.zero);
-  const smallestPivot = Math.max(Number.EPSILON * size(eigenvalue), floor);
+    const blocks: number[] = [];
+    for (let k = 1; k < order; k += blockOrder(h, k)) blocks.push(blockOrder(h, k));
+    // Each block in turn, from the last up, is swapped down past those that have not converged.
+    const missed: number[] = [];
+    let [end, top, misses] = [order, order, 0];
+    let single: Complex | undefined;
+    for (const rows of blocks.reverse()) {
+      let k = (top -= rows);
+      const values = rows === 2 ? eigenvaluesOfPair(h, k) : [entry(h, k, k)];
+      for (let i = 0; i < missed.length && misses < MOST_MISSES; k += missed[i++]) {
+        if (!swapBlocks(space, window, k, rows, missed[i])) misses = MOST_MISSES;
+      }
+      const spike = sizeOf(link) * (sizeAt(z, 1, k) + sizeAt(z, 1, k + rows - 1));
+      if (
+        misses < MOST_MISSES &&
+        spike <= this.floor + Number.EPSILON * (sizeOf(values[0]) || sizeOf(link))
+      ) {
+        end = k;
+        misses = 0;
+        continue;
+      }
+      missed.push(rows);
+      misses++;
+      if (single && rows === 1) values.push(single);
+      if (rows === 1) single = single ? undefined : values[0];
+      if (values.length === 2) bulges.push(values);
+    }
+    if (end === order) return order;
 
-  let first = index;
-  let solved = im
-    ? [complex128.div(shifted(index + 1, index + 1), shifted(index + 1, index)), { re: -1, im: 0 }]
-    : [complex128.one];
-  for (;;) {
-    const largest = Math.max(...solved.map(size));
-    const shrink = largest > LARGEST_ENTRY ? 1 / largest : 1;
-    parts.forEach((x, part) => {
-      scale(x, shrink);
-      solved.forEach((value, i) => {
-        x[first + i] = shrink * (part ? value.im : value.re);
-        addMultiple(x, column(t, first + i, 0, first), -x[first + i]);
+    for (let k = 1; k < end; k++) put(h, k, 0, times(link, complex128.conj(entry(z, 1, k))));
+    const reduced = { ...h, heads: this.buffers[3].subarray(0, (order - 1) * h.width) };
+    yield* space.toHessenberg(reduced, false);
+    const q = setIdentity(this.scratch(2, order));
+    yield* applyHessenbergQ(space, reduced, q, true);
+    for (let col = 0; col + 2 < order; col++) column(h, col, col + 2).fill(0);
+    yield* this.transform(z, q);
+    return end;
+  }
+
+  /** Chases a chain of bulges from `first` to `end`, one window at a time (LAPACK laqr5). */
+  private *sweep(target: Similarity, first: number, end: number, bulges: Shifts[]): Task<void> {
+    for (let head = first; head < end;) {
+      const top = Math.max(first, head - 3 * bulges.length + 2);
+      const bottom = Math.min(end, top + WINDOW);
+      const next = bottom < end ? bottom - 3 : Infinity;
+      const window = yield* this.open(target, top, bottom);
+      const isNew = head === first;
+      bulges.forEach((shifts, ahead) => {
+        if (isNew) startBulge(window, 0, shifts);
+        const from = Math.max(first, head - 3 * ahead) - top;
+        const to = Math.min(end - 1, next - 3 * ahead) - top;
+        this.space.chaseBulge(window, { from, to, end: end - top, isNew, ahead });
       });
-    });
-    if (first === 0) return;
-    const block = eigenvalues[first - 1].im === 0 ? [first - 1] : [first - 2, first - 1];
-    const equations = block.map((row) => [
-      ...block.map((col) => shifted(row, col)),
-      { re: re[row], im: im?.[row] ?? 0 },
-    ]);
-    solved = solveBlock(equations, smallestPivot);
-    [first] = block;
+      yield* this.close(target, top, window);
+      head = next;
+    }
   }
 }
 
+export function similarity(space: Workspace, h: Columns, z?: Columns): Similarity {
+  return { h, z, bulge: numbers(space, 8) };
+}
+
 /**
- * The right eigenvectors of a real Schur form T (LAPACK trevc), written into X, which must be zero.
- * A complex pair has the real and imaginary parts of its first vector in two columns.
+ * Overwrites H with its Schur form, whose 2×2 blocks are standardised, and multiplies Z by the
+ * transformation. Without Z, only the diagonal blocks are right. Returns whether it converged.
  */
-export function* schurVectors(t: Columns, eigenvalues: readonly Complex[], x: Columns): Task<void> {
-  const floor = SMALLEST_PIVOT_SHARE * (largestOf(t.values) || 1);
-  for (const [index, { im }] of eigenvalues.entries()) {
-    if (im < 0) continue;
-    const parts = im > 0 ? [column(x, index), column(x, index + 1)] : [column(x, index)];
-    substitute(t, eigenvalues, index, parts, floor);
-    yield;
-  }
+export function toSchur(space: Workspace, h: Columns, z?: Columns): Task<boolean> {
+  const whole = similarity(space, h, z);
+  return new QrIteration(space, whole).run(whole);
 }

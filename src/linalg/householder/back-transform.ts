@@ -1,6 +1,7 @@
 // What the Hermitian eigenproblem and the SVD share: sorting the results of a real tridiagonal or
 // bidiagonal matrix, and transforming its vectors back to the original matrix's.
 import type { Node } from '../../graph/node.js';
+import type { SpectralPart } from '../../graph/operators/factorisation.js';
 import type { Complex } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { realTypeOf } from '../../storage/promotion.js';
@@ -9,6 +10,7 @@ import type { Task } from '../../task.js';
 import {
   below,
   column,
+  diagonalBlock,
   eachColumn,
   entryOf,
   indices,
@@ -44,7 +46,7 @@ export interface Spectrum {
 export type SpectrumFactors<Buffer = object> = Factors<
   Buffer,
   'spectrum',
-  { values: Buffer; U?: Buffer; V?: Buffer; eigenvectors?: Buffer; generalEigenvectors?: Buffer },
+  Partial<Record<SpectralPart, Buffer>>,
   Record<string, never>
 >;
 
@@ -123,7 +125,15 @@ export function unloadValues(
 
 /**
  * Overwrites C with Q·C, for reflectors packed below the first subdiagonal (LAPACK ormhr, ormtr).
+ * It costs less if C `isIdentity` (orghr).
  */
-export function* applyHessenbergQ(space: Workspace, q: Reflectors, c: Columns): Task<void> {
-  if (q.rows > 1) yield* space.applyQ({ ...below(q, 1), heads: q.heads }, below(c, 1));
+export function* applyHessenbergQ(
+  space: Workspace,
+  q: Reflectors,
+  c: Columns,
+  isIdentity = false,
+): Task<void> {
+  if (q.rows < 2) return;
+  const target = isIdentity ? diagonalBlock(c, 1, c.rows) : below(c, 1);
+  yield* space.applyQ({ ...below(q, 1), heads: q.heads }, target, false, isIdentity);
 }

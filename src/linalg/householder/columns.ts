@@ -41,6 +41,17 @@ export function below(a: Columns, skipped: number): Columns {
   return { ...a, rows: a.rows - skipped, values: a.values.subarray(skipped * a.width) };
 }
 
+/** A block that shares the matrix's memory. Its `values` run on past its last column. */
+export function block(a: Columns, row: number, col: number, rows: number, cols: number): Columns {
+  const { width, stride } = a;
+  return { rows, cols, width, stride, values: a.values.subarray(col * stride + row * width) };
+}
+
+/** The square block of the rows and columns from `first` to `end`. */
+export function diagonalBlock(a: Columns, first: number, end: number): Columns {
+  return block(a, first, first, end - first, end - first);
+}
+
 export function entryOf(x: Float64Array, index: number, width: number): Complex {
   return { re: x[index * width], im: width === 2 ? x[2 * index + 1] : 0 };
 }
@@ -51,7 +62,17 @@ export function setEntry(x: Float64Array, index: number, width: number, value: C
 }
 
 export function entry(a: Columns, row: number, col: number): Complex {
-  return entryOf(column(a, col), row, a.width);
+  return entryOf(a.values, (col * a.stride) / a.width + row, a.width);
+}
+
+export function put(a: Columns, row: number, col: number, value: Complex): void {
+  setEntry(a.values, (col * a.stride) / a.width + row, a.width, value);
+}
+
+/** |re| + |im| of an entry, which is as good as its modulus for a comparison (LAPACK cabs1). */
+export function sizeAt({ values, stride, width }: Columns, row: number, col: number): number {
+  const at = col * stride + row * width;
+  return Math.abs(values[at]) + (width === 2 ? Math.abs(values[at + 1]) : 0);
 }
 
 /** z / |z|, and 1 for zero. */

@@ -3,13 +3,15 @@
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf, type Op } from '../../graph/operators/index.js';
+import type { Routine } from '../../graph/operators/matfun.js';
 import type { Value } from '../../runtime/device.js';
 import type { Call, Offer, Request } from '../../runtime/kernel.js';
 import { widthOf, type FloatArray } from '../../storage/element-type.js';
 import { denseOf, type Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { denseTraffic } from '../cost.js';
-import type { Operand, Workspace } from './workspace.js';
+import type { Columns } from './columns.js';
+import { checkedLargest, load, unload, type Operand, type Workspace } from './workspace.js';
 
 export interface Driver {
   readonly name: string;
@@ -77,3 +79,32 @@ export function readingDriver<F extends Factors<object>>(
     },
   };
 }
+
+/** An algorithm from dense matrices to a dense matrix, which a `routine` node carries. */
+export interface DenseRoutine extends Routine {
+  /** The operands are finite copies, which it may overwrite. */
+  compute(space: Workspace, operands: Columns[], step: Node): Task<Columns>;
+}
+
+export const routineKernel: Driver = {
+  name: 'routine',
+  op: 'routine',
+  offer: ({ node }) => ({
+    name: (node as Node<'routine'>).params.routine.name,
+    takes: node.inputs.map(() => 'strided'),
+    gives: 'dense',
+    pace: 'vector',
+    ...costOf(node),
+  }),
+  *run({ node }, inputs, space) {
+    const operands: Columns[] = [];
+    for (const input of inputs) {
+      const operand = yield* load(space, input as Operand);
+      yield* checkedLargest(operand, node);
+      operands.push(operand);
+    }
+    const routine = (node as Node<'routine'>).params.routine as DenseRoutine;
+    const result = yield* routine.compute(space, operands, node);
+    return denseOf(node, space.bufferOf(yield* unload(space, result, node.type)));
+  },
+};

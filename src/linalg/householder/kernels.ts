@@ -1,10 +1,10 @@
 // Every kernel that is built on Householder reflectors. Each is declared beside its algorithm.
-import { eigKernel } from '../eigen/general.js';
+import { eigKernel, schurKernel } from '../eigen/general.js';
 import { eighKernel } from '../eigen/hermitian.js';
 import { leastSquaresKernels } from '../qr/least-squares.js';
 import { qrKernels } from '../qr/qr.js';
 import { svdKernel } from '../svd/svd.js';
-import type { Driver } from './driver.js';
+import { routineKernel, type Driver } from './driver.js';
 
 export const householderDrivers: readonly Driver[] = [
   ...qrKernels,
@@ -12,4 +12,6 @@ export const householderDrivers: readonly Driver[] = [
   svdKernel,
   eighKernel,
   eigKernel,
+  schurKernel,
+  routineKernel,
 ];

@@ -2,7 +2,7 @@
 // results in and out of it.
 import { ConvergenceError, NonFiniteError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
-import type { Node } from '../../graph/node.js';
+import { is, type Node } from '../../graph/node.js';
 import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
 import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
@@ -42,6 +42,8 @@ export type FloatKind = Float64ArrayConstructor | Float32ArrayConstructor;
 
 /** One kernel run's memory and computational routines. Every array passed in must come from it. */
 export interface Workspace {
+  /** Whether `multiply` is so much faster than plain loops that it is worth more flops. */
+  readonly isBlocked: boolean;
   /** Filled with zeros. */
   allocate(Kind: FloatKind, length: number): FloatArray;
   /** The array behind an operand's buffer, and the buffer behind an array from `allocate`. */
@@ -57,8 +59,13 @@ export interface Workspace {
     length: number,
     width: number,
   ): Task<unknown>;
-  /** C = A·B for real square matrices, if C starts as zero. */
-  multiply(c: Columns, a: Columns, b: Columns): Task<unknown>;
+  /** C = A·B, or C −= A·B if it `subtracts` (BLAS gemm). */
+  multiply(c: Columns, a: Columns, b: Columns, subtracts?: boolean): Task<unknown>;
+  /**
+   * Overwrites the lower triangle of a Hermitian A with L, where A = L·Lᴴ (LAPACK potrf). Returns
+   * the number of positive pivots.
+   */
+  factorCholesky(a: Columns): Task<number>;
   /**
    * Householder QR (LAPACK geqrf). Overwrites A with R and the reflectors. With an `order`, the
    * columns are pivoted by norm (geqp3) and `order` is permuted with them.
@@ -92,17 +99,33 @@ export interface Workspace {
    */
   diagonalize(band: Band, right: Columns, left?: Columns): Task<unknown>;
   /**
-   * One Francis double-shift QR step on rows `first` to `end` of a real Hessenberg matrix (the
-   * inner loop of LAPACK lahqr). `bulge` is the shift polynomial's first column. Overwrites it, H
-   * and Z; without Z, only the active block of H is updated.
+   * Chases a bulge down a Hessenberg matrix (the inner loop of LAPACK lahqr). For each k in the
+   * range, a reflector P on the three rows from k on clears column k − 1 below row k; H becomes
+   * P·H·P and Z becomes Z·P.
    */
-  francisStep(
-    h: Columns,
-    z: Columns | undefined,
-    first: number,
-    end: number,
-    bulge: Float64Array,
-  ): Task<unknown>;
+  chaseBulge(target: Similarity, chase: Chase): void;
+}
+
+/** A square matrix H under unitary similarities, which Z gathers. The two have the same stride. */
+export interface Similarity {
+  readonly h: Columns;
+  readonly z?: Columns;
+  /** Eight numbers, which start with the vector v of the latest reflector. */
+  readonly bulge: Float64Array;
+}
+
+export interface Chase {
+  readonly from: number;
+  readonly to: number;
+  /** Reflectors stop short of this row, so the last one has two entries. */
+  readonly end: number;
+  /** The first reflector is made from `bulge`, and not from a column of H. */
+  readonly isNew: boolean;
+  /**
+   * How many bulges went before this one, if Z was the identity until they did: it is then banded.
+   * Otherwise, the order of Z.
+   */
+  readonly ahead: number;
 }
 
 /** A matrix is scaled so that its largest entry lies between these, where squares are safe. */
@@ -125,10 +148,44 @@ export function zeros(space: Workspace, rows: number, cols: number, width = 1): 
   return { rows, cols, width, stride, values: numbers(space, stride * cols) };
 }
 
-export function identity(space: Workspace, order: number): Columns {
-  const a = zeros(space, order, order);
-  for (let i = 0; i < order; i++) a.values[i * (a.stride + 1)] = 1;
+/** Overwrites a matrix that has its memory to itself with the identity. */
+export function setIdentity(a: Columns): Columns {
+  a.values.fill(0, 0, a.cols * a.stride);
+  for (let i = 0; i < a.cols; i++) a.values[i * (a.stride + a.width)] = 1;
   return a;
+}
+
+export function zerosLike(space: Workspace, { rows, cols, width }: Columns): Columns {
+  return zeros(space, rows, cols, width);
+}
+
+export function identity(space: Workspace, order: number, width = 1): Columns {
+  return setIdentity(zeros(space, order, order, width));
+}
+
+/** Overwrites the target with A. */
+export function* copyOf(space: Workspace, a: Columns, target = zerosLike(space, a)): Task<Columns> {
+  const source = { values: a.values, lineStride: a.stride / a.width, entryStride: 1 };
+  yield* space.copy(target.values, target.stride, source, a.cols, a.rows, a.width);
+  return target;
+}
+
+/** Overwrites a target that has its memory to itself with Aᴴ. */
+export function* adjointOf(
+  space: Workspace,
+  a: Columns,
+  target = zeros(space, a.cols, a.rows, a.width),
+): Task<Columns> {
+  const source = { values: a.values, lineStride: 1, entryStride: a.stride / a.width };
+  yield* space.copy(target.values, target.stride, source, a.rows, a.cols, a.width);
+  conjugate(target);
+  return target;
+}
+
+export function* productOf(space: Workspace, a: Columns, b: Columns): Task<Columns> {
+  const c = zeros(space, a.rows, b.cols, a.width);
+  yield* space.multiply(c, a, b);
+  return c;
 }
 
 /** A, with room for the heads of `count` reflectors. */
@@ -176,11 +233,14 @@ export function* checkedLargest(a: Columns, step: Node): Task<number> {
   return requireFinite(largest, step);
 }
 
-function purposeOf({ op, inputs }: Node): string {
+function purposeOf(step: Node): string {
+  const { op, inputs } = step;
+  if (is(step, 'routine')) return `${step.params.routine.name}(${inputs.map(describe).join(', ')})`;
   const purposes: Partial<Record<Node['op'], string>> = {
     qr: 'the QR factorisation of',
     eig: 'the eigenvalues of',
     eigh: 'the eigenvalues of',
+    schur: 'the Schur form of',
     leastSquaresFactor: 'a least-squares solution for',
   };
   return `${purposes[op] ?? 'the singular values of'} ${describe(inputs[0])}`;

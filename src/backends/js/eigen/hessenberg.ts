@@ -1,6 +1,6 @@
 // Unblocked reduction to Hessenberg form, and the QR step on that form.
-import { column, type Columns } from '../../../linalg/householder/columns.js';
-import type { Reflectors } from '../../../linalg/householder/workspace.js';
+import { column } from '../../../linalg/householder/columns.js';
+import type { Chase, Reflectors, Similarity } from '../../../linalg/householder/workspace.js';
 import type { Task } from '../../../task.js';
 import { eliminate, makeReflector, reflectColumns, reflectRows } from '../householder/reflector.js';
 
@@ -13,26 +13,26 @@ export function* toHessenberg(a: Reflectors, isHermitian: boolean): Task<void> {
   }
 }
 
-/**
- * Chases one double-shift bulge from `first` to `end` (as in LAPACK lahqr). Overwrites H, Z and
- * `bulge`.
- */
-export function* francisStep(
-  h: Columns,
-  z: Columns | undefined,
-  first: number,
-  end: number,
-  bulge: Float64Array,
-): Task<void> {
-  for (let k = first; k + 1 < end; k++) {
-    const x = k === first ? bulge : column(h, k - 1, k, Math.min(end, k + 3));
-    const v = makeReflector(x, 1);
-    x.fill(0, 1);
-    const top = z ? 0 : first;
-    reflectTriples(h.values, k * (h.stride + 1), 1, h.stride, (z ? h.cols : end) - k, v);
-    reflectTriples(h.values, k * h.stride + top, h.stride, 1, Math.min(end, k + 4) - top, v);
-    if (z) reflectTriples(z.values, k * z.stride, z.stride, 1, z.rows, v);
-    if (k % 256 === 255) yield;
+/** `Workspace.chaseBulge` has the contract. */
+export function chaseBulge({ h, z, bulge }: Similarity, { from, to, end, isNew }: Chase): void {
+  const { rows: order, stride, width } = h;
+  for (let k = from; k < to; k++) {
+    const last = Math.min(end, k + 3);
+    const isGiven = isNew && k === from;
+    const x = isGiven ? bulge.subarray(0, (last - k) * width) : column(h, k - 1, k, last);
+    const v = makeReflector(x, width);
+    x.fill(0, width);
+    bulge.set(v);
+    const [col, rows] = [Math.max(0, k - Number(isGiven)), Math.min(order, k + 4)];
+    if (width === 2) {
+      reflectColumns({ ...h, rows: last }, v, k, col);
+      reflectRows({ ...h, rows }, v, 0, k);
+      if (z) reflectRows(z, v, 0, k);
+    } else {
+      reflectTriples(h.values, col * stride + k, 1, stride, order - col, v);
+      reflectTriples(h.values, k * stride, stride, 1, rows, v);
+      if (z) reflectTriples(z.values, k * stride, stride, 1, order, v);
+    }
   }
 }
 

@@ -9,13 +9,15 @@ import {
 } from '../../../linalg/householder/columns.js';
 import { householderDrivers } from '../../../linalg/householder/kernels.js';
 import type { Workspace } from '../../../linalg/householder/workspace.js';
+import { viewOf } from '../../../linalg/solve/views.js';
 import { bandQr } from '../../../linalg/svd/bidiagonal.js';
 import type { HostValue } from '../../../runtime/device.js';
 import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
-import { complex128 } from '../../../storage/builtin-types.js';
+import { complex128, float64 } from '../../../storage/builtin-types.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import type { Task } from '../../../task.js';
-import { francisStep, toHessenberg } from '../eigen/hessenberg.js';
+import { factorCholesky } from '../cholesky/factor.js';
+import { chaseBulge, toHessenberg } from '../eigen/hessenberg.js';
 import { applyQ, factorQr } from '../qr/factor.js';
 import { toBidiagonal } from '../svd/bidiagonal.js';
 
@@ -23,6 +25,7 @@ import { toBidiagonal } from '../svd/bidiagonal.js';
 const COPY_BAND = 16;
 
 export const hostWorkspace: Workspace = {
+  isBlocked: false,
   allocate: (Kind, length) => new Kind(length),
   arrayOf: (buffer) => buffer as FloatArray,
   bufferOf: (array) => array,
@@ -40,13 +43,22 @@ export const hostWorkspace: Workspace = {
       if (end % 256 === 0 || length > 4096) yield;
     }
   },
-  *multiply(c, a, b) {
+  *multiply(c, a, b, subtracts) {
+    const sign = subtracts ? -1 : 1;
     for (let col = 0; col < c.cols; col++) {
-      column(b, col).forEach((weight, i) => {
-        if (weight !== 0) addMultiple(column(c, col), column(a, i), weight);
-      });
+      const target = column(c, col);
+      if (!subtracts) target.fill(0);
+      for (let i = 0; i < a.cols; i++) {
+        const { re, im } = entry(b, i, col);
+        if (re !== 0 || im !== 0) addMultiple(target, column(a, i), sign * re, sign * im);
+      }
       yield;
     }
+  },
+  factorCholesky({ rows, cols, values, stride, width }) {
+    // Read row by row, the matrix is its transpose.
+    const type = width === 2 ? complex128 : float64;
+    return factorCholesky(viewOf({ type, rows, cols }, values, 0, stride / width));
   },
   *solveTriangular(r, b, isAdjoint) {
     const { cols: order, width } = r;
@@ -69,7 +81,7 @@ export const hostWorkspace: Workspace = {
   applyQ,
   toHessenberg,
   toBidiagonal,
-  francisStep,
+  chaseBulge,
 };
 
 export const householderKernels: readonly Kernel[] = [

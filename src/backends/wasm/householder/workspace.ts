@@ -5,16 +5,21 @@ import { householderDrivers } from '../../../linalg/householder/kernels.js';
 import {
   numbers,
   type Band,
+  type Chase,
+  type Similarity,
   type FloatKind,
   type Reflectors,
   type StridedLines,
   type Workspace,
 } from '../../../linalg/householder/workspace.js';
+import { CONJUGATED, LOWER, UPPER } from '../../../linalg/solve/trsm-flags.js';
 import { bandQr } from '../../../linalg/svd/bidiagonal.js';
 import type { Kernel } from '../../../runtime/kernel.js';
 import type { FloatArray } from '../../../storage/element-type.js';
-import type { Task } from '../../../task.js';
+import { runSync, type Task } from '../../../task.js';
 import { hostWorkspace } from '../../js/householder/workspace.js';
+import { ACCUMULATE } from '../assembly/matmul/flags.js';
+import { COMPLEX128, FLOAT64 } from '../assembly/runtime/precision.js';
 import type { ArrayKind, Block } from '../runtime/block.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
@@ -26,11 +31,21 @@ function place({ values, stride }: Columns): [address: number, stride: number] {
   return [values.byteOffset, stride];
 }
 
+/** Like `place`, with a stride that counts entries. */
+function lines({ values, stride, width }: Columns): [address: number, stride: number] {
+  return [values.byteOffset, stride / width];
+}
+
+function precisionOf({ width }: Columns): number {
+  return width === 2 ? COMPLEX128 : FLOAT64;
+}
+
 function packed(a: Reflectors, cols = a.cols) {
   return [...place(a), a.rows, cols, a.width, a.heads.byteOffset] as const;
 }
 
 export class HeapWorkspace implements Workspace {
+  readonly isBlocked = true;
   private readonly blocks = new Map<FloatArray, Block>();
 
   constructor(private readonly heap: Heap) {}
@@ -66,20 +81,18 @@ export class HeapWorkspace implements Workspace {
     return this.heap.call('copyView', 8 * width, ...to, ...from, lines, length);
   }
 
-  multiply(c: Columns, a: Columns, b: Columns): Task<unknown> {
+  multiply(c: Columns, a: Columns, b: Columns, subtracts = false): Task<unknown> {
+    // Read row by row, each matrix is its transpose.
+    const views = [...lines(c), ...lines(b), 1, ...lines(a), 1] as const;
     const sizes = [c.cols, c.rows, a.cols] as const;
-    return this.heap.call(
-      'product',
-      0,
-      ...place(c),
-      ...place(b),
-      1,
-      ...place(a),
-      1,
-      ...sizes,
-      1,
-      0,
-    );
+    const mode: [alpha: number, flags: number] = subtracts ? [-1, ACCUMULATE] : [1, 0];
+    return c.width === 2
+      ? this.heap.call('complexProduct', ...views, ...sizes, ...mode)
+      : this.heap.call('product', FLOAT64, ...views, ...sizes, ...mode);
+  }
+
+  factorCholesky(a: Columns): Task<number> {
+    return this.heap.call('choleskyFactor', precisionOf(a), ...lines(a), a.rows);
   }
 
   factorQr(a: Reflectors, order?: Float64Array): Task<unknown> {
@@ -93,14 +106,17 @@ export class HeapWorkspace implements Workspace {
   }
 
   *solveTriangular(r: Columns, b: Columns, isAdjoint: boolean): Task<unknown> {
-    if (r.width === 2) return yield* hostWorkspace.solveTriangular(r, b, isAdjoint);
-    const [order, { cols }] = [r.cols, b];
-    const rows = numbers(this, order * cols);
-    const ofB = { values: b.values, lineStride: 1, entryStride: b.stride };
-    yield* this.copy(rows, cols, ofB, order, cols, 1);
-    yield* this.heap.call('qrSolve', ...place(r), order, rows.byteOffset, cols, Number(isAdjoint));
+    const [order, { cols, width }] = [r.cols, b];
+    const rows = numbers(this, order * cols * width);
+    const ofB = { values: b.values, lineStride: 1, entryStride: b.stride / width };
+    yield* this.copy(rows, cols * width, ofB, order, cols, width);
+    const [address, stride] = lines(r);
+    const strides: [number, number] = isAdjoint ? [stride, 1] : [1, stride];
+    const flags = isAdjoint ? LOWER | (width === 2 ? CONJUGATED : 0) : UPPER;
+    const system = [rows.byteOffset, cols, order, cols, flags] as const;
+    yield* this.heap.call('triangleSolve', precisionOf(r), address, ...strides, ...system);
     const ofRows = { values: rows, lineStride: 1, entryStride: cols };
-    return yield* this.copy(b.values, b.stride, ofRows, cols, order, 1);
+    return yield* this.copy(b.values, b.stride, ofRows, cols, order, width);
   }
 
   toHessenberg(a: Reflectors, isHermitian: boolean): Task<unknown> {
@@ -124,15 +140,28 @@ export class HeapWorkspace implements Workspace {
     );
   }
 
-  francisStep(
-    h: Columns,
-    z: Columns | undefined,
-    first: number,
-    end: number,
-    bulge: Float64Array,
-  ): Task<unknown> {
-    const matrices = [h.values.byteOffset, z?.values.byteOffset ?? 0, h.stride, h.rows] as const;
-    return this.heap.call('hessenbergFrancisStep', ...matrices, first, end, bulge.byteOffset);
+  chaseBulge({ h, z, bulge }: Similarity, { from, to, end, isNew, ahead }: Chase): void {
+    const { heap } = this;
+    const { handsOver } = heap;
+    // A chase takes less time than a message to a worker would.
+    heap.handsOver = false;
+    runSync(
+      heap.call(
+        'hessenbergChase',
+        h.values.byteOffset,
+        z?.values.byteOffset ?? 0,
+        h.stride,
+        h.rows,
+        h.width,
+        bulge.byteOffset,
+        from,
+        to,
+        end,
+        Number(isNew),
+        ahead,
+      ),
+    );
+    heap.handsOver = handsOver;
   }
 }
 

@@ -1,7 +1,7 @@
 // Matrices are float64 and held column by column; `width` is 2 where they are complex.
 import { openPanel } from '../householder/panel';
 import { divideAndConquer } from './divide-and-conquer';
-import { francisStep } from './francis';
+import { chaseBulge } from './francis';
 import { reduceToHessenberg } from './hessenberg';
 
 /** LAPACK gehrd, or sytrd and hetrd if A `isHermitian`. */
@@ -19,16 +19,20 @@ export function hessenbergReduce(
   matrix.close();
 }
 
-export function hessenbergFrancisStep(
+export function hessenbergChase(
   h: usize,
   z: usize,
   stride: i32,
   order: i32,
-  first: i32,
+  width: i32,
+  v: usize,
+  from: i32,
+  to: i32,
   end: i32,
-  bulge: usize,
+  isNew: bool,
+  ahead: i32,
 ): void {
-  francisStep(h, z, stride, order, first, end, bulge);
+  chaseBulge(h, z, stride, order, width, v, from, to, end, isNew, ahead);
 }
 
 /**

@@ -1,131 +1,152 @@
-// One double-shift QR step on a column-major Hessenberg matrix (Francis, 1961). The bulge is chased
-// through a small window, and the threads then apply its reflectors to the rest.
-import { copyRun, makeReflector } from '../householder/reflector';
-import { allocate, create, destroy, release } from '../runtime/memory';
-import { parallelFor } from '../runtime/parallel';
-import { at, divideUp, multiplyAdd, read, write } from '../runtime/simd';
-import { clear } from '../vector/real';
+// The inner loop of the QR algorithm (Francis, 1961): reflectors of three entries chase a bulge
+// down a column-major Hessenberg matrix. The driver, linalg/eigen/schur.ts, keeps the matrix small
+// enough for the cache.
+import { makeReflector } from '../householder/reflector';
+import { at, multiplyAdd, read, write } from '../runtime/simd';
+import { timesI } from '../vector/complex';
 
-/** Positions that the bulge moves before the rows and columns outside its window are updated. */
-const CHASE_STEPS = 32;
-/** Rows or columns in one task of that update. */
-const CHASE_TASK_LINES = 64;
+/** A reflector is made without rescaling if its sum of squares is above this. */
+const SMALLEST_SQUARES = 1e-180;
 
-/** Reflectors of three entries, each one place further down than the last. */
-@unmanaged
-class BulgeChase {
-  h: usize;
-  z: usize;
-  stride: i32;
-  /** The rows and columns of H that are kept up to date. */
-  top: i32;
-  order: i32;
-  end: i32;
-  first: i32;
-  count: i32;
-  reflectors: usize;
+function loadPair(x: usize, step: usize): v128 {
+  return v128.load64_lane(x + step, v128.load64_zero(x), 1);
+}
+
+function storePair(x: usize, step: usize, pair: v128): void {
+  v128.store64_lane(x, pair, 0);
+  v128.store64_lane(x + step, pair, 1);
 }
 
 /**
- * Reflects `count` triples. The members of one lie `gap` bytes apart, and the triples `step` bytes.
+ * Reflects `count` real triples, two at a time. A triple has its members at 0, `gap` and `farGap`
+ * bytes, and the triples lie `step` bytes apart.
  */
-function reflectTriples(x: usize, gap: usize, step: usize, count: i32, v: usize): void {
+function reflectTriples(
+  x: usize,
+  gap: usize,
+  farGap: usize,
+  step: usize,
+  count: i32,
+  v: usize,
+): void {
   const v0 = v128.load64_splat(v);
   const v1 = v128.load64_splat(v, 8);
   const v2 = v128.load64_splat(v, 16);
-  // The last reflector has two entries, and there may be no third line.
-  const farGap = read<f64>(v, 2) == 0 ? gap : 2 * gap;
-  for (; step == 8 && count >= 2; count -= 2, x += 16) {
+  const n0 = f64x2.neg(v0);
+  const n1 = f64x2.neg(v1);
+  const n2 = f64x2.neg(v2);
+  if (step == 8) {
+    for (; count >= 2; count -= 2, x += 16) {
+      const x0 = v128.load(x);
+      const x1 = v128.load(x + gap);
+      const x2 = v128.load(x + farGap);
+      const sum = multiplyAdd<f64>(n2, x2, multiplyAdd<f64>(n1, x1, f64x2.mul(n0, x0)));
+      v128.store(x + farGap, multiplyAdd<f64>(sum, v2, x2));
+      v128.store(x + gap, multiplyAdd<f64>(sum, v1, x1));
+      v128.store(x, multiplyAdd<f64>(sum, v0, x0));
+    }
+  }
+  for (; count > 0; count -= 2, x += 2 * step) {
+    // A last triple fills both lanes.
+    if (count == 1) step = 0;
+    const x0 = loadPair(x, step);
+    const x1 = loadPair(x + gap, step);
+    const x2 = loadPair(x + farGap, step);
+    const sum = multiplyAdd<f64>(n2, x2, multiplyAdd<f64>(n1, x1, f64x2.mul(n0, x0)));
+    storePair(x + farGap, step, multiplyAdd<f64>(sum, v2, x2));
+    storePair(x + gap, step, multiplyAdd<f64>(sum, v1, x1));
+    storePair(x, step, multiplyAdd<f64>(sum, v0, x0));
+  }
+}
+
+/** The same for complex triples. Those that are part of a row are reflected along conj(v). */
+function reflectComplexTriples(
+  x: usize,
+  gap: usize,
+  farGap: usize,
+  step: usize,
+  count: i32,
+  v: usize,
+): void {
+  const sign = f64x2.splat(step == 16 ? 1 : -1);
+  const re0 = v128.load64_splat(v);
+  const im0 = v128.load64_splat(v, 8);
+  const re1 = v128.load64_splat(v, 16);
+  const im1 = v128.load64_splat(v, 24);
+  const re2 = v128.load64_splat(v, 32);
+  const im2 = v128.load64_splat(v, 40);
+  // Multiplying the swapped parts by this multiplies the number by ±i.
+  const turn = timesI(sign);
+  for (; count > 0; count--, x += step) {
     const x0 = v128.load(x);
     const x1 = v128.load(x + gap);
     const x2 = v128.load(x + farGap);
-    const sum = f64x2.neg(multiplyAdd<f64>(v2, x2, multiplyAdd<f64>(v1, x1, f64x2.mul(v0, x0))));
-    v128.store(x + farGap, multiplyAdd<f64>(sum, v2, x2));
-    v128.store(x + gap, multiplyAdd<f64>(sum, v1, x1));
-    v128.store(x, multiplyAdd<f64>(sum, v0, x0));
-  }
-  const w0 = load<f64>(v);
-  const w1 = load<f64>(v, 8);
-  const w2 = load<f64>(v, 16);
-  for (; count > 0; count--, x += step) {
-    const x0 = load<f64>(x);
-    const x1 = load<f64>(x + gap);
-    const x2 = load<f64>(x + farGap);
-    const sum = w0 * x0 + w1 * x1 + w2 * x2;
-    store<f64>(x + farGap, x2 - sum * w2);
-    store<f64>(x + gap, x1 - sum * w1);
-    store<f64>(x, x0 - sum * w0);
+    const byReal = multiplyAdd<f64>(re2, x2, multiplyAdd<f64>(re1, x1, f64x2.mul(re0, x0)));
+    const byImaginary = multiplyAdd<f64>(im2, x2, multiplyAdd<f64>(im1, x1, f64x2.mul(im0, x0)));
+    const dot = multiplyAdd<f64>(turn, f64x2.shuffle(byImaginary, byImaginary, 1, 0), byReal);
+    const turned = f64x2.mul(turn, f64x2.shuffle(dot, dot, 1, 0));
+    const sum = f64x2.neg(dot);
+    v128.store(x + farGap, multiplyAdd<f64>(turned, im2, multiplyAdd<f64>(sum, re2, x2)));
+    v128.store(x + gap, multiplyAdd<f64>(turned, im1, multiplyAdd<f64>(sum, re1, x1)));
+    v128.store(x, multiplyAdd<f64>(turned, im0, multiplyAdd<f64>(sum, re0, x0)));
   }
 }
 
-/** One past the rows and columns that the chase's reflectors mix. */
-function windowEnd(chase: BulgeChase): i32 {
-  return min(chase.end, chase.first + chase.count + 2);
-}
-
-/** Applies the window's reflectors to one task's rows of Z, and to its rows and columns of H. */
-function applyOutsideWindow(chase: BulgeChase, task: i32): void {
-  const line = (<usize>chase.stride) << 3;
-  const from = chase.top + task * CHASE_TASK_LINES;
-  const to = min(chase.order, from + CHASE_TASK_LINES);
-  const firstCol = max(from, windowEnd(chase));
-  for (let i = 0; i < chase.count; i++) {
-    const v = at<f64>(chase.reflectors, 3 * i);
-    const k = chase.first + i;
-    const rows = k * chase.stride + from;
-    reflectTriples(at<f64>(chase.h, rows), line, 8, min(to, chase.first) - from, v);
-    reflectTriples(at<f64>(chase.h, firstCol * chase.stride + k), 8, line, to - firstCol, v);
-    if (chase.z) reflectTriples(at<f64>(chase.z, rows), line, 8, to - from, v);
+/** Overwrites x, three entries, with its reflector's v. Returns the entry that is left of x. */
+function toReflector(x: usize, width: i32): v128 {
+  const first = load<f64>(x);
+  const tailSquares = read<f64>(x, 1) * read<f64>(x, 1) + read<f64>(x, 2) * read<f64>(x, 2);
+  if (width == 1 && tailSquares > SMALLEST_SQUARES) {
+    const norm = copysign(sqrt(first * first + tailSquares), first);
+    const scale = 1 / sqrt(norm * (norm + first));
+    store<f64>(x, (norm + first) * scale);
+    write<f64>(x, 1, read<f64>(x, 1) * scale);
+    write<f64>(x, 2, read<f64>(x, 2) * scale);
+    return f64x2.splat(-norm);
   }
+  const head = at<f64>(x, 6);
+  makeReflector(x, 3 * width, width, head);
+  const left = v128.load(x);
+  for (let i = 0; i < width; i++) write<f64>(x, i, read<f64>(head, i));
+  return left;
 }
 
-/** Moves the bulge through the window. `x` is the column that the first reflector clears. */
-function chaseBulge(chase: BulgeChase, x: usize): usize {
-  const line = (<usize>chase.stride) << 3;
-  for (let i = 0; i < chase.count; i++) {
-    const v = at<f64>(chase.reflectors, 3 * i);
-    const k = chase.first + i;
-    const length = min(3, chase.end - k);
-    write<f64>(v, 2, 0);
-    makeReflector(x, length, 1, v);
-    copyRun(v + 8, x + 8, length - 1);
-    clear<f64>(x + 8, length - 1);
-    const column = at<f64>(chase.h, k * chase.stride);
-    reflectTriples(at<f64>(column, k), 8, line, windowEnd(chase) - k, v);
-    reflectTriples(at<f64>(column, chase.first), line, 8, min(chase.end, k + 4) - chase.first, v);
-    x = at<f64>(column, k + 1);
-  }
-  return x;
-}
-
-/**
- * Chases one bulge from `first` to `end` (the inner loop of LAPACK lahqr). `bulge` is the shift
- * polynomial's first column. Overwrites it, H and Z; without Z, only that block of H is updated.
- */
-export function francisStep(
+/** `Workspace.chaseBulge` has the contract. H and Z have one stride and order. */
+export function chaseBulge(
   h: usize,
   z: usize,
   stride: i32,
   order: i32,
-  first: i32,
+  width: i32,
+  v: usize,
+  from: i32,
+  to: i32,
   end: i32,
-  bulge: usize,
+  isNew: bool,
+  ahead: i32,
 ): void {
-  const chase = create<BulgeChase>();
-  chase.h = h;
-  chase.z = z;
-  chase.stride = stride;
-  chase.top = z ? 0 : first;
-  chase.order = z ? order : end;
-  chase.end = end;
-  chase.reflectors = allocate<f64>(3, CHASE_STEPS);
-  const lines = chase.order - chase.top;
-  for (chase.first = first; chase.first + 1 < end; chase.first += CHASE_STEPS) {
-    chase.count = min(CHASE_STEPS, end - 1 - chase.first);
-    bulge = chaseBulge(chase, bulge);
-    const work = 12.0 * lines * chase.count;
-    parallelFor<BulgeChase>(divideUp(lines, CHASE_TASK_LINES), work, chase, applyOutsideWindow);
+  const line = (<usize>stride) << 3;
+  const entry = (<usize>width) << 3;
+  const reflect = width == 1 ? reflectTriples : reflectComplexTriples;
+  const top = ahead < order ? from : 0;
+  for (let k = from; k < to; k++, isNew = false) {
+    // The last reflector has two entries, and there may be no third line.
+    const last = min(2, end - k - 1);
+    const length = (last + 1) * width;
+    const bulge = h + (k - 1) * line + k * entry;
+    for (let i = 0; i < 3 * width; i++) {
+      if (i >= length) write<f64>(v, i, 0);
+      else if (!isNew) {
+        write<f64>(v, i, read<f64>(bulge, i));
+        write<f64>(bulge, i, 0);
+      }
+    }
+    const left = toReflector(v, width);
+    if (!isNew) storePair(bulge, entry - 8, width == 1 ? f64x2.shuffle(left, left, 0, 0) : left);
+    const col = max(0, k - <i32>isNew);
+    reflect(h + col * line + k * entry, entry, last * entry, line, order - col, v);
+    reflect(h + k * line, line, last * line, entry, min(order, k + 4), v);
+    const rows = min(order, k + 3 + 2 * ahead) - top;
+    if (z) reflect(z + k * line + top * entry, line, last * line, entry, rows, v);
   }
-  release(chase.reflectors);
-  destroy(chase);
 }

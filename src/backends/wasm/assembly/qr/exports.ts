@@ -1,9 +1,7 @@
 // Matrices are float64 and column-major; `width` is 2 where they are complex.
-import { LOWER, UPPER } from '../../../../linalg/solve/trsm-flags';
 import { openPanel } from '../householder/panel';
 import { destroy } from '../runtime/memory';
 import { at } from '../runtime/simd';
-import { trsm } from '../solve/trsm';
 import { applyReflectors, factorColumns, reflectorsAt } from './factor';
 import { factorWithPivoting } from './pivoted';
 
@@ -47,17 +45,4 @@ export function qrMultiply(
   const q = reflectorsAt(a, stride, rows * width, width, heads);
   applyReflectors(q, count, c, cStride, cols, isAdjoint, isDiagonal);
   destroy(q);
-}
-
-/** B = inv(R)·B or inv(Rᵀ)·B, for a real R and a row-major B. */
-export function qrSolve(
-  r: usize,
-  stride: i32,
-  order: i32,
-  b: usize,
-  cols: i32,
-  isAdjoint: bool,
-): void {
-  if (isAdjoint) trsm<f64>(r, stride, 1, b, cols, order, cols, LOWER);
-  else trsm<f64>(r, 1, stride, b, cols, order, cols, UPPER);
 }
