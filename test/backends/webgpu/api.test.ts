@@ -73,7 +73,9 @@ async function expectAgreement(formula) {
 describeOnGpu('the API on WebGPU', () => {
   it.each(Object.entries(whollyOnGpu))('gives %s', async (_, formula) => {
     const lazy = formula(operands('float32'));
-    expect(lazy.plan(FORCED).steps.filter(({ backend }) => backend !== 'webgpu')).toEqual([]);
+    // A guess is checked on the host.
+    const steps = lazy.plan(FORCED).steps.filter(({ kernel }) => kernel !== 'checkRounding');
+    expect(steps.filter(({ backend }) => backend !== 'webgpu')).toEqual([]);
     await expectAgreement(formula);
   });
 
