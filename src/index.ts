@@ -93,6 +93,8 @@ export {
   gmresAsync,
   lsqr,
   lsqrAsync,
+  minres,
+  minresAsync,
 } from './api/krylov/solvers.js';
 export type {
   AsyncIterativeSolver,
