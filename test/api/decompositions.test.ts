@@ -15,7 +15,8 @@ const results = {
   eigvalsh: (A) => A.add(A.T).eigvalsh(),
   eig: (A) => A.eig().vectors,
   eigvals: (A) => A.eigvals(),
-  schur: (A) => A.schur().T,
+  // The order of T's eigenvalues is not set, but the product is.
+  schur: (A) => A.schur().Q.matmul(A.schur().T).matmul(A.schur().Q.T),
   pinv: (A) => A.pinv(),
   solve: (A) => A.slice([0, A.rows], [1, A.cols]).solve(ones(A.rows, 1)),
 };
