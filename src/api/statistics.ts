@@ -56,7 +56,7 @@ function isStored(node: Node): boolean {
 export function meanFrom(sum: Node<'reduce'>): Node {
   const [a] = sum.inputs;
   const { fn, axis } = sum.params;
-  return fn === 'sum' && a.type.kind === 'float' && isStored(a)
+  return fn === 'sum' && ['float', 'complex'].includes(a.type.kind) && isStored(a)
     ? apply('moment', [a], { fn: 'mean', axis, ddof: 0 })
     : over(sum, reducedCount(a, axis));
 }

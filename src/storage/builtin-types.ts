@@ -1,5 +1,5 @@
 import { DTypeError } from '../errors.js';
-import { divideComplex, isNegative, modulus } from './complex-math.js';
+import { divideComplex, isNegative, modulus, multiplyComplex } from './complex-math.js';
 import type { BuiltinDType, Complex, DType, IntegerDType } from './dtype.js';
 import { missingOperation } from './element-type.js';
 import type { ElementType, FloatArray, Operation, TypedArray } from './element-type.js';
@@ -218,7 +218,7 @@ export const complex128: ElementType<Complex> = {
   equals: (a, b) => a.re === b.re && a.im === b.im,
   add: (a, b) => ({ re: a.re + b.re, im: a.im + b.im }),
   sub: (a, b) => ({ re: a.re - b.re, im: a.im - b.im }),
-  mul: (a, b) => ({ re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re }),
+  mul: multiplyComplex,
   div: divideComplex,
   neg: (a) => ({ re: -a.re, im: -a.im }),
   conj: (a) => ({ re: a.re, im: -a.im }),

@@ -1,8 +1,9 @@
 // The singular value decomposition, and what follows from the singular values.
 import { float64 } from '../../storage/builtin-types.js';
+import { realTypeOf } from '../../storage/promotion.js';
 import type { Shape } from '../../storage/storage.js';
 import type { Node, Signature } from '../node.js';
-import { signature, sizeOf, type Apply, type NoParams, type OperatorTable } from '../operator.js';
+import { sizeOf, type Apply, type NoParams, type OperatorTable } from '../operator.js';
 import { factorisation, requireFloating, sides } from './factorisation.js';
 import { qrFlops, reflectionFlops } from './qr.js';
 
@@ -16,7 +17,7 @@ interface Cutoff {
 
 export interface SvdParams {
   svd: { vectors: Extent };
-  /** These three take a column of singular values, in descending order. */
+  /** These three take a column of singular values, in descending order, or the `svd` itself. */
   invertSpectrum: Cutoff;
   rank: Cutoff;
   cond: NoParams;
@@ -54,15 +55,25 @@ function expandNorm([a]: readonly Node[], apply: Apply): Node | undefined {
   return largest.type === float64 ? largest : apply('cast', [largest], { type: float64 });
 }
 
+/** The singular values may overflow, so a step reads their scaled copy in the `svd` if it can. */
+function readingFactors(node: Node, apply: Apply): Node | undefined {
+  const [values] = node.inputs;
+  return values.op === 'spectralPart' ? apply(node.op, values.inputs, node.params) : undefined;
+}
+
 export const svdOperators: OperatorTable<SvdParams> = {
   svd: factorisation('svd', (shape, { vectors }) => svdFlops(shape, vectors)),
   invertSpectrum: {
-    infer: ([values]) => signature(values, { rows: values.rows, cols: values.rows }, 'diagonal'),
+    infer([a]) {
+      const order = a.layout === 'factors' ? sides(a)[0] : a.rows;
+      return { type: realTypeOf(a.type), rows: order, cols: order, layout: 'diagonal' };
+    },
+    expand: readingFactors,
     entries: ({ rows }) => rows,
     notation: { call: () => 'pinv' },
   },
-  rank: { infer: () => scalar },
-  cond: { infer: () => scalar },
+  rank: { infer: () => scalar, expand: readingFactors },
+  cond: { infer: () => scalar, expand: readingFactors },
   spectralNorm: {
     infer([a]) {
       requireFloating('norm(2)', a);

@@ -1,4 +1,6 @@
 // Moments, products and running sums of each line, in the arithmetic of any type.
+import { productInRange, shifted } from '../../../linalg/solve/determinant.js';
+import { isBuiltinField } from '../../../linalg/solve/views.js';
 import { float64 } from '../../../storage/builtin-types.js';
 import type { ElementType } from '../../../storage/element-type.js';
 import { entryAt } from '../../../storage/entries.js';
@@ -30,13 +32,14 @@ function average(line: Line, divisor: number, term: (element: unknown) => unknow
 
 function meanOf(line: Line): unknown {
   const { matrix, start, stride, stored, length } = line;
-  if (matrix.type.kind !== 'float') return average(line, length, (x) => x);
-  const meanAt = (scale: number): number => {
-    const sum = pairwise(foldFor(float64, 'sum', scale), matrix.values, start, stride, stored);
-    return (sum as number) / length / scale;
+  const type = workingType(matrix.type);
+  if (!isBuiltinField(type)) return average(line, length, (x) => x);
+  const meanAt = (scale: number): unknown => {
+    const sum = pairwise(foldFor(type, 'sum', scale), matrix.values, start, stride, stored);
+    return type.div(sum, type.accept(length * scale));
   };
   const mean = meanAt(1);
-  return Number.isFinite(mean) ? mean : meanAt(safeScale(Infinity));
+  return type.magnitude(mean) < Infinity ? mean : meanAt(safeScale(Infinity));
 }
 
 /** Only floats have a standard deviation here, which is found even where its square is out of range. */
@@ -63,9 +66,8 @@ export const statisticsKernels = [
   }),
   lineKernel('prod', (line, write, node) => () => {
     const type = workingType(node.type);
-    let product = line.stored < line.length ? type.zero : type.one;
-    for (let i = 0; i < line.stored; i++) product = type.mul(product, line.storedAt(i));
-    write(0, product);
+    const first = line.stored < line.length ? type.zero : type.one;
+    write(0, shifted(type, ...productInRange(type, first, line.stored, (i) => line.storedAt(i))));
   }),
   lineKernel('cumsum', (line, write, node) => () => {
     const type = workingType(node.type);

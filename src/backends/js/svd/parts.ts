@@ -2,7 +2,8 @@
 // follows from the singular values.
 import type { Node } from '../../../graph/node.js';
 import type { SpectrumFactors } from '../../../linalg/householder/back-transform.js';
-import { hostKernel, type Form, type Offer } from '../../../runtime/kernel.js';
+import type { SvdFactors } from '../../../linalg/svd/svd.js';
+import { hostKernel, type Form, type Offer, type Request } from '../../../runtime/kernel.js';
 import { float64 } from '../../../storage/builtin-types.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import {
@@ -17,8 +18,17 @@ function lightOffer(form: Form, gives: Format, name?: string): Offer {
   return { takes: [form], gives, flops: 0, traffic: 0, pace: 'scalar', name };
 }
 
-function valuesOf({ values, offset, rows }: Dense): FloatArray {
-  return (values as FloatArray).subarray(offset, offset + rows);
+type Spectrum = Dense | SvdFactors<FloatArray>;
+
+/** Singular values, and the factor that they have been multiplied by. */
+function scaledValuesOf(spectrum: Spectrum): [values: FloatArray, scale: number] {
+  if (spectrum.format === 'factors') return [spectrum.parts.scaled, spectrum.info.scale];
+  const { values, offset, rows } = spectrum;
+  return [(values as FloatArray).subarray(offset, offset + rows), 1];
+}
+
+function spectrumOffer({ node }: Request, gives: Format): Offer {
+  return lightOffer(node.inputs[0].layout === 'factors' ? 'any' : 'dense', gives);
 }
 
 function rankOf(values: FloatArray, { params }: Node<'rank' | 'invertSpectrum'>): number {
@@ -41,29 +51,27 @@ export const partKernels = [
   hostKernel({
     name: 'invertSpectrum',
     op: 'invertSpectrum',
-    offer: () => lightOffer('dense', 'diagonal'),
-    run({ node }, [column]: readonly Dense[]) {
-      const values = valuesOf(column);
-      const rank = rankOf(values, node);
-      return diagonalOf(
-        node,
-        values.map((value, i) => (i < rank ? 1 / value : 0)),
-      );
+    offer: (request) => spectrumOffer(request, 'diagonal'),
+    run({ node }, [spectrum]: readonly Spectrum[]) {
+      const [values, scale] = scaledValuesOf(spectrum);
+      const inverses = node.type.allocate(node.rows) as FloatArray;
+      inverses.set(values.subarray(0, rankOf(values, node)).map((value) => scale / value));
+      return diagonalOf(node, inverses);
     },
   }),
   hostKernel({
     name: 'rank',
     op: 'rank',
-    offer: () => lightOffer('dense', 'dense'),
-    run: ({ node }, [column]: readonly Dense[]) =>
-      scalarDense(float64, rankOf(valuesOf(column), node)),
+    offer: (request) => spectrumOffer(request, 'dense'),
+    run: ({ node }, [spectrum]: readonly Spectrum[]) =>
+      scalarDense(float64, rankOf(scaledValuesOf(spectrum)[0], node)),
   }),
   hostKernel({
     name: 'cond',
     op: 'cond',
-    offer: () => lightOffer('dense', 'dense'),
-    run(_, [column]: readonly Dense[]) {
-      const values = valuesOf(column);
+    offer: (request) => spectrumOffer(request, 'dense'),
+    run(_, [spectrum]: readonly Spectrum[]) {
+      const [values] = scaledValuesOf(spectrum);
       const [largest = 1, smallest = 1] = [values.at(0), values.at(-1)];
       return scalarDense(float64, smallest === 0 ? Infinity : largest / smallest);
     },
