@@ -16,7 +16,7 @@ import { entryAt } from '../../src/storage/entries.js';
 import { builtinDTypes } from '../support/dtypes.js';
 
 const n = 4;
-const subjects = (import.meta as any).glob('../../src/graph/operators/*.ts', { eager: true });
+const subjects = import.meta.glob('../../src/graph/operators/*.ts', { eager: true });
 const table = Object.assign(
   {},
   ...Object.values(subjects).flatMap((subject) =>
@@ -27,8 +27,7 @@ const CLAIMS = 'bands blocks symmetric zero identity orthogonal bound finite inf
 
 /** Samples that a method called with the arguments below does not give. */
 const node = (A) => nodeOf('sample', A);
-const inner = (op, params, ...operands) =>
-  new (Matrix as any)(apply(op, operands.map(node), params));
+const inner = (op, params, ...operands) => new Matrix(apply(op, operands.map(node), params));
 const MORE_SAMPLES = {
   slice: (A) => A.slice([1, 4], [0, 3]),
   'principal slice': (A) => A.slice([1, 3], [1, 3]),
@@ -97,7 +96,7 @@ function operandsOf(dtype) {
       return dtype === 'complex128' ? { re: value, im: value === 0 ? 0 : (i - j) / 4 } : value;
     };
     const formats = index % 3 === 0 && name !== 'general' ? ['dense', 'csr'] : ['dense'];
-    return formats.map((format: any) => ({
+    return formats.map((format) => ({
       name: `${name} ${format}`,
       operand: fromFunction(n, n, element, { dtype, format }).eval(),
     }));
@@ -149,7 +148,7 @@ function falseClaims(root) {
   const capture = takeSnapshot({ roots: [root], written: [root], rules: [] });
   const { roots } = capture.graph();
   const facts = new Facts(capture.leaves);
-  const claims = (property): any => facts.of(property, roots[0]);
+  const claims = (property) => facts.of(property, roots[0]);
   const copy = withInputs(root, root.inputs);
   try {
     evaluateNodes([copy], { optimize: false });
@@ -164,7 +163,7 @@ function falseClaims(root) {
   const scale = Math.max(0, ...magnitudes.filter(Number.isFinite));
   const { lower, upper } = claims(BANDS);
   const blockOf = (i) => claims(BLOCKS).findLastIndex((start) => start <= i);
-  const isOrthogonal = (Q = new (Matrix as any)(copy)) =>
+  const isOrthogonal = (Q = new Matrix(copy)) =>
     (rows < cols ? Q.matmul(Q.T) : Q.T.matmul(Q))
       .eval({ optimize: false })
       .toArray()
@@ -191,25 +190,27 @@ describe('what is inferred of a result is true of it', () => {
   const samples = discoverSamples();
   const covered = new Set();
 
-  it.each(
-    [...builtinDTypes, rational, doubleDouble].map((dtype: any) => [dtype.name ?? dtype, dtype]),
-  )('in %s', (_, dtype) => {
-    const operands = operandsOf(dtype);
-    const failures = new Set();
-    for (const [index, [label, sample]] of samples.entries()) {
-      operands.forEach(({ name, operand }, i) => {
-        const partners = sample.length > 1 && /#1$|^[^#]*$/.test(label) ? [i, index + 2 * i] : [i];
-        for (const other of partners.map((k) => operands[k % operands.length])) {
-          for (const root of nodesOf(sample, operand, other.operand)) {
-            covered.add(root.op);
-            for (const claim of falseClaims(root))
-              failures.add(`${root.op} is not ${claim}: ${label} of ${name}, ${other.name}`);
+  it.each([...builtinDTypes, rational, doubleDouble].map((dtype) => [dtype.name ?? dtype, dtype]))(
+    'in %s',
+    (_, dtype) => {
+      const operands = operandsOf(dtype);
+      const failures = new Set();
+      for (const [index, [label, sample]] of samples.entries()) {
+        operands.forEach(({ name, operand }, i) => {
+          const partners =
+            sample.length > 1 && /#1$|^[^#]*$/.test(label) ? [i, index + 2 * i] : [i];
+          for (const other of partners.map((k) => operands[k % operands.length])) {
+            for (const root of nodesOf(sample, operand, other.operand)) {
+              covered.add(root.op);
+              for (const claim of falseClaims(root))
+                failures.add(`${root.op} is not ${claim}: ${label} of ${name}, ${other.name}`);
+            }
           }
-        }
-      });
-    }
-    expect([...failures]).toEqual([]);
-  });
+        });
+      }
+      expect([...failures]).toEqual([]);
+    },
+  );
 
   it('for every operator that claims anything', () => {
     const claiming = Object.keys(table).filter((op) =>

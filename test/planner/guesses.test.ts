@@ -152,7 +152,7 @@ describe('a residual is the true one', () => {
   const W = fromFunction(n, n, (i, j) => (i === j || j === n - 1 ? 1 : -Number(j < i))).eval();
   const [G, B] = [general(n), general(n, 200)];
 
-  it.each<[string, () => any, (X) => any]>([
+  it.each([
     ['of a solve', () => W.solve(B), (X) => B.sub(W.matmul(X))],
     ['of a transposed solve', () => G.T.solve(B), (X) => X.T.matmul(G).sub(B.T)],
     ['of an inverse', () => G.inverse(), (X) => G.matmul(X).sub(eye(n))],
@@ -201,7 +201,7 @@ describe('kept factors of an unexpected kind', () => {
   });
 });
 
-it.each<[string, (A) => any]>([
+it.each([
   ['a product with the identity', (A) => eye(40).matmul(A)],
   ['a sum with zero', (A) => A.add(eye(40).scale(0).eval())],
   ['a clone', (A) => A.clone()],

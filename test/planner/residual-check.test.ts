@@ -11,9 +11,11 @@ it.each(['float64', 'float32', 'complex128'])('a residual check in %s', (dtype) 
   const check = (answer) => () => {
     const [residual, ...given] = [A.matmul(answer).sub(B), A, answer, B].map((M) => nodeOf('', M));
     const step = roundingCheck('rule', residual, new Set(given), new Facts([]), 'zero');
-    return new (Matrix as any)(step).eval({ optimize: false });
+    return new Matrix(step).eval({ optimize: false });
   };
   expect(check(X)).not.toThrow();
-  const error = general(80, 3, { dtype }).scale(X.norm('fro') * (dtype === 'float32' ? 1e-3 : 1e-12));
+  const error = general(80, 3, { dtype }).scale(
+    X.norm('fro') * (dtype === 'float32' ? 1e-3 : 1e-12),
+  );
   expect(check(X.add(error).eval())).toThrow('A residual is large');
 });
