@@ -44,6 +44,11 @@ describe.each(Object.entries(growing))('pivot growth: %s', (_, entryFor) => {
   });
 });
 
+it('recovers from growth in a matrix that is small enough to be solved without a plan', () => {
+  for (const n of [12, 16, 20, 24])
+    expectSolves(build(n, 'float64', wilkinson(n, -1)), (x) => x.eval(), [1]);
+});
+
 it('recovers from growth that overflows', () => {
   expectSolves(build(1100, 'float64', wilkinson(1100, -1)), cpuBackends.cpu, [1]);
 });

@@ -76,6 +76,9 @@ function eliminate(a: Dense, b: Dense | undefined, sides: number): boolean {
     // A triangular matrix needs no pivoting, and its inverse keeps its zeros.
     if (hasUpper) pivot(order, k);
     const top = k * stride;
+    // The planned solver recovers from pivot growth.
+    const allowed = order * w[top + order];
+    for (let col = k; col < order; col++) if (Math.abs(w[top + col]) > allowed) return false;
     for (let col = 0; col < k; col++)
       w[top + order] += Math.abs(w[top + col]) * w[col * stride + order];
     for (let at = top + stride; at < order * stride; at += stride) {
