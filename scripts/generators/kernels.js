@@ -21,15 +21,9 @@ async function compile() {
   const { default: asc } = await import('assemblyscript/asc');
   const flags = [
     ['--baseDir', sourceFolder, '--outFile', 'kernels.wasm', '--runtime', 'stub'],
-    [
-      '--optimizeLevel',
-      '3',
-      '--noAssert',
-      '--use',
-      'abort=',
-      '--enable',
-      'simd,threads,relaxed-simd',
-    ],
+    // Binaryen optimises it below, and needs the names to sort the functions.
+    ['--optimizeLevel', '0', '--debug', '--noAssert', '--use', 'abort='],
+    ['--enable', 'simd,threads,relaxed-simd'],
     ['--importMemory', '--sharedMemory', '--initialMemory', '2', '--maximumMemory', '65536'],
     // The first kilobyte is the control block; data there would be reset by each new instance.
     ['--memoryBase', '1024'],
@@ -68,8 +62,11 @@ async function optimised(binary) {
   binaryen.setAlwaysInlineMaxSize(12);
   binaryen.setFlexibleInlineMaxSize(20);
   binaryen.setOneCallerInlineMaxSize(80);
+  binaryen.setDebugInfo(false);
   module.optimize();
   module.optimize();
+  // The instances of a generic function then lie side by side, where gzip finds their repeats.
+  module.runPasses(['reorder-functions-by-name']);
   return Buffer.from(module.emitBinary());
 }
 

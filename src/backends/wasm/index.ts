@@ -33,7 +33,7 @@ export function wasmKernels(native: Instructions): Kernel[] {
     ...onNative(timesDenseKernels),
     ...sparseProductKernels,
     ...onNative(multifrontalKernels),
-    ...elementwiseKernels,
+    ...onNative(elementwiseKernels),
     ...scalingKernels,
     ...onNative(structuredProductKernels),
   ]);

@@ -58,3 +58,8 @@ export function copyOf(heap: Heap, a: HeapDense, stride = a.cols): Task<HeapDens
 export function paddedStride({ type, cols }: Typed): number {
   return cols > 0 && (cols * type.bytes) % 512 === 0 ? cols + 64 / type.bytes : cols;
 }
+
+/** An `Address` as the two words of a record. The first is cut to 32 bits when it is stored. */
+export function addressWords(address: number): [low: number, high: number] {
+  return [address, Math.floor(address / 2 ** 32)];
+}

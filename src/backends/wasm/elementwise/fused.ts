@@ -9,9 +9,16 @@ import { entrywiseFunction, type FunctionName } from '../../../storage/entrywise
 import { isContiguous, transposedGeometry, type Geometry } from '../../../storage/geometry.js';
 import type { Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import { NATIVE_FUNCTIONS } from '../../native/functions.js';
 import * as codes from '../assembly/elementwise/codes.js';
 import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD } from '../assembly/reduce/codes.js';
-import { addressOf, precisionOf, viewArguments, type HeapDense } from '../operands.js';
+import {
+  addressWords,
+  locatedView,
+  precisionOf,
+  viewArguments,
+  type HeapDense,
+} from '../operands.js';
 import { REDUCTION_CODES } from '../reduce/reduce.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
@@ -72,6 +79,10 @@ export function codeOf(type: ElementType, fn: FunctionName): number {
   return INSTRUCTION_CODES[type.kind][fn] ?? -1;
 }
 
+function hasNativeLoops({ kind }: ElementType, program: Work['program']): boolean {
+  return kind === 'float' && program.every(({ fn }) => NATIVE_FUNCTIONS.has(fn));
+}
+
 /** The step between entries if the whole view is one run, which short rows need to be fast. */
 function flatStride(a: HeapDense): number | undefined {
   if (isContiguous(a)) return 1;
@@ -103,18 +114,22 @@ function* runProgram(
     : given;
   const [{ rows, cols }] = inputs;
   const isFlat = axis === undefined && inputs.every((input) => flatStride(input) !== undefined);
-  const views = inputs.flatMap((input) =>
-    isFlat ? [addressOf(input), 0, flatStride(input) ?? 0] : viewArguments(input),
-  );
+  const isNative = heap.isNative && hasNativeLoops(typed.type, program);
+  const viewOf = (a: HeapDense) => (isNative ? locatedView(heap, a) : viewArguments(a));
+  const views = inputs.flatMap((input) => {
+    const [address, ...strides] = viewOf(input);
+    return [...addressWords(address), ...(isFlat ? [0, flatStride(input) ?? 0] : strides)];
+  });
   const instructions = program.flatMap(({ fn, operands: [a, b = a, c = a] }) => [
     codeOf(typed.type, fn),
     a,
     b,
     c,
   ]);
-  const result = heap.allocateDense(typed);
+  const result = isNative && !fn ? heap.allocateResult(typed) : heap.allocateDense(typed);
   const record = heap.words([
-    addressOf(result),
+    ...addressWords(viewOf(result)[0]),
+    Number(isNative),
     ...(isFlat ? [1, rows * cols] : [rows, cols]),
     heap.words(views),
     inputs.length,
@@ -154,7 +169,8 @@ function programOffer(
   const gathered = isTurned ? [] : operands.filter(isByColumns);
   const gatheredBytes = gathered.reduce((sum, view) => sum + sizeOf(view) * node.type.bytes, 0);
   const traffic = offer.traffic + GATHERING_PASSES * gatheredBytes;
-  return { ...offer, traffic, pace: isSlow ? 'scalar' : 'vector', parallel: true };
+  const instructions = hasNativeLoops(node.type, program) ? undefined : 'wasm';
+  return { ...offer, traffic, instructions, pace: isSlow ? 'scalar' : 'vector', parallel: true };
 }
 
 export const elementwiseKernels = [

@@ -18,7 +18,7 @@ import type { Request } from '../../../runtime/kernel.js';
 import { isContiguous } from '../../../storage/geometry.js';
 import type { Compressed } from '../../../storage/storage.js';
 import * as codes from '../assembly/reduce/codes.js';
-import { addressOf, precisionOf, type HeapDense } from '../operands.js';
+import { addressOf, addressWords, precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
@@ -55,11 +55,12 @@ function runsOf(a: Operand, axis: Axis | undefined): Runs {
   return { offset: 0, count: a.starts.length - 1, gap: 0, stride: 1, length, lastLength: length };
 }
 
-function runsRecord(heap: Heap, a: Operand, axis: Axis | undefined): number {
+/** `start` is the address of the operand's values. */
+function runsRecord(heap: Heap, a: Operand, start: number, axis: Axis | undefined): number {
   const { offset, count, gap, stride, length, lastLength } = runsOf(a, axis);
-  const values = a.values.pointer + offset * a.type.bytes;
+  const values = addressWords(start + offset * a.type.bytes);
   const starts = a.format === 'dense' || axis === undefined ? 0 : a.starts.pointer;
-  return heap.words([precisionOf(a), values, starts, count, gap, stride, length, lastLength]);
+  return heap.words([...values, precisionOf(a), starts, count, gap, stride, length, lastLength]);
 }
 
 const RUN_CODES = {
@@ -86,7 +87,7 @@ const runKernels = (op: 'reduce' | 'moment') => [
         'reduceRuns',
         RUN_CODES[node.params.fn],
         addressOf(result),
-        runsRecord(heap, a, axis),
+        runsRecord(heap, a, heap.locate(a.values), axis),
         Number(axis === undefined),
         a.format === 'dense' ? 0 : sizeOf(a) - a.indices.length,
         count,
@@ -144,7 +145,7 @@ export const reductionKernels = [
       yield* heap.call(
         'locateExtremes',
         addressOf(result),
-        runsRecord(heap, a, walk),
+        runsRecord(heap, a, a.values.pointer, walk),
         addressOf(extremes),
         Number(!isSigned(fn)),
         Number(axis === undefined),

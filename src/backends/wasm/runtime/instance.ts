@@ -1,6 +1,11 @@
 import type { TypedArray } from '../../../storage/element-type.js';
 import type { Native } from '../../native/addon.js';
-import { FAILED, FIRST_CALL_RECORD, THREADS } from '../assembly/runtime/control.js';
+import {
+  FAILED,
+  FIRST_CALL_RECORD,
+  HEAP_LIMIT_PAGES,
+  THREADS,
+} from '../assembly/runtime/control.js';
 import { CALL_IS_RUNNING, LINK_BYTES } from '../assembly/runtime/native-codes.js';
 import { FLOAT32, FLOAT64 } from '../assembly/runtime/precision.js';
 import type { WasmExports } from '../binary.generated.js';
@@ -42,6 +47,7 @@ export class Instance {
   ) {
     this.knownBuffer = memory.buffer;
     this.control = new Int32Array(memory.buffer, 0, 256);
+    this.control[HEAP_LIMIT_PAGES / 4] = heapBytes() / 2 ** 16;
     const host = {
       outOfMemory: (bytes: number): never => {
         throw kernelFault('out of memory', bytes);

@@ -4,6 +4,8 @@ import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD, NORM, SUM } from '../reduce/codes';
 import * as steps from '../reduce/steps';
 import { allocate, create, destroy, release } from '../runtime/memory';
+import { Address, advance, onHeap, pass, passAddress, passFirst, runLoop } from '../runtime/native';
+import { ENTRYWISE } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
 import { copyStrided } from '../vector/real';
@@ -48,7 +50,7 @@ const TRANSPOSED_STRIP = 64;
 
 @unmanaged
 class Input {
-  values: usize;
+  values: Address;
   rowStride: i32;
   colStride: i32;
 }
@@ -65,7 +67,9 @@ class Instruction {
 /** The caller fills in the fields up to `axis`. */
 @unmanaged
 export class Program {
-  result: usize;
+  result: Address;
+  /** Whether the addon runs the blocks. Only then may an input or a stored result lie on the host. */
+  isNative: i32;
   rows: i32;
   cols: i32;
   inputs: usize;
@@ -112,7 +116,7 @@ function gather<T>(input: Input, block: Block, slot: usize, isFirstInStrip: bool
   const cols = block.cols;
   const rowStride = input.rowStride;
   const colStride = input.colStride;
-  const source = at<T>(input.values, block.row * rowStride + block.col * colStride);
+  const source = at<T>(<usize>input.values, block.row * rowStride + block.col * colStride);
   const isOneRun = colStride == 1 && (rows == 1 || rowStride == cols);
   if (isOneRun && <usize>(rows * cols) * sizeof<T>() >= STEP_BYTES) return source;
   // A repeated row is the same all the way down.
@@ -145,11 +149,18 @@ function interpret<T>(program: Program, block: Block, offset: usize, bytes: usiz
 }
 
 /** Stores the block's values in the result, or leaves them in the scratch. Returns where they are. */
-function runBlock<T>(program: Program, block: Block): usize {
+function runBlock<T>(program: Program, block: Block, isTop: bool, isLeft: bool): usize {
+  for (let i = 0; i < program.inputCount; i++) {
+    const input = entry<Input>(program.inputs, i);
+    // A scalar is the same in every strip too.
+    const isFirst = isTop && (isLeft || input.colStride != 0);
+    const slot = at<T>(block.scratch, i * SLOT);
+    write<usize>(block.operands, i, gather<T>(input, block, slot, isFirst));
+  }
   const bytes = <usize>(block.rows * block.cols) * sizeof<T>();
   const last = program.inputCount + program.instructionCount - 1;
   const isStored = program.fold == NO_FOLD;
-  const result = at<T>(program.result, block.row * program.cols + block.col);
+  const result = at<T>(<usize>program.result, block.row * program.cols + block.col);
   const target = isStored && bytes >= STEP_BYTES ? result : at<T>(block.scratch, last * SLOT);
   write<usize>(block.operands, last, target);
   const whole = max(STEP_BYTES, bytes & ~(STEP_BYTES - 1));
@@ -158,6 +169,27 @@ function runBlock<T>(program: Program, block: Block): usize {
   if (whole < bytes) interpret<T>(program, block, bytes - STEP_BYTES, STEP_BYTES);
   if (isStored && target != result) memory.copy(result, target, bytes);
   return target;
+}
+
+/** The same in native/loops/elementwise.h. */
+function runBlockNatively<T>(program: Program, block: Block, isTop: bool, isLeft: bool): usize {
+  const last = at<T>(block.scratch, (program.inputCount + program.instructionCount - 1) * SLOT);
+  const result = advance<T>(program.result, block.row * program.cols + block.col);
+  passFirst(program.fold == NO_FOLD ? result : <Address>last, program.inputs, program.instructions);
+  pass(
+    3,
+    program.inputCount,
+    program.instructionCount,
+    block.row,
+    block.col,
+    block.rows,
+    block.cols,
+  );
+  passAddress(9, block.scratch);
+  passAddress(10, block.operands);
+  pass(11, SLOT, isTop, isLeft, 0, 0, 0);
+  runLoop(ENTRYWISE, sizeof<T>(), 0);
+  return last;
 }
 
 /** Columns are folded in pairs, so each layer of their partial results has an even length. */
@@ -203,7 +235,8 @@ function foldInto<T>(program: Program, block: Block, task: i32, values: usize): 
 function runTile<T>(program: Program, task: i32): void {
   const operandCount = program.inputCount + program.instructionCount;
   const block = create<Block>();
-  block.operands = allocate<usize>(operandCount);
+  // The addon keeps its own pointers there.
+  block.operands = allocate<u64>(operandCount);
   block.scratch = allocate<T>(operandCount + 2, SLOT);
   for (let i = 0; i < operandCount; i++)
     write<usize>(block.operands, i, at<T>(block.scratch, i * SLOT));
@@ -217,17 +250,11 @@ function runTile<T>(program: Program, task: i32): void {
     block.cols = min(program.blockCols, right - block.col);
     for (block.row = top; block.row < bottom; block.row += block.rows) {
       block.rows = min(blockRows, bottom - block.row);
-      for (let i = 0; i < program.inputCount; i++) {
-        const input = entry<Input>(program.inputs, i);
-        // A scalar is the same in every strip too.
-        const isFirst = block.row == top && (block.col == left || input.colStride != 0);
-        write<usize>(
-          block.operands,
-          i,
-          gather<T>(input, block, at<T>(block.scratch, i * SLOT), isFirst),
-        );
-      }
-      const values = runBlock<T>(program, block);
+      const isTop = block.row == top;
+      const isLeft = block.col == left;
+      const values = program.isNative
+        ? runBlockNatively<T>(program, block, isTop, isLeft)
+        : runBlock<T>(program, block, isTop, isLeft);
       if (sizeof<T>() < 16) {
         if (program.fold != NO_FOLD) foldInto<T>(program, block, task, values);
       }
@@ -278,7 +305,7 @@ function reduceTiles<T>(program: Program, tilesDown: i32, tilesAcross: i32): voi
     for (let layer = 1; layer < layers; layer++) {
       total = combine(program.fold, total, read<f64>(partials, layer * stride + i));
     }
-    write<T>(program.result, i, <T>total);
+    write<T>(onHeap(program.result), i, <T>total);
   }
   release(partials);
 }

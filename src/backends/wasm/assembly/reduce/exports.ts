@@ -1,4 +1,4 @@
-// A `Runs` argument points to the eight words of that record.
+// A `Runs` argument points to that record.
 import { FLOAT64 } from '../runtime/simd';
 import { locate } from './locate';
 import { reduce, Runs } from './runs';

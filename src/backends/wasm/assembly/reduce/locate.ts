@@ -1,4 +1,5 @@
 // Finds where runs first have their extremes. A NaN always matches: if there is one, it is the extreme.
+import { onHeap } from '../runtime/native';
 import { at, lanes, read, write } from '../runtime/simd';
 import { Runs, SHORT_PANEL } from './runs';
 import { loadApart } from './steps';
@@ -63,7 +64,7 @@ export function locate<T>(
   const panel = liesSideBySide ? paired : SHORT_PANEL;
   for (let run = 0; run < paired; run += panel) {
     const width = min(panel, paired - run);
-    const first = runs.address(run * runs.gap);
+    const first = onHeap(runs.address(run * runs.gap));
     // Backwards, so that the first place is the one that stays.
     for (let place = runs.length - 1; place >= 0; place--) {
       const x = at<T>(first, place * runs.stride);
@@ -73,7 +74,7 @@ export function locate<T>(
   for (let run = paired; run < runs.count; run++) {
     const index = isOverall ? 0 : run;
     const count = run == runs.count - 1 ? runs.lastLength : runs.length;
-    const x = runs.address(run * runs.gap);
+    const x = onHeap(runs.address(run * runs.gap));
     const place = find<T>(x, runs.stride, count, read<T>(targets, index), isAbsolute);
     write<f64>(result, index, <f64>(run - index) * runs.length + place);
     if (isOverall && place >= 0) return;

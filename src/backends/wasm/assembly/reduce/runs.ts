@@ -1,6 +1,8 @@
 // Pairwise reductions. How the work is cut depends on the shape alone, never on the threads.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
+import { Address, advance, isOnHost, pass, passFirst, runLoop } from '../runtime/native';
+import { COPY } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';
 import { ABS_SUM, COUNT, DEVIATION, MEAN, NORM, SUM } from './codes';
@@ -21,8 +23,8 @@ const SMALLEST_SAFE_SQUARES: f64 = 1e-270;
 /** The counterpart of `Runs` in linalg/reduce/runs.ts. */
 @unmanaged
 export class Runs {
+  values: Address;
   precision: i32;
-  values: usize;
   starts: usize;
   count: i32;
   gap: i32;
@@ -30,8 +32,9 @@ export class Runs {
   length: i32;
   lastLength: i32;
 
-  address(index: i32): usize {
-    return this.precision == FLOAT32 ? at<f32>(this.values, index) : at<f64>(this.values, index);
+  address(index: i32): Address {
+    const values = this.values;
+    return this.precision == FLOAT32 ? advance<f32>(values, index) : advance<f64>(values, index);
   }
 }
 
@@ -47,6 +50,26 @@ class Job {
   scale: f64;
   partials: usize;
   taskRuns: i32;
+}
+
+/** This thread's room for one panel. */
+let stagingArea: usize = 0;
+
+/** Copies a piece of an operand that lies on the host into the cache, with rows `stride` apart. */
+function stage(
+  isSingle: bool,
+  source: Address,
+  rowStride: i32,
+  colStride: i32,
+  rows: i32,
+  cols: i32,
+  stride: i32,
+): usize {
+  if (stagingArea == 0) stagingArea = allocate<f64>(LONGEST_CHAIN + 1, PANEL);
+  passFirst(stagingArea, source, stride);
+  pass(3, rowStride, colStride, rows, cols, 0, 0);
+  runLoop(COPY, isSingle ? 4 : 8, 0);
+  return stagingArea;
 }
 
 /** A scaled deviation. The order of the two steps keeps it from overflowing. */
@@ -67,21 +90,31 @@ function scaledSum(fn: i32, x: usize, stride: i32, count: i32, centre: f64, scal
 function fold(
   fn: i32,
   isSingle: bool,
-  x: usize,
+  start: Address,
   stride: i32,
   count: i32,
   centre: f64,
   scale: f64,
 ): f64 {
   if (count <= (stride == 1 && scale == 1 ? CHAINS : 1) * LONGEST_CHAIN) {
+    let x = <usize>start;
+    if (isOnHost(start)) {
+      // A run that was not contiguous stays so, and is then summed in the same order.
+      const staged = stride == 1 ? 1 : 2;
+      x =
+        staged == 1
+          ? stage(isSingle, start, 0, 1, 1, count, 0)
+          : stage(isSingle, start, stride, 1, count, 1, staged);
+      stride = staged;
+    }
     if (isSingle) return foldBlock<f32>(fn, x, stride, count, centre);
     return scale == 1
       ? foldBlock<f64>(fn, x, stride, count, centre)
       : scaledSum(fn, x, stride, count, centre, scale);
   }
   const half = (count / 2) & -CHAINS;
-  const middle = isSingle ? at<f32>(x, half * stride) : at<f64>(x, half * stride);
-  const first = fold(fn, isSingle, x, stride, half, centre, scale);
+  const middle = isSingle ? advance<f32>(start, half * stride) : advance<f64>(start, half * stride);
+  const first = fold(fn, isSingle, start, stride, half, centre, scale);
   return combine(fn, first, fold(fn, isSingle, middle, stride, count - half, centre, scale));
 }
 
@@ -119,12 +152,24 @@ function foldPanel(job: Job, partials: usize, run: i32, place: i32, depth: i32, 
   if (depth <= LONGEST_CHAIN) {
     const empty = neutral(fn);
     for (let i = 0; i <= width; i++) write<f64>(partials, i, empty);
-    const x = runs.address(run * runs.gap + place * runs.stride);
+    const start = runs.address(run * runs.gap + place * runs.stride);
+    const isSingle = runs.precision == FLOAT32;
+    let x = <usize>start;
+    let stride = runs.stride;
+    let gap = runs.gap;
+    if (isOnHost(start) && gap == 1) {
+      x = stage(isSingle, start, stride, 1, depth, width, width);
+      stride = width;
+    } else if (isOnHost(start)) {
+      x = stage(isSingle, start, gap, stride, width, depth, depth + 1);
+      stride = 1;
+      gap = depth + 1;
+    }
     const centres: usize = job.centres == 0 ? 0 : at<f64>(job.centres, run);
-    if (runs.precision == FLOAT32) {
-      accumulateRows<f32>(fn, partials, x, runs.stride, depth, width, runs.gap, centres);
+    if (isSingle) {
+      accumulateRows<f32>(fn, partials, x, stride, depth, width, gap, centres);
     } else {
-      accumulateRows<f64>(fn, partials, x, runs.stride, depth, width, runs.gap, centres);
+      accumulateRows<f64>(fn, partials, x, stride, depth, width, gap, centres);
     }
     return;
   }

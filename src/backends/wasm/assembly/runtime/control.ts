@@ -11,6 +11,8 @@ export const TASK_COUNT = 80;
 export const HEAP_PAGES = 84;
 /** Set if every thread has the addon's loops. */
 export const USES_NATIVE = 88;
+/** The memory's maximum. No array of the host lies within it. */
+export const HEAP_LIMIT_PAGES = 92;
 export const UNCLAIMED_TASKS = 128;
 export const UNFINISHED_TASKS = 192;
 export const SLEEPERS = 256;

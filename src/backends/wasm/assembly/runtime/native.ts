@@ -1,6 +1,6 @@
 // Calls into the addon's loops, where the host has linked them. A caller writes the arguments in the
 // order of the loop's record in C, and then runs it.
-import { USES_NATIVE } from './control';
+import { HEAP_LIMIT_PAGES, USES_NATIVE } from './control';
 import { runNativeLoop } from './host';
 import { CALL_ALPHA, CALL_ARGUMENTS, CALL_ELEMENT_BYTES, CALL_LOOP } from './native-codes';
 
@@ -25,9 +25,13 @@ export function advance<T>(address: Address, elements: i32): Address {
   return address + <i64>elements * <i64>sizeof<T>();
 }
 
+export function isOnHost(address: Address): bool {
+  return <u64>address >= (<u64>load<u32>(HEAP_LIMIT_PAGES)) << 16;
+}
+
 /** Traps for an address outside the heap. */
 export function onHeap(address: Address): usize {
-  if (address >>> 32 != 0) unreachable();
+  if (isOnHost(address)) unreachable();
   return <usize>address;
 }
 
