@@ -123,10 +123,18 @@ export abstract class Search<Problem extends Eigenproblem, Locked extends { scal
     }
   }
 
-  /** The size of the basis at which to test for convergence next, short of a restart. */
+  /**
+   * The size of the basis at which to test for convergence next, short of a restart. The first test
+   * looks for dominant eigenvalues. Later ones wait until a fast convergence could have got there.
+   */
   protected nextTest(size: number): number {
-    const { isInverse, basis } = this.problem;
-    return isInverse || basis.length > LONG_VECTOR ? size + Math.max(4, size >> 3) : Infinity;
+    const { isInverse, basis, iteration } = this.problem;
+    const isLong = basis.length > LONG_VECTOR;
+    if (!isInverse && !isLong) return Infinity;
+    if (size === 0) return 4;
+    const decades = Math.log10(this.estimate / iteration.tolerance);
+    const steps = Math.ceil(decades * (isInverse && isLong ? 1 : 2));
+    return Math.max(this.count - this.locked.length, size + Math.max(2, size >> 3, steps));
   }
 
   /** Fills a place in the basis. False if the vectors before it span everything. */
