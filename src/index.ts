@@ -106,6 +106,8 @@ export type {
 export { svds, svdsAsync, type SingularTriplets } from './api/krylov/singular-values.js';
 export { linearOperator } from './api/krylov/linear-operator.js';
 export type { LinearOperator, Operator } from './api/krylov/linear-operator.js';
+export { eigs, eigsAsync } from './api/krylov/general-eigenvalues.js';
+export type { EigsOptions, GeneralEigenpairs } from './api/krylov/general-eigenvalues.js';
 export type { IterationOptions, IterationProgress } from './api/krylov/session.js';
 export type {
   CompressedArrays,
