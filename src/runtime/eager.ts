@@ -48,8 +48,8 @@ export function eagerMethodOf(node: Node): EagerMethod | undefined {
   // The commonest operations skip the tables.
   let method = op === 'matmul' ? 'product' : isSum(op) ? 'entrywise' : methods.get(op);
   if (!method) {
-    const { view, entrywise } = operatorOf(node);
-    methods.set(op, (method = view ? 'view' : entrywise && 'entrywise'));
+    const operator = operatorOf(node);
+    methods.set(op, (method = operator.view ? 'view' : operator.entrywise && 'entrywise'));
   }
   const movesData = method === 'view' || method === 'kernel';
   return type.kind === 'float' || (movesData && holdsNumbers(type)) ? method : undefined;

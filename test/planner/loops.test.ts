@@ -256,14 +256,14 @@ describe('a loop that reads nothing', () => {
     expect(nodes).toBeLessThan(300 * 40);
   });
 
-  it('does not form a low-rank sum that is only applied to a vector', () => {
-    let [H, wanted] = [zeros(5000, 5000), 0];
+  it('cuts no stage inside a low-rank sum that is only applied to a vector', () => {
+    let [H, wanted] = [zeros(600, 600), 0];
     for (let i = 0; i < 100; i++) {
-      const u = general(5000, 1);
+      const u = general(600, 1);
       H = H.add(u.matmul(u.T));
       wanted += u.sum() ** 2;
     }
-    const product = H.matmul(ones(5000, 1));
+    const product = H.matmul(ones(600, 1));
     expect(stagesOf([product.share()])).toEqual([]);
     expect(product.sum() / wanted).toBeCloseTo(1, 10);
     expect(H.format).toBe('pending');
