@@ -136,7 +136,7 @@ export default [
         () => ({ A: shifted(grid(height, width), (-8 / width ** 2) * 4) }),
         ({ A, b }) => minres(A, b),
         solution,
-        'minres(A, b, **stop(minres, 1e-11))[0]',
+        'minres(A, b, **stop(minres, 1e-13))[0]',
       ),
       beside(
         `gmres, ${size}`,

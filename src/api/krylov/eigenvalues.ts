@@ -6,10 +6,10 @@ import {
   OptionError,
   ShapeError,
 } from '../../errors.js';
-import { apply } from '../../graph/build.js';
+import { apply, cast, transpose } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';
-import type { Node } from '../../graph/node.js';
+import { leaf, type Node } from '../../graph/node.js';
 import type { Mass } from '../../linalg/krylov/basis.js';
 import { hermitianPairs, type Eigenpair, type Pencil } from '../../linalg/krylov/hermitian.js';
 import { meritOf, type Which } from '../../linalg/krylov/search.js';
@@ -17,7 +17,7 @@ import { factorBelow, stepsBeforeFactoring } from '../../linalg/krylov/shifts.js
 import { isHermitian, type LinearMap, type Space } from '../../linalg/krylov/space.js';
 import type { BuiltinDType } from '../../storage/dtype.js';
 import { widthOf, type ElementType } from '../../storage/element-type.js';
-import { diagonalOf, type Compressed } from '../../storage/storage.js';
+import { diagonalOf, scalarDense, type Compressed } from '../../storage/storage.js';
 import { toCompressed } from '../../storage/convert.js';
 import { runAsync, runSync, type Task } from '../../task.js';
 import { shown } from '../arguments.js';
@@ -115,6 +115,18 @@ function isFormable(a: Node, pieces: ReadonlySet<Node>): boolean {
   );
 }
 
+/**
+ * A float32 matrix is symmetric only to its own rounding, which is above the tolerance. As in `eigh`,
+ * its symmetric part is meant.
+ */
+function symmetricPart(a: Node, type: ElementType): Node {
+  if (a.type.name !== 'float32') return a;
+  const wide = cast(a, type);
+  const half = leaf(scalarDense(type, type.accept(0.5)));
+  const part = apply('scale', [apply('add', [wide, transpose(wide)], {}), half], {});
+  return apply('toFormat', [part], { format: a.layout === 'dense' ? 'dense' : 'csr' });
+}
+
 function* innerProduct(space: Space, mass: Node, rows: Node): Task<Mass> {
   const diagonal = diagonalOf(rows, entriesOf(apply('diagonal', [rows], {}), rows.type));
   const indefinite = (): Error =>
@@ -131,7 +143,7 @@ function* innerProduct(space: Space, mass: Node, rows: Node): Task<Mass> {
 }
 
 function* requireHermitian(pencil: Pencil, node: Node, multiply: LinearMap): Task<void> {
-  if (yield* isHermitian(pencil.space, multiply, pencil.length)) return;
+  if (yield* isHermitian(pencil.space, multiply, pencil.length, node.type.epsilon)) return;
   const [kind, mirror] = node.type.kind === 'complex' ? ['Hermitian', 'Aᴴ'] : ['symmetric', 'Aᵀ'];
   throw new ShapeError(
     `eigsh needs a ${kind} matrix, and ${describe(node)} is not. Use eigs(), or pass (A + ${mirror}) / 2.`,
@@ -141,7 +153,12 @@ function* requireHermitian(pencil: Pencil, node: Node, multiply: LinearMap): Tas
 /** By Lanczos on A, or on M⁻¹·A. */
 function* fromEnd(pencil: Pencil, { mass, type, which, count }: Request): Task<Eigenpair[]> {
   if (!mass) return yield* hermitianPairs(pencil, { which }, count);
-  const inverse = yield* factorRows(pencil.space, inRows(mass, type), mass, true);
+  const inverse = yield* factorRows(
+    pencil.space,
+    inRows(symmetricPart(mass, type), type),
+    mass,
+    true,
+  );
   if (!inverse.isDefinite || inverse.rcond < Number.EPSILON) {
     throw new NotPositiveDefiniteError(
       `eigsh: M = ${describe(mass)} is not positive definite, so some eigenvalues may be infinite. ` +
@@ -211,8 +228,11 @@ function* eigenpairs<D extends BuiltinDType>(
   const operator = operators.of(a);
   const mayFactor =
     shift !== undefined || (which === 'smallest' && isFormable(a, operators.needed));
-  const massRows = mass && inRows(mass, type);
-  const stored = mayFactor ? new StoredPencil(a, massRows, type) : undefined;
+  const meant = mayFactor || a.value ? symmetricPart(a, type) : a;
+  const symmetric = meant === a ? undefined : operators.of(meant);
+  const givenMass = mass && operators.of(mass);
+  const massRows = mass && inRows(symmetricPart(mass, type), type);
+  const stored = mayFactor ? new StoredPencil(meant, massRows, type) : undefined;
   yield* evaluated(
     [...operators.needed, ...(stored?.needed ?? (massRows ? [massRows] : []))],
     isAsync,
@@ -231,7 +251,8 @@ function* eigenpairs<D extends BuiltinDType>(
       wayOut: 'pass a matrix and a shift near the eigenvalues',
     };
     yield* requireHermitian(pencil, a, pencil.multiply);
-    if (mass && pencil.mass) yield* requireHermitian(pencil, mass, pencil.mass.multiply);
+    if (mass && givenMass) yield* requireHermitian(pencil, mass, yield* givenMass(space));
+    if (symmetric) pencil.multiply = yield* symmetric(space);
     if (!stored) return yield* fromEnd(pencil, request);
     return yield* (shift === undefined ? smallest : byFactoring)(pencil, request, stored);
   });

@@ -184,9 +184,10 @@ function* eigenpairs(
   const type = shift?.im ? complex128 : ofOperands;
   const iteration = iterationFor('eigs', a, { ...options, tolerance }, 100);
   const operators = new Operators(type);
-  const operator = operators.of(a);
   const massRows = mass && inRows(mass, type);
   const stored = shift && new StoredPencil(a, massRows, type);
+  // Pairs are judged on the matrix that was factored, which forming may have rounded.
+  const operator = operators.of(stored?.rows ?? a);
   const forFactors = stored?.needed ?? (massRows ? [massRows] : []);
   yield* evaluated([...operators.needed, ...forFactors], isAsync, options);
 

@@ -136,12 +136,13 @@ export class Lanczos extends Search<HermitianProblem, Locked> {
     wanted: readonly RitzPair[],
     { scale, noise }: Accuracy,
   ): RitzPair[] | undefined {
+    if (noise > DOMINANT_SHARE * scale) return undefined;
     const isDominant = ({ value }: RitzPair): boolean => Math.abs(value) > DOMINANT_SHARE * scale;
     const isSpoilt = (pair: RitzPair): boolean =>
-      !isDominant(pair) && Math.max(this.target(pair.value), noise) < ROUNDING * scale;
+      !isDominant(pair) && this.target(pair.value) < ROUNDING * scale + noise;
     if (!wanted.some(isSpoilt) || this.locked.length > this.count + MOST_DOMINANT) return undefined;
     const dominant = pairs.filter(isDominant).sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
-    const exact = dominant.filter(({ residual }) => residual <= ROUNDING * scale);
+    const exact = dominant.filter(({ residual }) => residual <= ROUNDING * scale + noise);
     // Rounding keeps bringing up copies of a multiple one, and the newest have not converged.
     return exact.length >= Math.max(1, dominant.length - 2) ? exact : undefined;
   }

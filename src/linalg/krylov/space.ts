@@ -137,7 +137,12 @@ export function* fillRandom(space: Space, x: Vector, seed: number): Task<void> {
 }
 
 /** Whether Re(yᴴ·A·x) = Re(xᴴ·A·y) for two pseudo-random vectors. A NaN passes. */
-export function* isHermitian(space: Space, multiply: LinearMap, length: number): Task<boolean> {
+export function* isHermitian(
+  space: Space,
+  multiply: LinearMap,
+  length: number,
+  epsilon = Number.EPSILON,
+): Task<boolean> {
   const vectors = [space.create(length), space.create(length), space.create(length)];
   const [x, y, image] = vectors;
   yield* fillRandom(space, x, 0);
@@ -148,5 +153,5 @@ export function* isHermitian(space: Space, multiply: LinearMap, length: number):
   yield* multiply(image, y);
   const back = yield* space.dot(x, image);
   vectors.forEach((vector) => space.release(vector));
-  return !(Math.abs(there - back) > Math.sqrt(Number.EPSILON) * scale);
+  return !(Math.abs(there - back) > Math.sqrt(Math.max(epsilon, Number.EPSILON)) * scale);
 }

@@ -212,6 +212,16 @@ describe('eigsh on hard spectra', () => {
     );
   });
 
+  it('takes float32 products, which are symmetric only to their own rounding', () => {
+    const X = randn(40, 60, { seed: 1, dtype: 'float32' }).eval();
+    const weights = diag(range(60, (i) => 1 + i / 7)).astype('float32');
+    const build = () => X.matmul(weights).eval().matmul(X.T);
+    const exact = build().astype('float64').add(build().T).div(2).eigvalsh().toTypedArray();
+    expectValues(eigsh(build().eval(), 2).values, exact.toReversed(), 1e-4);
+    expectValues(eigsh(build(), 2, smallest).values, exact, 1e-4);
+    expectValues(eigsh(build(), 2, { M: build(), shift: 0 }).values, [1, 1], 1e-4);
+  });
+
   const massless = diag([1, 0, 1]);
   it.each([
     [() => eigsh(eye(3), 1, { shift: 1, which: 'smallest' }), OptionError, /Leave one out/],
