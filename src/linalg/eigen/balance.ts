@@ -23,6 +23,10 @@ export function isScaled({ scales }: Balancing): boolean {
   return scales.some((factor) => factor !== 1);
 }
 
+function isTrivial(balancing: Balancing): boolean {
+  return !isScaled(balancing) && balancing.order.every((line, i) => line === i);
+}
+
 /**
  * Removes from `core`, one after another, each row (or column) with no off-diagonal entry inside
  * `core`: its diagonal entry is an eigenvalue. Returns them in that order.
@@ -117,14 +121,16 @@ export function* balance(space: Workspace, a: Columns, mayScale: boolean): Task<
 
 /**
  * Takes X from the coordinates of a balanced matrix back to the original's (LAPACK gebak): its
- * rows and, if they have a balancing too, its columns.
+ * rows and, if they have a balancing too, its columns. The result may be X itself.
  */
 export function* unbalanced(
   space: Workspace,
   x: Columns,
-  { order, scales }: Balancing,
+  ofRows: Balancing,
   ofColumns?: Balancing,
 ): Task<Columns> {
+  if (isTrivial(ofRows) && isTrivial(ofColumns ?? ofRows)) return x;
+  const { order, scales } = ofRows;
   const result = zerosLike(space, x);
   const { rows, width } = x;
   yield* eachColumn(x, (source, col) => {

@@ -186,9 +186,8 @@ function* solveBalanced(
   const found = eigenvaluesOf(t);
   const eigenvalues = found.map((value) => scaled(value, 1 / factor));
   if (!z) return { eigenvalues };
-  const balanced = isDiagonal
-    ? z
-    : yield* productOf(space, z, yield* schurVectors(space, t, found));
+  const balanced = isDiagonal ? z : t;
+  if (!isDiagonal) yield* space.multiply(t, z, yield* schurVectors(space, t, found));
   // Entries near 1 survive any scales.
   if (isScaled(balancing)) yield* scaleVectors(balanced, found, (x) => unitScale(largestOf(x)));
   const vectors = yield* unbalanced(space, balanced, balancing);

@@ -14,7 +14,6 @@ import {
   eachColumn,
   entryOf,
   indices,
-  largestOf,
   phaseOf,
   scale,
   type Columns,
@@ -88,10 +87,17 @@ export function padWithIdentity(a: Columns, from: number): Columns {
   return a;
 }
 
-function moduli(x: Float64Array): Float64Array {
-  const sizes = new Float64Array(x.length / 2);
-  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.sqrt(x[2 * i] ** 2 + x[2 * i + 1] ** 2);
-  return sizes;
+/** The index of a vector's first large entry. */
+function leadingEntry(x: Float64Array, width: number): number {
+  const squareAt = (i: number): number => x[i] * x[i] + (width === 2 ? x[i + 1] * x[i + 1] : 0);
+  let largest = 0;
+  for (let i = 0; i < x.length; i += width) {
+    const square = squareAt(i);
+    if (square > largest) largest = square;
+  }
+  let leading = 0;
+  while (squareAt(leading) < LEADING_SHARE ** 2 * largest) leading += width;
+  return leading / width;
 }
 
 /**
@@ -101,11 +107,7 @@ function moduli(x: Float64Array): Float64Array {
 export function fixSigns(vectors: Columns, partners?: Columns): Task<void> {
   const { width } = vectors;
   return eachColumn(vectors, (x, col) => {
-    const sizes = width === 1 ? x : moduli(x);
-    const threshold = LEADING_SHARE * largestOf(sizes);
-    let leading = 0;
-    while (Math.abs(sizes[leading]) < threshold) leading++;
-    const { re, im } = phaseOf(entryOf(x, leading, width));
+    const { re, im } = phaseOf(entryOf(x, leadingEntry(x, width), width));
     scale(x, re, -im);
     if (partners && col < partners.cols) scale(column(partners, col), re, -im);
   });

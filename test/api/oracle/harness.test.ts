@@ -8,6 +8,7 @@ import { broadcasts, masks } from './operations/masks.js';
 import type { Operation } from './operations/operation.js';
 import { parts } from './operations/parts.js';
 import { queries, reductions } from './operations/scalars.js';
+import { spectra } from './operations/spectra.js';
 import { statistics } from './operations/statistics.js';
 import { build, map } from './plain.js';
 
@@ -19,6 +20,7 @@ const operations = [
   ...indexLists,
   ...reductions,
   ...statistics,
+  ...spectra,
   ...queries,
   ...edits,
 ];

@@ -2,7 +2,7 @@
 import { openPanel } from '../householder/panel';
 import { divideAndConquer } from './divide-and-conquer';
 import { chaseBulge } from './francis';
-import { reduceToHessenberg } from './hessenberg';
+import { reduceToHessenberg, reduceToTridiagonal } from './hessenberg';
 
 /** LAPACK gehrd, or sytrd and hetrd if A `isHermitian`. */
 export function hessenbergReduce(
@@ -15,7 +15,8 @@ export function hessenbergReduce(
   isHermitian: bool,
 ): void {
   const matrix = openPanel(a, stride, rows, cols, width);
-  reduceToHessenberg(matrix, heads, isHermitian);
+  if (isHermitian) reduceToTridiagonal(matrix, heads);
+  else reduceToHessenberg(matrix, heads);
   matrix.close();
 }
 
