@@ -10,12 +10,21 @@ import { unbalanced } from '../eigen/balance.js';
 import { blockOrder, eigenvaluesOf, sizeOf } from '../eigen/blocks.js';
 import { toSchur } from '../eigen/schur.js';
 import { boundaryAt, solveSylvester } from '../eigen/sylvester.js';
-import { block, diagonalBlock, entry, normOf, put, type Columns } from '../householder/columns.js';
+import {
+  block,
+  column,
+  diagonalBlock,
+  entry,
+  normOf,
+  put,
+  type Columns,
+} from '../householder/columns.js';
 import type { DenseRoutine } from '../householder/driver.js';
 import {
   copyOf,
   identity,
   productOf,
+  zeros,
   zerosLike,
   type Workspace,
 } from '../householder/workspace.js';
@@ -134,6 +143,15 @@ function distanceFromIdentity({ values, stride, width, cols }: Columns): number 
   return largest;
 }
 
+/** Rounding moves a defective zero eigenvalue far, but then inv(T) is still huge. */
+function* isSingular(space: Workspace, { t, noise }: SchurForm): Task<boolean> {
+  const x = zeros(space, t.rows, 1, t.width);
+  column(x, 0).fill(noise);
+  yield* solveSylvester(space, t, zeros(space, 1, 1, t.width), x);
+  const isHuge = !(normOf(x.values) <= Math.sqrt(t.rows));
+  return isHuge || eigenvaluesOf(t).some((value) => sizeOf(value) <= noise);
+}
+
 /**
  * Inverse scaling and squaring (Kenney and Laub, 1989): log(T) = 2ˢ·log(R) for a repeated root R
  * near I, and log(R) = 2·atanh(Y) with Y = inv(R + I)·(R − I), whose series needs only products.
@@ -144,8 +162,8 @@ export const logarithm: DenseRoutine = {
   cubes: 50,
   *compute(space, [a], step) {
     const form = yield* schurFormOf(space, a, step);
-    const { t, z, balancing, noise } = form;
-    if (eigenvaluesOf(t).some((value) => sizeOf(value) <= noise)) {
+    const { t, z, balancing } = form;
+    if (yield* isSingular(space, form)) {
       throw new SingularMatrixError(
         `logm: ${describe(step.inputs[0])} is singular to working precision, so it has no logarithm. ` +
           'Adding a multiple of the identity moves its eigenvalues.',

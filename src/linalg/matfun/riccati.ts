@@ -34,9 +34,11 @@ const MOST_BALANCING_PASSES = 50;
 /** The subspace is sought this often, each time in units that bring the last X nearer to 1. */
 const MOST_ATTEMPTS = 5;
 const MOST_NEWTON_STEPS = 30;
-/** A residual, beside its terms, that Newton's method cannot better; and one that it must reach. */
-const SMALLEST_RESIDUAL = 2 * Number.EPSILON;
-const LARGEST_RESIDUAL = 1e-12;
+/** Where a problem is ill-conditioned, Newton's method wanders. It stops after this many such steps. */
+const MOST_STALLS = 3;
+/** A residual, beside its terms, that is not worth bettering; and one that X must reach. */
+const SMALLEST_RESIDUAL = 16 * Number.EPSILON;
+const LARGEST_RESIDUAL = 1e-9;
 
 /** The matrices in scaled units. In the given ones, X has the entries xᵢⱼ·unitsᵢ·unitsⱼ. */
 interface Problem {
@@ -241,33 +243,44 @@ function* closeLoop(
     : undefined;
 }
 
-/** Newton's method, in place. Returns whether X ends as a solution with a stable closed loop. */
-function* refine(space: Workspace, problem: Problem, x: Columns, step: Node): Task<boolean> {
+/**
+ * Newton's method, which overwrites X. Returns the best of its iterates, unless none of them is a
+ * solution with a stable closed loop.
+ */
+function* refine(
+  space: Workspace,
+  problem: Problem,
+  x: Columns,
+  step: Node,
+): Task<Columns | undefined> {
   const { isDiscrete, q } = problem;
-  for (let count = 0, last = Infinity; count < MOST_NEWTON_STEPS; count++) {
+  let best: Columns | undefined;
+  let [leastError, stalls] = [Infinity, 0];
+  for (let count = 0; count < MOST_NEWTON_STEPS && stalls < MOST_STALLS; count++) {
     yield* symmetrize(x, Infinity);
     const loop = yield* closeLoop(space, problem, x);
-    if (!loop) return false;
-    const isSettled = loop.error <= SMALLEST_RESIDUAL || loop.error > last / 2;
-    if (isSettled && loop.error <= LARGEST_RESIDUAL && last < Infinity) return true;
-    last = loop.error;
+    if (!loop) break;
+    // A step from a stable loop that leaves so little has kept the loop stable.
+    if (count > 0 && loop.error <= SMALLEST_RESIDUAL) return x;
 
     const form = yield* schurFormOf(space, loop.adjoint, step);
     const margins = eigenvaluesOf(form.t).map(({ re, im }) =>
       isDiscrete ? 1 - Math.hypot(re, im) : -re,
     );
-    if (!margins.every((margin) => margin > form.noise / 8)) return false;
-    const change = yield* solveEquation(
-      space,
-      yield* lyapunovEquation(space, form, isDiscrete),
-      loop.residual,
-    );
-    if (!change) return loop.error <= LARGEST_RESIDUAL;
+    if (!margins.every((margin) => margin > form.noise / 8)) break;
+    if (best && loop.error > leastError / 2) stalls++;
+    if (loop.error < Math.min(leastError, LARGEST_RESIDUAL)) {
+      best = yield* copyOf(space, x, best);
+      leastError = loop.error;
+    }
+    const equation = yield* lyapunovEquation(space, form, isDiscrete);
+    const change = yield* solveEquation(space, equation, loop.residual);
+    if (!change) break;
     addMultiple(x.values, change.values, 1);
     // If X is zero, nothing else would make its residual small beside it.
     if (normOf(q.values) === 0 && normOf(x.values) < 1e-8 * normOf(change.values)) x.values.fill(0);
   }
-  return false;
+  return best;
 }
 
 function noSolution({ inputs }: Node, reason: string): SingularMatrixError {
@@ -302,8 +315,9 @@ function* stabilisingSolution(space: Workspace, problem: Problem, step: Node): T
       const [upper, lower] = halves.map((half) => normOf(column(half, i)) + Number.EPSILON);
       return 1 / unitScale(Math.sqrt(Math.max(1, lower / upper)));
     });
-    const x = yield* solve(space, halves[0], halves[1]);
-    if (x && (yield* refine(space, problem, x, step))) {
+    const start = yield* solve(space, halves[0], halves[1]);
+    const x = start && (yield* refine(space, problem, start, step));
+    if (x) {
       rescale(x, units, units);
       return x;
     }

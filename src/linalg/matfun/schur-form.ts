@@ -32,7 +32,8 @@ export function* schurFormOf(
 ): Task<SchurForm> {
   const balancing = yield* balance(space, a, mayScale);
   const core = yield* copyOf(space, diagonalBlock(a, balancing.first, balancing.end));
-  const noise = ROUNDINGS * Number.EPSILON * normOf(core.values);
+  scale(core.values, ROUNDINGS * Number.EPSILON);
+  const noise = normOf(core.values);
   const { t, z, factor } = yield* schurOf(space, yield* copyOf(space, a), true, step);
   scale(t.values, 1 / factor);
   return { balanced: a, balancing, t, z: z as Columns, noise };

@@ -166,6 +166,16 @@ describe.each(engines)('matrix equations on %s', (name, evaluate) => {
     },
   );
 
+  it('riccati() stabilises many modes through one input, which is ill-conditioned', () => {
+    const A = randn(20, 20, { seed: 3 }).scale(0.25);
+    const B = randn(20, 1, { seed: 4 });
+    const X = evaluate(riccati(A, B, eye(20), eye(1)));
+    const K = B.T.matmul(X).eval();
+    const residual = A.T.matmul(X).add(X.matmul(A)).sub(K.T.matmul(K)).add(eye(20));
+    expect(residual.norm('fro') / X.norm('fro')).toBeLessThan(1e-4);
+    expect(A.sub(B.matmul(K)).eigvals().real().max()).toBeLessThan(0);
+  });
+
   it('riccati() is accurate where X is huge, tiny or zero', () => {
     const scalar = (a, b, q, discrete = false) =>
       evaluate(riccati(...[a, b, q, 1].map((value) => matrix([[value]])), { discrete })).get(0, 0);

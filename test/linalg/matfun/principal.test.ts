@@ -154,6 +154,7 @@ describe.each(engines)('sqrtm() and logm() on %s', (name, evaluate) => {
     const results = [
       toMatrix(nilpotent).sqrtm(),
       toMatrix(rotated(nilpotent, 'complex128'), 'complex128').sqrtm(),
+      toMatrix(rotated(nilpotent, 'float64')).logm(),
       zeros(2, 2).logm(),
       ones(3, 3).logm(),
     ];
