@@ -6,7 +6,7 @@ import type { Shape } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 
 /** Numbers that a pass over a matrix handles between offers to yield. */
-const PASS_CHUNK = 2 ** 16;
+export const PASS_CHUNK = 2 ** 16;
 
 export interface Columns extends Shape {
   readonly values: Float64Array;
@@ -38,7 +38,7 @@ export function* eachColumn(a: Columns, visit: (x: Float64Array, col: number) =>
 
 /** The matrix without its first rows. */
 export function below(a: Columns, skipped: number): Columns {
-  return { ...a, rows: a.rows - skipped, values: a.values.subarray(skipped * a.width) };
+  return block(a, skipped, 0, a.rows - skipped, a.cols);
 }
 
 /** A block that shares the matrix's memory. Its `values` run on past its last column. */

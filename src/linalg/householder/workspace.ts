@@ -8,8 +8,8 @@ import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import {
   conjugate,
-  eachColumn,
   largestOf,
+  PASS_CHUNK,
   scale,
   strideFor,
   unitScale,
@@ -190,7 +190,8 @@ export function* productOf(space: Workspace, a: Columns, b: Columns): Task<Colum
 
 /** A, with room for the heads of `count` reflectors. */
 export function withHeads(space: Workspace, a: Columns, count: number): Reflectors {
-  return { ...a, heads: numbers(space, Math.max(0, count) * a.width) };
+  const { rows, cols, width, stride, values } = a;
+  return { rows, cols, width, stride, values, heads: numbers(space, Math.max(0, count) * width) };
 }
 
 /** A copy of an operand, or of its conjugate transpose. */
@@ -226,10 +227,15 @@ export function* unload(
   return result;
 }
 
-/** The largest real or imaginary part. Throws unless all are finite. */
+/** The largest real or imaginary part of a matrix that is no block. Throws unless all are finite. */
 export function* checkedLargest(a: Columns, step: Node): Task<number> {
   let largest = 0;
-  yield* eachColumn(a, (x) => (largest = Math.max(largest, largestOf(x))));
+  const end = a.cols * a.stride;
+  for (let start = 0; start < end; start += PASS_CHUNK) {
+    const run = a.values.subarray(start, Math.min(end, start + PASS_CHUNK));
+    largest = Math.max(largest, largestOf(run));
+    yield;
+  }
   return requireFinite(largest, step);
 }
 

@@ -189,7 +189,8 @@ export const logarithm: DenseRoutine = {
     const square = yield* productOf(space, y, y);
     const terms = Math.log(Number.EPSILON) / Math.log(distance / (2 - distance)) / 2;
     let [sum, spare] = [zerosLike(space, y), root];
-    for (let k = Math.ceil(terms); k >= 0; k--) {
+    // If the roots overflowed, one term carries that into the result.
+    for (let k = Math.ceil(terms) || 0; k >= 0; k--) {
       addIdentity(sum, factor / (2 * k + 1));
       yield* space.multiply(spare, sum, k > 0 ? square : y);
       [sum, spare] = [spare, sum];
