@@ -1,9 +1,8 @@
 // Compiles the AssemblyScript kernels and embeds the binary in a module.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { spell } from '../spell.js';
 import { unfusingEdits } from '../unfuse.js';
 
 const wasmFolder = fileURLToPath(new URL('../../src/backends/wasm/', import.meta.url));
@@ -65,7 +64,7 @@ async function optimised(binary) {
   binaryen.setDebugInfo(false);
   module.optimize();
   module.optimize();
-  // The instances of a generic function then lie side by side, where gzip finds their repeats.
+  // The instances of a generic function then lie side by side, which compresses better.
   module.runPasses(['reorder-functions-by-name']);
   return Buffer.from(module.emitBinary());
 }
@@ -83,15 +82,26 @@ function signatures() {
 
 const hash = createHash('sha256').update(readFileSync(fileURLToPath(import.meta.url)));
 for (const name of sources) hash.update(name).update(read(name));
-const header = `// Generated from assembly/ (${hash.digest('hex')}).`;
+const digest = hash.digest('hex');
+const header = `// Generated from assembly/ (${digest}).`;
+// The name ties the file to the code that was generated with it.
+const binaryFile = `kernels-${digest.slice(0, 8)}.wasm`;
+const shippedFolder = fileURLToPath(new URL('../../dist/native/', import.meta.url));
+const isCurrent = existsSync(target) && readFileSync(target, 'utf8').startsWith(header);
 
-if (!existsSync(target) || !readFileSync(target, 'utf8').startsWith(header)) {
+if (!isCurrent || !existsSync(join(shippedFolder, binaryFile))) {
   const binary = await compile();
-  const { bytesByRank, text } = spell(binary);
+  mkdirSync(shippedFolder, { recursive: true });
+  for (const name of readdirSync(shippedFolder)) {
+    if (name.endsWith('.wasm')) rmSync(join(shippedFolder, name));
+  }
+  writeFileSync(join(shippedFolder, binaryFile), binary);
+  const { compress } = await import('lzma1');
+  const packed = Buffer.from(compress(binary, 9));
   const lines = [
     header,
-    `export const bytesByRank = [${bytesByRank}];`,
-    `export const spelledBinary: string = '${text}';`,
+    `export const binaryFile: string = '${binaryFile}';`,
+    `export const packedBinary: string = '${packed.toString('base64')}';`,
     `export const unfusingEdits: string = '${JSON.stringify(unfusingEdits(binary))}';`,
     'export interface WasmExports {',
     ...signatures(),

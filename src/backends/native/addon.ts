@@ -34,16 +34,32 @@ const SMALLEST_ADVISED_BYTES = 2 ** 22;
 
 let loaded: { readonly native: Native | undefined } | undefined;
 
+/** The path of a file in dist/native/. It throws outside Node, and in a user's bundle. */
+function shipped(name: string): string {
+  const { createRequire } = process.getBuiltinModule('node:module');
+  // package.json maps the name.
+  return createRequire(import.meta.url).resolve(`#matplan-addon/${name}`);
+}
+
+/** The wasm kernels as a file, which is quicker to read than the embedded copy is to unpack. */
+export function shippedKernels(kernelsFile: string): Uint8Array<ArrayBuffer> | undefined {
+  try {
+    if ('Deno' in globalThis) return undefined;
+    return process.getBuiltinModule('node:fs').readFileSync(shipped(kernelsFile));
+  } catch {
+    return undefined;
+  }
+}
+
 function load(): Native | undefined {
   try {
-    const { createRequire } = process.getBuiltinModule('node:module');
-    // package.json maps the name. In a user's bundle it leads nowhere.
-    const name = `#matplan-addon/${process.platform}-${process.arch}.node`;
-    const loadModule = createRequire(import.meta.url);
-    const addon = loadModule(name) as Addon;
+    const path = shipped(`${process.platform}-${process.arch}.node`);
+    const loaded = { exports: {} as Addon };
+    process.dlopen(loaded, path);
+    const addon = loaded.exports;
     const wanted = process.env.MATPLAN_INSTRUCTIONS;
     const instructions = addon.instructionSets.find(({ name }) => !wanted || name === wanted);
-    return instructions && { addon, path: loadModule.resolve(name), instructions };
+    return instructions && { addon, path, instructions };
   } catch {
     return undefined;
   }

@@ -46,7 +46,7 @@ describeIf(sets.length > 0, 'a C compiler', 'the addon', () => {
 
   it('gives way to wasm where it is missing', () => {
     const folder = mkdtempSync(join(tmpdir(), 'matplan-'));
-    const filter = (path) => !path.endsWith('.node') && !path.endsWith('.ts');
+    const filter = (path) => !/\.(node|wasm|ts)$/.test(path);
     cpSync(join(projectRoot, 'dist'), join(folder, 'dist'), { recursive: true, filter });
     cpSync(join(projectRoot, 'package.json'), join(folder, 'package.json'));
     expect(node(product, {}, folder)).toBe('wasm 1800');

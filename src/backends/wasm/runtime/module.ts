@@ -1,21 +1,17 @@
-import { bytesByRank, spelledBinary, unfusingEdits } from '../binary.generated.js';
+import { shippedKernels } from '../../native/addon.js';
+import { binaryFile, packedBinary, unfusingEdits } from '../binary.generated.js';
+import { decompress } from './lzma.js';
 import { createMemory, heapBytes } from './memory.js';
 
 let spareMemory: WebAssembly.Memory | undefined;
 let compiled: WebAssembly.Module | undefined;
 let isSupported: boolean | undefined;
 
-/** The inverse of scripts/spell.js. */
 function decode(): Uint8Array<ArrayBuffer> {
-  const shortRanks = 85;
-  const bytes = new TextEncoder().encode(spelledBinary);
-  let length = 0;
-  for (let i = 0; i < bytes.length; i++) {
-    const shifts = bytes[i] < 40 ? Math.max(1, bytes[i++] - 33) : 0;
-    const digit = bytes[i] - (bytes[i] > 92 ? 41 : 40);
-    bytes[length++] = bytesByRank[shifts * shortRanks + digit];
-  }
-  return bytes.subarray(0, length);
+  const text = atob(packedBinary);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return decompress(bytes);
 }
 
 /** A module with one function that runs a SIMD instruction on three zero vectors. */
@@ -80,7 +76,7 @@ function unfused(relaxed: Uint8Array): Uint8Array<ArrayBuffer> {
 
 export function kernelModule(): WebAssembly.Module {
   if (!compiled) {
-    const relaxed = decode();
+    const relaxed = shippedKernels(binaryFile) ?? decode();
     compiled = new WebAssembly.Module(
       WebAssembly.validate(probe(RELAXED_MULTIPLY_ADD)) ? relaxed : unfused(relaxed),
     );
