@@ -59,6 +59,17 @@ export function sortedPlaces(values: Float64Array, direction: number, step: Node
   return indices(values.length).sort((a, b) => direction * (values[a] - values[b]));
 }
 
+/** Writes the products of real or complex factors with the real entries of x. */
+function multiplyEntries(
+  target: Float64Array,
+  factors: Float64Array,
+  x: Float64Array,
+  width: number,
+): void {
+  const shift = width - 1;
+  for (let i = 0, end = x.length * width; i < end; i++) target[i] = factors[i] * x[i >> shift];
+}
+
 /**
  * A new matrix whose top left corner holds the real `vectors` in the order of `places`, with row i
  * multiplied by `phases[i]`. The rest is that of the identity.
@@ -71,14 +82,10 @@ export function* embedVectors(
   phases: readonly Complex[],
 ): Task<Columns> {
   const result = zeros(space, rows, cols, width);
-  const real = Float64Array.from(phases, ({ re }) => re);
-  yield* eachColumn({ ...result, cols: places.length }, (target, col) => {
-    const source = column(vectors, places[col]);
-    for (let i = 0; i < source.length; i++) {
-      target[i * width] = real[i] * source[i];
-      if (width === 2) target[2 * i + 1] = phases[i].im * source[i];
-    }
-  });
+  const parts = Float64Array.from(phases.flatMap(({ re, im }) => (width === 2 ? [re, im] : re)));
+  yield* eachColumn({ ...result, cols: places.length }, (target, col) =>
+    multiplyEntries(target, parts, column(vectors, places[col]), width),
+  );
   return padWithIdentity(result, places.length);
 }
 

@@ -5,7 +5,7 @@ import { gemm } from '../matmul/gemm';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
 import { at, read, write } from '../runtime/simd';
-import { findRoot, formVectors, recomputeWeight, Secular } from './secular';
+import { findRoot, formVectors, recomputeWeights, Secular } from './secular';
 
 /** In which half of the columns a vector may have entries. Vectors are grouped in this order. */
 const FIRST_HALF = 0;
@@ -203,7 +203,7 @@ function solveMerge(merge: Merge, values: usize, scale: f64): void {
   merge.distances = allocate<f64>(2 * order, order);
   merge.vectors = at<f64>(merge.distances, order * order);
   parallelFor<Secular>(order, work, merge, findRoot);
-  parallelFor<Secular>(order, work / 4, merge, recomputeWeight);
+  parallelFor<Secular>((order + 1) / 2, work / 4, merge, recomputeWeights);
   parallelFor<Secular>(order, work / 4, merge, formVectors);
   for (let i = 0; i < order; i++) write<f64>(values, i, scale * read<f64>(values, i));
   combine(merge, merge.right, merge.rightLength, merge.vectors);

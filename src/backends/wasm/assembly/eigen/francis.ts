@@ -8,11 +8,12 @@ import { timesI } from '../vector/complex';
 /** A reflector is made without rescaling if its sum of squares is above this. */
 const SMALLEST_SQUARES = 1e-180;
 
-function loadPair(x: usize, step: usize): v128 {
+/** Two numbers that lie `step` bytes apart, as one vector. */
+export function loadPair(x: usize, step: usize): v128 {
   return v128.load64_lane(x + step, v128.load64_zero(x), 1);
 }
 
-function storePair(x: usize, step: usize, pair: v128): void {
+export function storePair(x: usize, step: usize, pair: v128): void {
   v128.store64_lane(x, pair, 0);
   v128.store64_lane(x + step, pair, 1);
 }

@@ -2,6 +2,7 @@
 // a diagonal matrix plus one of rank one. For singular values, poles and roots enter it squared.
 import { at, multiplyAdd, read, sumLanes, write } from '../runtime/simd';
 import { copyScaled, dot } from '../vector/real';
+import { loadPair, storePair } from './francis';
 
 const MOST_ITERATIONS = 100;
 
@@ -122,17 +123,27 @@ export function findRoot(equation: Secular, root: i32): void {
 }
 
 /**
- * Overwrites a weight with the one for which the computed roots are exact, which makes the vectors
- * orthogonal (Gu and Eisenstat, 1995).
+ * Overwrites two weights with those for which the computed roots are exact, which makes the vectors
+ * orthogonal (Gu and Eisenstat, 1995). A last weight fills both lanes.
  */
-export function recomputeWeight(equation: Secular, pole: i32): void {
-  let product = 1.0;
-  for (let root = 0; root < equation.order; root++) {
-    const distance = read<f64>(equation.row(equation.distances, root), pole);
-    product *= root == pole ? distance : distance / equation.gap(pole, root);
+export function recomputeWeights(equation: Secular, pair: i32): void {
+  const order = equation.order;
+  const pole = 2 * pair;
+  const second = (<usize>(pole + 1 < order)) << 3;
+  const poles = loadPair(at<f64>(equation.poles, pole), second);
+  const ones = f64x2.splat(1);
+  let products = ones;
+  for (let root = 0; root < order; root++) {
+    const other = v128.load64_splat(at<f64>(equation.poles, root));
+    let gaps = f64x2.sub(poles, other);
+    if (equation.isSquared) gaps = f64x2.mul(gaps, f64x2.add(poles, other));
+    const divisors = v128.bitselect(ones, gaps, f64x2.eq(poles, other));
+    const distances = loadPair(at<f64>(equation.distances, root * order + pole), second);
+    products = f64x2.mul(products, f64x2.div(distances, divisors));
   }
-  const weight = at<f64>(equation.weights, pole);
-  store<f64>(weight, copysign(sqrt(abs(product)), load<f64>(weight)));
+  const weights = at<f64>(equation.weights, pole);
+  const sizes = f64x2.sqrt(f64x2.abs(products));
+  storePair(weights, second, v128.bitselect(loadPair(weights, second), sizes, f64x2.splat(-0.0)));
 }
 
 function normalize(x: usize, count: i32): void {
