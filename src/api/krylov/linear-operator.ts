@@ -102,7 +102,7 @@ function product(
   const name = isTransposed ? 'applyTransposed' : 'apply';
   const [rows, cols] = isTransposed ? [node.cols, node.rows] : [node.rows, node.cols];
   const given = definition[name]?.(new Matrix(leaf(denseOf({ type, rows: cols, cols: 1 }, x))));
-  const column = isList(given) ? vector(given as ArrayLike<number>) : given;
+  const column = isList(given) ? vector(given) : given;
   const result = nodeOf(`linearOperator: the result of ${name}`, column);
   if (result.rows !== rows || result.cols !== 1) {
     throw new ShapeError(
