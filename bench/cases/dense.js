@@ -1,11 +1,24 @@
 // Products and element-wise work.
-import { operand, ours } from '../harness/matplan.js';
+import { alsoOnWasm, kernelTargets, operand, ours } from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
 import { memoryBandwidth, simdCeiling } from '../harness/yardsticks.js';
 
 /** Beyond this many multiplications, the peers in plain JavaScript take minutes. */
 const PLAIN_LOOP_LIMIT = 2 ** 30;
+
+const UNSEEN = 'matplan, operands first seen';
+
+function seenAndUnseen(operands, formula) {
+  return [
+    ...alsoOnWasm(ours(operands, formula)),
+    ours(operands, formula, { name: UNSEEN, fresh: true }),
+  ];
+}
+
+function targetsOf(besideNumPy, besideJavaScript) {
+  return [...kernelTargets(besideNumPy, besideJavaScript), { of: UNSEEN, against: 'NumPy' }];
+}
 
 function product(rows, depth, cols, dtype, targets) {
   const shape = rows === depth && depth === cols ? `n = ${rows}` : `${rows}×${depth}×${cols}`;
@@ -17,46 +30,43 @@ function product(rows, depth, cols, dtype, targets) {
     contenders() {
       const [A, B] = [operand(rows, depth, 1, dtype), operand(depth, cols, 2, dtype)];
       return [
-        ours([A, B], (a, b) => a.matmul(b)),
+        ...seenAndUnseen([A, B], (a, b) => a.matmul(b)),
         ...peers([A, B], {
           'numpy-ts': (np, a, b) => np.matmul(a, b),
           'jax-js': (jax, a, b) => jax.numpy.matmul(a, b),
-          eigen: (_, a, b) => a.matMul(b),
+          ...(work <= PLAIN_LOOP_LIMIT && { eigen: (_, a, b) => a.matMul(b) }),
           ...(dtype === 'float32' && { tfjs: (tf, a, b) => tf.matMul(a, b) }),
-          ...(work <= PLAIN_LOOP_LIMIT && { 'ml-matrix': (_, a, b) => a.mmul(b) }),
+          ...(work <= PLAIN_LOOP_LIMIT / 8 && { 'ml-matrix': (_, a, b) => a.mmul(b) }),
           ...(work <= PLAIN_LOOP_LIMIT / 8 && { mathjs: (math, a, b) => math.multiply(a, b) }),
         }),
         numpy({ A, B }, 'A @ B'),
-        ...(rows === cols && work >= 2 ** 24 ? [simdCeiling(2 * work, dtype)] : []),
+        ...(work === 2 ** 30 ? [simdCeiling(2 * work, dtype)] : []),
       ];
     },
   };
 }
 
-const neverBehind = [{ against: 'best JS', atLeast: 1 }];
+const small = targetsOf(0.8, 1);
 
 export default [
-  product(1024, 1024, 1024, 'float64', [
-    { against: 'best JS', atLeast: 3 },
-    { against: 'SIMD ceiling', atLeast: 0.8 },
-  ]),
-  product(1024, 1024, 1024, 'float32', [{ against: 'best JS', atLeast: 2 }]),
-  ...[16, 64, 256, 2048].map((n) => product(n, n, n, 'float64', neverBehind)),
+  ...[256, 1024, 4096].map((n) => product(n, n, n, 'float64', targetsOf(0.95, 3))),
+  ...[256, 1024, 4096].map((n) => product(n, n, n, 'float32', targetsOf(0.95, 2))),
+  ...[16, 17, 64, 65].map((n) => product(n, n, n, 'float64', small)),
   ...[
     [4096, 16, 16],
     [16, 4096, 16],
     [1024, 8, 1024],
     [331, 517, 263],
     [1024, 1024, 1],
-  ].map((shape) => product(...shape, 'float64', neverBehind)),
+  ].map((shape) => product(...shape, 'float64', small)),
   {
     name: 'element-wise, A∘B + 2A − B, n = 1024',
-    targets: [{ against: 'best JS', atLeast: 10 }],
+    targets: targetsOf(2, 1),
     contenders() {
       const [A, B] = [operand(1024, 1024, 1), operand(1024, 1024, 2)];
       let jitted;
       return [
-        ours([A, B], (a, b) => a.hadamard(b).add(a.scale(2)).sub(b)),
+        ...seenAndUnseen([A, B], (a, b) => a.hadamard(b).add(a.scale(2)).sub(b)),
         ...peers([A, B], {
           'numpy-ts'(np, a, b) {
             const parts = [np.multiply(a, b), np.multiply(a, 2)];

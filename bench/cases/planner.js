@@ -1,6 +1,5 @@
 // Formulas as written against their best forms, and what planning itself costs.
 import { setTimeout as pause } from 'node:timers/promises';
-import { withBlas } from '../harness/blas.js';
 import * as matplan from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
@@ -58,22 +57,21 @@ const expressionCases = expressions.map(({ number, name, written, best, factored
   },
 }));
 
-function applicationCases(group, atLeast, withBackend) {
-  return applications.map((application) => ({
-    name: `${group}, ${application.name}`,
-    tolerance: 1e-8,
-    group,
-    groupTargets: [{ against: 'NumPy', atLeast }],
-    contenders() {
-      const { formula, factored } = application;
-      const operands = application.operands(matplan);
-      return [
-        withBackend(formulaContender('matplan', formula, operands, factored)),
-        numpyContender(application, operands),
-      ];
-    },
-  }));
-}
+const applicationCases = applications.map((application) => ({
+  name: `applications, ${application.name}`,
+  tolerance: 1e-8,
+  targets: [{ against: 'NumPy' }],
+  group: 'applications',
+  groupTargets: [{ against: 'NumPy', atLeast: 4 }],
+  contenders() {
+    const { formula, factored } = application;
+    const operands = application.operands(matplan);
+    return [
+      formulaContender('matplan', formula, operands, factored),
+      numpyContender(application, operands),
+    ];
+  },
+}));
 
 const multiplyAdd = (A, B, C) => A.matmul(B).add(C);
 
@@ -159,12 +157,11 @@ function deepCase(name, step) {
 
 export default [
   ...expressionCases,
-  ...applicationCases('applications', 1, (contender) => contender),
-  ...applicationCases('blas: applications', 3, withBlas),
-  tinyCase('4×4 AB + C, built and evaluated', 1 / 5, (operands) => ours(operands, multiplyAdd)),
-  tinyCase('4×4 AB + C, compiled', 1 / 1.5, compiledContender),
+  ...applicationCases,
+  tinyCase('4×4 AB + C, built and evaluated', 1 / 2, (operands) => ours(operands, multiplyAdd)),
+  tinyCase('4×4 AB + C, compiled', 1, compiledContender),
   planningCase('cold', 2, true),
-  planningCase('on a repeat', 0.1, false),
+  planningCase('on a repeat', 0.05, false),
   deepCase('products', (A, x) => A.matmul(x)),
   deepCase('sums', (_, x) => x.add(1)),
 ];

@@ -24,7 +24,7 @@ function millisecondsOf(source) {
 
 /** The median of a number that a script prints, over fresh processes. */
 function printed(times, body) {
-  const source = `import { full, randn } from ${entry};\n${body}`;
+  const source = `import { configure, full, randn } from ${entry};\n${body}`;
   return median(Array.from({ length: times }, () => Number(inFreshProcess(source))));
 }
 
@@ -55,6 +55,16 @@ function modelledSpeedUp(formula) {
   return Number(execFileSync(process.execPath, [script, '16', formula], { encoding: 'utf8' }));
 }
 
+function peakMemory(where, native, atMost) {
+  const script = `
+    configure({ native: ${native} });
+    const [A, B] = [full(4096, 4096, 2).eval(), full(4096, 4096, 3).eval()];
+    if (A.matmul(B).eval().get(4095, 4095) !== 6 * 4096) throw new Error('wrong product');
+    console.log((1024 * process.resourceUsage().maxRSS) / (3 * 8 * 4096 ** 2));`;
+  const name = `peak memory over operands and result, product at n = 4096, ${where}`;
+  return { name, unit: '×', atMost, figure: () => printed(1, script) };
+}
+
 export default [
   ...Object.keys(formulas).map((formula) => ({
     name: `kernel speed-up modelled for 16 cores: ${formula}`,
@@ -81,19 +91,8 @@ export default [
       console.log(performance.now() - start);`,
       ),
   },
-  {
-    name: 'peak memory over operands and result, product at n = 4096',
-    unit: '×',
-    atMost: 2.5,
-    figure: () =>
-      printed(
-        1,
-        `
-      const [A, B] = [full(4096, 4096, 2).eval(), full(4096, 4096, 3).eval()];
-      if (A.matmul(B).eval().get(4095, 4095) !== 6 * 4096) throw new Error('wrong product');
-      console.log((1024 * process.resourceUsage().maxRSS) / (3 * 8 * 4096 ** 2));`,
-      ),
-  },
+  peakMemory('in Node', true, 1.2),
+  peakMemory('on wasm alone', false, 2.5),
   {
     name: 'event loop stall, evalAsync product at n = 2048',
     unit: 'ms',
@@ -107,14 +106,14 @@ export default [
     figure: () => longestStall('A.solve(B)'),
   },
   {
-    name: 'abort of evalAsync, product at n = 2048',
+    name: 'abort of evalAsync, product at n = 4096',
     unit: 'ms',
     atMost: 100,
     figure: () =>
       printed(
         3,
         `
-      const [A, B] = [randn(2048, 2048), randn(2048, 2048)];
+      const [A, B] = [randn(4096, 4096), randn(4096, 4096)];
       const start = performance.now();
       await A.matmul(B).evalAsync({ signal: AbortSignal.timeout(300) }).catch(() => console.log(performance.now() - start - 300));`,
       ),

@@ -1,6 +1,8 @@
 // What stands on the Schur form, and the definite pencil, beside NumPy and SciPy.
 import {
+  alsoOnWasm,
   evaluate,
+  kernelTargets,
   eye,
   fromOperand,
   lyapunov,
@@ -9,6 +11,7 @@ import {
   riccati,
   sylvester,
 } from '../harness/matplan.js';
+import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
 
 const SCIPY = { name: 'SciPy', setUp: 'import scipy.linalg as la' };
@@ -43,13 +46,17 @@ function eigCase(order) {
   return {
     name: `general eigenvalues with vectors, n = ${order}`,
     tolerance: 1e-7,
-    targets: [{ against: 'NumPy', atLeast: 0.8 }],
+    targets: kernelTargets(0.8, 3),
     contenders() {
       const A = operand(order, order, 1);
       const summary = ({ values, vectors }) => vectors.abs().real().matmul(values.abs().real());
       const check = '(lambda w, v: np.abs(v) @ np.abs(w))(*np.linalg.eig(A))';
       return [
-        decomposing([A], (a) => a.eig(), summary),
+        ...alsoOnWasm(decomposing([A], (a) => a.eig(), summary)),
+        // It lays out and scales its vectors in its own way, so only its time is taken.
+        ...peers([A], {
+          'ml-matrix': (ml, a) => new ml.EigenvalueDecomposition(a).eigenvectorMatrix,
+        }).map((peer) => ({ ...peer, read: undefined })),
         numpy({ A }, 'np.linalg.eig(A)', { check }),
       ];
     },

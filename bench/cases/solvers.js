@@ -1,9 +1,10 @@
 // Dense solves, inverses and Cholesky. Operands are built afresh, so that no factors are kept.
-import { fromOperand, operand, ours } from '../harness/matplan.js';
+import { alsoOnWasm, fromOperand, kernelTargets, operand, ours } from '../harness/matplan.js';
 import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
 
 const ORDER = 1024;
+const targets = kernelTargets(1.1, 4);
 const fresh = { fresh: true };
 
 function definite(order) {
@@ -15,14 +16,11 @@ export default [
   {
     name: `solve, n = ${ORDER}`,
     tolerance: 1e-8,
-    targets: [
-      { against: 'best JS', atLeast: 3 },
-      { against: 'NumPy', atLeast: 1 / 2 },
-    ],
+    targets,
     contenders() {
       const [A, b] = [operand(ORDER, ORDER, 1), operand(ORDER, 1, 2)];
       return [
-        ours([A, b], (a, rightSide) => a.solve(rightSide), fresh),
+        ...alsoOnWasm(ours([A, b], (a, rightSide) => a.solve(rightSide), fresh)),
         ...peers([A, b], {
           'numpy-ts': (np, a, rightSide) => np.linalg.solve(a, rightSide),
           'ml-matrix': (ml, a, rightSide) => ml.solve(a, rightSide),
@@ -34,14 +32,11 @@ export default [
   {
     name: `inverse, n = ${ORDER}`,
     tolerance: 1e-8,
-    targets: [
-      { against: 'best JS', atLeast: 4 },
-      { against: 'NumPy', atLeast: 1 / 2 },
-    ],
+    targets,
     contenders() {
       const A = operand(ORDER, ORDER, 1);
       return [
-        ours([A], (a) => a.inverse(), fresh),
+        ...alsoOnWasm(ours([A], (a) => a.inverse(), fresh)),
         ...peers([A], {
           'numpy-ts': (np, a) => np.linalg.inv(a),
           eigen: (_, a) => a.inverse(),
@@ -54,11 +49,11 @@ export default [
   {
     name: `Cholesky, n = ${ORDER}`,
     tolerance: 1e-10,
-    targets: [{ against: 'best JS', atLeast: 3 }],
+    targets,
     contenders() {
       const A = definite(ORDER);
       return [
-        ours([A], (a) => a.cholesky(), fresh),
+        ...alsoOnWasm(ours([A], (a) => a.cholesky(), fresh)),
         ...peers([A], {
           'numpy-ts': (np, a) => np.linalg.cholesky(a),
           'jax-js': (jax, a) => jax.numpy.linalg.cholesky(a),

@@ -25,3 +25,18 @@ export function ours(operands, formula, { name = 'matplan', fresh = false, optio
     read: (result) => result.toTypedArray(),
   };
 }
+
+export const WASM = 'matplan on wasm alone';
+
+/** A contender, and then the same one without the addon. */
+export function alsoOnWasm(contender) {
+  return [contender, { ...contender, name: WASM, isOnWasm: true }];
+}
+
+/** A kernel's targets: by default beside NumPy, and on wasm alone beside the best JavaScript peer. */
+export function kernelTargets(besideNumPy, besideJavaScript) {
+  return [
+    { against: 'NumPy', atLeast: besideNumPy },
+    { of: WASM, against: 'best JS', atLeast: besideJavaScript },
+  ];
+}

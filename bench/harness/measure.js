@@ -3,13 +3,30 @@
 // A contender is { name, kind: 'ours' | 'js' | 'native', run, read }, with optional setUp, prepare
 // (untimed, before each repetition), dispose and tearDown. One that times itself has time(count),
 // which gives milliseconds for one repetition, and values(); one with neither read nor values is a
-// yardstick and is not checked.
+// yardstick and is not checked. One of ours with `isOnWasm` runs without the addon.
 import { setTimeout as pause } from 'node:timers/promises';
+import { configure } from './matplan.js';
 
 const ROUNDS = 7;
 const SHORTEST_SAMPLE_MS = 2;
 /** A contender this many times slower than the fastest JavaScript peer cannot be the one to beat. */
 const OUT_OF_THE_RACE = 3;
+
+const { native: NATIVE } = configure();
+const WORKER_START_MS = 100;
+/** Beside a longer run, starting afresh is nothing. */
+const LONGEST_WARMED_MS = 500;
+
+/** Turning the addon on or off starts a new heap and new workers, which then need warming. */
+async function enter(contender, latest = Infinity) {
+  const native = NATIVE && !contender.isOnWasm;
+  if (contender.kind !== 'ours' || configure().native === native) return;
+  configure({ native });
+  if (latest > LONGEST_WARMED_MS) return;
+  await sample(contender, 1);
+  await pause(WORKER_START_MS);
+  await sample(contender, 1);
+}
 
 async function sample(contender, count) {
   if (contender.time) return contender.time(count);
@@ -27,6 +44,7 @@ async function sample(contender, count) {
 }
 
 async function firstRun(contender) {
+  await enter(contender);
   await contender.setUp?.();
   if (contender.time)
     return { values: await contender.values?.(), milliseconds: await contender.time(1) };
@@ -62,6 +80,7 @@ function summary(samples) {
 
 /** Takes samples for about `milliseconds`, in batches that are long enough for the clock. */
 async function takeTurn(entry, milliseconds) {
+  await enter(entry.contender, entry.latest);
   const samples = [];
   const end = performance.now() + milliseconds;
   do {
@@ -113,6 +132,7 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
     }
   }
 
+  configure({ native: NATIVE });
   for (const { contender } of entries) await contender.tearDown?.();
   const timed = entries.map(({ contender: { name, kind }, latest, samples }) => ({
     name,

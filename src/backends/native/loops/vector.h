@@ -105,16 +105,24 @@ INLINE void store_part(real *to, vector value, int64_t count) {
 INLINE vector load_part(const real *from, int64_t count) {
   if (count == LANES) return load(from);
   vector value = {0};
-  UNROLLED for (int lane = 0; lane < LANES - 1; lane++) {
-    if (lane < count) value[lane] = from[lane];
-  }
+  if (count > 0) value[0] = from[0];
+#if ELEMENT_BYTES == 4
+  if (count > 1) value[1] = from[1];
+  if (count > 2) value[2] = from[2];
+#endif
   return value;
 }
 
 INLINE void store_part(real *to, vector value, int64_t count) {
-  UNROLLED for (int lane = 0; lane < LANES; lane++) {
-    if (lane < count) to[lane] = value[lane];
+  if (count == LANES) {
+    store(to, value);
+    return;
   }
+  if (count > 0) to[0] = value[0];
+#if ELEMENT_BYTES == 4
+  if (count > 1) to[1] = value[1];
+  if (count > 2) to[2] = value[2];
+#endif
 }
 #endif
 
