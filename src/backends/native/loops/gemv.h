@@ -99,8 +99,9 @@ static void column_sums(uintptr_t heap, const Gemv *job, real alpha) {
   for (int64_t row = 0; !is_direct && row < rows;) {
     real *target = y + row * job->y_stride;
     const int64_t count = job->y_stride == 1 ? smaller(LANES, rows - row) : 1;
-    const vector terms = alpha * load_part(sums + row, count);
-    store_part(target, job->accumulates ? load_part(target, count) + terms : terms, count);
+    vector terms = alpha * load_part(sums + row, count);
+    if (job->accumulates) terms += load_part(target, count);
+    store_part(target, terms, count);
     row += count;
   }
 }

@@ -115,7 +115,8 @@ static void substitute_tile(real *tile, const real *corner, int64_t rows, bool i
       }
     }
     UNROLLED for (int j = 0; j < TILE_VECTORS; j++) {
-      store(tile + row * TILE_COLS + j * LANES, is_unit ? sums[j] : sums[j] / divisor);
+      if (!is_unit) sums[j] /= divisor;
+      store(tile + row * TILE_COLS + j * LANES, sums[j]);
     }
   }
 }
