@@ -25,14 +25,14 @@ import { fold, foldParts, SUM, type Monoid } from './shaders.js';
 /** float32 counts exactly up to here. */
 const LARGEST_COUNT = 2 ** 24;
 
-/** A NaN wins. A constant Infinity would not compile, so the identities come from bits. */
+/** A NaN wins. WGSL lets a driver assume that floats are finite, so these compare bits. */
 const SMALLEST: Monoid = {
-  identity: 'fromBits(0x7f800000u)',
-  combine: 'select(y, x, isNan(x) || (x < y && !isNan(y)))',
+  combine: 'select(y, x, isNan(x) || (rank(x) < rank(y) && !isNan(y)))',
+  isExtreme: true,
 };
 const LARGEST: Monoid = {
-  identity: 'fromBits(0xff800000u)',
-  combine: 'select(y, x, isNan(x) || (x > y && !isNan(y)))',
+  combine: 'select(y, x, isNan(x) || (rank(x) > rank(y) && !isNan(y)))',
+  isExtreme: true,
 };
 
 /** What each reduction makes of an `entry`, and how it combines those. */
@@ -41,8 +41,8 @@ const folds: Record<Reduction, readonly [term: string, monoid: Monoid]> = {
   absSum: ['abs(entry)', SUM],
   min: ['entry', SMALLEST],
   max: ['entry', LARGEST],
-  absMin: ['abs(entry)', SMALLEST],
-  absMax: ['abs(entry)', LARGEST],
+  absMin: ['magnitude(entry)', SMALLEST],
+  absMax: ['magnitude(entry)', LARGEST],
   nnz: ['f32((bitcast<u32>(entry) << 1u) != 0u)', SUM],
   // Relative to the largest magnitude, so that the squares neither overflow nor vanish.
   norm: ['(entry * unitScale(largestValue)) * (entry * unitScale(largestValue))', SUM],
@@ -177,10 +177,11 @@ export const reductionKernels = [
       };
     },
     *run({ node }, [a]: readonly GpuDense[], session) {
-      const sum = yield* reduce(session, a, 'absSum');
-      if (!Number.isFinite((yield* session.download(sum))[0]))
+      // Unlike a sum, this takes no arithmetic on a NaN or an Infinity, and cannot overflow.
+      const largest = yield* reduce(session, a, 'absMax');
+      if (!Number.isFinite((yield* session.download(largest))[0]))
         throw new WrongGuess('An operand is not finite.');
-      return denseOf(node, sum);
+      return denseOf(node, largest);
     },
   }),
 ];

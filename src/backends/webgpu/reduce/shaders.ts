@@ -18,13 +18,17 @@ const SHARING_LINES = 8;
 /** With fewer threads than this a GPU is not busy. */
 const BUSY_THREADS = 2 ** 15;
 
-/** WGSL for `combine(x, y)`, and for the value that it leaves alone. */
 export interface Monoid {
-  readonly identity: string;
+  /** WGSL for `combine(x, y)`. */
   readonly combine: string;
+  /**
+   * A minimum or maximum starts from its first term, since its identity is infinite and a driver may
+   * assume that no value is. All else starts from zero, which is also the result for no terms.
+   */
+  readonly isExtreme?: boolean;
 }
 
-export const SUM: Monoid = { identity: 'T(0)', combine: 'x + y' };
+export const SUM: Monoid = { combine: 'x + y' };
 
 /**
  * Gives `out` a result for each position on the first two axes. A thread has one `j` and `lines` of
@@ -41,7 +45,8 @@ export function foldLaunch(
     body: `${UNIT_SCALE}
 alias T = ${scalarOf(out.array)};
 fn isNan(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) > 0x7f800000u; }
-fn fromBits(bits: u32) -> f32 { return bitcast<f32>(bits); }
+fn magnitude(x: f32) -> f32 { return bitcast<f32>(bitcast<u32>(x) & 0x7fffffffu); }
+fn rank(x: f32) -> i32 { let bits = bitcast<i32>(x); return bits ^ ((bits >> 31u) & 0x7fffffff); }
 fn combine(x: T, y: T) -> T { return ${monoid.combine}; }
 fn store(i: u32, j: u32, value: T) {
   if (i >= box.size.x) { return; }
@@ -55,7 +60,7 @@ fn run(group: u32, thread: u32) {
   if (index >= gap * box.size.y) { return; }
   let i = select(index / box.size.y, index % gap, box.args.x == 1u);
   let j = select(index % box.size.y, index / gap, box.args.x == 1u);
-  ${repeat(lines, (n) => `let i${n} = min(i + ${n}u * gap, box.size.x - 1u); var value${n} = ${monoid.identity};`)}
+  ${repeat(lines, (n) => `let i${n} = min(i + ${n}u * gap, box.size.x - 1u); var value${n} = T(0);`)}
   ${loop}
   ${repeat(lines, (n) => `store(i + ${n}u * gap, j, value${n});`)}
 }`,
@@ -101,16 +106,21 @@ function loopOf(work: Fold, lines: number): string {
     each(names, (name) => `let ${name}First${n} = ${name}At(i${n}, 0u, part);`);
   const loads = (names: string[], n: number): string =>
     each(names, (name) => `let ${name}Value = ${name}[${name}First${n} + k * ${name}Step];`);
+  const { isExtreme } = work.monoid;
+  // A piece may have fewer terms than parts. An extreme needs one, and takes no harm from a repeat.
+  const part = isExtreme ? 'min(box.origin.y + j, max(box.size.z, 1u) - 1u)' : 'box.origin.y + j';
+  const next = (value: string): string =>
+    isExtreme ? `select(combine(${value}, term), term, k == 0u)` : `combine(${value}, term)`;
   return `
   let parts = box.args.y;
-  let part = box.origin.y + j;
+  let part = ${part};
   let terms = (box.size.z + parts - 1u - part) / parts;
   ${each([...shared, ...own], (name) => `let ${name}Step = ${name}At(0u, 0u, parts) - ${name}At(0u, 0u, 0u);`)}
   ${starts(shared, 0)}
   ${repeat(lines, (n) => starts(own, n))}
   for (var k = 0u; k < terms; k++) {
     ${loads(shared, 0)}
-    ${repeat(lines, (n) => `{ ${loads(own, n)} ${work.term} value${n} = combine(value${n}, term); }`)}
+    ${repeat(lines, (n) => `{ ${loads(own, n)} ${work.term} value${n} = ${next(`value${n}`)}; }`)}
   }`;
 }
 
