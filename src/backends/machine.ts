@@ -10,7 +10,7 @@ import { wasmKernels } from './wasm/index.js';
 import { heapBytes, heapLimit } from './wasm/runtime/memory.js';
 import { hasWasm } from './wasm/runtime/module.js';
 import { whyNoWorkers } from './wasm/runtime/threads.js';
-import { webgpu } from './webgpu/placement.js';
+import { webgpuStandIn } from './webgpu/stand-in.js';
 
 let cached: { readonly causes: readonly unknown[]; readonly machine: Machine } | undefined;
 
@@ -36,8 +36,8 @@ function describeMachine(
   const whySingleThread = threads > 1 ? whyNoWorkers() : undefined;
   return {
     kernels: byOperator(kernels),
-    // WebGPU's rules are there while it is off too, to say why it is.
-    accelerators: [webgpu, ...extensions.flatMap(({ accelerator }) => accelerator ?? [])],
+    // Of two accelerators with one name, the later counts.
+    accelerators: [webgpuStandIn, ...extensions.flatMap(({ accelerator }) => accelerator ?? [])],
     profile: { ...baseProfile, engines, transfers },
     threads: usesWasm && !whySingleThread ? threads : 1,
     whySingleThread,

@@ -3,8 +3,10 @@ import { extendMachine } from '../../runtime/registry.js';
 import { Connection } from './connection.js';
 import { connected } from './device.js';
 import { gpuKernels } from './kernels.js';
-import { discrete, integrated, onlyOnRequest, type AdapterRates } from './rates.js';
-import { gpuStatus } from './placement.js';
+import { measure } from './measure.js';
+import { webgpu } from './placement.js';
+import { adapterRates, onlyOnRequest, type AdapterRates } from './rates.js';
+import { gpuStatus } from './stand-in.js';
 
 const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|\bwarp\b|basic render|software/i;
@@ -68,18 +70,24 @@ function describeAdapter(info: GPUAdapterInfo | undefined): Adapter {
   return { name, isSoftware: info?.isFallbackAdapter === true || SOFTWARE.test(name) };
 }
 
-function ratesOf(info: GPUAdapterInfo | undefined, { isSoftware }: Adapter): AdapterRates {
+async function ratesOf(connection: Connection, info?: GPUAdapterInfo): Promise<AdapterRates> {
   if (!info) return onlyOnRequest('the device does not say what its adapter is');
-  if (isSoftware) return onlyOnRequest('the adapter is software');
-  // Other vendors make both kinds, and WebGPU does not say which this is.
-  return info.vendor === 'nvidia' ? discrete : integrated;
+  if (connection.isSoftware) return onlyOnRequest('the adapter is software');
+  return measure(connection).then(adapterRates, () =>
+    onlyOnRequest('the adapter failed while it was timed'),
+  );
 }
 
-function attach(device: GPUDevice, info: GPUAdapterInfo | undefined, sources: Sources): Adapter {
+async function attach(
+  device: GPUDevice,
+  info: GPUAdapterInfo | undefined,
+  sources: Sources,
+): Promise<Adapter> {
   const adapter = describeAdapter(info);
   const { cacheBytes = DEFAULT_CACHE_BYTES } = sources;
   const connection = new Connection(device, adapter.isSoftware, cacheBytes);
-  const retract = extendMachine({ kernels: gpuKernels, ...ratesOf(info, adapter) });
+  const rates = await ratesOf(connection, info);
+  const retract = extendMachine({ kernels: gpuKernels, accelerator: webgpu, ...rates });
   const end = (): void => {
     retract();
     connected.current = undefined;
@@ -104,7 +112,7 @@ export async function connect(sources: Sources): Promise<Adapter | undefined> {
     const [device, info] = sources.device
       ? [sources.device, sources.device.adapterInfo]
       : await requestDevice(sources.gpu);
-    return attach(device, info, sources);
+    return await attach(device, info, sources);
   } catch (error) {
     gpuStatus.whyOff = error instanceof Error ? error.message : String(error);
     return undefined;

@@ -1,4 +1,4 @@
-// When a step may run on the GPU, and what it costs there. The rest of this folder is loaded on demand.
+// When a step may run on the GPU, and what it costs there.
 import { BackendError } from '../../errors.js';
 import { scanned, type Property } from '../../graph/facts.js';
 import { describe } from '../../graph/formula.js';
@@ -15,26 +15,16 @@ import type {
 } from '../../runtime/accelerator.js';
 import type { Offer, Request } from '../../runtime/kernel.js';
 import type { Machine } from '../../runtime/machine.js';
-import { workSeconds, type EngineRates } from '../../runtime/profile.js';
+import { workSeconds, type TransferRates } from '../../runtime/profile.js';
 import { float64 } from '../../storage/builtin-types.js';
-
-/** In float32. */
-export interface GpuRates extends EngineRates {
-  /** Why only a pin or the `backend` option puts work on this adapter. */
-  readonly whyOnlyOnRequest?: string;
-}
-
-/** The kind of a float32 LU of a float64 matrix, which serves only solves that refine. */
-export const MIXED_LU = 'mixedLu';
-
-export const gpuStatus = {
-  /** Finishes the message for a forced run while there is no device. */
-  whyOff: 'it is off. Call await enableWebGPU() first',
-};
+import { WORD_BYTES } from './buffers.js';
+import type { GpuRates } from './rates.js';
+import { MIXED_LU } from './stand-in.js';
 
 /** A step that is shorter than this on the CPU is not worth a word on the GPU. */
 const NOTABLE_SECONDS = 1e-3;
-const ROUND_TRIPS_OF_FACTORING = 7;
+/** For each entry of the factors, the host's two solves that estimate their condition. */
+const ESTIMATING_SECONDS = 2e-9;
 /** About how often a float64 matrix's bytes are read to round it and to refine one solve. */
 const REFINING_PASSES = 12;
 /** Refining costs several products with the right-hand side, so that must be this much thinner. */
@@ -66,7 +56,7 @@ function kindOf({ gives }: Offer): string | undefined {
 }
 
 class GpuRules implements PlacementRules {
-  private readonly rates: GpuRates | undefined;
+  private readonly rates: GpuRates;
   private factorReaders: Node[] | undefined;
 
   constructor(
@@ -74,16 +64,10 @@ class GpuRules implements PlacementRules {
     private readonly options: PlacementOptions,
     private readonly roots: readonly Node[],
   ) {
-    this.rates = machine.profile.engines.webgpu;
+    this.rates = machine.profile.engines.webgpu as GpuRates;
   }
 
   requireUsable(): void {
-    if (!this.rates) {
-      throw new BackendError(
-        `Cannot run on 'webgpu': ${gpuStatus.whyOff}. ` +
-          "To run on the CPU, leave out the backend option and any on('webgpu').",
-      );
-    }
     if (!this.options.isAsync) {
       throw new BackendError(
         "Cannot run on 'webgpu' in eval() or a read, because a GPU answers asynchronously. " +
@@ -98,17 +82,21 @@ class GpuRules implements PlacementRules {
 
   time({ node }: Request, offer: Offer, wanted: Placement): Timing {
     const { engines, transfers } = this.machine.profile;
-    const rates = this.rates as GpuRates;
-    let seconds = rates.stepSeconds + workSeconds(offer, rates, 1);
-    // A factorisation waits for the device at each solve of its condition estimate.
-    if (kindOf(offer)) seconds += ROUND_TRIPS_OF_FACTORING * (transfers.gpu?.latencySeconds ?? 0);
+    const bus = transfers.gpu as TransferRates;
+    let seconds = this.rates.stepSeconds + workSeconds(offer, this.rates, 1);
+    const crossingSeconds = (sizeOf(node) * WORD_BYTES) / bus.bytesPerSecond;
+    // A factorisation reads its factors back, once, and a check its verdict.
+    if (kindOf(offer) || node.op === 'adjugate')
+      seconds += bus.latencySeconds + crossingSeconds + sizeOf(node) * ESTIMATING_SECONDS;
+    if (node.op === 'checkFinite') seconds += bus.latencySeconds;
     const reasons = [];
     if (wanted === 'auto') reasons.push('fastest, transfers included');
     else reasons.push(this.options.backend === 'auto' ? 'pinned' : 'forced');
 
     if (kindOf(offer) === MIXED_LU) {
       const bytes = sizeOf(node) * node.type.bytes;
-      seconds += bytes / (transfers.gpu?.bytesPerSecond ?? Infinity);
+      // Its operand is on the heap, so the planner has not counted the upload.
+      seconds += crossingSeconds;
       seconds += (REFINING_PASSES * bytes) / (engines.wasm?.bytesPerSecond ?? Infinity);
     } else if (node.inputs.some(({ type }) => type.bytes > 4)) {
       reasons.push('rounded to float32');
@@ -118,7 +106,7 @@ class GpuRules implements PlacementRules {
 
   whyNot(request: Request, seconds: number, wanted: Placement): string | undefined {
     if (wanted === 'webgpu') return 'not on WebGPU: it has no kernel for this step';
-    if (wanted !== 'auto' || !this.rates || seconds < NOTABLE_SECONDS) return undefined;
+    if (wanted !== 'auto' || seconds < NOTABLE_SECONDS) return undefined;
     const isOffered = this.machine.kernels
       .get(request.node.op)
       ?.some((kernel) => kernel.engine === 'webgpu' && kernel.offer(request));
@@ -132,7 +120,7 @@ class GpuRules implements PlacementRules {
 
   /** Why the planner, left to itself, may not put this step on the GPU. */
   private obstacle(request: Request, kind?: string): string | undefined {
-    if (this.rates?.whyOnlyOnRequest) return this.rates.whyOnlyOnRequest;
+    if (this.rates.whyOnlyOnRequest) return this.rates.whyOnlyOnRequest;
     if (!this.options.isAsync) return 'only evalAsync() can wait for it';
     if (kind !== MIXED_LU && this.wouldNarrow(request.node)) return 'it has no float64';
     const isFinite = request.facts.of(FINITE_ON_GPU, request.node);
@@ -159,7 +147,7 @@ class GpuRules implements PlacementRules {
   /** Whether float32 factors and refinement can serve all that reads this factorisation. */
   private mayRefine(factors: Node): boolean {
     const hasWasm = this.machine.kernels.get('factor')?.some(({ engine }) => engine === 'wasm');
-    if (!this.rates || !hasWasm || this.options.precision === 'float32') return false;
+    if (!hasWasm || this.options.precision === 'float32') return false;
     return this.readersOf(factors).every(
       ({ op, rows, cols }) => op === 'solveFactored' && cols <= Math.max(1, rows * THINNEST_SHARE),
     );

@@ -1,29 +1,42 @@
-// Cautious figures for each class of adapter. They are assumptions: no plan depends on a timing.
-import type { TransferRates } from '../../runtime/profile.js';
-import type { GpuRates } from './placement.js';
+// The planner's figures for an adapter, from the few that are measured.
+import type { EngineRates, TransferRates } from '../../runtime/profile.js';
+
+/** About how many flops a GPU does while it reads a byte of its own memory. */
+const FLOPS_PER_BYTE = 10;
+
+export interface Speeds {
+  /** The wait for the smallest read-back. */
+  latencySeconds: number;
+  /** Between the host and the device. */
+  bytesPerSecond: number;
+  /** In the tiled product. */
+  flopsPerSecond: number;
+}
+
+/** In float32. */
+export interface GpuRates extends EngineRates {
+  /** Why only a pin or the `backend` option puts work on this adapter. */
+  readonly whyOnlyOnRequest?: string;
+}
 
 export interface AdapterRates {
   readonly engines: { readonly webgpu: GpuRates };
   readonly transfers: { readonly gpu: TransferRates };
 }
 
-function adapterRates(flops: number, memoryBytes: number, busBytes: number): AdapterRates {
+export function adapterRates({ flopsPerSecond: flops, ...gpu }: Speeds): AdapterRates {
   const flopsPerSecond = {
     tiled: flops,
     blocked: flops / 4,
     vector: flops / 4,
     scalar: flops / 40,
   };
-  return {
-    engines: { webgpu: { stepSeconds: 5e-5, flopsPerSecond, bytesPerSecond: memoryBytes } },
-    transfers: { gpu: { latencySeconds: 5e-4, bytesPerSecond: busBytes } },
-  };
+  const webgpu = { stepSeconds: 5e-5, flopsPerSecond, bytesPerSecond: flops / FLOPS_PER_BYTE };
+  return { engines: { webgpu }, transfers: { gpu } };
 }
 
-export const integrated = adapterRates(4e11, 4e10, 4e9);
-export const discrete = adapterRates(3e12, 2.5e11, 3e9);
-
 export function onlyOnRequest(whyOnlyOnRequest: string): AdapterRates {
-  const { engines, transfers } = adapterRates(2e9, 1e9, 2e9);
+  const emulated = { latencySeconds: 5e-4, bytesPerSecond: 2e9, flopsPerSecond: 2e9 };
+  const { engines, transfers } = adapterRates(emulated);
   return { engines: { webgpu: { ...engines.webgpu, whyOnlyOnRequest } }, transfers };
 }

@@ -38,6 +38,8 @@ export class GpuSession implements Session<GpuArray> {
   readonly isSoftware: boolean;
   private readonly device: GPUDevice;
   private readonly held = new Set<GpuArray>();
+  /** What `fetch` has brought to the host. */
+  private readonly fetched = new WeakMap<GpuArray, TypedArray>();
   private allocatedInStep: GpuArray[] = [];
   private readonly batch: Dispatch[] = [];
   /** What the device has yet to say about the calls so far. */
@@ -102,33 +104,14 @@ export class GpuSession implements Session<GpuArray> {
   }
 
   *download(array: GpuArray): Task<TypedArray> {
-    const host = new array.Kind(array.length);
-    const bytes = array.length * WORD_BYTES;
-    if (bytes === 0) return host;
-    this.submit();
-    const readBack = this.takeBuffer(bytes, usages.readBack);
-    this.checked('validation', () => {
-      const encoder = this.device.createCommandEncoder();
-      encoder.copyBufferToBuffer(array.buffer, 0, readBack, 0, bytes);
-      this.device.queue.submit([encoder.finish()]);
-    });
-    try {
-      yield* this.awaited(this.mapped(readBack, bytes), 'the device gave no result');
-      const range = this.checked('validation', () => readBack.getMappedRange(0, bytes));
-      const words = new wordArrays[scalarOf(array)](range);
-      for (let start = 0; start < words.length; start += TRANSFER_CHUNK) {
-        host.set(words.subarray(start, start + TRANSFER_CHUNK), start);
-        yield;
-      }
-    } catch (error) {
-      readBack.destroy();
-      throw error;
-    }
-    // Destroying the device takes the mapped memory away.
-    if (readBack.mapState !== 'mapped') throw gpuFault('the device was lost');
-    readBack.unmap();
-    this.connection.pool.giveBack(readBack);
-    return host;
+    return this.fetched.get(array) ?? (yield* this.readBack([array]))[0];
+  }
+
+  /** Downloads arrays that will not change again, in one wait. To download them later is free. */
+  *fetch(arrays: readonly GpuArray[]): Task<TypedArray[]> {
+    const hosts = yield* this.readBack(arrays);
+    arrays.forEach((array, i) => this.fetched.set(array, hosts[i]));
+    return hosts;
   }
 
   beginStep(): void {
@@ -150,6 +133,44 @@ export class GpuSession implements Session<GpuArray> {
     // A buffer that the device had no room for must not be handed out again.
     if (!this.isSound) pool.trim(0);
     void this.firstComplaint().then((complaint) => complaint && pool.trim(0));
+  }
+
+  /** Each array has a buffer of its own, since together they may exceed the largest. */
+  private *readBack(arrays: readonly GpuArray[]): Task<TypedArray[]> {
+    const hosts = arrays.map(({ Kind, length }) => new Kind(length));
+    if (arrays.every(({ length }) => length === 0)) return hosts;
+    this.submit();
+    const sizes = arrays.map(({ length }) => length * WORD_BYTES);
+    const buffers: GPUBuffer[] = [];
+    try {
+      for (const bytes of sizes) buffers.push(this.takeBuffer(bytes, usages.readBack));
+      this.checked('validation', () => {
+        const encoder = this.device.createCommandEncoder();
+        arrays.forEach(({ buffer }, i) =>
+          encoder.copyBufferToBuffer(buffer, 0, buffers[i], 0, sizes[i]),
+        );
+        this.device.queue.submit([encoder.finish()]);
+      });
+      yield* this.awaited(this.mapped(buffers, sizes), 'the device gave no result');
+      for (const [i, buffer] of buffers.entries()) {
+        const range = this.checked('validation', () => buffer.getMappedRange(0, sizes[i]));
+        const words = new wordArrays[scalarOf(arrays[i])](range);
+        for (let start = 0; start < words.length; start += TRANSFER_CHUNK) {
+          hosts[i].set(words.subarray(start, start + TRANSFER_CHUNK), start);
+          yield;
+        }
+      }
+    } catch (error) {
+      for (const buffer of buffers) buffer.destroy();
+      throw error;
+    }
+    for (const buffer of buffers) {
+      // Destroying the device takes the mapped memory away.
+      if (buffer.mapState !== 'mapped') throw gpuFault('the device was lost');
+      buffer.unmap();
+      this.connection.pool.giveBack(buffer);
+    }
+    return hosts;
   }
 
   private takeBuffer(bytes: number, usage: number): GPUBuffer {
@@ -180,11 +201,16 @@ export class GpuSession implements Session<GpuArray> {
   }
 
   /** An earlier complaint explains a failed mapping better than the mapping's own. */
-  private async mapped(buffer: GPUBuffer, bytes: number): Promise<void> {
-    const mapping = this.checked('validation', () => buffer.mapAsync(MAP_MODE_READ, 0, bytes));
+  private async mapped(buffers: readonly GPUBuffer[], sizes: readonly number[]): Promise<void> {
+    const mapping = this.checked('validation', () =>
+      Promise.all(buffers.map((buffer, i) => buffer.mapAsync(MAP_MODE_READ, 0, sizes[i]))),
+    );
     const complaints = await Promise.all([
       this.firstComplaint(),
-      mapping.then(undefined, (error) => `it was lost or destroyed; ${String(error)}`),
+      mapping.then(
+        () => undefined,
+        (error) => `it was lost or destroyed; ${String(error)}`,
+      ),
     ]);
     const complaint = complaints.find(Boolean);
     if (complaint) throw new Error(complaint);

@@ -102,6 +102,13 @@ describeOnGpu('LU on WebGPU', () => {
     );
   });
 
+  it.each([24, 48, 140])('refuses the pivot growth of Wilkinson at order %i', async (order) => {
+    const entry = (i, j) =>
+      j === order - 1 ? 1 + Math.sin(i) / 8 : Number(i === j) - Number(i > j);
+    const x = of32(oracle.build(order, order, entry).data).solve(random32(order, 1, 2));
+    await expect(x.evalAsync(FORCED)).rejects.toThrow(/pivot growth.*To finish on the CPU/);
+  });
+
   it('throws the errors that the CPU throws', async () => {
     const inverse = (a, options?) => a.inverse().evalAsync({ ...FORCED, ...options });
     await expect(inverse(of32(SINGULAR))).rejects.toThrow(SingularMatrixError);

@@ -3,7 +3,15 @@ import { BackendError, configure, full, OptionError, randn } from 'matplan';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { extendMachine } from '../../../src/runtime/registry.js';
 import { gpuKernels } from '../../../src/backends/webgpu/kernels.js';
-import { discrete, integrated, onlyOnRequest } from '../../../src/backends/webgpu/rates.js';
+import { webgpu } from '../../../src/backends/webgpu/placement.js';
+import { adapterRates, onlyOnRequest } from '../../../src/backends/webgpu/rates.js';
+
+const integrated = adapterRates({
+  latencySeconds: 5e-4,
+  bytesPerSecond: 4e9,
+  flopsPerSecond: 4e11,
+});
+const discrete = adapterRates({ latencySeconds: 5e-4, bytesPerSecond: 3e9, flopsPerSecond: 3e12 });
 
 const FORCED = { backend: 'webgpu' } as const;
 const random = (order, dtype, cols = order) => randn(order, cols, { dtype, seed: order }).eval();
@@ -23,7 +31,7 @@ function withAdapter(rates) {
   beforeAll(() => {
     settings = configure();
     configure({ threads: 4, native: false });
-    retract = extendMachine({ kernels: gpuKernels, ...rates });
+    retract = extendMachine({ kernels: gpuKernels, accelerator: webgpu, ...rates });
   });
   afterAll(() => {
     retract();

@@ -1,11 +1,8 @@
 // LU, its solve and its inverse on the GPU, in float32. The factors have the layout of the CPU's, so
 // either side can solve with the other's.
 import type { Node } from '../../../graph/node.js';
-import {
-  reciprocalCondition,
-  requireRegular,
-  type SolveInPlace,
-} from '../../../linalg/condition/estimate.js';
+import { requireRegular } from '../../../linalg/condition/estimate.js';
+import { rangeOf } from '../../../linalg/condition/scaling.js';
 import { denseTraffic, isFloat } from '../../../linalg/cost.js';
 import { luOffer, luSolveOffer } from '../../../linalg/solve/cost.js';
 import type { Conditioned, LuFactors } from '../../../linalg/solve/factors.js';
@@ -20,8 +17,12 @@ import { fitsOneBinding, gpuKernel } from '../device.js';
 import { copy, map } from '../elementwise/shaders.js';
 import { lineOf, viewOf } from '../launch.js';
 import { reduce } from '../reduce/kernels.js';
-import type { GpuDense, GpuSession } from '../session.js';
+import { gpuFault, type GpuDense, type GpuSession } from '../session.js';
+import { conditionOf } from './condition.js';
 import { factorInPlace, substitute, swapRows } from './shaders.js';
+
+/** As on the CPU, U may outgrow the equilibrated A by this many times its order. */
+const GROWTH_PER_COLUMN = 8;
 
 type GpuFactors = Conditioned<LuFactors<GpuArray>>;
 
@@ -34,10 +35,6 @@ function packed(factors: GpuFactors): GpuDense {
   return { ...denseOf(factors, lu), rowStride: lu.length / Math.max(1, factors.rows) };
 }
 
-function diagonal(a: GpuDense): GpuDense {
-  return { ...a, cols: 1, rowStride: a.rowStride + 1 };
-}
-
 function* read(session: GpuSession, array: GpuArray): Task<FloatArray> {
   return (yield* session.download(array)) as FloatArray;
 }
@@ -47,37 +44,37 @@ function scaled(session: GpuSession, a: GpuDense, scales: GpuArray, axis: number
   return map(session, session.allocateDense(a), reads, 'return aValue * scaleValue;');
 }
 
-/** For each row (1) or column (0), the power of two that brings its largest entry into [1, 2). */
-function* scalesOf(session: GpuSession, a: GpuDense, axis: 0 | 1): Task<GpuArray> {
-  const largest = yield* reduce(session, a, 'absMax', axis);
+/** For each of these magnitudes, the power of two that brings it into [1, 2). */
+function* scalesOf(session: GpuSession, a: GpuDense, largest: GpuArray): Task<GpuArray> {
   const scales = session.allocateDense(column(a, largest));
   yield* map(session, scales, { a: lineOf(largest, 0) }, 'return unitScale(aValue);');
   return scales.values;
 }
 
-/** Equilibrates a copy of A (geequb), factors it (getrf) and estimates its condition (gecon). */
-export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors> {
+/**
+ * Equilibrates a copy of A (geequb), factors it (getrf) and estimates its condition (gecon). It waits
+ * for the device once, and after that the session has the factors on the host too. Undefined if
+ * their entries grew so much that solves with them would be wrong.
+ */
+export function* factorOnGpu(session: GpuSession, a: GpuDense): Task<GpuFactors | undefined> {
   const { rows } = a;
-  const rowScales = yield* scalesOf(session, a, 1);
+  const rowMaxima = yield* reduce(session, a, 'absMax', 1);
+  const rowScales = yield* scalesOf(session, a, rowMaxima);
   const byRows = yield* scaled(session, a, rowScales, 0);
-  const colScales = yield* scalesOf(session, byRows, 0);
+  const colScales = yield* scalesOf(session, a, yield* reduce(session, byRows, 'absMax', 0));
   const lu = yield* scaled(session, byRows, colScales, 1);
   const columnSums = yield* reduce(session, lu, 'absSum', 0);
-  const largestSum = yield* reduce(session, column(a, columnSums), 'max');
   const pivots = session.allocate(Int32Array, rows);
   yield* factorInPlace(session, lu, pivots);
 
-  const [norm] = yield* read(session, largestSum);
-  const [leastPivot] = yield* read(session, yield* reduce(session, diagonal(lu), 'absMin'));
-  // The row swaps only reorder the inverse's columns, which leaves its 1-norm alone.
-  const solveVector: SolveInPlace = function* (x, isTransposed) {
-    if (leastPivot === 0) return void x.fill(Infinity);
-    const vector = column(a, yield* session.upload(x, false));
-    yield* substitute(session, lu, vector, isTransposed);
-    x.set(yield* read(session, vector.values));
-  };
-  const rcond = yield* reciprocalCondition(rows, norm, solveVector, float32.epsilon);
   const parts = { packed: lu.values, pivots, rowScales, colScales };
+  const largest = yield* reduce(session, lu, 'absMax');
+  const wanted = [rowMaxima, columnSums, largest, ...Object.values(parts)];
+  const [maxima, sums, [growth], entries] = (yield* session.fetch(wanted)) as FloatArray[];
+  // A maximum is found by bits, so it keeps a NaN or an Infinity that a sum might lose.
+  const norm = maxima.every(Number.isFinite) ? rangeOf(sums)[1] : NaN;
+  if (Number.isFinite(norm) && !(growth <= GROWTH_PER_COLUMN * rows)) return undefined;
+  const rcond = yield* conditionOf(entries, rows, norm);
   return factorsOf('lu', a, parts, { rcond, norm });
 }
 
@@ -121,17 +118,15 @@ function* invert(session: GpuSession, factors: GpuFactors): Task<GpuDense> {
 
 /** Two factors whose product is the determinant, which alone may be beyond float32's range. */
 function* determinantInHalves(session: GpuSession, factors: GpuFactors): Task<Float32Array> {
-  const { pivots, rowScales, colScales } = factors.parts;
-  const onDiagonal = diagonal(packed(factors));
-  const stored = yield* copy(session, session.allocateDense(onDiagonal), onDiagonal);
+  const { packed, pivots, rowScales, colScales } = factors.parts;
   const lines: FloatArray[] = [];
-  for (const line of [stored.values, pivots, rowScales, colScales])
-    lines.push(yield* read(session, line));
+  for (const line of [packed, pivots, rowScales, colScales]) lines.push(yield* read(session, line));
   const [entries, swaps, byRow, byCol] = lines;
   let sign = 1;
   let exponent = 0;
-  entries.forEach((entry, k) => {
-    sign *= Math.sign(entry) * (swaps[k] === k ? 1 : -1);
+  swaps.forEach((swap, k) => {
+    const entry = entries[k * (factors.rows + 1)];
+    sign *= Math.sign(entry) * (swap === k ? 1 : -1);
     exponent += Math.log2(Math.abs(entry) / byRow[k] / byCol[k]);
   });
   return Float32Array.of(sign * 2 ** (exponent / 2), 2 ** (exponent / 2));
@@ -141,7 +136,7 @@ function* determinantInHalves(session: GpuSession, factors: GpuFactors): Task<Fl
 function* adjugate(session: GpuSession, call: Call<'adjugate'>, a: GpuDense): Task<GpuDense> {
   const factors = yield* factorOnGpu(session, a);
   const result = session.allocateDense(a);
-  if (factors.info.rcond >= float32.epsilon) {
+  if (factors && factors.info.rcond >= float32.epsilon) {
     const halves = yield* session.upload(yield* determinantInHalves(session, factors), false);
     const reads = {
       a: viewOf(yield* invert(session, factors)),
@@ -184,7 +179,9 @@ export const luKernels = [
         ? luOffer(request)
         : undefined,
     *run(_, [a]: readonly GpuDense[], session) {
-      return withFloat32Threshold(yield* factorOnGpu(session, a));
+      const factors = yield* factorOnGpu(session, a);
+      if (!factors) throw gpuFault('this matrix has too much pivot growth for its LU');
+      return withFloat32Threshold(factors);
     },
   }),
   gpuKernel({

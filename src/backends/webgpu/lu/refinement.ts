@@ -18,7 +18,7 @@ import type { Heap } from '../../wasm/runtime/heap.js';
 import { factorLu, solveInPlace } from '../../wasm/solve/routines.js';
 import type { GpuArray } from '../buffers.js';
 import { openSession } from '../device.js';
-import { MIXED_LU } from '../placement.js';
+import { MIXED_LU } from '../stand-in.js';
 import { canEliminate, factorOnGpu } from './kernels.js';
 
 /** A correction shrinks the error by about epsilon / rcond, so below this it is not worth trying. */
@@ -42,7 +42,7 @@ function* factorMixed(heap: Heap, a: HeapDense): Task<HeapFactors> {
   try {
     const onGpu = denseOf(a, yield* session.upload(heap.view(original), false));
     const factors = yield* factorOnGpu(session, onGpu);
-    if (factors.info.rcond >= LEAST_RCOND) {
+    if (factors && factors.info.rcond >= LEAST_RCOND) {
       const toHeap = function* (part: GpuArray): Task<Block> {
         return yield* heap.upload(yield* session.download(part), false);
       };
