@@ -5,12 +5,15 @@ import { delimiter, join } from 'node:path';
 const LIBRARY_FOLDERS = ['/usr/lib/chromium', '/usr/lib64/chromium-browser', '/opt/google/chrome'];
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
 
-export const chromiumPath =
-  process.env.CHROMIUM ??
-  (process.env.PATH ?? '')
+/** The first of these programs on the PATH. */
+export function findProgram(programs) {
+  return (process.env.PATH ?? '')
     .split(delimiter)
-    .flatMap((folder) => PROGRAMS.map((program) => join(folder, program)))
+    .flatMap((folder) => programs.map((program) => join(folder, program)))
     .find((path) => existsSync(path));
+}
+
+export const chromiumPath = process.env.CHROMIUM ?? findProgram(PROGRAMS);
 
 export async function launchChromium() {
   const { chromium } = await import('playwright-core');

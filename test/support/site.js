@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { extname, join } from 'node:path';
+import { text } from 'node:stream/consumers';
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript' };
 
@@ -9,9 +10,13 @@ export const ISOLATED = {
   'Cross-Origin-Embedder-Policy': 'require-corp',
 };
 
-/** Serves folders, by URL prefix, on the loopback address. The first prefix that matches counts. */
-export async function serve(folders, headers = {}) {
-  const server = createServer((request, response) => {
+/**
+ * Serves folders, by URL prefix, on the loopback address. The first prefix that matches counts.
+ * `onReport` gets the text that a page posts to /report, and gives the reply.
+ */
+export async function serve(folders, headers = {}, onReport = undefined) {
+  const server = createServer(async (request, response) => {
+    if (onReport && request.url === '/report') return response.end(onReport(await text(request)));
     const { pathname } = new URL(request.url, 'http://127.0.0.1');
     const prefix = Object.keys(folders).find((start) => pathname.startsWith(start));
     const file = join(folders[prefix], pathname.slice(prefix.length) || 'index.html');

@@ -37,8 +37,8 @@ async function exercise({ configure, enableWebGPU, matrix, randn }, backend) {
   };
 }
 
-function attempt(matplan, backend) {
-  return exercise(matplan, backend).catch((error) => ({ failure: String(error.stack) }));
+export function attempt(matplan, backend) {
+  return exercise(matplan, backend).catch((error) => ({ failure: `${error}\n${error.stack}` }));
 }
 
 export function answer(matplan) {
