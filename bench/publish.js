@@ -42,8 +42,8 @@ function comparisons(row) {
     ).slice(2);
   return ratiosOf(row)
     .map(
-      ({ rival, ratio, atLeast, isMet }) =>
-        `${Number(ratio.toPrecision(3))}× ${rival}${atLeast === undefined ? '' : target(Number(atLeast.toFixed(2)), isMet)}`,
+      ({ of, rival, ratio, atLeast, isMet }) =>
+        `${of ? `${of}: ` : ''}${Number(ratio.toPrecision(3))}× ${rival}${atLeast === undefined ? '' : target(Number(atLeast.toFixed(2)), isMet)}`,
     )
     .join('; ');
 }

@@ -22,7 +22,9 @@ function bar({ name, rival, ratio }, y) {
 }
 
 export function chartOf(rows) {
-  const all = rows.flatMap(({ name, ratios }) => ratios.map((ratio) => ({ name, ...ratio })));
+  const all = rows.flatMap(({ name, ratios }) =>
+    ratios.filter(({ of }) => !of).map((ratio) => ({ name, ...ratio })),
+  );
   const sections = [
     ['Beside the best JavaScript peer', all.filter(({ against }) => against === 'best JS')],
     [

@@ -1,5 +1,6 @@
 // A target is { against, atLeast }: the other's time over the first contender's. `against` is a
-// contender's name or 'best JS'. `slackMs` also lets it pass when the two are that close.
+// contender's name or 'best JS'. `slackMs` also lets it pass when the two are that close, and
+// `of` names a contender to judge in place of the first.
 
 function rival(results, against) {
   const timed = results.filter(({ failure }) => !failure);
@@ -8,13 +9,13 @@ function rival(results, against) {
 }
 
 function ratiosOf(results, targets) {
-  const [{ median }] = results;
-  return targets.flatMap(({ against, atLeast, slackMs = 0 }) => {
+  return targets.flatMap(({ of, against, atLeast, slackMs = 0 }) => {
+    const { median } = of ? rival(results, of) : results[0];
     const other = rival(results, against);
     if (!other) return [];
     const ratio = other.median / median;
     const isMet = ratio >= atLeast || (slackMs > 0 && median - other.median <= slackMs);
-    return [{ against, rival: other.name, ratio, atLeast, isMet }];
+    return [{ of, against, rival: other.name, ratio, atLeast, isMet }];
   });
 }
 
@@ -45,8 +46,9 @@ export function groupRows(rows) {
   const groups = new Set(rows.map(({ group }) => group).filter(Boolean));
   return [...groups].map((group) => {
     const all = rows.filter((row) => row.group === group).flatMap((row) => row.groupRatios);
-    const ratios = [...new Set(all.map(({ against }) => against))].map((against) => {
-      const members = all.filter((member) => member.against === against);
+    const pairOf = ({ of, against }) => `${of} ${against}`;
+    const ratios = [...new Set(all.map(pairOf))].map((pair) => {
+      const members = all.filter((member) => pairOf(member) === pair);
       const logarithms = members.reduce((sum, { ratio }) => sum + Math.log(ratio), 0);
       const ratio = Math.exp(logarithms / members.length);
       return { ...members[0], ratio, isMet: ratio >= members[0].atLeast };
@@ -76,9 +78,10 @@ export function printRow({ name, results, ratios, figure }) {
       : `${formatTime(median).padStart(10)} ${precision}`;
     console.log(`  ${contender.padEnd(24)}${time}`);
   }
-  for (const { against, rival: rivalName, ratio, atLeast, isMet } of ratios) {
+  for (const { of, against, rival: rivalName, ratio, atLeast, isMet } of ratios) {
     const other = against === rivalName ? against : `${against} (${rivalName})`;
     const target = atLeast === undefined ? '' : `; target ${Number(atLeast.toFixed(2))}×`;
-    console.log(`  ${verdict(atLeast, isMet)} ${ratio.toFixed(2)}× the speed of ${other}${target}`);
+    const speed = `${of ? `${of}: ` : ''}${ratio.toFixed(2)}× the speed of ${other}`;
+    console.log(`  ${verdict(atLeast, isMet)} ${speed}${target}`);
   }
 }
