@@ -38,5 +38,7 @@ export function adapterRates({ flopsPerSecond: flops, ...gpu }: Speeds): Adapter
 export function onlyOnRequest(whyOnlyOnRequest: string): AdapterRates {
   const emulated = { latencySeconds: 5e-4, bytesPerSecond: 2e9, flopsPerSecond: 2e9 };
   const { engines, transfers } = adapterRates(emulated);
-  return { engines: { webgpu: { ...engines.webgpu, whyOnlyOnRequest } }, transfers };
+  // Beside its flops, an emulator's memory is fast.
+  const webgpu = { ...engines.webgpu, bytesPerSecond: 1e9, whyOnlyOnRequest };
+  return { engines: { webgpu }, transfers };
 }
