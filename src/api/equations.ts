@@ -9,7 +9,7 @@ import {
   sylvesterRoutine,
 } from '../linalg/matfun/equations.js';
 import { continuousRiccati, discreteRiccati } from '../linalg/matfun/riccati.js';
-import type { DType } from '../storage/dtype.js';
+import type { DType, IntegerName } from '../storage/dtype.js';
 import { nodeOf } from './matrix/core.js';
 import { Matrix } from './matrix/matrix.js';
 import { requireOneOf } from './options.js';
@@ -22,13 +22,21 @@ export interface EquationOptions {
 }
 
 /** The dtype of an equation's solution, from the union of its operands' dtypes. */
-export type SolutionOf<D extends DType> = DType extends D
-  ? DType
-  : 'complex128' extends D
-    ? 'complex128'
-    : [D, 'float32'] extends ['float32' | 'int8' | 'uint8', D]
-      ? 'float32'
-      : 'float64';
+export type SolutionOf<D extends DType> = Solution<D, D & IntegerName>;
+
+/** The first test is for one inexact dtype, which may be a type parameter; `Promoted` does likewise. */
+type Solution<D extends DType, Exact> = [Exact, (D & string)[]][] extends [
+  never,
+  { [K in D & string]: K[] }[D & string],
+][]
+  ? D
+  : DType extends D
+    ? DType
+    : 'complex128' extends D
+      ? 'complex128'
+      : [D, 'float32'] extends ['float32' | 'int8' | 'uint8', D]
+        ? 'float32'
+        : 'float64';
 
 function operandsOf(operation: string, ...matrices: unknown[]): Node[] {
   const nodes = floatingOperands(operation, ...matrices.map((each) => nodeOf(operation, each)));

@@ -5,7 +5,7 @@ import { requireSquare } from '../graph/checks.js';
 import { describe } from '../graph/formula.js';
 import type { Node } from '../graph/node.js';
 import { bigint } from '../storage/builtin-types.js';
-import type { DType, FieldOf } from '../storage/dtype.js';
+import type { DType, FieldOf, IntegerName } from '../storage/dtype.js';
 import { requireOperations, type ElementType } from '../storage/element-type.js';
 import { fieldOf } from '../storage/promotion.js';
 import type { Matrix } from './matrix/matrix.js';
@@ -40,9 +40,11 @@ export interface RrefOptions {
 }
 
 /** The dtype of determinants and cofactors: `'bigint'` if the elements are bigints, else the field's. */
-export type DeterminantOf<D extends DType> = D extends 'int64' | 'uint64' | 'bigint'
-  ? 'bigint'
-  : FieldOf<D>;
+export type DeterminantOf<D extends DType> = D & IntegerName extends never
+  ? FieldOf<D>
+  : D extends 'int64' | 'uint64' | 'bigint'
+    ? 'bigint'
+    : FieldOf<D>;
 
 /** One converted copy serves all of a matrix's solves, so that they can share its factors. */
 const conversions = new WeakMap<Node, Node>();

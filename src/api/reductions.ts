@@ -4,7 +4,7 @@ import type { Node } from '../graph/node.js';
 import { sizeOf } from '../graph/operator.js';
 import { reducedCount, type Axis, type Reduction } from '../graph/operators/reductions.js';
 import { bigint, float32, float64 } from '../storage/builtin-types.js';
-import type { DType, ElementOf, RealOf } from '../storage/dtype.js';
+import type { DType, ElementOf, IntegerName, RealOf } from '../storage/dtype.js';
 import { requireOperations } from '../storage/element-type.js';
 import { requireOptions } from './arguments.js';
 import type { Matrix } from './matrix/matrix.js';
@@ -33,12 +33,18 @@ export interface ReduceOptions extends AxisOptions {
 export type NormKind = 'fro' | number;
 
 /** The dtype of sums: `'float64'` for integers of up to 32 bits, so that they do not wrap. */
-export type SumOf<D extends DType> = D extends 'int8' | 'uint8' | 'int32' | 'uint32'
-  ? 'float64'
-  : D;
+export type SumOf<D extends DType> = D & IntegerName extends never
+  ? D
+  : D extends 'int8' | 'uint8' | 'int32' | 'uint32'
+    ? 'float64'
+    : D;
 
 /** The dtype of norms. */
-export type NormOf<D extends DType> = D extends 'float32' ? 'float32' : 'float64';
+export type NormOf<D extends DType> = D & (IntegerName | 'complex128') extends never
+  ? D
+  : D extends 'float32'
+    ? 'float32'
+    : 'float64';
 
 /** What a reduction returns: a plain value, or a pending matrix if its options ask for one. */
 export type Reduced<D extends DType, Options> =

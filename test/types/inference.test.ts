@@ -5,6 +5,7 @@ import { promotions } from '../support/dtypes.js';
 import { projectRoot } from '../support/script.js';
 
 const claims = join(projectRoot, 'test/types/inference.ts');
+const helpers = join(projectRoot, 'test/types/generic.ts');
 
 const promotionClaims = promotions.map(
   ([left, right, result]) =>
@@ -23,9 +24,11 @@ it('infers the dtype of each result, and refuses values of the wrong type', () =
     const text = ts.sys.readFile(path);
     return join(path) === claims ? [text, ...promotionClaims].join('\n') : text;
   };
-  const program = ts.createProgram([claims], options, host);
-  const file = program.getSourceFile(claims);
-  const problems = program.getSemanticDiagnostics(file).map(({ start, messageText }) => {
+  const program = ts.createProgram([claims, helpers], options, host);
+  const diagnostics = [claims, helpers].flatMap((path) =>
+    program.getSemanticDiagnostics(program.getSourceFile(path)),
+  );
+  const problems = diagnostics.map(({ file, start, messageText }) => {
     const { line } = file.getLineAndCharacterOfPosition(start);
     return `${file.text.split('\n')[line]}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`;
   });

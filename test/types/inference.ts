@@ -1,5 +1,5 @@
 // Compiled, not run, by inference.test.ts.
-import { defineElementType, matrix, ones, rational, vector } from 'matplan';
+import { defineElementType, matrix, ones, rational, sylvester, vector } from 'matplan';
 import type { Complex, DType, ElementOf, Matrix, Rational } from 'matplan';
 
 export type Same<A, B> =
@@ -70,3 +70,10 @@ matrix([['1/3']]);
 real.astype('int16');
 // @ts-expect-error Matrices of different dtypes are different types.
 export const wrong: Matrix<'float64'> = long;
+
+// A union's members may meet each other.
+declare const either: Matrix<'int32' | 'float32'>;
+typeOf(either.add(either)).is<Matrix<'int32' | 'float32' | 'float64'>>(true);
+typeOf(either.inverse()).is<Matrix<'float32' | 'float64'>>(true);
+typeOf(sylvester(single, real, single)).is<Matrix<'float64'>>(true);
+typeOf(mixed[0].matmul(mixed[1])).is<Matrix<DType>>(true);

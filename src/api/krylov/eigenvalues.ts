@@ -67,7 +67,7 @@ export interface ExtremeEigenpairs<D extends BuiltinDType = 'float64'> {
   /** The eigenvalues as a column: the most extreme first, or the nearest to the shift. */
   values: Matrix;
   /** Their eigenvectors as columns, with Vᴴ·M·V = I: float64, or complex128 if an operand is. */
-  vectors: Matrix<[D] extends [Exclude<D, 'complex128'>] ? 'float64' : 'complex128'>;
+  vectors: Matrix<D & 'complex128' extends never ? 'float64' : 'complex128'>;
   /** The Lanczos steps that were taken. */
   steps: number;
   /**

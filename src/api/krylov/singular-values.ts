@@ -36,11 +36,11 @@ const SAFE_SCALE = 2 ** 100;
 /** What `svds()` finds for an m×n matrix of dtype `D`: A·V = U·S, and A ≈ U·S·Vᴴ. */
 export interface SingularTriplets<D extends BuiltinDType = 'float64'> {
   /** m×k, with orthonormal columns: float64, or complex128 if A is. */
-  U: Matrix<[D] extends [Exclude<D, 'complex128'>] ? 'float64' : 'complex128'>;
+  U: Matrix<D & 'complex128' extends never ? 'float64' : 'complex128'>;
   /** k×k and diagonal, with the singular values in descending order. */
   S: Matrix;
   /** n×k, with orthonormal columns. */
-  V: Matrix<[D] extends [Exclude<D, 'complex128'>] ? 'float64' : 'complex128'>;
+  V: Matrix<D & 'complex128' extends never ? 'float64' : 'complex128'>;
   /** The Lanczos steps that were taken, each a product with A and one with Aᴴ. */
   steps: number;
   /** The largest relative residual, as `eigsh()` gives it for AᴴA. It is within the tolerance. */

@@ -54,7 +54,7 @@ export interface GmresOptions extends IterativeOptions {
 /** An iterative solver's answer, for operands of the dtypes `D`. */
 export interface IterativeSolution<D extends BuiltinDType> {
   /** The solution: float64, or complex128 if an operand is. */
-  x: Matrix<'complex128' extends D ? 'complex128' : 'float64'>;
+  x: Matrix<D & 'complex128' extends never ? 'float64' : 'complex128'>;
   /** The steps that were taken. */
   steps: number;
   /** The relative residual of `x`, computed afresh. It is within the tolerance. */
