@@ -20,7 +20,7 @@ INLINE void sum_rows(const Gemv *job, real alpha, real *y, const real *a, const 
   for (; col + ROW_VECTORS * LANES <= cols; col += ROW_VECTORS * LANES) {
     UNROLLED for (int j = 0; j < ROW_VECTORS; j++) {
       const vector factors = load(x + col + j * LANES);
-      UNROLLED for (int i = 0; i < rows; i++) {
+      FOR_FIRST (i, rows, RUNS_AT_ONCE) {
         sums[i][j] = multiply_add(load(a + i * stride + col + j * LANES), factors, sums[i][j]);
       }
     }
@@ -28,11 +28,11 @@ INLINE void sum_rows(const Gemv *job, real alpha, real *y, const real *a, const 
   for (; col < cols; col += LANES) {
     const int64_t count = smaller(LANES, cols - col);
     const vector factors = load_part(x + col, count);
-    UNROLLED for (int i = 0; i < rows; i++) {
+    FOR_FIRST (i, rows, RUNS_AT_ONCE) {
       sums[i][0] = multiply_add(load_part(a + i * stride + col, count), factors, sums[i][0]);
     }
   }
-  UNROLLED for (int i = 0; i < rows; i++) {
+  FOR_FIRST (i, rows, RUNS_AT_ONCE) {
     const real term = alpha * sum_lanes(sums[i][0] + sums[i][1]);
     real *target = y + i * job->y_stride;
     *target = job->accumulates ? *target + term : term;
@@ -58,20 +58,20 @@ INLINE void add_columns(const Gemv *job, real alpha, real *y, const real *a, con
   const int64_t rows = job->rows;
   const int64_t stride = job->stride;
   vector factors[COLUMNS_AT_ONCE];
-  UNROLLED for (int j = 0; j < cols; j++) {
+  FOR_FIRST (j, cols, COLUMNS_AT_ONCE) {
     factors[j] = splat(alpha * x[j * job->x_stride]);
   }
   int64_t row = 0;
   for (; row + LANES <= rows; row += LANES) {
     vector sum = load(y + row);
-    UNROLLED for (int j = 0; j < cols; j++) {
+    FOR_FIRST (j, cols, COLUMNS_AT_ONCE) {
       sum = multiply_add(load(a + j * stride + row), factors[j], sum);
     }
     store(y + row, sum);
   }
   if (row == rows) return;
   vector sum = load_part(y + row, rows - row);
-  UNROLLED for (int j = 0; j < cols; j++) {
+  FOR_FIRST (j, cols, COLUMNS_AT_ONCE) {
     sum = multiply_add(load_part(a + j * stride + row, rows - row), factors[j], sum);
   }
   store_part(y + row, sum, rows - row);

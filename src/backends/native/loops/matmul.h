@@ -23,29 +23,29 @@ INLINE void multiply_tile(const Multiply *job, real alpha, real *c, const real *
   const bool accumulates = job->accumulates;
   int64_t offsets[TILE_ROWS];
   vector sums[TILE_ROWS][TILE_VECTORS];
-  UNROLLED for (int i = 0; i < height; i++) {
+  FOR_FIRST (i, height, TILE_ROWS) {
     offsets[i] = smaller(i, rows - 1) * job->a_row_stride;
     const real *row = c + smaller(i, rows - 1) * c_stride;
-    UNROLLED for (int j = 0; j < vectors; j++) {
+    FOR_FIRST (j, vectors, TILE_VECTORS) {
       sums[i][j] = splat(0);
       if (j * VECTOR_BYTES % 64 == 0) __builtin_prefetch(row + j * LANES, 1);
     }
     __builtin_prefetch(row + (vectors - 1) * LANES + last - 1, 1);
   }
   for (int64_t step = job->depth; step > 0; step--, a += a_step, b += b_step) {
-    vector right[TILE_VECTORS];
-    UNROLLED for (int j = 0; j < vectors; j++) {
+    vector right[TILE_VECTORS] = {0};
+    FOR_FIRST (j, vectors, TILE_VECTORS) {
       right[j] = is_cut && j == vectors - 1 ? load_part(b + j * LANES, last) : load(b + j * LANES);
     }
-    UNROLLED for (int i = 0; i < height; i++) {
+    FOR_FIRST (i, height, TILE_ROWS) {
       const vector left = splat(a[offsets[i]]);
-      UNROLLED for (int j = 0; j < vectors; j++) {
+      FOR_FIRST (j, vectors, TILE_VECTORS) {
         sums[i][j] = multiply_add(left, right[j], sums[i][j]);
       }
     }
   }
-  UNROLLED for (int i = 0; i < height; i++) {
-    UNROLLED for (int j = 0; j < vectors; j++) {
+  FOR_FIRST (i, height, TILE_ROWS) {
+    FOR_FIRST (j, vectors, TILE_VECTORS) {
       if (i >= rows) continue;
       real *to = c + i * c_stride + j * LANES;
       if (is_cut && j == vectors - 1) {

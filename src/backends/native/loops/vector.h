@@ -38,6 +38,10 @@ typedef unsigned_bits unsigned_mask __attribute__((vector_size(VECTOR_BYTES)));
 #define UNROLLED _Pragma("GCC unroll 16")
 #endif
 
+// An unrolled loop over a count that is a constant only after inlining.
+#define FOR_FIRST(index, count, most)                                                              \
+  UNROLLED for (int index = 0; index < most; index++) if (index < count)
+
 INLINE int64_t smaller(int64_t a, int64_t b) {
   return a < b ? a : b;
 }
