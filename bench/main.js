@@ -40,7 +40,13 @@ if (flags.list) {
   console.log(cases.map(({ name }) => name).join('\n'));
 } else {
   const { threads } = configure({ threads: flags.threads && Number(flags.threads) });
-  const host = { cpu: cpus()[0].model, cores: cpus().length, threads, node: process.version };
+  const host = {
+    cpu: cpus()[0].model,
+    cores: cpus().length,
+    threads,
+    node: process.version,
+    seconds: Number(flags.seconds),
+  };
   console.log(
     `${host.cpu}, ${threads} threads, Node ${host.node}. Medians ± half the interquartile range.`,
   );

@@ -41,17 +41,8 @@ function ourProgram(program, inputs, name, native) {
   return {
     name,
     kind: 'ours',
-    prepare() {
-      if (configure().native !== native) {
-        // A change of settings starts new threads and drops the plans, so one run warms up again.
-        configure({ native });
-        given = fresh();
-        run();
-      }
-      given = fresh();
-    },
+    prepare: () => (given = fresh()),
     run,
-    tearDown: () => configure({ native: NATIVE }),
     read: (results) =>
       results.flatMap((result) => (isMatrix(result) ? [...result.toTypedArray()] : result)),
   };

@@ -1,7 +1,7 @@
-// Bars of matplan's speed over each rival's, on a logarithmic axis that starts at level.
+// Bars of matplan's speed over NumPy's, on a logarithmic axis that starts at level.
 
 const ROW_HEIGHT = 20;
-const LABEL_WIDTH = 400;
+const LABEL_WIDTH = 330;
 const LEVEL = LABEL_WIDTH + 170;
 const PIXELS_PER_DOUBLING = 44;
 const WIDTH = LEVEL + 330;
@@ -11,27 +11,26 @@ const escaped = (text) => text.replace(/[&<>"]/g, (character) => `&#${character.
 const positionOf = (ratio) =>
   LEVEL + PIXELS_PER_DOUBLING * Math.max(-3.5, Math.min(6.2, Math.log2(ratio)));
 
-function bar({ name, rival, ratio }, y) {
+function bar({ name, ratio }, y) {
   const end = positionOf(ratio);
   const [x, width] = [Math.min(end, LEVEL), Math.abs(end - LEVEL)];
   return [
-    `<text x="${LABEL_WIDTH}" y="${y + 14}" text-anchor="end">${escaped(`${name} · ${rival}`)}</text>`,
+    `<text x="${LABEL_WIDTH}" y="${y + 14}" text-anchor="end">${escaped(name)}</text>`,
     `<rect x="${x.toFixed(1)}" y="${y + 3}" width="${width.toFixed(1)}" height="14" fill="${ratio >= 1 ? '#2a7ab9' : '#d9822b'}"/>`,
     `<text x="${(x + width + 5).toFixed(1)}" y="${y + 14}">${Number(ratio.toPrecision(2))}×</text>`,
   ];
 }
 
-export function chartOf(rows) {
-  const all = rows.flatMap(({ name, ratios }) =>
-    ratios.filter(({ of }) => !of).map((ratio) => ({ name, ...ratio })),
-  );
-  const sections = [
-    ['Beside the best JavaScript peer', all.filter(({ against }) => against === 'best JS')],
-    [
-      'Beside NumPy and SciPy',
-      all.filter(({ against, atLeast }) => /^(Num|Sci)Py$/.test(against) && atLeast !== undefined),
-    ],
-  ];
+/** `subjects` has the rows under each title. */
+export function chartOf(subjects) {
+  const besideNumPy = ({ name, ratios }) =>
+    ratios
+      .filter(({ of, against }) => !of && against === 'NumPy')
+      .map(({ ratio }) => ({ name: name.replace(/^programs, /, ''), ratio }));
+  const sections = Object.entries(subjects).map(([title, rows]) => [
+    `${title}, beside NumPy`,
+    rows.flatMap(besideNumPy),
+  ]);
   const parts = [];
   let y = ROW_HEIGHT;
   for (const [title, members] of sections) {

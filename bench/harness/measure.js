@@ -8,6 +8,8 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { configure } from './matplan.js';
 
 const ROUNDS = 7;
+/** A longer run is timed once, after the run that checks it. */
+const LONG_RUN_MS = 2000;
 const SHORTEST_SAMPLE_MS = 2;
 /** A contender this many times slower than the fastest JavaScript peer cannot be the one to beat. */
 const OUT_OF_THE_RACE = 3;
@@ -123,10 +125,12 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
     );
   const isOut = ({ contender, latest }) =>
     contender.kind === 'js' && latest > Math.max(turn, OUT_OF_THE_RACE * fastestPeer());
-  for (const entry of entries) if (!isOut(entry)) await takeTurn(entry, turn);
+  const isLong = ({ latest }) => latest > LONG_RUN_MS;
+  for (const entry of entries) if (!isOut(entry) && !isLong(entry)) await takeTurn(entry, turn);
   for (let round = 0; round < ROUNDS; round++) {
     for (const entry of entries) {
-      if (isOut(entry) || (entry.latest > 1000 * seconds && entry.samples.length >= 3)) continue;
+      const enough = isLong(entry) ? 1 : entry.latest > 1000 * seconds ? 3 : Infinity;
+      if (isOut(entry) || entry.samples.length >= enough) continue;
       await pause(5);
       entry.samples.push(...(await takeTurn(entry, turn)));
     }
