@@ -1,12 +1,10 @@
 // Whole programs, typed as a NumPy user would first type them, each beside its twin in NumPy.
 // A program is { name, inputs, run, twin }. Both `run` and `twin` give a list of matrices and numbers.
-import { configure, evaluate, fromOperand, sparse } from '../harness/matplan.js';
+import { alsoOnWasm, evaluate, fromOperand, sparse, WASM } from '../harness/matplan.js';
 import { numpy } from '../harness/python.js';
 import engineering from '../workloads/programs/engineering.js';
 import learning from '../workloads/programs/learning.js';
 import simulation from '../workloads/programs/simulation.js';
-
-const NATIVE = configure().native;
 
 const mapValues = (record, change) =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
@@ -29,7 +27,7 @@ function portable(input, name) {
   };
 }
 
-function ourProgram(program, inputs, name, native) {
+function ourProgram(program, inputs) {
   const isMatrix = (result) => typeof result !== 'number';
   const fresh = () => mapValues(inputs, ({ build }) => build());
   let given;
@@ -39,7 +37,7 @@ function ourProgram(program, inputs, name, native) {
     return results;
   }
   return {
-    name,
+    name: 'matplan',
     kind: 'ours',
     prepare: () => (given = fresh()),
     run,
@@ -58,8 +56,6 @@ function twinProgram(twin, inputs) {
   });
 }
 
-const WASM = 'matplan on wasm alone';
-
 function targets(atLeast, onWasm) {
   return [
     { against: 'NumPy', atLeast },
@@ -76,11 +72,7 @@ function casesOf(group, programs) {
     groupTargets: targets(1.5, 0.8),
     contenders() {
       const data = mapValues(inputs(), portable);
-      return [
-        ourProgram(run, data, 'matplan', NATIVE),
-        ourProgram(run, data, WASM, false),
-        twinProgram(twin, data),
-      ];
+      return [...alsoOnWasm(ourProgram(run, data)), twinProgram(twin, data)];
     },
   }));
 }
