@@ -143,11 +143,14 @@ export {
 } from './api/printing.js';
 
 // Files
-export type { CsvLayout } from './io/csv/read.js';
+export type { CsvLayout } from './io/csv/layout.js';
+export type { ColumnOptions } from './io/tables/columns.js';
+export type { TripletLayout } from './io/tables/triplets.js';
 export type { CsvStyle } from './io/csv/write.js';
 export type { NdarrayData } from './io/plain/foreign.js';
 export type { MatrixRecord } from './io/plain/record.js';
-export { formatCsv, parseCsv, type CsvOptions } from './api/files/csv.js';
+export { formatCsv, parseCsv, parseTable, type CsvOptions } from './api/files/csv.js';
+export type { Table, TableOptions } from './api/files/table.js';
 export { fromData, toData } from './api/files/data.js';
 export { formatMatrixMarket, parseMatrixMarket, type MarketStyle } from './api/files/market.js';
 export { formatNpy, formatNpz, parseNpy, parseNpz, type NpzOptions } from './api/files/numpy.js';

@@ -3,5 +3,6 @@
  *
  * @module matplan/node
  */
-export { readMatrix, writeMatrix } from './api/files/disk.js';
+export { readMatrix, readTable, writeMatrix } from './api/files/disk.js';
 export type { ReadMatrixOptions, WriteMatrixOptions } from './api/files/disk.js';
+export type { FileKind } from './api/files/kinds.js';

@@ -5,7 +5,7 @@ import { bytesIn, type Format, type Typed } from '../storage/storage.js';
 import { sortingFormat } from '../storage/triplets.js';
 import { formatBytes, formatShape } from '../units.js';
 
-/** CSV and JSON are read as one string, and engines cap strings at about twice this. */
+/** JSON is read as one string, and engines cap strings at about twice this. */
 const LARGEST_TEXT = 2 ** 28;
 
 export function requireBytes(what: string, bytes: number): void {
@@ -20,7 +20,19 @@ export function requireBytes(what: string, bytes: number): void {
 export function requireTextSize(bytes: number): void {
   if (bytes <= LARGEST_TEXT) return;
   throw new LimitError(
-    `CSV and JSON files are limited to ${formatBytes(LARGEST_TEXT)}. Use .npy, .npz or .mtx.`,
+    `JSON files are limited to ${formatBytes(LARGEST_TEXT)}. Use .npy, .npz or .mtx.`,
+  );
+}
+
+/** The longest string that V8 makes, which is the least among the engines. */
+const LONGEST_STRING = 2 ** 29 - 24;
+
+/** For a writer that returns one string. */
+export function requireStringLength(operation: string, length: number): void {
+  if (length <= LONGEST_STRING) return;
+  throw new LimitError(
+    `${operation}: the text takes at least ${formatBytes(length)}, and a string holds ${formatBytes(LONGEST_STRING)}. ` +
+      'Use writeMatrix() from matplan/node, which streams; a sparse matrix is far smaller as .mtx.',
   );
 }
 

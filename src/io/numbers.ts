@@ -3,7 +3,7 @@ import { DTypeError } from '../errors.js';
 import type { ElementType } from '../storage/element-type.js';
 
 /** Fortran writes D or Q for E, and leaves the letter out before a three-digit exponent. */
-const DECIMAL = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|(?<=\.\d+)([+-]\d{3}))?$/i;
+const DECIMAL = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d{3}))?$/i;
 const INFINITY = /^[+-]?inf(?:inity)?$/i;
 const NOT_A_NUMBER = /^[+-]?nan$/i;
 
@@ -14,6 +14,7 @@ export function parseReal(word: string): number | bigint | undefined {
     if (INFINITY.test(word)) return word.startsWith('-') ? -Infinity : Infinity;
     return NOT_A_NUMBER.test(word) ? NaN : undefined;
   }
+  if (match[3] !== undefined && !/\.\d/.test(match[1])) return undefined;
   const exponent = match[2] ?? match[3];
   const value = Number(exponent === undefined ? word : `${match[1]}e${exponent}`);
   const isLargeInteger = Math.abs(value) > Number.MAX_SAFE_INTEGER && /^[+-]?\d+$/.test(word);

@@ -1,5 +1,6 @@
 import { toCompressed } from '../storage/convert.js';
 import type { Compressed, Storage } from '../storage/storage.js';
+import { requireStringLength } from './limits.js';
 
 /** Writers know dense storage and the two compressed forms. */
 export function asCompressed(storage: Storage): Compressed {
@@ -18,4 +19,14 @@ export function* inPieces(lines: Iterable<string>): Generator<string> {
     piece = '';
   }
   yield piece;
+}
+
+/** Joins lines into one string, if one can hold them. */
+export function inOneString(operation: string, lines: Iterable<string>): string {
+  let text = '';
+  for (const piece of inPieces(lines)) {
+    requireStringLength(operation, text.length + piece.length);
+    text += piece;
+  }
+  return text;
 }

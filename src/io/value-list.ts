@@ -1,10 +1,12 @@
-import { DTypeError } from '../errors.js';
+import { DTypeError, LimitError } from '../errors.js';
 import { complex128, elementTypeOf, float64 } from '../storage/builtin-types.js';
 import type { Complex } from '../storage/dtype.js';
 import { widthOf, type ElementType, type Values } from '../storage/element-type.js';
 import type { Storage } from '../storage/storage.js';
 
 const FIRST_CAPACITY = 2 ** 18;
+/** Engines cap a Map at this. */
+const MOST_LARGE_INTEGERS = 2 ** 24;
 
 export type FileValue = number | bigint | Complex;
 
@@ -39,8 +41,8 @@ export function grown<A extends Float64Array | Int32Array>(list: A, expected: nu
 export class ValueList {
   count = 0;
   private parts = new Float64Array(0);
-  private readonly largeIntegers = new Map<number, bigint>();
-  private readonly width: number;
+  private largeIntegers = new Map<number, bigint>();
+  private width: number;
 
   constructor(
     isComplex: boolean,
@@ -49,13 +51,86 @@ export class ValueList {
     this.width = isComplex ? 2 : 1;
   }
 
+  static ofZeros(count: number): ValueList {
+    const list = new ValueList(false, count);
+    list.parts = new Float64Array(count);
+    list.count = count;
+    return list;
+  }
+
   push(re: number | bigint, im: number): void {
     const position = this.count * this.width;
     if (position === this.parts.length) this.parts = grown(this.parts, this.expected * this.width);
-    if (typeof re === 'bigint') this.largeIntegers.set(this.count, re);
+    if (typeof re === 'bigint') this.keepExact(this.count, re);
     this.parts[position] = typeof re === 'number' ? re : Number(re);
     if (this.width === 2) this.parts[position + 1] = im;
     this.count++;
+  }
+
+  /** Adds the first `length` of these real numbers. */
+  append(numbers: Float64Array, length: number): void {
+    const { width } = this;
+    const start = this.count * width;
+    while (start + length * width > this.parts.length)
+      this.parts = grown(this.parts, this.expected * width);
+    const { parts } = this;
+    for (let i = 0; i < length; i++) parts[start + i * width] = numbers[i];
+    this.count += length;
+  }
+
+  /** Replaces a value. The first complex one makes the list complex. */
+  set(index: number, value: FileValue): void {
+    if (typeof value === 'bigint') this.keepExact(index, value);
+    if (typeof value !== 'object') {
+      this.parts[index * this.width] = Number(value);
+      return;
+    }
+    if (this.width === 1) {
+      const pairs = new Float64Array(2 * this.parts.length);
+      for (let i = 0; i < this.count; i++) pairs[2 * i] = this.parts[i];
+      this.parts = pairs;
+      this.width = 2;
+    }
+    complex128.write(this.parts, index, value);
+  }
+
+  /** Takes the list for rows of `cols` values, and leaves only these columns, which ascend. */
+  keepColumns(cols: number, kept: readonly number[]): void {
+    const { parts, width, largeIntegers } = this;
+    this.largeIntegers = new Map();
+    let count = 0;
+    for (let start = 0; start < this.count; start += cols) {
+      for (const col of kept) {
+        const large = largeIntegers.get(start + col);
+        if (large !== undefined) this.largeIntegers.set(count, large);
+        for (let part = 0; part < width; part++)
+          parts[count * width + part] = parts[(start + col) * width + part];
+        count++;
+      }
+    }
+    this.count = count;
+  }
+
+  /** Gives back the room that was not needed. */
+  trim(): void {
+    const length = this.count * this.width;
+    if (length < this.parts.length) this.parts = this.parts.slice(0, length);
+  }
+
+  /** The type of a table that does not declare one. */
+  inferredType(): ElementType {
+    const isWhole = (value: number, index: number): boolean =>
+      Number.isSafeInteger(value) || this.largeIntegers.has(index);
+    return this.naturalType(this.largeIntegers.size > 0 && this.parts.every(isWhole));
+  }
+
+  private keepExact(index: number, value: bigint): void {
+    if (this.largeIntegers.size === MOST_LARGE_INTEGERS) {
+      throw new LimitError(
+        `The file has more than ${MOST_LARGE_INTEGERS} integers beyond 2⁵³. Store them as .npy.`,
+      );
+    }
+    this.largeIntegers.set(index, value);
   }
 
   /** float64 or complex128, unless the values are integers and one of them needs more. */

@@ -1,43 +1,47 @@
-import { OptionError } from '../../errors.js';
-import { collecting, type Sink } from '../../io/bytes/bytes.js';
-import { decoding, textOf } from '../../io/bytes/encoding.js';
+import type { Sink } from '../../io/bytes/bytes.js';
+import { decoding } from '../../io/bytes/encoding.js';
 import { gunzipping } from '../../io/bytes/gzip.js';
-import { readCsv, type CsvLayout } from '../../io/csv/read.js';
+import type { CsvLayout } from '../../io/csv/layout.js';
+import { textTableReader } from '../../io/csv/read.js';
 import { csvLines, type CsvStyle } from '../../io/csv/write.js';
-import { requireTextSize } from '../../io/limits.js';
-import { inPieces } from '../../io/stored.js';
+import { requireStringLength } from '../../io/limits.js';
+import { inOneString } from '../../io/stored.js';
+import type { StoredTable } from '../../io/tables/columns.js';
 import type { DType } from '../../storage/dtype.js';
-import type { Storage } from '../../storage/storage.js';
-import { shown } from '../arguments.js';
 import type { Matrix } from '../matrix/matrix.js';
-import { parseWith, storageOf, wantedType, type ReadOptions } from './reading.js';
+import { bytesOf, requireKnown, storageOf } from './reading.js';
+import { requestOf, TABLE_OPTIONS, tableOf, type Table, type TableOptions } from './table.js';
 
-/** Options of `parseCsv()`. */
-export interface CsvOptions<D extends DType = DType> extends ReadOptions<D>, CsvLayout {}
+/** Options of `parseCsv()` and `parseTable()`. */
+export interface CsvOptions<D extends DType = DType> extends TableOptions<D>, CsvLayout {
+  /** Which variable to read, if the text is Octave's and holds several. */
+  name?: string;
+}
 
-const requirements: Record<keyof CsvLayout, [string, (value: unknown) => boolean]> = {
-  delimiter: [
-    'one character other than a quote or a line end',
-    (value) => typeof value === 'string' && /^[^"\r\n]$/.test(value),
-  ],
-  decimal: ["'.' or ','", (value) => value === '.' || value === ','],
-  header: [
-    'true, false or a number of rows',
-    (value) => typeof value === 'boolean' || (Number.isInteger(value) && Number(value) >= 0),
-  ],
-  rowLabels: ['true or false', (value) => typeof value === 'boolean'],
-  missing: ['a number', (value) => typeof value === 'number'],
-};
+export const CSV_OPTIONS = [
+  ...TABLE_OPTIONS,
+  'missingMarks',
+  'header',
+  'delimiter',
+  'decimal',
+  'name',
+  'maxBytes',
+];
 
-export function csvReader(options: CsvOptions): Sink<Storage> {
-  for (const [name, [requirement, isMet]] of Object.entries(requirements)) {
-    const value = options[name as keyof CsvLayout];
-    if (value !== undefined && !isMet(value))
-      throw new OptionError(`${name} must be ${requirement}, not ${shown(value)}.`);
-  }
-  const wanted = wantedType(options);
-  const whole = collecting(requireTextSize, (bytes) => readCsv(textOf(bytes), options, wanted));
-  return gunzipping(decoding(whole), options.maxBytes);
+export function csvReader(options: CsvOptions, keepsLabels: boolean): Sink<StoredTable> {
+  const reader = textTableReader({ ...requestOf(options), keepsLabels });
+  return gunzipping(decoding(reader), options.maxBytes, reader.valuesRead);
+}
+
+function parseText<D extends DType>(
+  operation: 'parseCsv' | 'parseTable',
+  source: unknown,
+  options: CsvOptions<D>,
+): Table<D> {
+  requireKnown(operation, options, CSV_OPTIONS);
+  const reader = csvReader(options, operation === 'parseTable');
+  reader.push(bytesOf(operation, source));
+  return tableOf(reader.finish(), options);
 }
 
 /**
@@ -46,15 +50,32 @@ export function csvReader(options: CsvOptions): Sink<Storage> {
  *
  * @example
  * parseCsv('x;y\n1,5;2\n3;4,25\n');
+ * parseCsv('1 2\n2 3\n', { triplets: { base: 1 } }); // a list of edges, as a sparse matrix
  */
 export function parseCsv<D extends DType = 'float64'>(
   source: string | Uint8Array | ArrayBuffer,
   options: CsvOptions<D> = {},
 ): Matrix<D> {
-  return parseWith('parseCsv', csvReader(options), source, options);
+  return parseText('parseCsv', source, options).matrix;
+}
+
+/**
+ * Reads a table of text as `parseCsv()` does, and gives the names of its columns and rows too.
+ *
+ * @example
+ * const { matrix, columns, rowLabels } = parseTable('city,x,y\nOslo,1.5,2\nBergen,3,4\n');
+ * console.log(matrix.shape, columns, rowLabels);
+ */
+export function parseTable<D extends DType = 'float64'>(
+  source: string | Uint8Array | ArrayBuffer,
+  options: CsvOptions<D> = {},
+): Table<D> {
+  return parseText('parseTable', source, options);
 }
 
 /** A matrix as the text of a CSV file, with every zero written out. */
 export function formatCsv(matrix: Matrix<DType>, style: CsvStyle = {}): string {
-  return [...inPieces(csvLines(storageOf('formatCsv', matrix), style))].join('');
+  const storage = storageOf('formatCsv', matrix);
+  requireStringLength('formatCsv', 2 * storage.rows * storage.cols);
+  return inOneString('formatCsv', csvLines(storage, style));
 }

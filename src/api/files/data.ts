@@ -10,12 +10,14 @@ import {
   type NdarrayData,
 } from '../../io/plain/foreign.js';
 import { recordOf, storageOfRecord, type MatrixRecord } from '../../io/plain/record.js';
+import { isArrowTable, readArrow } from '../../io/tables/arrow.js';
 import type { DType } from '../../storage/dtype.js';
 import type { Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { requireOneOf } from '../options.js';
-import { matrixOf, storageOf, wantedType, type ReadOptions } from './reading.js';
+import { matrixOf, requireKnown, storageOf, wantedType, type ReadOptions } from './reading.js';
+import { requestOf, TABLE_OPTIONS, tableOf, type TableOptions } from './table.js';
 
 function storageOfData(given: object, options: ReadOptions): Storage {
   const { toJSON } = given as { toJSON?: unknown };
@@ -44,22 +46,25 @@ export function jsonReader(options: ReadOptions): Sink<Storage> {
   const whole = collecting(requireTextSize, (bytes) =>
     storageOfData(parseJson(textOf(bytes)), options),
   );
-  return gunzipping(decoding(whole), options.maxBytes);
+  return gunzipping(decoding(whole), options.maxBytes, () => Infinity);
 }
 
 /**
  * A matrix from plain data: what `toData()` or `toJSON()` gave, an ml-matrix or mathjs matrix or
- * its JSON, or an ndarray.
+ * its JSON, an ndarray, or an Arrow table. Only a table takes `columns` and the options that go with it.
  *
  * @example
  * fromData(JSON.parse(JSON.stringify(eye(2))));
  */
 export function fromData<D extends DType = 'float64'>(
   data: object,
-  options: Omit<ReadOptions<D>, 'maxBytes'> = {},
+  options: Omit<TableOptions<D>, 'maxBytes'> = {},
 ): Matrix<D> {
   if (typeof data !== 'object' || data === null)
     throw new DTypeError(`fromData takes an object, not ${shown(data)}.`);
+  const isTable = isArrowTable(data);
+  requireKnown('fromData', options, isTable ? TABLE_OPTIONS : ['dtype', 'format']);
+  if (isTable) return tableOf(readArrow(data, requestOf(options)), options).matrix;
   return matrixOf(storageOfData(data, options), options);
 }
 

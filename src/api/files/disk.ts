@@ -1,89 +1,40 @@
-import { createWriteStream } from 'node:fs';
-import { chmod, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
+import { open, stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
+import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { OptionError } from '../../errors.js';
-import type { Sink } from '../../io/bytes/bytes.js';
-import { csvLines, type CsvStyle } from '../../io/csv/write.js';
-import { requireTextSize } from '../../io/limits.js';
-import { marketLines } from '../../io/market/write.js';
-import { npyOf } from '../../io/numpy/npy.js';
-import { npzOfOne } from '../../io/numpy/npz.js';
-import { recordOf } from '../../io/plain/record.js';
-import { inPieces } from '../../io/stored.js';
+import type { CsvStyle } from '../../io/csv/write.js';
+import type { StoredTable } from '../../io/tables/columns.js';
 import type { DType } from '../../storage/dtype.js';
-import type { Storage } from '../../storage/storage.js';
-import { shown } from '../arguments.js';
+import { requireOptions } from '../arguments.js';
 import { nodeOf } from '../matrix/core.js';
 import type { Matrix } from '../matrix/matrix.js';
 import type { RunOptions } from '../options.js';
 import { evaluateNodesAsync, valueOf } from '../run.js';
-import { csvReader, type CsvOptions } from './csv.js';
-import { jsonReader } from './data.js';
-import { marketReader, type MarketStyle } from './market.js';
-import { npyReader, npzReader, type NpzOptions } from './numpy.js';
-import { matrixOf } from './reading.js';
+import type { CsvOptions } from './csv.js';
+import { codecs, locate, type FileKind } from './kinds.js';
+import type { MarketStyle } from './market.js';
+import type { NpzOptions } from './numpy.js';
+import { readParquet } from './parquet.js';
+import { requireKnown } from './reading.js';
+import { replaceFile } from './replace.js';
+import { requestOf, tableOf, type Table } from './table.js';
 
 const CHUNK_BYTES = 2 ** 18;
 
-/** Options of `readMatrix()`: those of each reader, and a way to watch and stop it. */
+/** Options of `readMatrix()` and `readTable()`: those of each reader, and a way to watch and stop it. */
 export interface ReadMatrixOptions<D extends DType = DType>
-  extends CsvOptions<D>, NpzOptions<D>, Pick<RunOptions, 'signal' | 'onProgress'> {}
+  extends CsvOptions<D>, NpzOptions<D>, Pick<RunOptions, 'signal' | 'onProgress'> {
+  /** The kind of file. Default: what its extension says. */
+  kind?: FileKind;
+  /** Which array or variable to read, if there are several. In a struct, a path such as `'Problem.A'`. */
+  name?: string;
+}
 
 /** Options of `writeMatrix()`: those of each writer, and a way to stop it. */
-export interface WriteMatrixOptions extends CsvStyle, MarketStyle, Pick<RunOptions, 'signal'> {}
-
-interface FileKind {
-  reader(options: ReadMatrixOptions): Sink<Storage>;
-  pieces(storage: Storage, options: WriteMatrixOptions): Iterable<string | Uint8Array>;
-}
-
-function delimited(usual: string): FileKind {
-  return {
-    reader: csvReader,
-    pieces: (storage, options) =>
-      inPieces(csvLines(storage, { ...options, delimiter: options.delimiter ?? usual })),
-  };
-}
-
-/** Refuses to write a file that could not be read back. */
-function jsonText(storage: Storage): string {
-  requireTextSize(2 * storage.values.length);
-  const text = `${JSON.stringify(recordOf(storage, true))}\n`;
-  requireTextSize(text.length);
-  return text;
-}
-
-const market: FileKind = {
-  reader: marketReader,
-  pieces: (storage, { comment }) => inPieces(marketLines(storage, comment)),
-};
-
-const fileKinds = new Map<string, FileKind>([
-  ['mtx', market],
-  ['mm', market],
-  ['csv', delimited(',')],
-  ['tsv', delimited('\t')],
-  ['txt', delimited(' ')],
-  ['npy', { reader: npyReader, pieces: (storage) => [npyOf(storage)] }],
-  ['npz', { reader: npzReader, pieces: (storage) => [npzOfOne(storage)] }],
-  ['json', { reader: jsonReader, pieces: (storage) => [jsonText(storage)] }],
-]);
-
-function locate(
-  operation: string,
-  given: string | URL,
-): { path: string; kind: FileKind; isGzip: boolean } {
-  const path = given instanceof URL ? fileURLToPath(given) : given;
-  const [, extension = '', gzip] = /\.(\w+?)(\.gz)?$/.exec(String(path).toLowerCase()) ?? [];
-  const kind = extension === 'npz' && gzip ? undefined : fileKinds.get(extension);
-  if (kind) return { path, kind, isGzip: gzip !== undefined };
-  throw new OptionError(
-    `${operation} tells a file's kind by its extension, and does not know that of ${shown(path)}. ` +
-      `Use one of .${[...fileKinds.keys()].join(', .')}; all but .npz may be followed by .gz.`,
-  );
+export interface WriteMatrixOptions extends CsvStyle, MarketStyle, Pick<RunOptions, 'signal'> {
+  /** The kind of file. Default: what its extension says. */
+  kind?: Exclude<FileKind, 'mat' | 'parquet'>;
 }
 
 /** Two buffers take turns: one is filled while the other is parsed, and no fresh memory is touched. */
@@ -104,18 +55,21 @@ async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
   }
 }
 
-/**
- * Reads a .mtx, .csv, .tsv, .txt, .npy, .npz or .json file, gzipped or not. Matrix Market is read
- * as a stream, so only its entries have to fit in memory.
- */
-export async function readMatrix<D extends DType = 'float64'>(
+async function readStored(
+  operation: 'readMatrix' | 'readTable',
   file: string | URL,
-  options: ReadMatrixOptions<D> = {},
-): Promise<Matrix<D>> {
-  const { path, kind } = locate('readMatrix', file);
-  const reader = kind.reader(options);
+  options: ReadMatrixOptions,
+): Promise<StoredTable> {
+  requireOptions(operation, options, "{ kind: 'csv' }");
+  const { path, kind } = locate(operation, file, options.kind);
+  const codec = codecs[kind];
+  const known = [...codec.options, 'kind', 'signal', 'onProgress'];
+  requireKnown(`${operation} of a .${kind} file`, options, known);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
+  if (!codec.reader) return readParquet(path, requestOf(options), options);
+
+  const reader = codec.reader(options, operation === 'readTable');
   const size = onProgress ? (await stat(path)).size : 0;
   let bytesRead = 0;
   for await (const chunk of chunksOf(path)) {
@@ -124,38 +78,68 @@ export async function readMatrix<D extends DType = 'float64'>(
     bytesRead += chunk.length;
     onProgress?.({ fraction: Math.min(1, bytesRead / size) });
   }
-  return matrixOf(reader.finish(), options);
+  const result = reader.finish();
+  return 'storage' in result ? result : { storage: result };
 }
 
 /**
- * Writes a matrix in the kind of file that the extension names. An existing file is replaced in one
- * step, and stays as it was if the writing fails.
+ * Reads a Matrix Market, CSV, NumPy, MATLAB, Parquet or JSON file, gzipped or not. Matrix Market
+ * and tables of text are read as a stream, so only their numbers have to fit in memory.
+ */
+export async function readMatrix<D extends DType = 'float64'>(
+  file: string | URL,
+  options: ReadMatrixOptions<D> = {},
+): Promise<Matrix<D>> {
+  return tableOf(await readStored('readMatrix', file, options), options).matrix;
+}
+
+/**
+ * Reads a file as `readMatrix()` does, and gives the names of its columns and rows too.
+ *
+ * @example
+ * await writeMatrix('points.csv', eye(2), { header: ['x', 'y'] });
+ * const { matrix, columns } = await readTable('points.csv', { columns: ['y'] });
+ */
+export async function readTable<D extends DType = 'float64'>(
+  file: string | URL,
+  options: ReadMatrixOptions<D> = {},
+): Promise<Table<D>> {
+  return tableOf(await readStored('readTable', file, options), options);
+}
+
+/** Makes the first piece at once, so that a writer refuses a matrix before any file is opened. */
+function started<T>(pieces: Iterable<T>): Iterable<T> {
+  const iterator = pieces[Symbol.iterator]();
+  let next = iterator.next();
+  return (function* () {
+    for (; !next.done; next = iterator.next()) yield next.value;
+  })();
+}
+
+/**
+ * Writes a matrix in the kind of file that the extension names. Permissions, owners and links count
+ * as they do for `fs.writeFile`. An ordinary file is replaced in one step, and stays as it was if
+ * the writing fails.
  */
 export async function writeMatrix(
   file: string | URL,
   matrix: Matrix<DType>,
   options: WriteMatrixOptions = {},
 ): Promise<void> {
-  const { path, kind, isGzip } = locate('writeMatrix', file);
+  requireOptions('writeMatrix', options, "{ kind: 'csv' }");
+  const { path, kind, isGzip } = locate('writeMatrix', file, options.kind);
+  const { pieces } = codecs[kind];
+  if (!pieces) {
+    throw new OptionError(
+      `writeMatrix does not write .${kind} files. Use .mtx or .csv, which their programs read too.`,
+    );
+  }
   const { signal } = options;
   const node = nodeOf('writeMatrix', matrix);
   await evaluateNodesAsync([node], { signal });
-  const source = Readable.from(kind.pieces(valueOf(node), options));
-
-  // A link keeps pointing at the file, and the file keeps its permissions.
-  const target = await realpath(path).catch(() => path);
-  const mode = (await stat(target).catch(() => undefined))?.mode;
-  const draft = `${target}.${crypto.randomUUID().slice(0, 8)}.tmp`;
-  const sink = createWriteStream(draft, { flags: 'wx', flush: true, mode });
-  const closed = new Promise<void>((resolve) => sink.once('close', resolve));
-  try {
-    await pipeline([source, ...(isGzip ? [createGzip()] : []), sink], { signal });
-    if (mode !== undefined) await chmod(draft, mode);
-    await rename(draft, target);
-  } catch (error) {
-    sink.destroy();
-    await closed;
-    await rm(draft, { force: true });
-    throw error;
-  }
+  signal?.throwIfAborted();
+  const content = started(pieces(valueOf(node), options));
+  await replaceFile(path, (sink) =>
+    pipeline([Readable.from(content), ...(isGzip ? [createGzip()] : []), sink], { signal }),
+  );
 }

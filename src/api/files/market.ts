@@ -1,9 +1,10 @@
 import type { Sink } from '../../io/bytes/bytes.js';
 import { decoding } from '../../io/bytes/encoding.js';
 import { gunzipping } from '../../io/bytes/gzip.js';
+import { requireStringLength } from '../../io/limits.js';
 import { MarketReader } from '../../io/market/read.js';
 import { marketLines } from '../../io/market/write.js';
-import { inPieces } from '../../io/stored.js';
+import { inOneString } from '../../io/stored.js';
 import type { DType } from '../../storage/dtype.js';
 import type { Storage } from '../../storage/storage.js';
 import type { Matrix } from '../matrix/matrix.js';
@@ -16,10 +17,8 @@ export interface MarketStyle {
 }
 
 export function marketReader(options: ReadOptions): Sink<Storage> {
-  return gunzipping(
-    decoding(new MarketReader(wantedType(options), options.format)),
-    options.maxBytes,
-  );
+  const reader = new MarketReader(wantedType(options), options.format);
+  return gunzipping(decoding(reader), options.maxBytes, () => reader.entriesRead);
 }
 
 /**
@@ -33,10 +32,13 @@ export function parseMatrixMarket<D extends DType = 'float64'>(
   source: string | Uint8Array | ArrayBuffer,
   options: ReadOptions<D> = {},
 ): Matrix<D> {
-  return parseWith('parseMatrixMarket', marketReader(options), source, options);
+  return parseWith('parseMatrixMarket', marketReader, source, options);
 }
 
 /** A matrix as the text of a Matrix Market file. */
 export function formatMatrixMarket(matrix: Matrix<DType>, { comment }: MarketStyle = {}): string {
-  return [...inPieces(marketLines(storageOf('formatMatrixMarket', matrix), comment))].join('');
+  const storage = storageOf('formatMatrixMarket', matrix);
+  if (storage.format === 'dense')
+    requireStringLength('formatMatrixMarket', 2 * storage.rows * storage.cols);
+  return inOneString('formatMatrixMarket', marketLines(storage, comment));
 }

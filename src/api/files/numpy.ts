@@ -6,7 +6,7 @@ import { npzOfMany, npzOfOne, readNpz } from '../../io/numpy/npz.js';
 import type { DType } from '../../storage/dtype.js';
 import type { Storage } from '../../storage/storage.js';
 import { Matrix } from '../matrix/matrix.js';
-import { parseWith, storageOf, type ReadOptions } from './reading.js';
+import { parseWith, READ_OPTIONS, storageOf, type ReadOptions } from './reading.js';
 
 /** Options of `parseNpz()`. */
 export interface NpzOptions<D extends DType = DType> extends ReadOptions<D> {
@@ -14,7 +14,7 @@ export interface NpzOptions<D extends DType = DType> extends ReadOptions<D> {
   name?: string;
 }
 
-function wholeFile(read: (bytes: Uint8Array) => Storage): Sink<Storage> {
+export function wholeFile(read: (bytes: Uint8Array) => Storage): Sink<Storage> {
   return collecting((total) => requireBytes('The file', total), read);
 }
 
@@ -22,6 +22,7 @@ export function npyReader({ maxBytes }: ReadOptions): Sink<Storage> {
   return gunzipping(
     wholeFile((bytes) => denseFromNpy(readNpyArray(bytes))),
     maxBytes,
+    () => Infinity,
   );
 }
 
@@ -34,7 +35,7 @@ export function parseNpy<D extends DType = 'float64'>(
   source: Uint8Array | ArrayBuffer,
   options: ReadOptions<D> = {},
 ): Matrix<D> {
-  return parseWith('parseNpy', npyReader(options), source, options);
+  return parseWith('parseNpy', npyReader, source, options);
 }
 
 /** A dense matrix as the bytes of a NumPy .npy file. */
@@ -47,7 +48,7 @@ export function parseNpz<D extends DType = 'float64'>(
   source: Uint8Array | ArrayBuffer,
   options: NpzOptions<D> = {},
 ): Matrix<D> {
-  return parseWith('parseNpz', npzReader(options), source, options);
+  return parseWith('parseNpz', npzReader, source, options, [...READ_OPTIONS, 'name']);
 }
 
 /**

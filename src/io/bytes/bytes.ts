@@ -25,6 +25,13 @@ export function startsWith(bytes: Uint8Array, prefix: readonly number[]): boolea
   return prefix.every((byte, i) => bytes[i] === byte);
 }
 
+/** A copy in the other byte order. */
+export function withWordsReversed(data: Uint8Array, wordBytes: number): Uint8Array {
+  const reversed = new Uint8Array(data.length);
+  for (let i = 0; i < data.length; i++) reversed[i] = data[i ^ (wordBytes - 1)];
+  return reversed;
+}
+
 /** Waits for the first few bytes, and lets them choose the stage that gets the whole stream. */
 export function sniffing<T>(choose: (head: Uint8Array) => Sink<T>): Sink<T> {
   let head: Uint8Array = NO_BYTES;

@@ -9,11 +9,11 @@ function utf16Order(head: Uint8Array): string | undefined {
   return undefined;
 }
 
-function transcoding<T>(encoding: string, next: Sink<T>): Sink<T> {
+function transcoding<T>(encoding: string, next: Sink<T>, edit = (text: string) => text): Sink<T> {
   const decoder = new TextDecoder(encoding);
   const encoder = new TextEncoder();
   return {
-    push: (chunk) => next.push(encoder.encode(decoder.decode(chunk, { stream: true }))),
+    push: (chunk) => next.push(encoder.encode(edit(decoder.decode(chunk, { stream: true })))),
     finish() {
       next.push(encoder.encode(decoder.decode()));
       return next.finish();
@@ -40,12 +40,20 @@ export function decoding<T>(next: Sink<T>): Sink<T> {
   });
 }
 
-/** What is not UTF-8 is some legacy code page. Which one matters only to words that are ignored. */
+/** Passes UTF-8 text on with one character replaced by another. */
+export function replacing<T>(from: string, to: string, next: Sink<T>): Sink<T> {
+  return transcoding('utf-8', next, (text) => text.replaceAll(from, to));
+}
+
+let strictDecoder: InstanceType<typeof TextDecoder> | undefined;
+
+/** What is not UTF-8 is some legacy code page, and is taken for the Western one. */
 export function textOf(bytes: Uint8Array): string {
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return (strictDecoder ??= new TextDecoder('utf-8', { fatal: true })).decode(bytes);
   } catch {
-    return new TextDecoder('latin1').decode(bytes);
+    // Some versions of Node decode Windows-1252 as Latin-1, which lacks the euro sign.
+    return new TextDecoder('latin1').decode(bytes).replaceAll('\x80', '€');
   }
 }
 

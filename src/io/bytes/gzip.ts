@@ -9,6 +9,10 @@ const TRAILER_BYTES = 8;
 /** Without `maxBytes`, any file may expand this far, and beyond it only by the ratio below. */
 const FREE_EXPANSION = 32 * 2 ** 20;
 const LARGEST_RATIO = 200;
+/** And further by this much for each value that it has given, since zeros shrink a thousandfold. */
+const BYTES_PER_VALUE = 128;
+/** The most zeros that a member itself is taken to end in. */
+const MOST_CLOSING_ZEROS = 1024;
 
 function damaged(cause: string): ParseError {
   return new ParseError(
@@ -25,24 +29,37 @@ class Inflater<T> implements Sink<T> {
   private consumed = 0;
   private expanded = 0;
   private crc = 0;
+  private memberSize = 0;
+  /** Zeros at the end of the input so far. Tapes and some tools pad a file with them. */
+  private zeros = 0;
 
   constructor(
     private readonly next: Sink<T>,
     private readonly maxBytes: number | undefined,
+    private readonly valuesRead: () => number,
   ) {
     this.gunzip.onmember = (offset) => this.events.push(offset);
   }
 
   push(chunk: Uint8Array): void {
-    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
-      this.inflate(chunk.subarray(start, start + PIECE_BYTES), false);
-    }
+    const end = chunk.findLastIndex((byte) => byte !== 0) + 1;
+    while (end > 0 && this.zeros > 0) this.releaseZeros(Math.min(this.zeros, PIECE_BYTES));
+    for (let start = 0; start < end; start += PIECE_BYTES)
+      this.inflate(chunk.subarray(start, Math.min(end, start + PIECE_BYTES)), false);
+    this.zeros += chunk.length - end;
   }
 
   finish(): T {
+    this.zeros = Math.min(this.zeros, MOST_CLOSING_ZEROS);
+    while (this.zeros > 0 && !this.hasTrailerAt(this.consumed)) this.releaseZeros(1);
     this.inflate(NO_BYTES, true);
     this.checkTrailer(this.consumed);
     return this.next.finish();
+  }
+
+  private releaseZeros(count: number): void {
+    this.zeros -= count;
+    this.inflate(new Uint8Array(count), false);
   }
 
   private inflate(piece: Uint8Array, isLast: boolean): void {
@@ -61,7 +78,9 @@ class Inflater<T> implements Sink<T> {
 
   private pass(data: Uint8Array): void {
     this.expanded += data.length;
-    const limit = this.maxBytes ?? Math.max(FREE_EXPANSION, LARGEST_RATIO * this.consumed);
+    this.memberSize += data.length;
+    const earned = BYTES_PER_VALUE * this.valuesRead();
+    const limit = this.maxBytes ?? earned + Math.max(FREE_EXPANSION, LARGEST_RATIO * this.consumed);
     if (this.expanded > limit) {
       throw new LimitError(
         `${formatBytes(this.consumed)} of gzip data expand past the limit of ${formatBytes(limit)}. ` +
@@ -72,15 +91,32 @@ class Inflater<T> implements Sink<T> {
     this.next.push(data);
   }
 
-  private checkTrailer(end: number): void {
+  private hasTrailerAt(end: number): boolean {
     const position = this.recent.length - (this.consumed - end) - TRAILER_BYTES;
-    if (position < 0 || viewOf(this.recent).getUint32(position, true) !== this.crc)
-      throw damaged('wrong checksum');
-    this.crc = 0;
+    const view = viewOf(this.recent);
+    return (
+      position >= 0 &&
+      view.getUint32(position, true) === this.crc &&
+      view.getUint32(position + 4, true) === this.memberSize % 2 ** 32
+    );
+  }
+
+  private checkTrailer(end: number): void {
+    if (!this.hasTrailerAt(end)) throw damaged('wrong checksum');
+    this.crc = this.memberSize = 0;
   }
 }
 
-/** Passes gzip data on expanded, and anything else as it is. */
-export function gunzipping<T>(next: Sink<T>, maxBytes: number | undefined): Sink<T> {
-  return sniffing((head) => (startsWith(head, [0x1f, 0x8b]) ? new Inflater(next, maxBytes) : next));
+/**
+ * Passes gzip data on expanded, and anything else as it is. `valuesRead` counts what `next` has made
+ * of it so far; it is Infinity for a reader that keeps every byte, and so has a limit of its own.
+ */
+export function gunzipping<T>(
+  next: Sink<T>,
+  maxBytes: number | undefined,
+  valuesRead: () => number,
+): Sink<T> {
+  return sniffing((head) =>
+    startsWith(head, [0x1f, 0x8b]) ? new Inflater(next, maxBytes, valuesRead) : next,
+  );
 }

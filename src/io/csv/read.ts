@@ -1,232 +1,170 @@
-// Reads the numbers of a CSV table: below any title and header, and right of any row labels.
-import { ParseError } from '../../errors.js';
-import type { ElementType } from '../../storage/element-type.js';
-import { denseOf, type Dense } from '../../storage/storage.js';
-import { quoted } from '../bytes/encoding.js';
-import { requireBytes } from '../limits.js';
-import { elementFrom, ValueList, type FileValue } from '../value-list.js';
-import {
-  findNotation,
-  isMissing,
-  isWord,
-  looksNumeric,
-  parseCell,
-  readTable,
-  type Notation,
-  type Row,
-  type Table,
-} from './cells.js';
+// Reads a table of text as a stream. A sample at its top settles the layout, and the rest is data.
+import { OptionError, ParseError } from '../../errors.js';
+import type { Sink } from '../bytes/bytes.js';
+import { replacing, textOf } from '../bytes/encoding.js';
+import { endsLine, inWholeLines, LINE_FEED, type LineReader } from '../bytes/lines.js';
+import { isOctaveText, OctaveReader } from '../matlab/octave.js';
+import type { StoredTable } from '../tables/columns.js';
+import { Body, type TableRequest } from './body.js';
+import { kindOf, type CellKind } from './cells.js';
+import { findDelimiter } from './delimiter.js';
+import type { Row } from './header.js';
+import { findFrame, isLabelledRow, type Sample } from './layout.js';
+import { cellsOf, NO_MARK, NO_NUMBERS, RowScanner } from './scanner.js';
 
-/** Each of these settles something that is otherwise worked out from the file. */
-export interface CsvLayout {
-  /** Between cells. `' '` stands for any run of spaces. */
-  delimiter?: string;
-  /** The decimal mark. The other mark may then group thousands. */
-  decimal?: '.' | ',';
-  /** Rows above the data, not counting empty ones and `#` comments. `true` is 1 and `false` is 0. */
-  header?: boolean | number;
-  /** Whether the first column names the rows. */
-  rowLabels?: boolean;
-  /** The value for empty cells and for NA, N/A and null. Without it they are errors. */
-  missing?: number;
-}
+/** The sample ends after this many lines, or after fewer if they are long. */
+const SAMPLE = { lines: 1000, bytes: 2 ** 16, fewestLines: 16, mostBytes: 2 ** 22 };
+const LONGEST_LINE = 2 ** 12;
+const SEPARATOR_HINT = /^"?sep=(.)"?$/i;
+const COMMENT = /^\s*#+(?:\s|$)/;
+/** ASCII's own separator stands in for a delimiter of several bytes. */
+const UNIT_SEPARATOR = '\x1f';
 
-export interface Frame {
-  readonly rows: readonly Row[];
-  readonly firstCol: number;
-  readonly endCol: number;
-}
-
-function isEmpty({ cells }: Row): boolean {
-  return !cells.some(Boolean);
-}
-
-function filledWidth({ cells }: Row): number {
-  return cells.findLastIndex(Boolean) + 1;
-}
-
-function ambiguousHeader(row: Row, rowsAbove: number): ParseError {
-  const word = row.cells.findLast(isWord);
-  const doubt = word === undefined ? '' : `: it has numbers, but ${quoted(word)} is none`;
-  return new ParseError(
-    `${quoted(row.cells.join(' '))} may be a header or data${doubt}. ` +
-      `Pass { header: ${rowsAbove + 1} } to skip it, or { header: ${rowsAbove} } to read it.`,
-    row.line,
-  );
-}
-
-function countsUp(cells: readonly string[], from: number): boolean {
-  return cells.every((cell, i) => cell === String(from + i));
-}
-
-/** pandas writes 0, 1, 2, … along the top and down the side of a frame that has no names. */
-function isBareFrame([top, ...rest]: readonly Row[]): boolean {
-  const side = rest.map(({ cells }) => cells[0]);
-  return (
-    top.cells[0] === '' && side.length > 0 && countsUp(top.cells.slice(1), 0) && countsUp(side, 0)
-  );
-}
-
-/** A label above a run of years, or an empty corner above labels, is not plainly data. */
-function mayHeadColumns({ cells: [corner, ...cells] }: Row, next: Row | undefined): boolean {
-  if (!next || !isWord(next.cells[0])) return false;
-  return corner === '' || (cells.length > 1 && cells.every((cell) => /^(?:19|20)\d\d$/.test(cell)));
-}
-
-function countHeaderRows(rows: readonly Row[]): number {
-  const width = filledWidth(rows[rows.length - 1]);
-  for (const [index, row] of rows.entries()) {
-    const { cells } = row;
-    if (isBareFrame(rows.slice(index))) return index + 1;
-    if (!cells.some(isWord)) {
-      if (mayHeadColumns(row, rows[index + 1])) throw ambiguousHeader(row, index);
-      return index;
-    }
-    const isTitle =
-      isWord(cells[0]) &&
-      filledWidth(row) < width &&
-      !cells.slice(1, filledWidth(row)).every(looksNumeric);
-    if (isTitle || !cells.some(looksNumeric)) continue;
-    const next = rows[index + 1];
-    if (next && !next.cells.some(looksNumeric) && next.cells.slice(1).some(isWord)) continue;
-    const isLabelled = !cells.slice(1).some(isWord) && isWord(rows[rows.length - 1].cells[0]);
-    // Below a header, a word is a bad cell, which the reader then names.
-    const isBelowHeader = index > 0 && filledWidth(rows[index - 1]) >= width;
-    if (isLabelled ? mayHeadColumns(row, next) : !isBelowHeader) throw ambiguousHeader(row, index);
-    return index;
+/** The starts of the sample's lines, and where it ends. Undefined if more of the file is needed. */
+function sampleLines(
+  bytes: Uint8Array,
+  skipped: number,
+  isLast: boolean,
+): { lines: string[]; end: number } | undefined {
+  const lines: string[] = [];
+  let counted = -skipped;
+  let size = 0;
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    while (!endsLine(bytes[end])) end++;
+    const line = textOf(bytes.subarray(start, Math.min(end, start + LONGEST_LINE)));
+    end += bytes[end] !== LINE_FEED && bytes[end + 1] === LINE_FEED ? 2 : 1;
+    const isRemark = /^\s*(?:[#%](?:[\s#%]|$)|[,;\s]*$)/.test(line);
+    if (!isRemark || lines.length < SAMPLE.lines) lines.push(line);
+    if (isRemark || ++counted <= 0) continue;
+    size += end - start;
+    const isLong = size > SAMPLE.bytes && counted >= SAMPLE.fewestLines;
+    if (counted >= SAMPLE.lines || isLong || (size > SAMPLE.mostBytes && counted > 2))
+      return { lines, end };
   }
-  throw new ParseError(
-    `there are no numbers in the file. Its last row is ${quoted(rows[rows.length - 1].cells.join(' '))}.`,
-    rows[rows.length - 1].line,
-  );
+  return isLast ? { lines, end: bytes.length } : undefined;
 }
 
-/** pandas and spreadsheets leave the corner empty; R leaves it out. */
-function headerMarksLabels(header: Row | undefined, width: number): boolean {
-  if (!header) return false;
-  const [corner, ...names] = header.cells;
-  if (corner === '') return names.length > 0;
-  return names.length > 0 && header.cells.length === width - 1;
+/** Undefined if a quoted cell runs past the bytes at hand. */
+function sampleOf(
+  scanner: RowScanner,
+  delimiter: string,
+  end: number,
+  { missingMarks = [] }: TableRequest,
+  isLast: boolean,
+): Sample | undefined {
+  const marks = new Set(missingMarks);
+  const kindOfCell = (cell: string): CellKind => (marks.has(cell) ? 'missing' : kindOf(cell));
+  const rows: Row[] = [];
+  const comments: { line: number; offset: number; text: string }[] = [];
+  let gap = 0;
+  while (scanner.position < end) {
+    const { line, position: offset } = scanner;
+    const text = scanner.markedLine();
+    if (text !== undefined && COMMENT.test(text)) {
+      comments.push({ line, offset, text });
+      scanner.skipLine();
+      continue;
+    }
+    if (text !== undefined) scanner.skipLine();
+    else if (!scanner.readRow(NO_NUMBERS, NO_MARK, isLast)) return undefined;
+    else if (scanner.isBlank) {
+      gap++;
+      continue;
+    }
+    const cells = text
+      ? cellsOf(text, delimiter)
+      : (scanner.texts.slice(0, scanner.count) as string[]);
+    const areQuoted = text ? cells.map(() => false) : scanner.areQuoted.slice(0, scanner.count);
+    const isRemark = /^%(?:[\s%]|$)/.test(text ?? '') && !isLabelledRow(cells, cells.length);
+    // Below the first numbers, a remark says nothing of the layout.
+    if (isRemark && rows.at(-1)?.kinds.includes('number') && !rows.at(-1)?.cells[0].startsWith('%'))
+      continue;
+    rows.push({ line, offset, cells, kinds: cells.map(kindOfCell), areQuoted, gap });
+    gap = 0;
+  }
+  // "# of cases,5,6" among labelled rows is one of them.
+  const last = rows.at(-1);
+  for (const { line, offset, text } of last?.kinds[0] === 'word' ? comments : []) {
+    const cells = cellsOf(text, delimiter);
+    if (!last || line < rows[0].line || !isLabelledRow(cells, last.cells.length)) continue;
+    const areQuoted = cells.map(() => false);
+    rows.push({ line, offset, cells, kinds: cells.map(kindOfCell), areQuoted, gap: 0 });
+  }
+  return { delimiter, rows: rows.sort((a, b) => a.line - b.line), comments };
 }
 
-/** One column of 1,5 and 2,5 under a header of one cell reads just as well as two columns. */
-function refuseSplitDecimals(header: Row | undefined, data: readonly Row[]): void {
-  if (
-    header?.cells.length !== 1 ||
-    !data.every(({ cells }) => /^[+-]?\d+(?:,\d+)?$/.test(cells.join()))
-  )
-    return;
-  const row = data.find(({ cells }) => cells.length === 2);
-  if (!row) return;
-  throw new ParseError(
-    `${quoted(row.cells.join())} may be two numbers or one with a decimal comma. ` +
-      "Pass { delimiter: ',' } for two, or { delimiter: ';' } for one.",
-    row.line,
-  );
+/** What a text file may be asked for. Only Octave's files have variables with a `name`. */
+export interface TextRequest extends TableRequest {
+  readonly name?: string;
 }
 
-export function findFrame({ rows: all, delimiter }: Table, layout: CsvLayout): Frame {
-  const filled = all.filter((row) => !isEmpty(row));
-  if (filled.length === 0) throw new ParseError('the file is empty.', 1);
-  const headerRows = layout.header === undefined ? countHeaderRows(filled) : Number(layout.header);
-  const header = filled[headerRows - 1] as Row | undefined;
-  const data = filled.slice(headerRows);
-  if (data.length === 0)
-    throw new ParseError('there are no rows below the header.', filled[filled.length - 1].line);
-  if (delimiter === ',' && layout.delimiter === undefined) refuseSplitDecimals(header, data);
+class TableReader implements LineReader<StoredTable> {
+  private body: Body | undefined;
+  private octave: OctaveReader | undefined;
 
-  // Columns that are empty and have no name come from a delimiter at the end of each line.
-  const widest = data.reduce((width, row) => Math.max(width, filledWidth(row)), 0);
-  const endCol =
-    header && filledWidth(header) <= data[0].cells.length
-      ? Math.max(widest, filledWidth(header))
-      : widest;
-  const hasLabels =
-    layout.rowLabels ??
-    (endCol > 1 &&
-      (headerMarksLabels(header, endCol) || data.every(({ cells }) => isWord(cells[0]))));
-  // Empty rows between the first and last are kept: they are rows of missing values.
-  const rows = all.slice(all.indexOf(data[0]), all.indexOf(data[data.length - 1]) + 1);
-  return { rows, firstCol: hasLabels ? 1 : 0, endCol };
+  constructor(private readonly request: TextRequest) {}
+
+  get valuesRead(): number {
+    return (this.octave ?? this.body)?.values.count ?? 0;
+  }
+
+  read(bytes: Uint8Array, isLast: boolean): number {
+    if (this.body) this.body.scanner.load(bytes);
+    else if (!this.octave) this.start(bytes, isLast);
+    if (this.octave) return this.octave.read(bytes);
+    this.body?.read(isLast);
+    return this.body?.scanner.position ?? 0;
+  }
+
+  finish(): StoredTable {
+    const reader = this.octave ?? this.body;
+    if (!reader) throw new ParseError('the file is empty.', 1);
+    return reader.finish();
+  }
+
+  private start(bytes: Uint8Array, isLast: boolean): void {
+    const { request } = this;
+    const top = sampleLines(bytes, Number(request.header ?? 0), isLast);
+    if (!top) return;
+    const [first = ''] = top.lines;
+    if (/^\s*%%?MatrixMarket/i.test(first)) {
+      throw new ParseError(
+        "this is a Matrix Market file. Use parseMatrixMarket(), or pass { kind: 'mtx' } to readMatrix().",
+        1,
+      );
+    }
+    if (isOctaveText(top.lines)) {
+      this.octave = new OctaveReader(request);
+      return;
+    }
+    if (request.name !== undefined)
+      throw new OptionError('name picks one of several variables, and this file is one table.');
+    const hint = SEPARATOR_HINT.exec(first)?.[1];
+    const delimiter = request.delimiter ?? hint ?? findDelimiter(top.lines, request.decimal);
+    const scanner = new RowScanner(delimiter);
+    scanner.load(bytes);
+    if (hint) scanner.skipLine();
+    const sample = sampleOf(scanner, delimiter, top.end, request, isLast);
+    if (!sample) return;
+    const frame = findFrame(sample, request);
+    this.body = new Body(frame, request);
+    this.body.scanner.load(bytes);
+    this.body.scanner.position = frame.rows[0].offset;
+    this.body.scanner.line = frame.rows[0].line;
+  }
 }
 
-/** In a single column a blank line is an empty cell, unless every line is followed by one. */
-function withBlankCells({ rows, endCol }: Frame): readonly Row[] {
-  const gapAt = (i: number): number => rows[i].line - rows[i - 1].line - 1;
-  const isEvenlySpaced = rows.length > 2 && rows.every((_, i) => i === 0 || gapAt(i) === gapAt(1));
-  if (endCol !== 1 || isEvenlySpaced) return rows;
-  return rows.flatMap((row, i) => {
-    const blanks = Array.from({ length: i === 0 ? 0 : gapAt(i) }, (_, k) => ({
-      line: rows[i - 1].line + 1 + k,
-      cells: [''],
-    }));
-    return [...blanks, row];
+export function textTableReader(
+  given: TextRequest,
+): Sink<StoredTable> & { valuesRead: () => number } {
+  const { delimiter = '', missingMarks } = given;
+  const isWide = delimiter > '\x7f';
+  const reader = new TableReader({
+    ...given,
+    delimiter: isWide ? UNIT_SEPARATOR : given.delimiter,
+    missing: given.missing ?? (missingMarks && NaN),
   });
-}
-
-function valueAt(
-  { line, cells }: Row,
-  col: number,
-  notation: Notation,
-  missing: number | undefined,
-): FileValue {
-  const cell = cells[col];
-  const value = parseCell(cell, notation) ?? (isMissing(cell) ? missing : undefined);
-  if (value !== undefined) return value;
-  if (isMissing(cell)) {
-    const state = cell === '' ? 'empty' : quoted(cell);
-    throw new ParseError(
-      `column ${col + 1} is ${state}. Pass { missing: NaN }, or another value, to fill such cells.`,
-      line,
-    );
-  }
-  let wayOut =
-    col === 0
-      ? 'If this column names the rows, pass { rowLabels: true }.'
-      : 'Only the header rows and the first column may hold text.';
-  if (/^[+-]?[\d.,]+$/.test(cell))
-    wayOut = `The decimal mark was taken to be "${notation.decimal}"; the decimal option sets it.`;
-  throw new ParseError(`${quoted(cell)} in column ${col + 1} is not a number. ${wayOut}`, line);
-}
-
-export function readCsv(text: string, layout: CsvLayout, wanted: ElementType | undefined): Dense {
-  const table = readTable(text, layout.delimiter);
-  const frame = findFrame(table, layout);
-  const { firstCol, endCol } = frame;
-  const rows = withBlankCells(frame);
-  const cols = endCol - firstCol;
-  const notation = layout.decimal
-    ? { decimal: layout.decimal, groups: true }
-    : findNotation(rows, firstCol, table.delimiter);
-  const short = rows.find(({ cells }) => cells.length < endCol);
-  if (short) {
-    throw new ParseError(
-      `this row has ${short.cells.length} cells, and the longest has ${endCol}. ` +
-        `The delimiter was taken to be ${quoted(table.delimiter)}; the delimiter and header options change how the file is cut.`,
-      short.line,
-    );
-  }
-  requireBytes('The CSV file', 8 * rows.length * cols);
-
-  const isComplex = rows.some(({ cells }) =>
-    cells.some((cell, col) => col >= firstCol && /[ij]\)?$/i.test(cell)),
-  );
-  const values = new ValueList(isComplex, rows.length * cols);
-  let areIntegers = true;
-  for (const row of rows) {
-    for (let col = firstCol; col < endCol; col++) {
-      const value = valueAt(row, col, notation, layout.missing);
-      if (wanted && elementFrom(wanted, value) === undefined) {
-        throw new ParseError(
-          `${wanted.name} cannot hold ${quoted(row.cells[col])}. Leave out dtype, or choose a wider one.`,
-          row.line,
-        );
-      }
-      areIntegers &&= typeof value === 'bigint' || Number.isSafeInteger(value);
-      if (typeof value === 'object') values.push(value.re, value.im);
-      else values.push(value, 0);
-    }
-  }
-  const type = wanted ?? values.naturalType(areIntegers);
-  return denseOf({ type, rows: rows.length, cols }, values.as(type));
+  const lines = inWholeLines(reader);
+  const sink = isWide ? replacing(delimiter, UNIT_SEPARATOR, lines) : lines;
+  return { ...sink, valuesRead: () => reader.valuesRead };
 }

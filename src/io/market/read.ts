@@ -13,14 +13,15 @@ import { fromTriplets } from '../../storage/triplets.js';
 import { formatBytes } from '../../units.js';
 import { concatenate, NO_BYTES, type Sink } from '../bytes/bytes.js';
 import { quoted } from '../bytes/encoding.js';
+import { endOfLines, LINE_FEED } from '../bytes/lines.js';
 import { requireDeclaredSize } from '../limits.js';
 import { elementFrom, grown, ValueList } from '../value-list.js';
-import { LINE_FEED, RETURN, Scanner } from './scanner.js';
+import { Scanner } from './scanner.js';
 
 const vocabulary = {
   object: ['matrix', 'vector'],
   layout: ['coordinate', 'array'],
-  field: ['real', 'double', 'integer', 'unsigned-integer', 'complex', 'pattern'],
+  field: ['real', 'double', 'float', 'integer', 'unsigned-integer', 'complex', 'pattern'],
   symmetry: ['general', 'symmetric', 'skew-symmetric', 'hermitian'],
 } as const;
 
@@ -243,13 +244,6 @@ export class Body {
 
 const LONGEST_LINE = 2 ** 24;
 
-/** Where the chunk's last whole line ends. A return at the very end may be half of a pair. */
-function endOfLines(chunk: Uint8Array): number {
-  let end = chunk.length - (chunk.at(-1) === RETURN ? 1 : 0);
-  while (end > 0 && chunk[end - 1] !== LINE_FEED && chunk[end - 1] !== RETURN) end--;
-  return end;
-}
-
 /** Reads a Matrix Market file chunk by chunk, keeping only the entries. */
 export class MarketReader implements Sink<Storage> {
   private readonly scanner = new Scanner();
@@ -262,6 +256,10 @@ export class MarketReader implements Sink<Storage> {
     private readonly wanted: ElementType | undefined,
     private readonly format?: Format,
   ) {}
+
+  get entriesRead(): number {
+    return this.body?.linesRead ?? 0;
+  }
 
   push(given: Uint8Array): void {
     // A plain view, because reads are fastest when they see one class and a Buffer is another.

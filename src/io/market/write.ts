@@ -10,11 +10,18 @@ function formatValue(value: unknown): string {
   return `${formatReal(re)} ${formatReal(im)}`;
 }
 
+/** Few programs know `unsigned-integer`, so it is kept for values that overflow the others' int64. */
+function fieldOf({ type, values }: Storage): string {
+  const isUnsigned = values instanceof BigUint64Array && values.some((value) => value >= 2n ** 63n);
+  if (isUnsigned) return 'unsigned-integer';
+  return type.kind === 'float' ? 'real' : type.kind;
+}
+
 /** Dense storage is written as an array, any other by coordinates. */
 export function* marketLines(storage: Storage, comment: string | undefined): Generator<string> {
   const { type, rows, cols, format } = storage;
   requireBuiltin(type, 'Matrix Market');
-  const field = type.kind === 'float' ? 'real' : type.kind;
+  const field = fieldOf(storage);
   yield `%%MatrixMarket matrix ${format === 'dense' ? 'array' : 'coordinate'} ${field} general`;
   for (const line of comment?.split(/\r\n|[\n\r]/) ?? []) yield `% ${line}`;
 

@@ -5,7 +5,7 @@ import { toDense } from '../../storage/convert.js';
 import type { BuiltinDType } from '../../storage/dtype.js';
 import type { ElementType, TypedArray, Values } from '../../storage/element-type.js';
 import { denseOf, type Dense, type Storage } from '../../storage/storage.js';
-import { concatenate, startsWith, viewOf } from '../bytes/bytes.js';
+import { concatenate, startsWith, viewOf, withWordsReversed } from '../bytes/bytes.js';
 import { quoted, textOf } from '../bytes/encoding.js';
 import { requireBytes, requireDeclaredSize } from '../limits.js';
 
@@ -27,12 +27,6 @@ function headerField(header: string, name: string, value: RegExp): string {
   throw new ParseError(
     `The .npy header has no ${name} that describes a plain array: ${quoted(header)}.`,
   );
-}
-
-function withWordsReversed(data: Uint8Array, wordBytes: number): Uint8Array {
-  const reversed = new Uint8Array(data.length);
-  for (let i = 0; i < data.length; i++) reversed[i] = data[i ^ (wordBytes - 1)];
-  return reversed;
 }
 
 export function readNpyArray(bytes: Uint8Array): NpyArray {

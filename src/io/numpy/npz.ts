@@ -58,9 +58,24 @@ function integers(archive: Archive, name: string): Float64Array {
   );
 }
 
+/** SciPy's compressed formats may have room for more entries than their last pointer counts. */
+function usedIndices(archive: Archive): Float64Array {
+  return integers(archive, 'indices').subarray(0, integers(archive, 'indptr').at(-1));
+}
+
+function withoutSpare(archive: Archive, array: NpyArray): NpyArray {
+  const [room, ...block] = array.shape;
+  const used = archive.names.includes('indptr')
+    ? (integers(archive, 'indptr').at(-1) ?? room)
+    : room;
+  if (!(Number.isInteger(used) && used >= 0 && used < room)) return array;
+  const data = array.data.subarray(0, (array.data.length / room) * used);
+  return { ...array, shape: [used, ...block], data };
+}
+
 function blockPlaces(archive: Archive, rows: number, dataShape: readonly number[]): Places {
   const [blocks, height = 1, width = 1] = dataShape;
-  const blockCols = integers(archive, 'indices');
+  const blockCols = usedIndices(archive);
   const blockRows = lineOfEachEntry(integers(archive, 'indptr'), rows / height, blockCols.length);
   const entries = new Float64Array(blocks * height * width);
   const blockOf = (i: number): number => Math.floor(i / (height * width));
@@ -99,13 +114,13 @@ function diagonalPlaces(
 
 export function sparseFromArchive(archive: Archive): Storage {
   const format = textOf(archive.read('format').data).replaceAll('\0', '');
-  const data = rowMajor(archive.read('data'));
+  const data = withoutSpare(archive, rowMajor(archive.read('data')));
   const { type, values, count } = elementsOf(data);
   const shape = [...integers(archive, 'shape')];
   const typed = { type, ...checkedShape(shape) };
   const compressed = (lines: number): Places => [
     lineOfEachEntry(integers(archive, 'indptr'), lines, count),
-    integers(archive, 'indices'),
+    usedIndices(archive),
   ];
 
   let places: Places;
@@ -185,11 +200,14 @@ function openArchive(bytes: Uint8Array, maxBytes = Infinity): Archive {
   unzip(bytes, (file) => files.push(file) < 0);
   const checksums = listedChecksums(bytes, files.length);
   let expanded = 0;
+  const arrays = new Map<string, NpyArray>();
   return {
     names: files
       .filter(({ name }) => name.endsWith(SUFFIX))
       .map(({ name }) => name.slice(0, -SUFFIX.length)),
     read(wanted) {
+      const known = arrays.get(wanted);
+      if (known) return known;
       const index = files.findIndex(({ name }) => name === wanted + SUFFIX);
       if (index < 0)
         throw new ParseError(
@@ -203,7 +221,9 @@ function openArchive(bytes: Uint8Array, maxBytes = Infinity): Archive {
       const content = unzip(bytes, () => position++ === index)[wanted + SUFFIX];
       if (crc32(content) !== checksums[index])
         throw new ParseError(`The array ${quoted(wanted)} is damaged: its checksum is wrong.`);
-      return readNpyArray(content);
+      const array = readNpyArray(content);
+      arrays.set(wanted, array);
+      return array;
     },
   };
 }

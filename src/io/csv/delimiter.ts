@@ -1,0 +1,69 @@
+// Finds the delimiter: the one under which the lower lines of a sample are most nearly all numbers.
+import { isMissing, looksNumeric } from './cells.js';
+import { cellsOf } from './scanner.js';
+
+/** In order of preference. */
+const DELIMITERS = ['\t', ';', '|', ',', ' '];
+const VOTERS = 9;
+/** The start of a long line tells as much as all of it. */
+const LONGEST_LINE = 2048;
+
+/** The digits that land in numbers. "1 234" alone on a line is two numbers. */
+function digitsRead(cells: readonly string[]): number {
+  let digits = 0;
+  for (const cell of cells) {
+    if (looksNumeric(cell)) digits += cell.replace(/\D/g, '').length || 1;
+    else if (cell !== '' && isMissing(cell)) digits += 0.5;
+  }
+  return digits;
+}
+
+/** Undefined if the line holds no number, and `''` if it reads best uncut. */
+function choiceOf(line: string, decimal: string | undefined): string | undefined {
+  const whole = digitsRead(cellsOf(line, '\0'));
+  if (whole > 0 && decimal === ',' && !/[ \t]/.test(line.trim())) return '';
+  let best = { delimiter: '', digits: 0 };
+  for (const delimiter of DELIMITERS) {
+    const cells = line.includes(delimiter) ? cellsOf(line, delimiter) : [];
+    const digits = cells.length > 1 ? digitsRead(cells) : 0;
+    if (digits > best.digits) best = { delimiter, digits };
+  }
+  if (best.digits > 0 && best.digits >= whole) return best.delimiter;
+  return whole > 0 ? '' : undefined;
+}
+
+function cutsEvenly(lines: readonly string[], delimiter: string): boolean {
+  const widths = new Set(lines.map((line) => cellsOf(line, delimiter).length));
+  return widths.size === 1 && !widths.has(1);
+}
+
+/** "Sample 1,5" has a space in its label, if commas cut the lines evenly and spaces do not. */
+function rivalOfSpaces(lines: readonly string[]): string | undefined {
+  const last = lines[lines.length - 1];
+  if (cellsOf(last, ' ').every(looksNumeric)) return undefined;
+  const firstWords = new Set(lines.map((line) => cellsOf(line, ' ')[0]));
+  if (cutsEvenly(lines, ' ') && (firstWords.size > 1 || lines.length === 1)) return undefined;
+  return DELIMITERS.find(
+    (delimiter) => cutsEvenly(lines, delimiter) && digitsRead(cellsOf(last, delimiter)) > 0,
+  );
+}
+
+export function findDelimiter(sample: readonly string[], decimal: string | undefined): string {
+  const lines = sample
+    .filter((line) => !/^\s*(?:[#%](?:[\s#%]|$)|$)/.test(line))
+    .map((line) => line.slice(0, LONGEST_LINE));
+  // Titles come first, so the lines vote from the last one up, and the upper half only if need be.
+  const votes = new Map<string, number>();
+  for (let i = lines.length - 1, cast = 0; i >= 0 && cast < VOTERS; i--) {
+    if (cast > 0 && 2 * i < lines.length - 1 && !votes.has('')) break;
+    const choice = choiceOf(lines[i], decimal);
+    if (choice === undefined) continue;
+    votes.set(choice, (votes.get(choice) ?? 0) + 1);
+    cast++;
+  }
+  const [winner] = [...votes].sort((a, b) => b[1] - a[1])[0] ?? [];
+  const lower = lines.slice(-VOTERS);
+  if (winner === ' ') return rivalOfSpaces(lower) ?? winner;
+  if (winner === '') return decimal === ',' ? ';' : ',';
+  return winner ?? DELIMITERS.find((delimiter) => cutsEvenly(lower.slice(-1), delimiter)) ?? ',';
+}
