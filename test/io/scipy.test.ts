@@ -34,6 +34,10 @@ np.savez_compressed('packed.npz', A)
 for layout in ['csr', 'csc', 'coo', 'dia']:
     sp.save_npz(f'{layout}.npz', sp.csr_matrix(A / 1).asformat(layout))
 sp.save_npz('bsr.npz', sp.bsr_matrix(A / 1, blocksize=(3, 2)))
+for layout in ['csr', 'csc', 'bsr']:
+    S = sp.csr_matrix(A / 1).asformat(layout)
+    S.data, S.indices = np.concatenate([S.data, S.data[:2]]), np.append(S.indices, [99, 0])
+    sp.save_npz(f'spare-{layout}.npz', S)
 scipy.io.mmwrite('array.mtx', A)
 scipy.io.mmwrite('coordinate.mtx', sp.coo_matrix(A / 1))
 np.savetxt('spaces.txt', A, header='four columns')
@@ -43,7 +47,7 @@ np.save('objects.npy', np.array([{}]), allow_pickle=True)
       theirs(),
     );
     const names = readdirSync(theirs()).filter((name) => name !== 'objects.npy');
-    expect(names).toHaveLength(63);
+    expect(names).toHaveLength(66);
     for (const name of names) {
       const entries = (await readMatrix(theirs(name))).toArray();
       expect(
@@ -61,15 +65,17 @@ np.save('objects.npy', np.array([{}]), allow_pickle=True)
     for (const name of ['c.npy', 'c.csv', 'c.mtx.gz']) await writeMatrix(ours(name), complex);
     for (const name of ['s.npz', 's.mtx']) await writeMatrix(ours(name), thirds.toFormat('csc'));
     await writeMatrix(ours('i.npy'), matrix(rows, { dtype: 'int8' }));
+    await writeMatrix(ours('u.mtx'), matrix([[2n ** 63n + 5n]], { dtype: 'uint64' }));
     const verdicts = runPython(
       `${preamble}
 real = [np.load('a.npy'), np.load('a.npz')['arr_0'], np.loadtxt('a.csv', delimiter=','), scipy.io.mmread('a.mtx'),
         sp.load_npz('s.npz').toarray(), scipy.io.mmread('s.mtx').toarray(), np.load('i.npy') / 3]
 complex_ = [np.load('c.npy'), np.loadtxt('c.csv', delimiter=',', dtype=complex), scipy.io.mmread('c.mtx.gz')]
-print(*[np.array_equal(B, A / 3) for B in real], *[np.array_equal(B, A / 3 * (1 - 1j)) for B in complex_])
+print(*[np.array_equal(B, A / 3) for B in real], *[np.array_equal(B, A / 3 * (1 - 1j)) for B in complex_],
+      int(scipy.io.mmread('u.mtx')[0, 0]) == 2**63 + 5)
 `,
       ours(),
     );
-    expect(verdicts.trim().split(' ')).toEqual(Array(10).fill('True'));
+    expect(verdicts.trim().split(' ')).toEqual(Array(11).fill('True'));
   });
 });

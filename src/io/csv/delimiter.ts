@@ -1,4 +1,6 @@
 // Finds the delimiter: the one under which the lower lines of a sample are most nearly all numbers.
+import { ParseError } from '../../errors.js';
+import { quoted } from '../bytes/encoding.js';
 import { isMissing, looksNumeric } from './cells.js';
 import { cellsOf } from './scanner.js';
 
@@ -26,6 +28,10 @@ function choiceOf(line: string, decimal: string | undefined): string | undefined
   for (const delimiter of DELIMITERS) {
     const cells = line.includes(delimiter) ? cellsOf(line, delimiter) : [];
     const digits = cells.length > 1 ? digitsRead(cells) : 0;
+    // Beside a tab, a semicolon or a bar, the space in "Q1 2020" is part of a label.
+    const isInLabel =
+      delimiter === ' ' && /[\t;|]/.test(best.delimiter) && !cells.every(looksNumeric);
+    if (isInLabel || (delimiter === ' ' && best.delimiter === ',' && line.includes(', '))) continue;
     if (digits > best.digits) best = { delimiter, digits };
   }
   if (best.digits > 0 && best.digits >= whole) return best.delimiter;
@@ -37,14 +43,24 @@ function cutsEvenly(lines: readonly string[], delimiter: string): boolean {
   return widths.size === 1 && !widths.has(1);
 }
 
-/** "Sample 1,5" has a space in its label, if commas cut the lines evenly and spaces do not. */
-function rivalOfSpaces(lines: readonly string[]): string | undefined {
-  const last = lines[lines.length - 1];
-  if (cellsOf(last, ' ').every(looksNumeric)) return undefined;
-  const firstWords = new Set(lines.map((line) => cellsOf(line, ' ')[0]));
-  if (cutsEvenly(lines, ' ') && (firstWords.size > 1 || lines.length === 1)) return undefined;
-  return DELIMITERS.find(
-    (delimiter) => cutsEvenly(lines, delimiter) && digitsRead(cellsOf(last, delimiter)) > 0,
+/** In "Sample 1,5" the space may be part of a label. The other lines, or the header, have to tell. */
+function spacesOrRival(lines: readonly string[], decimal: string | undefined): string {
+  const firstData = lines.findLastIndex((line) => !/[ ,;|]-?\d/.test(line)) + 1;
+  const data = lines.slice(Math.min(firstData, lines.length - 1));
+  const last = data[data.length - 1];
+  if (cellsOf(last, ' ').every(looksNumeric)) return ' ';
+  const rivals = DELIMITERS.filter((delimiter) => delimiter !== ' ' && cutsEvenly(data, delimiter));
+  const rival = rivals.find((delimiter) =>
+    data.some((line) => digitsRead(cellsOf(line, delimiter)) > 0),
+  );
+  if (!rival) return ' ';
+  const withHeader = lines.slice(Math.max(0, firstData - 1));
+  if (!cutsEvenly(data, ' ')) return rival;
+  if (decimal === ',' || /\d,\S* .*\d,/.test(last)) return ' ';
+  const fitting = [rival, ' '].find((delimiter) => cutsEvenly(withHeader, delimiter));
+  if (fitting && withHeader.length > data.length) return fitting;
+  throw new ParseError(
+    `${quoted(last)} may be cut at its spaces or at ${quoted(rival)}. Pass { delimiter: '${rival}' } or { delimiter: ' ' }.`,
   );
 }
 
@@ -63,7 +79,8 @@ export function findDelimiter(sample: readonly string[], decimal: string | undef
   }
   const [winner] = [...votes].sort((a, b) => b[1] - a[1])[0] ?? [];
   const lower = lines.slice(-VOTERS);
-  if (winner === ' ') return rivalOfSpaces(lower) ?? winner;
+  if (winner === ' ') return spacesOrRival(lower, decimal);
   if (winner === '') return decimal === ',' ? ';' : ',';
-  return winner ?? DELIMITERS.find((delimiter) => cutsEvenly(lower.slice(-1), delimiter)) ?? ',';
+  const last = lower.slice(-1);
+  return winner ?? DELIMITERS.find((delimiter) => cutsEvenly(last, delimiter)) ?? ',';
 }

@@ -27,6 +27,7 @@ export interface HeaderHints {
 /** What people call a column of labels. */
 const HEADING =
   /^(?:\w*[ _.])?(?:samples?|names?|ids?|labels?|index|key|dates?|time|year|month|day|country|state|city|region|genes?|probe|subject|patient|species|site|station|item|product|variable|category|group|class|wave(?:length|number)s?|freq(?:uency)?|row)$|\\/i;
+const TITLE = /^(?:table|results?|data|report|summary|matrix|sheet|figure)\b.|^results?$|:/i;
 const BRACKETED = /^[[(].*[\])]$/;
 
 export function isValue(kind: CellKind | undefined): boolean {
@@ -159,6 +160,8 @@ class HeaderSearch {
   private readonly width: number;
   /** Rows so far that could name every column. */
   private nameRows = 0;
+  /** Whether the only such row may yet prove to be a title. */
+  private mayBeTitle = false;
 
   constructor(
     private readonly rows: readonly Row[],
@@ -169,16 +172,34 @@ class HeaderSearch {
     this.width = filledWidth(last);
   }
 
+  private get isBelowNames(): boolean {
+    return this.nameRows > 0 && !this.mayBeTitle;
+  }
+
   count(): number {
     for (const [index, row] of this.rows.entries()) {
       this.profile.add(row, -1);
-      const verdict = this.judge(row, index);
+      const verdict = this.judge(this.asNames(row), index);
       if (verdict === 'data') return index;
       if (verdict === 'doubt') throw this.doubt(row, index);
-      if (filledWidth(row) >= this.width && !/^[#%]/.test(row.cells[0])) this.nameRows++;
-      if (this.rows[index + 1].gap > 0) this.nameRows = Math.min(this.nameRows, 0.5);
+      const next = this.rows[index + 1];
+      const isFull = filledWidth(row) >= this.width && filledWidth(row) <= next.cells.length;
+      if (isFull && !/^[#%]/.test(row.cells[0])) this.nameRows++;
+      this.mayBeTitle = this.nameRows === 1 && (next.gap > 0 || TITLE.test(row.cells[0]));
     }
     return this.rows.length;
+  }
+
+  /** "error" and "unknown" stand in for values, but each may name a column too, once and at the top. */
+  private asNames(row: Row): Row {
+    const { cells } = row;
+    if (this.isBelowNames && !HEADING.test(cells[0])) return row;
+    const isName = (col: number): boolean =>
+      row.kinds[col] === 'attempt' ? /^[a-z]+$/i.test(cells[col]) : cells[col] === 'missing';
+    const words = new Set(cells.filter((_, col) => isName(col)));
+    const uses = words.size > 0 ? this.rows.flatMap((other) => other.cells) : [];
+    if (uses.filter((cell) => words.has(cell)).length > words.size) return row;
+    return { ...row, kinds: row.kinds.map((kind, col) => (isName(col) ? 'word' : kind)) };
   }
 
   private judge(row: Row, index: number): Verdict {
@@ -202,9 +223,9 @@ class HeaderSearch {
       return isNamed ? 'data' : judgeNumbers(row, below, this.hints);
     }
     if (row.kinds[0] === 'word' && this.isPreamble(index)) return 'header';
-    if (this.nameRows >= 1 || names.length === 0) return 'data';
-    const isSentence =
-      row.kinds[0] === 'word' && names.length > 1 && filledWidth(row) !== this.width;
+    if (this.isBelowNames || names.length === 0) return 'data';
+    const isSetApart = next.gap > 0 || (names.length > 1 && filledWidth(row) !== this.width);
+    const isSentence = row.kinds[0] === 'word' && isSetApart;
     return isSentence ? 'header' : 'doubt';
   }
 
@@ -214,19 +235,24 @@ class HeaderSearch {
     if (!kinds.includes('word') && names.length === 0) return 'data';
     const isLabelled = this.profile.isText(0) && cells[0] !== '';
     if (names.length === 0) {
-      if (cells.length < this.width) return this.nameRows >= 1 && isLabelled ? 'data' : 'header';
+      if (cells.length < this.width) return this.isBelowNames && isLabelled ? 'data' : 'header';
       const isBare = filledWidth(row) === 1;
       // Under several rows of names, pandas gives the name of the index a row of its own.
       if (isBare && this.nameRows > 1 && HEADING.test(cells[0])) return 'header';
       if (this.nameRows > 0 || isDateOrTime(cells[0])) return 'data';
       if (this.rows[index + 1].gap > 0 || this.isPreamble(index)) return 'header';
       if (cells.every((_, col) => this.profile.isText(col))) return 'header';
-      return isBare || kinds.includes('attempt') ? 'doubt' : 'data';
+      if (!isBare) return kinds.includes('attempt') ? 'doubt' : 'data';
+      const labels = this.rows.slice(index + 1).map((other) => other.cells[0]);
+      const isTitle = TITLE.test(cells[0]) && !labels.some((label) => TITLE.test(label));
+      return isTitle || labels.every(isDateOrTime) ? 'header' : 'doubt';
     }
     if (!isLabelled || cells.length < this.width) return 'header';
-    if (isDateOrTime(cells[0]) && isDateOrTime(this.rows[index + 1].cells[0]))
-      return this.nameRows > 0 ? 'data' : 'doubt';
-    if (this.nameRows < 1 || HEADING.test(cells[0]) || /^units?$/i.test(cells[0])) return 'header';
+    if (isDateOrTime(this.rows[index + 1].cells[0])) {
+      if (!/\d/.test(cells[0])) return 'header';
+      if (isDateOrTime(cells[0])) return this.nameRows > 0 ? 'data' : 'doubt';
+    }
+    if (!this.isBelowNames || HEADING.test(cells[0]) || /^units?$/i.test(cells[0])) return 'header';
     // Below the names, a label and one word over and over is what a failed measurement looks like.
     const words = new Set(names.map((col) => cells[col]));
     return words.size > 1 || BRACKETED.test(cells[names[0]]) ? 'header' : 'doubt';
@@ -235,7 +261,7 @@ class HeaderSearch {
   /** Whether a row of names follows, with nothing like data on the way to it. */
   private isPreamble(index: number): boolean {
     for (const row of this.rows.slice(index + 1)) {
-      const names = this.profile.namesIn(row).length;
+      const names = this.profile.namesIn(this.asNames(row)).length;
       const isFull = filledWidth(row) >= this.width;
       if (row.kinds.some(isValue)) {
         if (row.kinds[0] !== 'word' || (isFull && names === 0)) return false;

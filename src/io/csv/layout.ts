@@ -145,7 +145,8 @@ function refuseSplitDecimals(header: Row | undefined, data: readonly Row[]): voi
     !areQuoted[0] && /^[+-]?\d+(?:,\d+)?$/.test(cells.slice(0, 3).join());
   const row = data.find(({ cells }) => cells.length === 2);
   if (!row || !data.every(isOneNumber)) return;
-  if (header?.cells.length !== 1 || header.cells[0].startsWith('%')) return;
+  if (header?.cells.length !== 1 || (header.cells[0].startsWith('%') && !header.areQuoted[0]))
+    return;
   throw new ParseError(
     `${quoted(row.cells.join())} may be two numbers or one with a decimal comma. ` +
       "Pass { delimiter: ',' } for two, or { decimal: ',' } for one.",
@@ -185,14 +186,16 @@ export function findFrame(sample: Sample, layout: CsvLayout): Frame {
   const data = filled.slice(headerRows);
   const last = filled[filled.length - 1];
   if (data.length === 0) throw new ParseError('there are no rows below the header.', last.line);
-  if (!data.some(({ kinds }) => kinds.some((kind) => kind !== 'word'))) {
+  if (data.every((row) => row.kinds.every((kind) => kind === 'word'))) {
     throw new ParseError(
       `there are no numbers down to this row, ${quoted(last.cells.join(' '))}. ` +
         `The delimiter was taken to be ${quoted(delimiter)}; the delimiter and header options change how the file is cut.`,
       last.line,
     );
   }
-  const header = above.findLast(({ cells }) => !/^[#%](?:\s|$)/.test(cells[0]));
+  const isCut = ({ cells }: Row): boolean =>
+    delimiter !== ' ' && cells.length === data[0].cells.length;
+  const header = above.findLast((row) => !/^[#%](?:\s|$)/.test(row.cells[0]) || isCut(row));
   if (delimiter === ',' && layout.delimiter === undefined) refuseSplitDecimals(header, data);
 
   const narrowest = data.reduce((least, { cells }) => Math.min(least, cells.length), Infinity);
