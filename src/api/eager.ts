@@ -12,6 +12,12 @@ export function unplannedOrder(roots: readonly Node[]): readonly Node[] | undefi
 /** False if the formulas need a plan. State that a loop carries has a second reader, and so is kept. */
 export function settleEagerly(roots: readonly Node[]): boolean {
   const order = roots.some(({ op }) => op === 'input') ? undefined : unplannedOrder(roots);
+  if (order && roots[0]?.op === 'reduce') {
+    // A loop that measures its state, or how far that has moved, goes on to read it.
+    const [measured] = roots[0].inputs;
+    for (const state of measured.op === 'sub' ? measured.inputs : [measured])
+      if (state.depth > 0) state.readers++;
+  }
   const isKept = (node: Node): boolean =>
     roots.includes(node) || (node.readers > 1 && isKeptEagerly(node));
   return order !== undefined && evaluateEagerly(order, isKept, settle);

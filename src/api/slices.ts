@@ -1,18 +1,21 @@
 // Makes each slice of an evaluated matrix an operand of its own. Its offsets are then no part of the
 // plan's key, and what the plan relies on is asked of the block itself.
 import { runKernel } from '../backends/js/eager/evaluate.js';
+import { sumOfRows } from '../backends/js/reduce/listed-rows.js';
 import { slice } from '../graph/build.js';
 import { Facts } from '../graph/facts.js';
-import { is, leaf, withInputs, type Node } from '../graph/node.js';
+import { is, leaf, settle, withInputs, type Node } from '../graph/node.js';
 import { sizeOf, type Block } from '../graph/operator.js';
 import { postOrder } from '../graph/traverse.js';
+import { isFloat } from '../linalg/cost.js';
 import { isAnnotated } from '../planner/eager.js';
 import { Rewriter } from '../planner/passes/rewriter.js';
 import { pushDownSlices } from '../planner/passes/slice-pushdown.js';
 import { widthOf } from '../storage/element-type.js';
 import { isContiguous } from '../storage/geometry.js';
+import { indicesIn } from '../storage/index-lists.js';
 import { blockOf, copyOfDense } from '../storage/runs.js';
-import { denseOf, isBorrowed, type Storage } from '../storage/storage.js';
+import { denseOf, isBorrowed, type Dense, type Storage } from '../storage/storage.js';
 
 /** Copying a larger block would cost more than planning for its offsets. */
 const MOST_COPIED_ENTRIES = 2 ** 18;
@@ -65,9 +68,24 @@ function operandFor(
   return operand;
 }
 
+/**
+ * The sum of a group of rows becomes an operand too. The group's size, which depends on the data, is
+ * then no part of the plan's key.
+ */
+function settleSumOfRows(node: Node): void {
+  const [group] = node.inputs;
+  if (!is(node, 'reduce') || !is(group, 'take') || !isFloat(group)) return;
+  const [a, list] = group.inputs.map(({ value }) => value);
+  const isSum = node.params.fn === 'sum' && node.params.axis === 0;
+  if (!isSum || a?.format !== 'dense' || [node, group, ...group.inputs].some(isAnnotated)) return;
+  if (list && group.params.lines.join() === 'rows')
+    settle(node, sumOfRows(a, indicesIn('take', 'rows', list as Dense, a.rows)));
+}
+
 /** Formulas with the same values as `roots`. */
 export function withSlicesAsOperands(roots: readonly Node[]): readonly Node[] {
   let order = postOrder(roots);
+  order.forEach(settleSumOfRows);
   if (!order.some(({ op }) => op === 'slice')) return roots;
   let pushed = roots;
   const isPushed = (node: Node): boolean => node.op === 'slice' && !node.inputs[0].value;

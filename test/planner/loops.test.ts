@@ -338,3 +338,62 @@ it('solves with a diagonal matrix and a sparse right side sparsely', () => {
   expect(solution.get(7, 13)).toBeCloseTo(S.get(7, 13) / norms.get(7, 0), 14);
   expect(() => diag(zeros(20000, 1)).solve(S).eval()).toThrow(SingularMatrixError);
 });
+
+describe('whole programs', () => {
+  it('computes each pass of a training loop once, with one plan', () => {
+    const [X, V] = [general(4000, 90), general(80, 70)];
+    function train(passes, keep = (A) => A) {
+      let W = general(90, 80);
+      return repeat(passes, (i) => {
+        const x = keep(X.take({ rows: Array.from({ length: 100 }, (_, j) => 40 * j + i) }));
+        const H = keep(x.matmul(W).maximum(0));
+        H.matmul(V).tanh().sum();
+        W = keep(W.sub(x.T.matmul(H).scale(1e-4)));
+      });
+    }
+    const lazy = train(40);
+    expect(lazy.plans).toBeLessThan(12);
+    expect(lazy.steps).toBeLessThan(1.2 * train(40, (A) => A.eval()).steps);
+  });
+
+  it('needs no new plan for the mean of a group of another size', () => {
+    const X = general(3000, 20);
+    const { plans } = repeat(10, (i) => {
+      const rows = Array.from({ length: 1000 + i }, (_, j) => (7 * j) % 3000);
+      X.sub(X.take({ rows }).mean({ axis: 0 })).eval();
+    });
+    expect(plans).toBe(1);
+  });
+
+  it.each(['float64', 'float32'])('adds up listed rows of %s where they lie', (dtype) => {
+    const X = general(3000, 20).astype(dtype).eval();
+    for (const length of [0, 1, 2, 777, 5000]) {
+      const rows = Array.from({ length }, (_, j) => (7 * j) % 3000);
+      expectSame(() => X.take({ rows }).sum({ axis: 0 }), dtype === 'float32' ? 1e-4 : 1e-12);
+    }
+  });
+
+  it('finds labels once, however many masks are made of them', () => {
+    const labels = general(3000, 20).abs().argmin({ axis: 1 });
+    labels.eq(0).find();
+    expect(labels.format).toBe('dense');
+  });
+
+  it.each(['float64', 'float32'])('gathers %s between other steps', (dtype) => {
+    const A = general(200, 150).astype(dtype).eval();
+    const list = (length) => Array.from({ length }, (_, i) => (7 * i + 3) % 150);
+    for (const lists of [
+      { rows: list(170) },
+      { cols: list(90) },
+      { rows: list(99), cols: list(180) },
+    ]) {
+      const taken = A.abs().T.take(lists).neg();
+      expect(taken.plan().steps.every(({ instructions }) => instructions !== 'js')).toBe(true);
+      const [row, col] = [lists.rows?.[5] ?? 5, lists.cols?.[8] ?? 8];
+      expect(taken.eval().get(5, 8)).toBe(-Math.abs(A.get(col, row)));
+      expect(taken.equals(A.T.eval().take(lists).eval().abs().neg())).toBe(true);
+    }
+    const beyond = A.abs().take({ rows: vector(list(170)).add(100) });
+    expect(() => beyond.neg().eval()).toThrow(/not an index/);
+  });
+});

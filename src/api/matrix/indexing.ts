@@ -1,9 +1,11 @@
+import { takeInto } from '../../backends/js/indexing/take.js';
 import { ShapeError } from '../../errors.js';
 import { apply, promoted, transpose } from '../../graph/build.js';
 import { describe } from '../../graph/formula.js';
 import { leaf, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { convert, toDense } from '../../storage/convert.js';
+import { DenseDraft } from '../../storage/drafts/dense-draft.js';
 import { scatter } from '../../storage/drafts/scatter.js';
 import type { DType, Promoted } from '../../storage/dtype.js';
 import { requireOperations, type ElementType } from '../../storage/element-type.js';
@@ -140,13 +142,15 @@ export abstract class MatrixIndexing<D extends DType> extends MatrixCore<D> {
     if (LEAST_DRAFT_RATIO * size * this.held.type.bytes > this.draft.bytes) return undefined;
     const selection = checkedSelection('take', this, lists);
     const draft = this.edit();
-    const { type, format } = draft;
+    const { type } = draft;
     const block = zeroDense({ type, ...shapeOf(selection, this) });
+    if (draft instanceof DenseDraft)
+      return this.pinnedAlike(leaf(takeInto(block, draft.view, selection)));
     for (let i = 0; i < size; i++) {
       const row = indexAt(selection.rows, Math.floor(i / block.cols));
       type.write(block.values, i, draft.get(row, indexAt(selection.cols, i % block.cols)));
     }
-    return this.pinnedAlike(leaf(format === 'dense' ? block : convert(block, 'csr')));
+    return this.pinnedAlike(leaf(convert(block, 'csr')));
   }
 
   private scattered(operation: string, lists: IndexLists, given: unknown): this {

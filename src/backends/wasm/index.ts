@@ -3,6 +3,7 @@ import { castKernels } from './elementwise/cast.js';
 import { elementwiseKernels } from './elementwise/fused.js';
 import { householderKernels } from './householder/workspace.js';
 import { assemblyKernel } from './indexing/assemble.js';
+import { heapTakeKernel } from './indexing/take.js';
 import { complexProductKernels } from './matmul/complex.js';
 import { scalingKernels } from './matmul/diagonal.js';
 import { productKernels, structuredProductKernels } from './matmul/gemm.js';
@@ -26,6 +27,7 @@ export function wasmKernels(native: Instructions): Kernel[] {
     ...castKernels,
     ...reductionKernels,
     assemblyKernel,
+    heapTakeKernel,
     ...onNative(denseSolverKernels),
     ...onNative(householderKernels),
     ...structureKernels,

@@ -24,7 +24,10 @@ function scanBands(storage: Storage): Bands {
     lower = Math.max(lower, row - col);
     upper = Math.max(upper, col - row);
   });
-  return { lower, upper };
+  // Corners that are empty by chance, as in the output of a ReLU, would each get a plan of their own.
+  const { rows, cols } = storage;
+  const corners = ((rows - 1 - lower) ** 2 + (cols - 1 - upper) ** 2) / 2;
+  return lower * upper > 1 && corners < (rows * cols) / 8 ? within(storage) : { lower, upper };
 }
 
 function inferBands(node: Node, inputs: readonly Bands[], facts: Facts): Bands {

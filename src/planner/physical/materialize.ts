@@ -1,9 +1,10 @@
 // Decides which pending operands a run materialises besides its results, so that leaving out eval()
 // costs only a small factor. A node is materialised once the runs that went through it have cost
-// about as much as computing it (the break-even rule), and at once if it is factored.
+// about as much as computing it (the break-even rule), and at once if it is factored, if
+// no plan can avoid forming it, or if its like in the last pass of a loop was needed again.
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { operatorOf } from '../../graph/operators/index.js';
+import { operatorOf, type Op } from '../../graph/operators/index.js';
 import { postOrder } from '../../graph/traverse.js';
 import type { Program } from '../program.js';
 
@@ -11,6 +12,17 @@ import type { Program } from '../program.js';
 const STEP_FLOPS = 20000;
 /** In a long pending loop, only the last passes' factors are worth their memory. */
 const MOST_FACTORED = 4;
+
+/** Every plan forms these, at far more cost than keeping them. */
+const ALWAYS_FORMED: readonly Op[] = ['locate', 'cumsum', 'sort', 'argsort'];
+
+/** Of the nodes that were kept for their role, until a later run has read them. */
+const keptRoles = new WeakMap<Node, string>();
+
+/** What a node has in common with its like in every other pass of a loop. */
+function roleOf({ op, rows, cols, inputs }: Node): string {
+  return [op, rows, cols, ...inputs.map(sizeOf)].join();
+}
 
 export function workOf({ flops, steps }: Program): number {
   return flops + STEP_FLOPS * steps.length;
@@ -31,7 +43,7 @@ function factoredBy(node: Node): Node | undefined {
   return matrix.value || matrix.op === 'cast' ? undefined : matrix;
 }
 
-/** The outermost nodes under `roots` whose reuse has reached break-even, and those that are factored. */
+/** The nodes under `roots` that this run is to keep. Of those that are reused, only the outermost. */
 export function nodesToMaterialize(roots: readonly Node[], plan: (node: Node) => Program): Node[] {
   const isRoot = new Set(roots);
   const revisited = new Set<Node>();
@@ -47,12 +59,22 @@ export function nodesToMaterialize(roots: readonly Node[], plan: (node: Node) =>
     return 2 * node.totalWork >= workOf(plan(node));
   });
   const factored = order.flatMap((node) => factoredBy(node) ?? []).slice(-MOST_FACTORED);
-  return [...new Set([...reused, ...factored])].filter((node) => !isRoot.has(node));
+  // What was needed again in the last pass will be in this one. Keeping it now saves computing it twice.
+  const roles = new Set([...reused.map(roleOf), ...order.map((node) => keptRoles.get(node))]);
+  roles.delete(undefined);
+  const expected = order.filter((node) => roles.size > 0 && roles.has(roleOf(node)));
+  for (const node of expected) keptRoles.set(node, roleOf(node));
+  const whole = postOrder(roots, (node) => node.op === 'slice' || revisited.has(node));
+  const formed = whole.filter(({ op }) => ALWAYS_FORMED.includes(op));
+  return [...new Set([...reused, ...factored, ...expected, ...formed])].filter(
+    (node) => !isRoot.has(node),
+  );
 }
 
 /** Adds a run's work to each pending node in it. Call it before `settle` drops the roots' inputs. */
 export function recordWork(roots: readonly Node[], work: number): void {
-  for (const node of postOrder(roots, ({ value }) => value !== undefined)) {
+  for (const node of postOrder(roots)) {
+    if (node.value) keptRoles.delete(node);
     node.totalWork += work;
     node.lastWork = work;
   }

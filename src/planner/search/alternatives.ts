@@ -244,7 +244,9 @@ export class Enumerator {
     if (type.epsilon === 0) return [...all];
     if (!type.has('magnitude') || !this.mayGuess(expression.guess))
       return all.filter(({ isSafe }) => isSafe);
-    const check = CHECK_STEPS * this.pricer.passSeconds(0);
+    // Regrouping a sum saves little, and its check has to copy the value out.
+    const copy = expression.structure.kind === 'sum' ? this.steps.passSeconds(expression) : 0;
+    const check = CHECK_STEPS * this.pricer.passSeconds(0) + copy;
     return all.map((way) => (way.isSafe ? way : { ...way, seconds: way.seconds + check }));
   }
 

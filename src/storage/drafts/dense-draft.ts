@@ -38,6 +38,11 @@ export class DenseDraft implements Draft {
     return this.room.rows * this.room.cols * this.type.bytes;
   }
 
+  /** Valid until the next edit. */
+  get view(): Dense {
+    return blockOf(this.room, 0, 0, this);
+  }
+
   get grid(): Grid {
     return gridOf(this.room, this, true);
   }

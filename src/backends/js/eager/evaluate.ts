@@ -67,6 +67,9 @@ interface Crossings {
   turned?: Compressed;
 }
 
+/** Set when a result has the format of its sparse operand, which then must not depend on a copy. */
+let showsFormat = false;
+
 const crossings = new WeakMap<object, Crossings>();
 
 /** A loop over the columns of CSR would search every row for each, so at break-even it gets a CSC copy. */
@@ -81,7 +84,8 @@ function sparseSlice(node: Node, a: Compressed): Storage {
   if (known.lines > indices.length + rows + cols) known.turned ??= toCompressed(a, format);
   // The copy drops stored zeros, which a NaN tells from absent ones.
   if (known.turned?.indices.length !== indices.length) return runKernel(node, [a]);
-  return toCompressed(runKernel(node, [{ ...known.turned, format, rows, cols }]), a.format);
+  const block = runKernel(node, [{ ...known.turned, format, rows, cols }]);
+  return showsFormat ? toCompressed(block, a.format) : block;
 }
 
 function viewOf(node: Node, value: Storage): Storage {
@@ -193,6 +197,9 @@ export function evaluateEagerly(
   keep: (node: Node, value: Storage) => void,
 ): boolean {
   try {
+    showsFormat = order.some(
+      (node) => node.layout === 'sparse' && node.op !== 'toFormat' && isKept(node),
+    );
     for (let i = 0; i < order.length; i++) {
       const node = order[i];
       if (!isKept(node)) node.scratch = node.value ?? compute(node, false);

@@ -33,17 +33,17 @@ function gather(
   }
 }
 
-function takeDense(typed: Typed, a: Dense, { rows, cols }: Selection): Dense {
+/** Overwrites a contiguous result, which starts at the start of its array. */
+export function takeInto(result: Dense, a: Dense, { rows, cols }: Selection): Dense {
   const { type, values, offset, rowStride, colStride } = a;
-  const result = zeroDense(typed);
   if (rows && a.cols === 1 && !cols) {
     gather(type, result.values, 0, values, offset, rowStride, rows);
     return result;
   }
-  for (let row = 0; row < typed.rows; row++) {
+  for (let row = 0; row < result.rows; row++) {
     const from = offset + (indexAt(rows, row) | 0) * rowStride;
-    if (cols) gather(type, result.values, row * typed.cols, values, from, colStride, cols);
-    else copyRun(type, result.values, row * typed.cols, values, from, typed.cols, colStride);
+    if (cols) gather(type, result.values, row * result.cols, values, from, colStride, cols);
+    else copyRun(type, result.values, row * result.cols, values, from, result.cols, colStride);
   }
   return result;
 }
@@ -110,7 +110,7 @@ export const takeKernel = hostKernel({
     node.params.lines.forEach((lines, i) => {
       selection[lines] = indicesIn('take', lines, lists[i], a[lines]);
     });
-    if (a.format === 'dense') return takeDense(node, a, selection);
+    if (a.format === 'dense') return takeInto(zeroDense(node), a, selection);
     if (a.format === 'csr') return takeCompressed(node, a, a.cols, selection);
     const { type, rows, cols } = node;
     const turned = { rows: selection.cols, cols: selection.rows };

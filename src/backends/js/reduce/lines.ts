@@ -6,6 +6,7 @@ import { storedEntries } from '../../../graph/properties/entries.js';
 import { denseRuns } from '../../../linalg/reduce/runs.js';
 import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
 import { CompressedBuilder } from '../../../storage/compressed-builder.js';
+import type { Values } from '../../../storage/element-type.js';
 import { entryAt } from '../../../storage/entries.js';
 import { zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 
@@ -74,13 +75,13 @@ function rowMajorPlaces({ rows, cols, starts, indices }: Compressed): Float64Arr
 /** Sets an entry of the result's line. The places of a sparse result must ascend. */
 export type Write = (place: number, element: unknown) => void;
 
-/** Makes the function that is called once with the cursor on each line. */
+/** Makes the function that is called on each line. It is also told where the line of a dense result lies. */
 type Prepare<K extends keyof StatisticsParams> = (
   line: Line,
   write: Write,
   node: Node<K>,
   ...others: Dense[]
-) => () => void;
+) => (values: Values | undefined, start: number, stride: number) => void;
 
 function sparseFormat({ rows, params: { axis } }: Node<keyof StatisticsParams>): 'csr' | 'csc' {
   return axis === 1 || (axis === undefined && rows === 1) ? 'csr' : 'csc';
@@ -122,7 +123,7 @@ export function lineKernel<K extends keyof StatisticsParams>(op: K, prepare: Pre
       const visit = prepare(line, write, node as Node<K>, ...others);
       for (let index = 0, work = 0; index < count; index++) {
         line.moveTo(index);
-        visit();
+        visit(isSparse ? undefined : result.values, index * gap, stride);
         if (isSparse) result.endLine();
         work += line.stored + 1;
         if (work < ENTRIES_PER_PAUSE) continue;

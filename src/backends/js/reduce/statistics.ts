@@ -2,7 +2,7 @@
 import { productInRange, shifted } from '../../../linalg/solve/determinant.js';
 import { isBuiltinField } from '../../../linalg/solve/views.js';
 import { float64 } from '../../../storage/builtin-types.js';
-import type { ElementType } from '../../../storage/element-type.js';
+import type { ElementType, FloatArray } from '../../../storage/element-type.js';
 import { entryAt } from '../../../storage/entries.js';
 import { lineKernel, type Line } from './lines.js';
 import { foldFor, pairwise, safeScale, type Fold } from './reduce.js';
@@ -69,8 +69,15 @@ export const statisticsKernels = [
     const first = line.stored < line.length ? type.zero : type.one;
     write(0, shifted(type, ...productInRange(type, first, line.stored, (i) => line.storedAt(i))));
   }),
-  lineKernel('cumsum', (line, write, node) => () => {
+  lineKernel('cumsum', (line, write, node) => (sums, first, step) => {
     const type = workingType(node.type);
+    if (sums && type === float64 && !line.places) {
+      const { start, stride, length } = line;
+      const values = line.matrix.values as FloatArray;
+      for (let i = 0, sum = 0; i < length; i++)
+        sums[first + i * step] = sum += values[start + i * stride];
+      return;
+    }
     let sum = type.zero;
     for (let place = 0, i = 0; place < line.length; place++) {
       if (i < line.stored && line.placeOf(i) === place) sum = type.add(sum, line.storedAt(i++));

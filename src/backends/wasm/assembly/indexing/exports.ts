@@ -25,3 +25,30 @@ export function copyView(
     copyMatrix<v128>(target, targetStride, source, rowStride, colStride, rows, cols);
   }
 }
+
+/** The place of a line in a list of float64 indices. Address 0 stands for all lines. */
+function listed(list: usize, position: i32): i32 {
+  return list ? <i32>load<f64>(list + 8 * <usize>position) : position;
+}
+
+/** Gathers listed rows and columns of floats into a row-major target. */
+export function takeLines(
+  elementBytes: usize,
+  target: usize,
+  source: usize,
+  rowStride: i32,
+  colStride: i32,
+  rows: i32,
+  cols: i32,
+  rowList: usize,
+  colList: usize,
+): void {
+  for (let row = 0; row < rows; row++) {
+    const start = listed(rowList, row) * rowStride;
+    for (let col = 0; col < cols; col++, target += elementBytes) {
+      const entry = source + <usize>(start + listed(colList, col) * colStride) * elementBytes;
+      if (elementBytes == 8) store<u64>(target, load<u64>(entry));
+      else store<u32>(target, load<u32>(entry));
+    }
+  }
+}

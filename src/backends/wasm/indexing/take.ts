@@ -1,0 +1,34 @@
+import { denseTraffic, isFloat } from '../../../linalg/cost.js';
+import { indicesIn } from '../../../storage/index-lists.js';
+import { addressOf, viewArguments, type HeapDense } from '../operands.js';
+import { wasmKernel } from '../runtime/device.js';
+
+/** Keeps a gather on the heap when the steps around it run there. */
+export const heapTakeKernel = wasmKernel({
+  name: 'take',
+  op: 'take',
+  offer({ node }) {
+    if (node.layout !== 'dense' || !isFloat(node)) return undefined;
+    const takes = ['strided', 'dense', 'dense'] as const;
+    return { takes, gives: 'dense', flops: 0, traffic: denseTraffic(node), pace: 'vector' };
+  },
+  *run({ node }, [a, ...lists]: readonly HeapDense[], heap) {
+    const result = heap.allocateDense(node);
+    const addresses = { rows: 0, cols: 0 };
+    node.params.lines.forEach((lines, i) => {
+      indicesIn('take', lines, { ...lists[i], values: heap.view(lists[i].values) }, a[lines]);
+      addresses[lines] = addressOf(lists[i]);
+    });
+    yield* heap.call(
+      'takeLines',
+      node.type.bytes,
+      addressOf(result),
+      ...viewArguments(a),
+      node.rows,
+      node.cols,
+      addresses.rows,
+      addresses.cols,
+    );
+    return result;
+  },
+});
