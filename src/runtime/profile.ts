@@ -14,8 +14,8 @@ export interface EngineRates {
   readonly bytesPerSecond: number;
   /** Whether it does twice the flops on four-byte elements. */
   readonly isVectorised?: boolean;
-  /** Tiled and blocked flops go `speedUp` times faster, once a step is longer than the ramp. */
-  readonly peak?: { readonly speedUp: number; readonly rampSeconds: number };
+  /** Flops go `speedUp` times faster in a step that is longer than the ramp of its pace. */
+  readonly peak?: { readonly speedUp: number; readonly rampSeconds: Partial<Record<Pace, number>> };
 }
 
 export interface TransferRates {
@@ -69,7 +69,7 @@ export function workSeconds(
 ): number {
   const { flopsPerSecond, bytesPerSecond, peak } = rates;
   let computing = flops / (flopsPerSecond[pace] * lanes);
-  if (peak && (pace === 'tiled' || pace === 'blocked'))
-    computing = Math.min(computing, peak.rampSeconds + computing / peak.speedUp);
+  const ramp = peak?.rampSeconds[pace];
+  if (peak && ramp) computing = Math.min(computing, ramp + computing / peak.speedUp);
   return Math.max(computing, traffic / bytesPerSecond);
 }

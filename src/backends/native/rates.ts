@@ -4,8 +4,8 @@ import type { InstructionSet } from './addon.js';
 
 /** How many times faster than in wasm a large product is, on a modest processor of each kind. */
 const SPEED_UPS: Record<InstructionSet['name'], number> = { avx512: 3.2, avx2: 2.4, neon: 1.3 };
-/** A shorter product is mostly packing, edges and calls, which wide vectors do not help. */
-const RAMP_SECONDS = 2e-5;
+/** A shorter step is mostly packing, edges and panels, which wide vectors do not help. */
+const RAMP_SECONDS = { tiled: 2e-5, blocked: 1.5e-3 };
 
 /** Rates that were measured or set stay as they are. */
 export function withNativeRates(profile: Profile, instructions: InstructionSet['name']): Profile {
