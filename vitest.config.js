@@ -25,7 +25,11 @@ export default defineConfig({
         files.filter((file) => !readsSource(file)),
         (name) => `dist/${name}.js`,
       ),
-      project('source', files.filter(readsSource), (name) => `src/${name}.ts`),
+      project(
+        'source',
+        files.filter(readsSource),
+        (name) => `src/api/checked/${name}.generated.ts`,
+      ),
     ],
     server: { deps: { external: [/\/dist\//] } },
     globalSetup: 'test/support/bundle.js',

@@ -4,6 +4,7 @@ import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import './generators/help.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -11,9 +12,9 @@ rmSync(join(root, 'dist/chunks'), { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: {
-    index: 'src/index.ts',
-    node: 'src/node.ts',
-    blas: 'src/blas.ts',
+    index: 'src/api/checked/index.generated.ts',
+    node: 'src/api/checked/node.generated.ts',
+    blas: 'src/api/checked/blas.generated.ts',
     // Never imported. Naming it keeps the file readers, and their dependencies, out of the chunk
     // that holds Matrix and its builders, so that a user's bundler can drop them.
     'chunks/core': 'src/api/builders/from-values.ts',

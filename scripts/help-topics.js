@@ -12,7 +12,7 @@ const LONGEST_SIGNATURE = 240;
 
 const parsed = new Map();
 
-function parse(path) {
+export function parse(path) {
   if (!parsed.has(path)) {
     parsed.set(
       path,
@@ -27,7 +27,7 @@ function moduleOf({ moduleSpecifier, parent }) {
   return parse(join(dirname(parent.fileName), moduleSpecifier.text.replace(/\.js$/, '.ts')));
 }
 
-function nameOf(node) {
+export function nameOf(node) {
   return (
     ts.isVariableStatement(node) ? node.declarationList.declarations[0] : node
   ).name?.getText();
@@ -38,7 +38,7 @@ function hasModifier(node, keyword) {
 }
 
 /** The declarations behind a name in a file; a function has one for each overload. */
-function declarationsOf(file, name) {
+export function declarationsOf(file, name) {
   return file.statements.flatMap((statement) => {
     if (nameOf(statement) === name) return [statement];
     const list = statement.importClause?.namedBindings ?? statement.exportClause;
@@ -50,7 +50,7 @@ function declarationsOf(file, name) {
   });
 }
 
-function exportedDeclarations(file) {
+export function exportedDeclarations(file) {
   return file.statements.flatMap((statement) => {
     if (!ts.isExportDeclaration(statement))
       return hasModifier(statement, 'ExportKeyword') ? [statement] : [];
@@ -168,16 +168,23 @@ function relatedNames(topic, topics) {
   return [...new Set(others)].slice(0, MOST_RELATED);
 }
 
-export function helpTopics(root) {
+/** The modules that the package exports: what users import, and its source. */
+export function entryPoints(root) {
   const { name, exports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  const topics = Object.keys(exports).flatMap((entry) => {
-    const path = join(root, 'src', `${entry === '.' ? 'index' : entry}.ts`);
-    if (!existsSync(path)) return [];
+  return Object.keys(exports).flatMap((subpath) => {
+    const entry = subpath.slice(2) || 'index';
+    const path = join(root, 'src', `${entry}.ts`);
+    return existsSync(path) ? [{ specifier: name + subpath.slice(1), entry, path }] : [];
+  });
+}
+
+export function helpTopics(root) {
+  const topics = entryPoints(root).flatMap(({ specifier, path }) => {
     const declarations = [...new Set(exportedDeclarations(parse(path)))];
     const members = declarations
       .filter(ts.isClassDeclaration)
       .flatMap((owner) => topicsOf(membersOf(owner), nameOf(owner), `${nameOf(owner)}.`));
-    return [...topicsOf(declarations, name + entry.slice(1)), ...members];
+    return [...topicsOf(declarations, specifier), ...members];
   });
   const scaffolding = { links: undefined, file: undefined };
   return topics.map((topic) => ({

@@ -14,7 +14,8 @@ export function shown(value: unknown): string {
   if (typeof value === 'bigint') return `the bigint ${value}n`;
   if (Array.isArray(value)) return 'an array';
   if (typeof value === 'function') return 'a function';
-  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+  if (typeof value !== 'object' || value === null) return String(value);
+  return 'matmul' in value ? 'a matrix' : 'an object';
 }
 
 export function checkedShape(operation: string, rows: number, cols: number): Shape {
@@ -80,10 +81,26 @@ export function checkedList(operation: string, list: unknown, what: string): Arr
   );
 }
 
+export function isOptions(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !isList(value) && !('matmul' in value);
+}
+
 /** Catches a bare value in the place of the options, which would otherwise be ignored. */
 export function requireOptions(operation: string, options: unknown, example: string): void {
-  if (options === undefined || (typeof options === 'object' && options && !isList(options))) return;
+  if (options === undefined || isOptions(options)) return;
   throw new OptionError(`${operation} takes options such as ${example}, not ${shown(options)}.`);
+}
+
+/** Catches a bare value or a misspelt name, which would otherwise be ignored. */
+export function requireOnly(operation: string, options: unknown, names: readonly string[]): void {
+  const refuse = (given: string) => {
+    throw new OptionError(
+      `${operation} takes no ${given}. Its options are { ${names.join(', ')} }.`,
+    );
+  };
+  if (!isOptions(options)) return refuse(`bare value (${shown(options)})`);
+  for (const name in options)
+    if (options[name] !== undefined && !names.includes(name)) refuse(`option ${name}`);
 }
 
 export function requireFunction(operation: string, value: unknown): void {
@@ -140,7 +157,6 @@ export interface BlockOptions {
 }
 
 export function checkedRegion(operation: string, shape: Shape, block: BlockOptions): Region {
-  requireOptions(operation, block, '{ rows: [0, 2] }');
   const [row, rows] = checkedRange(operation, 'row', block.rows ?? [0, shape.rows], shape.rows);
   const [col, cols] = checkedRange(operation, 'column', block.cols ?? [0, shape.cols], shape.cols);
   return { row, col, rows, cols };

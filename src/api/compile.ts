@@ -14,7 +14,7 @@ import { unplannedOrder } from './eager.js';
 import { nodeOf } from './matrix/core.js';
 import { Matrix } from './matrix/matrix.js';
 import type { RunOptions } from './options.js';
-import { planOptionsOf, requireRunOptions, queryOf } from './prepare.js';
+import { planOptionsOf, queryOf } from './prepare.js';
 import { evaluateNodes, runJob, valueOf } from './run.js';
 
 /** What a compiled function can return: a matrix, or an array or a record of matrices. */
@@ -144,7 +144,6 @@ export function compile<
 ): (...operands: Operands) => Result {
   if (typeof body !== 'function')
     throw new DTypeError(`compile takes a function from matrices to matrices, not ${shown(body)}.`);
-  if (options !== undefined) requireRunOptions(options);
   const recordings: Recording[] = [];
 
   function recordingFor(nodes: readonly Node[], values: readonly Storage[]): Recording {

@@ -13,7 +13,7 @@ import type { DType, IntegerName } from '../storage/dtype.js';
 import { nodeOf } from './matrix/core.js';
 import { Matrix } from './matrix/matrix.js';
 import { requireOneOf } from './options.js';
-import { floatingOperands, requireOnlyOption, runRoutine } from './routines.js';
+import { floatingOperands, runRoutine } from './routines.js';
 
 /** Options of `lyapunov()` and `riccati()`. */
 export interface EquationOptions {
@@ -58,7 +58,6 @@ function requireShape(
 }
 
 function isDiscrete(operation: string, options?: EquationOptions): boolean {
-  requireOnlyOption(operation, options, 'discrete');
   return requireOneOf(`${operation}: discrete`, options?.discrete ?? false, [true, false]);
 }
 

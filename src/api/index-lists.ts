@@ -10,11 +10,10 @@ import type { DType } from '../storage/dtype.js';
 import { everyStored } from '../storage/entries.js';
 import { indicesIn, LINES, notAnIndex, type Selection } from '../storage/index-lists.js';
 import { denseOf, type Dense, type Shape } from '../storage/storage.js';
-import { checkedList, isIndex, requireOptions, shown } from './arguments.js';
+import { checkedList, isIndex, requireOnly, shown } from './arguments.js';
 import { keptIn } from './blocks.js';
 import { MatrixCore } from './matrix/core.js';
 import type { Matrix } from './matrix/matrix.js';
-import { requireOneOf } from './options.js';
 import { valueOf } from './run.js';
 
 /** Indices in any order, with repeats: an array, a typed array, or a matrix with one row or column. */
@@ -26,14 +25,6 @@ export interface IndexLists {
   rows?: IndexList;
   /** Default: every column. */
   cols?: IndexList;
-}
-
-/** A misspelt option would otherwise be ignored. */
-export function requireOnly(operation: string, options: unknown, ...names: string[]): void {
-  requireOptions(operation, options, `{ ${names.join(', ')} }`);
-  for (const name in options as object) {
-    if (!names.includes(name)) requireOneOf(`${operation}: an option`, name, names);
-  }
 }
 
 function checkedIndices(operation: string, lines: Lines, given: unknown, count: number): number[] {
@@ -70,7 +61,7 @@ function vectorNode(operation: string, lines: Lines, list: Node, count: number):
 
 /** Evaluates the lists that are pending. */
 export function checkedSelection(operation: string, shape: Shape, lists: IndexLists): Selection {
-  requireOnly(operation, lists ?? null, ...LINES);
+  requireOnly(operation, lists, LINES);
   const [rows, cols] = LINES.map((lines) => {
     const list = lists[lines];
     const count = shape[lines];
@@ -94,7 +85,7 @@ function listNode(operation: string, lines: Lines, list: unknown, count: number)
 
 /** The indices of a pending list are checked when it is evaluated, and all others at once. */
 export function taken(operation: string, a: Node, lists: IndexLists): Node {
-  requireOnly(operation, lists ?? null, ...LINES);
+  requireOnly(operation, lists, LINES);
   const listed = LINES.filter((lines) => lists[lines] !== undefined);
   const nodes = listed.map((lines) => listNode(operation, lines, lists[lines], a[lines]));
   return listed.length === 0 ? a : apply('take', [a, ...nodes], { lines: listed });

@@ -8,7 +8,7 @@ import type { PlanOptions, Program } from '../planner/program.js';
 import { takeSnapshot, type Capture, type Query } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';
 import type { Task } from '../task.js';
-import { requireOptions } from './arguments.js';
+import { requireOnly } from './arguments.js';
 import { placements, precisionOf, requireOneOf, type RunOptions } from './options.js';
 import { applyUserRules, isRegistryEmpty } from './registry.js';
 import { withSlicesAsOperands } from './slices.js';
@@ -35,8 +35,7 @@ const RUN_OPTIONS = ['backend', 'precision', 'optimize', 'checkSingular', 'signa
 
 /** A misspelt option would otherwise be ignored. `more` names those that the caller takes besides. */
 export function requireRunOptions(options: object, ...more: string[]): void {
-  requireOptions('An evaluation', options, '{ optimize: false }');
-  for (const name in options) requireOneOf('An option', name, [...RUN_OPTIONS, ...more]);
+  requireOnly('An evaluation', options, [...RUN_OPTIONS, ...more]);
 }
 
 export function planOptionsOf(options: RunOptions, isAsync: boolean): PlanOptions {

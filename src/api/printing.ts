@@ -62,7 +62,6 @@ export function printSettings(
   options: PrintOptions = {},
 ): Required<PrintOptions> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  for (const [name] of given) requireOneOf(`${operation}: an option`, name, Object.keys(defaults));
   const settings = { ...defaults, ...Object.fromEntries(given) };
   const { header, edgeRows, edgeCols, precision, stream } = settings;
   if (header instanceof Array) {

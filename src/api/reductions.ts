@@ -6,7 +6,6 @@ import { reducedCount, type Axis, type Reduction } from '../graph/operators/redu
 import { bigint, float32, float64 } from '../storage/builtin-types.js';
 import type { DType, ElementOf, IntegerName, RealOf } from '../storage/dtype.js';
 import { requireOperations } from '../storage/element-type.js';
-import { requireOptions } from './arguments.js';
 import type { Matrix } from './matrix/matrix.js';
 import { inField } from './operands.js';
 import { requireOneOf } from './options.js';
@@ -56,7 +55,6 @@ export type Reduced<D extends DType, Options> =
       : ElementOf<Options extends { abs: true } ? RealOf<D> : D>);
 
 export function checkedAxis(operation: string, options: AxisOptions | undefined): Axis | undefined {
-  requireOptions(operation, options, '{ axis: 0 }');
   const axis = options?.axis;
   return axis === undefined ? axis : requireOneOf(`${operation}: axis`, axis, [0, 1]);
 }

@@ -8,7 +8,7 @@ import { withRoom } from '../../storage/room.js';
 import { allocateDense, fillRun } from '../../storage/runs.js';
 import { diagonalOf, formats, type Format, type Typed } from '../../storage/storage.js';
 import { cooFromTriplets } from '../../storage/triplets.js';
-import { checkedElement, checkedIndex, checkedShape, requireOptions } from '../arguments.js';
+import { checkedElement, checkedIndex, checkedShape } from '../arguments.js';
 import {
   broadcast,
   columnFromList,
@@ -31,7 +31,6 @@ export interface BuildOptions<D extends DType> {
 }
 
 export function typeFrom(options: BuildOptions<DType>): ElementType {
-  requireOptions('A builder', options, "{ dtype: 'int32' }");
   return elementTypeOf(options.dtype ?? 'float64');
 }
 

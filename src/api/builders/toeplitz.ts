@@ -5,7 +5,6 @@ import type { DType } from '../../storage/dtype.js';
 import { allocateDense, copyRun } from '../../storage/runs.js';
 import { isList } from '../arguments.js';
 import { lineNode, type VectorInput } from '../blocks.js';
-import { requireOnly } from '../index-lists.js';
 import { Matrix } from '../matrix/matrix.js';
 import { valueOf } from '../run.js';
 import { banded } from './banded.js';
@@ -35,7 +34,6 @@ export function toeplitz(
 ): Matrix<DType> {
   const hasRow = isList(second) || second instanceof Matrix || third !== undefined;
   const options = ((hasRow ? third : second) ?? {}) as BuildOptions<DType>;
-  requireOnly('toeplitz', options, 'dtype', 'format');
   const model = column instanceof Matrix ? (column as Matrix<DType>) : undefined;
   const dtype = options.dtype ?? model?.dtype;
   const type = typeFrom({ dtype });

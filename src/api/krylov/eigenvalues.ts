@@ -38,13 +38,7 @@ import {
   StoredPencil,
   workingType,
 } from './pencil.js';
-import {
-  evaluated,
-  inSpace,
-  iterationFor,
-  requireKnownOptions,
-  type IterationOptions,
-} from './session.js';
+import { evaluated, inSpace, iterationFor, type IterationOptions } from './session.js';
 
 /** A lazy expression of up to this order is formed if that lets it be factored. */
 const LARGEST_FORMED = 1000;
@@ -89,7 +83,6 @@ interface Request {
 type AnyOptions = Omit<EigshOptions, 'M'> & { M?: unknown };
 
 function checkedRequest(A: unknown, count: number, options: AnyOptions): Request {
-  requireKnownOptions('eigsh', options, ['which', 'M', 'shift']);
   const { which = 'largest', shift } = options;
   const a = operatorNode('eigsh', A);
   requireSquare('eigsh', a, 'Use svds().');

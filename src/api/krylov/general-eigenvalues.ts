@@ -34,13 +34,7 @@ import {
   StoredPencil,
   workingType,
 } from './pencil.js';
-import {
-  evaluated,
-  inSpace,
-  iterationFor,
-  requireKnownOptions,
-  type IterationOptions,
-} from './session.js';
+import { evaluated, inSpace, iterationFor, type IterationOptions } from './session.js';
 
 /** A second search works to this share of the tolerance. */
 const STRICTER = 1e-4;
@@ -171,7 +165,6 @@ function* eigenpairs(
   options: Omit<EigsOptions, 'M'> & { M?: unknown },
   isAsync: boolean,
 ): Task<GeneralEigenpairs> {
-  requireKnownOptions('eigs', options, ['which', 'M', 'shift']);
   const { which = 'magnitude', tolerance = 1e-12 } = options;
   const a = operatorNode('eigs', A);
   requireSquare('eigs', a, 'Use svds().');

@@ -9,7 +9,7 @@ import type { BuiltinDType } from '../../storage/dtype.js';
 import { widthOf, type ElementType } from '../../storage/element-type.js';
 import { denseOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
-import { checkedShape, isList, requireFunction, requireOptions, shown } from '../arguments.js';
+import { checkedShape, isList, requireFunction, requireOnly, shown } from '../arguments.js';
 import { vector } from '../builders/from-values.js';
 import { nodeOf } from '../matrix/core.js';
 import { Matrix } from '../matrix/matrix.js';
@@ -54,11 +54,8 @@ const byNode = /* @__PURE__ */ new WeakMap<Node, Callbacks>();
 export function linearOperator<D extends 'float64' | 'complex128' = 'float64'>(
   definition: LinearOperator<D>,
 ): LinearOperator<D> {
-  requireOptions('linearOperator', definition, '{ shape: [3, 3], apply: (x) => x }');
+  requireOnly('linearOperator', definition, ['shape', 'apply', 'applyTransposed', 'dtype']);
   const operator = Object.freeze({ dtype: 'float64' as D, ...definition });
-  for (const name of Object.keys(operator)) {
-    requireOneOf('linearOperator: a field', name, ['shape', 'apply', 'applyTransposed', 'dtype']);
-  }
   const { shape, dtype = 'float64', apply: forward, applyTransposed: backward } = operator;
   if (!isList(shape) || shape.length !== 2) {
     throw new ShapeError(`linearOperator: shape must be [rows, cols], not ${shown(shape)}.`);

@@ -12,8 +12,7 @@ import type { Space } from '../../linalg/krylov/space.js';
 import { DeviceFault } from '../../runtime/device.js';
 import { settings } from '../../settings.js';
 import { wait, type Task } from '../../task.js';
-import { requireOptions, shown } from '../arguments.js';
-import { requireOneOf } from '../options.js';
+import { shown } from '../arguments.js';
 import { evaluateNodes, evaluateNodesAsync } from '../run.js';
 
 /** How far an iteration has come. */
@@ -49,21 +48,6 @@ export function checkedCount(
   throw new OptionError(
     `${operation}: ${name} must be a whole number from ${least} up, not ${shown(count)}.`,
   );
-}
-
-const COMMON_OPTIONS = ['tolerance', 'maxSteps', 'signal', 'onProgress'];
-
-/** Throws on an option that is neither the operation's `own` nor one of `IterationOptions`. */
-export function requireKnownOptions(
-  operation: string,
-  options: object,
-  own: readonly string[],
-): void {
-  requireOptions(operation, options, '{ tolerance: 1e-10 }');
-  for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined)
-      requireOneOf(`${operation}: an option`, name, [...own, ...COMMON_OPTIONS]);
-  }
 }
 
 export function iterationFor(

@@ -22,13 +22,7 @@ import { copiedColumns, fromColumns, joined } from './arrays.js';
 import { operatorNode, type Operator } from './linear-operator.js';
 import { lengthOf, Operators } from './operator.js';
 import { diagonalize, requireCount, workingType } from './pencil.js';
-import {
-  evaluated,
-  inSpace,
-  iterationFor,
-  requireKnownOptions,
-  type IterationOptions,
-} from './session.js';
+import { evaluated, inSpace, iterationFor, type IterationOptions } from './session.js';
 
 /** Between this and its reciprocal, a matrix's norm can be squared as it is. */
 const SAFE_SCALE = 2 ** 100;
@@ -106,7 +100,6 @@ function* triplets<D extends BuiltinDType>(
   options: IterationOptions,
   isAsync: boolean,
 ): Task<SingularTriplets<D>> {
-  requireKnownOptions('svds', options, []);
   const a = operatorNode('svds', A);
   const type = workingType('svds', [a]);
   requireCount('svds', a, count, 'singular values');

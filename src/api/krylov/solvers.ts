@@ -28,7 +28,6 @@ import {
   evaluated,
   inSpace,
   iterationFor,
-  requireKnownOptions,
   type IterationOptions,
 } from './session.js';
 
@@ -139,11 +138,6 @@ function* solution<D extends BuiltinDType>(
   isAsync: boolean,
 ): Task<IterativeSolution<D>> {
   // The older solvers have always let one object of options serve them all.
-  requireKnownOptions(name, options, [
-    'x0',
-    'preconditioner',
-    ...(name === 'minres' ? [] : ['restart']),
-  ]);
   const { a, b, guess, inverse, type } = checkedOperands(name, A, given, options);
   const method = methodOf(name, options);
   const iteration = iterationFor(name, a, options, name === 'lsqr' ? 20 : 10);

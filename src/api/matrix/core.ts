@@ -1,9 +1,11 @@
 // The state of a Matrix, and the internal methods that the groups in groups.ts share.
-import { DTypeError } from '../../errors.js';
-import { apply, slice } from '../../graph/build.js';
+import { DTypeError, ShapeError } from '../../errors.js';
+import { apply, cast, slice } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
+import { describe } from '../../graph/formula.js';
 import { leaf, withNotes, type Assumption, type Node, type Placement } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
+import { float64 } from '../../storage/builtin-types.js';
 import { DenseDraft } from '../../storage/drafts/dense-draft.js';
 import { NO_GRID, type Draft, type Grid, type Region } from '../../storage/drafts/draft.js';
 import { SparseDraft } from '../../storage/drafts/sparse-draft.js';
@@ -46,6 +48,12 @@ function draftOf(node: Node): Draft {
 function ownLeaf(node: Node, value: Storage): Node {
   const own = unborrowed(value);
   return own === value ? node : Object.assign(leaf(own), { notes: node.notes });
+}
+
+function contents(this: Matrix<DType>): unknown {
+  const triplets = this.toTriplets();
+  // In a plain array, node:assert takes one NaN for another.
+  return { ...triplets, dtype: this.dtype, values: [...triplets.values] };
 }
 
 /** What a matrix knows at once, and its annotations. */
@@ -117,6 +125,27 @@ export abstract class MatrixCore<D extends DType> {
       assumptions: [...(this.held.notes?.assumptions ?? []), assumption],
     });
     return this;
+  }
+
+  /** @internal A 1×1 matrix stands for its number. Where text will do, any other is its printout. */
+  [Symbol.toPrimitive](hint: string): unknown {
+    const node = this.share();
+    const isScalar = sizeOf(node) === 1;
+    const isNumber = isScalar && typeof node.type.zero === 'number';
+    if (hint === 'string' || (hint === 'default' && !isNumber)) return this.toString();
+    if (isScalar) return readScalar(cast(node, float64));
+    throw new ShapeError(`A number must be a 1×1 matrix, but got ${describe(node)}.`);
+  }
+
+  /**
+   * @internal Jest, Vitest and node:assert read this tag and then compare own enumerable properties.
+   * So here the state is hidden and the entries are shown, which the constructor has no time for.
+   */
+  get [Symbol.toStringTag](): undefined {
+    if (!this.held) return;
+    for (const key of ['held', 'draft', 'grid'])
+      Reflect.defineProperty(this, key, { enumerable: false });
+    Reflect.defineProperty(this, 'contents', { enumerable: true, get: contents });
   }
 
   /** @internal The node, for an expression to build on. The next edit will work on a copy. */

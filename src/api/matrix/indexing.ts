@@ -18,7 +18,7 @@ import { formatShape } from '../../units.js';
 import { isList } from '../arguments.js';
 import { blockNode, emptySparse, lineNode, scalarNode } from '../blocks.js';
 import type { BlockInput, ScalarInput, VectorInput } from '../blocks.js';
-import { checkedSelection, requireOnly, taken, type IndexLists } from '../index-lists.js';
+import { checkedSelection, taken, type IndexLists } from '../index-lists.js';
 import { checkedAxis } from '../reductions.js';
 import { valueOf } from '../run.js';
 import { MatrixCore, nodeOf } from './core.js';
@@ -105,7 +105,6 @@ export abstract class MatrixIndexing<D extends DType> extends MatrixCore<D> {
    * matrix([[1, 2], [3, 4]]).flip({ axis: 0 }); // [[3, 4], [1, 2]]
    */
   flip(options?: { axis?: 0 | 1 }): Matrix<D> {
-    requireOnly('flip', options, 'axis');
     const axis = checkedAxis('flip', options);
     const [rows, cols] = this.shape.map((length, along) =>
       (axis ?? along) === along ? new Int32Array(length).map((_, i) => length - 1 - i) : undefined,

@@ -10,7 +10,6 @@ import { holdsNumbers } from '../../storage/element-type.js';
 import { forEachStored } from '../../storage/entries.js';
 import { denseOf } from '../../storage/storage.js';
 import { asMask, comparisonOf, nonZerosOf } from '../entrywise.js';
-import { requireOnly } from '../index-lists.js';
 import { readScalar } from '../read-scalar.js';
 import { checkedAxis, reduced, type AxisOptions } from '../reductions.js';
 import { valueOf } from '../run.js';
@@ -138,7 +137,6 @@ export abstract class MatrixMasks<D extends DType> extends MatrixCore<D> {
 
   private tested<R>(operation: 'any' | 'all', options: AxisOptions | undefined): R {
     const axis = checkedAxis(operation, options);
-    requireOnly(operation, options, 'axis', 'lazy');
     const mask = nonZerosOf(this.share());
     const truths = unmasked(mask) ?? cast(mask, float64);
     let result;

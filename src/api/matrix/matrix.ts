@@ -1,6 +1,8 @@
 import { askForHugePages } from '../../backends/native/addon.js';
 import type { DType } from '../../storage/dtype.js';
 import { onFreshArrays } from '../../storage/fresh-arrays.js';
+import { checked } from '../calls.js';
+import { signatures } from '../checked/methods.generated.js';
 import { MatrixCore } from './core.js';
 import * as groups from './groups.js';
 
@@ -11,11 +13,17 @@ import * as groups from './groups.js';
 export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
   // Inside the class, so that a bundler that keeps Matrix keeps its methods.
   static {
-    for (const { prototype } of Object.values(groups)) {
-      const methods = Object.getOwnPropertyDescriptors(prototype);
-      Reflect.deleteProperty(methods, 'constructor');
-      Object.defineProperties(this.prototype, methods);
+    const { named, on, assume } = Object.getOwnPropertyDescriptors(MatrixCore.prototype);
+    const methods: PropertyDescriptorMap = { named, on, assume };
+    for (const { prototype } of Object.values(groups))
+      Object.assign(methods, Object.getOwnPropertyDescriptors(prototype));
+    Reflect.deleteProperty(methods, 'constructor');
+    for (const [name, method] of Object.entries(methods)) {
+      const [, signature = []] =
+        signatures.find(([names]) => names.split(' ').includes(name)) ?? [];
+      method.value &&= checked(name, method.value as () => unknown, ...signature);
     }
+    Object.defineProperties(this.prototype, methods);
     onFreshArrays(askForHugePages);
   }
 }

@@ -17,7 +17,7 @@ import { identity } from '../operands.js';
 import { requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
 import type { LazyOptions, Reduced } from '../reductions.js';
-import { floatingOperands, requireOnlyOption, runRoutine } from '../routines.js';
+import { floatingOperands, runRoutine } from '../routines.js';
 import { evaluateNodes } from '../run.js';
 import { MatrixCore, nodeOf } from './core.js';
 import type { Matrix } from './matrix.js';
@@ -115,7 +115,6 @@ function hermitianPairs(
   operand: Node,
   options?: EighOptions,
 ): [values: Node, vectors: Node] {
-  requireOnlyOption(operation, options, 'M');
   const [a] = floatingOperands(operation, operand);
   requireSquare(operation, a, 'Use svd() for any other shape.');
   const m =

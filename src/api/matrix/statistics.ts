@@ -1,11 +1,10 @@
-import { IndexError, OptionError } from '../../errors.js';
+import { IndexError } from '../../errors.js';
 import { apply } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
-import { reducedCount, type Axis } from '../../graph/operators/reductions.js';
+import { reducedCount } from '../../graph/operators/reductions.js';
 import type { DType, FieldOf, RealOf } from '../../storage/dtype.js';
 import { requireOperations } from '../../storage/element-type.js';
 import { isIndex, isList, shown } from '../arguments.js';
-import { requireOnly } from '../index-lists.js';
 import { checkedAxis, widened, type AxisOptions, type Reduced, type SumOf } from '../reductions.js';
 import {
   checkedDdof,
@@ -19,11 +18,6 @@ import {
 } from '../statistics.js';
 import { MatrixCore } from './core.js';
 import type { Matrix } from './matrix.js';
-
-function axisIn(operation: string, options?: AxisOptions, ...others: string[]): Axis | undefined {
-  requireOnly(operation, options, 'axis', ...others);
-  return checkedAxis(operation, options);
-}
 
 /** Statistics of all entries, or of each column or row. Absent entries count as zeros. */
 export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
@@ -56,7 +50,6 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    * matrix([[1, 2], [3, 6]]).cov(); // [[2, 4], [4, 8]]
    */
   cov(options?: Pick<VarianceOptions, 'ddof'>): Matrix<FieldOf<D>> {
-    requireOnly('cov', options, 'ddof');
     return this.derive(covarianceOf(this.share(), checkedDdof('cov', options), false));
   }
 
@@ -66,11 +59,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    * @example
    * matrix([[1, 6], [2, 4], [3, 2]]).corr(); // [[1, -1], [-1, 1]]
    */
-  corr(): Matrix<FieldOf<D>>;
-  corr(options?: unknown): Matrix<FieldOf<D>> {
-    if (typeof options === 'object') {
-      throw new OptionError('corr takes no arguments. For two vectors, use hstack([x, y]).corr().');
-    }
+  corr(): Matrix<FieldOf<D>> {
     return this.derive(covarianceOf(this.share(), 1, true));
   }
 
@@ -81,7 +70,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    * vector([7, 1, 4, 2]).median(); // 3
    */
   median<const O extends AxisOptions = object>(options?: O): Reduced<FieldOf<D>, O> {
-    const axis = axisIn('median', options, 'lazy');
+    const axis = checkedAxis('median', options);
     return this.statistic(quantileOf('median', this.share(), 0.5, axis), options);
   }
 
@@ -95,7 +84,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
   /** Several quantiles, which take the place of each line's entries. */
   quantile(q: ArrayLike<number>, options?: LineOptions): Matrix<FieldOf<D>>;
   quantile(q: number | ArrayLike<number>, options?: AxisOptions): unknown {
-    const node = quantileOf('quantile', this.share(), q, axisIn('quantile', options, 'lazy'));
+    const node = quantileOf('quantile', this.share(), q, checkedAxis('quantile', options));
     return isList(q) ? this.derive(node) : this.statistic(node, options);
   }
 
@@ -107,7 +96,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    */
   prod<const O extends AxisOptions = object>(options?: O): Reduced<SumOf<D>, O> {
     requireOperations('prod', this.held.type, 'mul');
-    const axis = axisIn('prod', options, 'lazy');
+    const axis = checkedAxis('prod', options);
     return this.statistic(apply('prod', [widened(this.share())], { axis }), options);
   }
 
@@ -119,7 +108,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    */
   cumsum(options?: LineOptions): Matrix<SumOf<D>> {
     requireOperations('cumsum', this.held.type, 'add');
-    const axis = axisIn('cumsum', options);
+    const axis = checkedAxis('cumsum', options);
     return this.derive(apply('cumsum', [widened(this.share())], { axis }));
   }
 
@@ -130,7 +119,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    * vector([1, 4, 9]).diff(); // 3, 5
    */
   diff(options?: LineOptions): Matrix<SumOf<D>> {
-    return this.derive(differencesOf(widened(this.share()), axisIn('diff', options)));
+    return this.derive(differencesOf(widened(this.share()), checkedAxis('diff', options)));
   }
 
   /**
@@ -140,7 +129,9 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    * matrix([[3, 1], [2, 4]]).sort({ axis: 1 }); // [[1, 3], [2, 4]]
    */
   sort(options?: LineOptions): Matrix<D> {
-    return this.derive(apply('sort', [this.ordered('sort')], { axis: axisIn('sort', options) }));
+    return this.derive(
+      apply('sort', [this.ordered('sort')], { axis: checkedAxis('sort', options) }),
+    );
   }
 
   /**
@@ -151,7 +142,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    * A.take({ rows: A.col(0).argsort() }); // the rows, sorted by their first entry
    */
   argsort(options?: LineOptions): Matrix<'float64'> {
-    const axis = axisIn('argsort', options);
+    const axis = checkedAxis('argsort', options);
     return this.derive(apply('argsort', [this.ordered('argsort')], { axis }));
   }
 
@@ -164,7 +155,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
    */
   topK(k: number, options?: LineOptions): TopEntries<D> {
     const a = this.ordered('topK');
-    const axis = axisIn('topK', options);
+    const axis = checkedAxis('topK', options);
     const length = reducedCount(a, axis);
     if (!isIndex(k, length + 1)) {
       throw new IndexError(`topK: k must be a whole number from 0 to ${length}, not ${shown(k)}.`);
@@ -180,7 +171,7 @@ export abstract class MatrixStatistics<D extends DType> extends MatrixCore<D> {
   }
 
   private spread<R>(fn: 'variance' | 'std', options: VarianceOptions | undefined): R {
-    const axis = axisIn(fn, options, 'ddof', 'lazy');
+    const axis = checkedAxis(fn, options);
     return this.statistic(spreadOf(fn, this.share(), checkedDdof(fn, options), axis), options);
   }
 

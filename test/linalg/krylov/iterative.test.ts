@@ -293,7 +293,7 @@ describe('hard cases', () => {
     [() => cg(eye(2), ones(2, 1), { tolerance: 0 }), OptionError, /tolerance/],
     [() => cg(eye(2), ones(2, 1), { preconditioner: 'ilu' }), OptionError, /jacobi, incomplete/],
     [() => gmres(eye(2), ones(2, 1), { restart: 0 }), OptionError, /restart/],
-    [() => minres(eye(2), ones(2, 1), { restart: 5 }), OptionError, /not restart/],
+    [() => minres(eye(2), ones(2, 1), { restart: 5 }), OptionError, /no option restart/],
     [() => minres(swap, ones(2, 1)), ShapeError, /gmres/],
     [
       () => minres(eye(2), ones(2, 1), { preconditioner: eye(2).neg() }),
@@ -392,9 +392,13 @@ describeWithData('iterative solvers on the public matrices', () => {
   ])('%s solves %s', async (name, file, preconditioner) => {
     const A = await read(file);
     const b = A.matmul(ones(A.rows, 1)).eval();
-    expect(residualOf(A, solvers[name](A, b, { preconditioner, restart: 100 }).x, b)).toBeLessThan(
-      1.1e-8,
-    );
+    expect(
+      residualOf(
+        A,
+        solvers[name](A, b, { preconditioner, restart: name === 'gmres' ? 100 : undefined }).x,
+        b,
+      ),
+    ).toBeLessThan(1.1e-8);
   });
 
   it('lsqr agrees with a dense fit of illc1033', async () => {
