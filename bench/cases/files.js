@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -38,7 +38,7 @@ function generated(name, entries, times) {
 
 const reading = {
   name: 'read memplus.mtx',
-  targets: [{ against: 'SciPy', atLeast: 1 / 3 }],
+  targets: [{ against: 'SciPy', atLeast: 0.5 }],
   contenders() {
     const formula = `scipy.io.mmread(${JSON.stringify(memplus)})`;
     return [
@@ -48,8 +48,34 @@ const reading = {
   },
 };
 
+function savedRows(rows, cols) {
+  const spelled = (value) => value.toExponential(18).replace(/e([+-])(\d)$/, 'e$10$2');
+  const lines = randn(rows, cols, { seed: 1 }).toArray();
+  return lines.map((row) => `${row.map(spelled)}\n`).join('');
+}
+
+/** 8 million numbers, as `np.savetxt` writes them. */
+const table = {
+  name: 'read a 200 MB CSV',
+  targets: [{ against: 'NumPy', atLeast: 1 }],
+  contenders() {
+    const path = join(tmpdir(), `matplan-bench-${process.pid}.csv`);
+    const formula = `np.loadtxt(${JSON.stringify(path)}, delimiter=',')`;
+    const ours = {
+      name: 'matplan',
+      kind: 'ours',
+      setUp: () => writeFileSync(path, savedRows(8000, 50).repeat(20)),
+      run: () => readMatrix(path),
+      read: rowSums,
+      tearDown: () => rmSync(path, { force: true }),
+    };
+    return [ours, numpy({}, formula, { check: `${formula}.sum(axis=1)` })];
+  },
+};
+
 export default [
   ...(existsSync(memplus) ? [reading] : []),
+  table,
   {
     name: 'read ten times the entries',
     targets: [{ against: '10 × 150,000 entries' }],

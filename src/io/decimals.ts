@@ -1,5 +1,5 @@
 // Scans decimals straight from bytes, correctly rounded and without making a string.
-import { NO_BYTES } from './bytes/bytes.js';
+import { NO_BYTES, viewOf } from './bytes/bytes.js';
 
 const EXACT_POWERS = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 /** Within this range neither part of a product below overflows or loses bits to underflow. */
@@ -66,14 +66,24 @@ export function isDigit(byte: number): boolean {
   return (byte - ZERO) >>> 0 <= 9;
 }
 
+/** The value of four digits, given as the bytes of a little-endian word; -1 if one is no digit. */
+function fourDigits(word: number): number {
+  const digits = word ^ 0x30303030;
+  if (((digits | (digits + 0x06060606)) & 0xf0f0f0f0) !== 0) return -1;
+  const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
+  return (pairs & 0xff) * 100 + (pairs >>> 16);
+}
+
 /** A place in a run of whole lines. The last line has its line end, so no read runs over. */
 export class DecimalScanner {
   line = 1;
   bytes: Uint8Array = NO_BYTES;
   position = 0;
+  private view = viewOf(NO_BYTES);
 
   load(lines: Uint8Array): void {
     this.bytes = lines;
+    this.view = viewOf(lines);
     this.position = 0;
   }
 
@@ -82,58 +92,52 @@ export class DecimalScanner {
   }
 
   /**
-   * Moves past a number in one of the usual spellings, with `mark` for its point. For any other it
-   * gives NaN. The caller checks what follows, and moves back if that or the number is wrong.
+   * Scans a number in one of the usual spellings, with `mark` for its point, into `target[index]`.
+   * It gives where the number ends, or -1 for any other spelling. Returning the value would box it.
    */
-  protected plainDecimal(mark: number): number {
-    const { bytes } = this;
-    let { position } = this;
-    const first = bytes[position];
-    if (first === MINUS || first === PLUS) position++;
+  scanDecimal(start: number, mark: number, target: Float64Array, index: number): number {
+    const { bytes, view } = this;
+    const first = bytes[start];
+    // Signs are often random, so arithmetic is quicker than a branch. This is 1 or 0.
+    const minus = ((first ^ MINUS) - 1) >>> 31;
+    const digitsStart = first === PLUS ? start + 1 : start + minus;
+    let position = digitsStart;
+    let head = 0;
+    let byte = bytes[position];
+    for (; isDigit(byte); byte = bytes[++position]) head = head * 10 + (byte - ZERO);
+    if (head >= 1e15) return -1;
 
-    const start = position;
-    let point = -1;
-    // The digits go into three small integers, which is quicker than into one float.
-    let high = 0;
-    let digit = bytes[position] - ZERO;
-    for (; ; digit = bytes[++position] - ZERO) {
-      if (digit >>> 0 <= 9) {
-        if (high >= 1e8) break;
-        high = (high * 10 + digit) | 0;
-      } else if (digit === mark - ZERO && point < 0) point = position;
-      else break;
-    }
-    let middle = 0;
-    let middleDigits = 0;
     let tail = 0;
     let tailDigits = 0;
-    for (; ; digit = bytes[++position] - ZERO) {
-      if (digit >>> 0 > 9) {
-        if (digit !== mark - ZERO || point >= 0) break;
-        point = position;
-      } else if (middleDigits < 6) {
-        middle = (middle * 10 + digit) | 0;
-        middleDigits++;
-      } else {
-        tail = (tail * 10 + digit) | 0;
-        tailDigits++;
+    let exponent = 0;
+    if (byte === mark) {
+      const fraction = ++position;
+      for (const last = bytes.length - 4; head < 1e11 && position <= last; position += 4) {
+        const digits = fourDigits(view.getInt32(position, true));
+        if (digits < 0) break;
+        head = head * 1e4 + digits;
       }
-    }
-    const hasDigits = position - start > (point < 0 ? 0 : 1);
-    if (!hasDigits || tailDigits > (point < 0 ? 0 : 9)) return NaN;
+      for (byte = bytes[position]; isDigit(byte); byte = bytes[++position]) {
+        if (head < 1e14) head = head * 10 + (byte - ZERO);
+        else if (++tailDigits <= 9) tail = tail * 10 + (byte - ZERO);
+        else return -1;
+      }
+      exponent = fraction - position;
+      if (position === digitsStart + 1) return -1;
+    } else if (position === digitsStart) return -1;
 
-    let exponent = point < 0 ? 0 : point + 1 - position;
-    if ((bytes[position] | LOWER_CASE_BIT) === LOWER_E) {
-      const sign = bytes[++position] === MINUS ? -1 : 1;
-      if (sign < 0 || bytes[position] === PLUS) position++;
-      if (!isDigit(bytes[position])) return NaN;
+    if ((byte | LOWER_CASE_BIT) === LOWER_E) {
+      const sign = bytes[++position];
+      if (sign === MINUS || sign === PLUS) position++;
+      if (!isDigit((byte = bytes[position]))) return -1;
       let written = 0;
-      while (isDigit(bytes[position])) written = written * 10 + (bytes[position++] - ZERO);
-      exponent += sign * written;
+      for (; isDigit(byte) && written < 1e4; byte = bytes[++position])
+        written = written * 10 + (byte - ZERO);
+      if (isDigit(byte)) return -1;
+      exponent = sign === MINUS ? exponent - written : exponent + written;
     }
-    this.position = position;
-    const head = high * EXACT_POWERS[middleDigits] + middle;
     const value = nearestFloat(head, tail, tailDigits, exponent);
-    return first === MINUS ? -value : value;
+    target[index] = value * (1 - 2 * minus);
+    return Number.isNaN(value) ? -1 : position;
   }
 }

@@ -40,7 +40,8 @@ export function grown<A extends Float64Array | Int32Array>(list: A, expected: nu
 /** The values of a text file, kept exactly until their type is known. It grows only as they come. */
 export class ValueList {
   count = 0;
-  private parts = new Float64Array(0);
+  /** A reader may scan real numbers straight into the room past `count`. */
+  parts = new Float64Array(0);
   private largeIntegers = new Map<number, bigint>();
   private width: number;
 
@@ -111,10 +112,24 @@ export class ValueList {
     this.count = count;
   }
 
-  /** Gives back the room that was not needed. */
+  /** Makes room for this many values in all. Pages that are never written cost nothing. */
+  reserve(count: number): void {
+    if (count * this.width <= this.parts.length) return;
+    const parts = new Float64Array(count * this.width);
+    parts.set(this.parts.subarray(0, this.count * this.width));
+    this.parts = parts;
+  }
+
+  get isComplex(): boolean {
+    return this.width === 2;
+  }
+
+  /** Gives back the room that was not needed, if it is worth a copy. */
   trim(): void {
     const length = this.count * this.width;
-    if (length < this.parts.length) this.parts = this.parts.slice(0, length);
+    const isTight = length >= FIRST_CAPACITY && length > 0.8 * this.parts.length;
+    if (length < this.parts.length)
+      this.parts = isTight ? this.parts.subarray(0, length) : this.parts.slice(0, length);
   }
 
   /** The type of a table that does not declare one. */

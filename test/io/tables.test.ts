@@ -253,6 +253,22 @@ it('reads back what it writes, whatever the numbers', () => {
   }
 });
 
+it('rounds every spelling as Number does', () => {
+  const random = seededRandom(5);
+  const digits = (most) =>
+    Array.from({ length: random.below(most) }, () => random.pick('0012345679'.split(''))).join('');
+  const cells = Array.from({ length: 20_000 }, () => {
+    const exponent = random.pick([
+      '',
+      '',
+      `e${random.below(60) - 30}`,
+      `E${random.below(660) - 330}`,
+    ]);
+    return `${random.pick(['', '-', '+'])}${digits(random.pick([3, 19]))}.${digits(28)}5${exponent}`;
+  });
+  expect([...parseCsv(cells.join('\n')).toTypedArray()]).toEqual(cells.map(Number));
+});
+
 it('refuses to format more than a string holds', () => {
   expect(() => formatCsv(eye(17_000))).toThrow(LimitError);
 });

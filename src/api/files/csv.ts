@@ -1,6 +1,7 @@
 import type { Sink } from '../../io/bytes/bytes.js';
 import { decoding } from '../../io/bytes/encoding.js';
 import { gunzipping } from '../../io/bytes/gzip.js';
+import type { TableRequest } from '../../io/csv/body.js';
 import type { CsvLayout } from '../../io/csv/layout.js';
 import { textTableReader } from '../../io/csv/read.js';
 import { csvLines, type CsvStyle } from '../../io/csv/write.js';
@@ -28,8 +29,10 @@ export const CSV_OPTIONS = [
   'maxBytes',
 ];
 
-export function csvReader(options: CsvOptions, keepsLabels: boolean): Sink<StoredTable> {
-  const reader = textTableReader({ ...requestOf(options), keepsLabels });
+export type Source = Pick<TableRequest, 'size' | 'keepsLabels'>;
+
+export function csvReader(options: CsvOptions, source: Source): Sink<StoredTable> {
+  const reader = textTableReader({ ...requestOf(options), ...source });
   return gunzipping(decoding(reader), options.maxBytes, reader.valuesRead);
 }
 
@@ -39,8 +42,12 @@ function parseText<D extends DType>(
   options: CsvOptions<D>,
 ): Table<D> {
   requireKnown(operation, options, CSV_OPTIONS);
-  const reader = csvReader(options, operation === 'parseTable');
-  reader.push(bytesOf(operation, source));
+  const bytes = bytesOf(operation, source);
+  const reader = csvReader(options, {
+    size: bytes.length,
+    keepsLabels: operation === 'parseTable',
+  });
+  reader.push(bytes);
   return tableOf(reader.finish(), options);
 }
 

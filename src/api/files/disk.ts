@@ -69,8 +69,8 @@ async function readStored(
   signal?.throwIfAborted();
   if (!codec.reader) return readParquet(path, requestOf(options), options);
 
-  const reader = codec.reader(options, operation === 'readTable');
-  const size = onProgress ? (await stat(path)).size : 0;
+  const { size } = await stat(path);
+  const reader = codec.reader(options, { size, keepsLabels: operation === 'readTable' });
   let bytesRead = 0;
   for await (const chunk of chunksOf(path)) {
     signal?.throwIfAborted();

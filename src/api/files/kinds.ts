@@ -16,7 +16,7 @@ import type { StoredTable } from '../../io/tables/columns.js';
 import type { Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { requireOneOf } from '../options.js';
-import { CSV_OPTIONS, csvReader, type CsvOptions } from './csv.js';
+import { CSV_OPTIONS, csvReader, type CsvOptions, type Source } from './csv.js';
 import { jsonReader } from './data.js';
 import { marketReader, type MarketStyle } from './market.js';
 import { npyReader, npzReader, wholeFile } from './numpy.js';
@@ -30,7 +30,7 @@ interface Codec {
   /** The options that its reader heeds. */
   readonly options: readonly string[];
   /** Parquet has none: it is read out of order. */
-  readonly reader?: (options: CsvOptions, keepsLabels: boolean) => Sink<StoredTable | Storage>;
+  readonly reader?: (options: CsvOptions, source: Source) => Sink<StoredTable | Storage>;
   readonly pieces?: (
     storage: Storage,
     style: CsvStyle & MarketStyle,
@@ -55,10 +55,10 @@ function jsonText(storage: Storage): string {
 }
 
 /** Octave, and MATLAB's save -ascii, write text under the same extension. */
-function matReader(options: CsvOptions): Sink<StoredTable | Storage> {
+function matReader(options: CsvOptions, source: Source): Sink<StoredTable | Storage> {
   const choose = (head: Uint8Array): Sink<StoredTable | Storage> =>
     /^[\s\d#%+.-]/.test(textOf(head.subarray(0, 1)))
-      ? csvReader(options, false)
+      ? csvReader(options, source)
       : wholeFile((bytes) => readMat(bytes, options));
   return gunzipping(sniffing(choose), options.maxBytes, () => Infinity);
 }

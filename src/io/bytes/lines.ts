@@ -1,12 +1,12 @@
 import { requireBytes } from '../limits.js';
-import { concatenate, type Sink } from './bytes.js';
+import { NO_BYTES, type Sink } from './bytes.js';
 
 export const TAB = 9;
 export const LINE_FEED = 10;
 export const RETURN = 13;
 export const SPACE = 32;
 
-/** Input is cut to this size, so that one vast chunk is not copied whole. */
+/** Input is cut to this size, so that one vast chunk is never copied whole. */
 const PIECE_BYTES = 2 ** 18;
 /** DOS ends a text file with it. */
 const END_OF_FILE = 26;
@@ -30,28 +30,34 @@ export interface LineReader<T> {
 
 /** Hands on runs of whole lines. What is left over waits until it has doubled, so time stays linear. */
 export function inWholeLines<T>(reader: LineReader<T>): Sink<T> {
-  let waiting: Uint8Array[] = [];
+  let buffer: Uint8Array = NO_BYTES;
   let size = 0;
   let leftOver = 0;
+  const append = (piece: Uint8Array): void => {
+    const needed = size + piece.length;
+    if (needed > 4 * PIECE_BYTES) requireBytes('One row of the file', needed);
+    if (needed > buffer.length) {
+      const larger = new Uint8Array(2 * needed);
+      larger.set(buffer.subarray(0, size));
+      buffer = larger;
+    }
+    buffer.set(piece, size);
+    size = needed;
+  };
   return {
     push(chunk) {
       for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
-        const piece = new Uint8Array(chunk.subarray(start, start + PIECE_BYTES));
-        waiting.push(piece);
-        size += piece.length;
+        append(chunk.subarray(start, start + PIECE_BYTES));
         if (size < 2 * leftOver) continue;
-        if (size > 2 * PIECE_BYTES) requireBytes('One row of the file', size);
-        const bytes = concatenate(waiting);
-        const used = reader.read(bytes.subarray(0, endOfLines(bytes)), false);
-        waiting = [bytes.subarray(used)];
-        size = leftOver = bytes.length - used;
+        const used = reader.read(buffer.subarray(0, endOfLines(buffer.subarray(0, size))), false);
+        buffer.copyWithin(0, used, size);
+        size = leftOver = size - used;
       }
     },
     finish() {
-      let rest = concatenate(waiting);
-      if (rest.at(-1) === END_OF_FILE) rest = rest.subarray(0, -1);
-      const isEnded = rest.length === 0 || endsLine(rest[rest.length - 1]);
-      reader.read(isEnded ? rest : concatenate([rest, Uint8Array.of(LINE_FEED)]), true);
+      if (buffer[size - 1] === END_OF_FILE) size--;
+      if (size > 0 && !endsLine(buffer[size - 1])) append(Uint8Array.of(LINE_FEED));
+      reader.read(buffer.subarray(0, size), true);
       return reader.finish();
     },
   };

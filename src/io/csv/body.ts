@@ -1,5 +1,6 @@
 // Reads the rows of data, keeping nothing but their values and labels.
 import { ParseError } from '../../errors.js';
+import { settings } from '../../settings.js';
 import type { ElementType } from '../../storage/element-type.js';
 import { float64 } from '../../storage/builtin-types.js';
 import { denseOf } from '../../storage/storage.js';
@@ -19,6 +20,8 @@ const LONGEST_ADVICE = 40;
 export interface TableRequest extends CsvLayout {
   readonly wanted: ElementType | undefined;
   readonly keepsLabels: boolean;
+  /** The length of the input in bytes, from which that of the result is guessed. */
+  readonly size: number;
 }
 
 /** What a column that may yet be left out has held besides numbers. */
@@ -40,6 +43,12 @@ function usualGap({ rows, width }: Frame): number {
   if (width > 1) return Infinity;
   const isEven = rows.length > 2 && rows.slice(1).every(({ gap }) => gap === rows[1].gap);
   return isEven ? rows[1].gap : 0;
+}
+
+/** A little more than the file has, if its rows are as long as the sample's. Growing costs a copy. */
+function guessedRows({ rows }: Frame, size: number): number {
+  const span = rows[rows.length - 1].offset - rows[0].offset;
+  return size < 2 ** 20 || span === 0 ? 0 : (1.1 * size * (rows.length - 1)) / span;
 }
 
 export class Body {
@@ -73,10 +82,20 @@ export class Body {
     if (frame.labels !== 'none') this.wantsNumber[0] = 0;
     this.row = new Float64Array(this.places.length);
     this.values = new ValueList(false, frame.rows.length * this.places.length);
+    this.values.reserve(
+      Math.min(
+        guessedRows(frame, request.size) * this.places.length,
+        settings().sizeLimit / 8,
+        2 ** 30,
+      ) | 0,
+    );
     this.notation = new NotationFinder(frame.delimiter, request.decimal, ({ cell, line, index }) =>
       this.store(index, parseCell(cell, this.notation), cell, line),
     );
-    const numericMarks = missingMarks.filter((mark) => looksNumeric(String(mark))).map(Number);
+    const numericMarks = missingMarks
+      .filter((mark) => /\d/.test(String(mark)))
+      .map(Number)
+      .filter(Number.isFinite);
     this.marks = new Set([...missingMarks, ...numericMarks]);
     this.checksNumbers = numericMarks.length > 0 || (wanted ?? float64).kind !== 'float';
     this.readsAll =
@@ -86,20 +105,25 @@ export class Body {
 
   /** Reads what the scanner holds, up to any row that is cut off. */
   read(isLast: boolean): void {
-    const { scanner, notation, held, wantsNumber } = this;
+    const { scanner, notation, held, wantsNumber, values } = this;
     const { width, delimiter } = this.frame;
     const isPlain = this.readsAll && !this.checksNumbers;
     while (scanner.hasLines) {
+      const hasMark = notation.isProven && notation.decimal !== delimiter;
+      const mark = hasMark ? notation.decimal.charCodeAt(0) : NO_MARK;
+      if (isPlain && held.line === 0 && !values.isComplex) {
+        values.count = scanner.readPlainRows(values.parts, values.count, width, mark);
+        this.rows = values.count / width;
+        if (scanner.position === scanner.bytes.length) break;
+      }
       const marked = scanner.markedLine();
       if (marked !== undefined && this.isComment(marked)) {
         scanner.skipLine();
         continue;
       }
-      const hasMark = notation.isProven && notation.decimal !== delimiter;
-      const mark = hasMark ? notation.decimal.charCodeAt(0) : NO_MARK;
       if (!scanner.readRow(wantsNumber, mark, isLast)) break;
       if (isPlain && scanner.textCount === 0 && scanner.count === width && held.line === 0) {
-        this.values.append(scanner.numbers, width);
+        values.append(scanner.numbers, width);
         this.rows++;
       } else this.takeRow();
     }

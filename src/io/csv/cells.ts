@@ -24,6 +24,8 @@ const LONGEST_FORM = 120;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\u00a0\u202f ])\d{3}(?:\1\d{3})*(?![\d'’])/;
 const UNIT = /[%$€£¥₹]/;
 const AMOUNT = /^(\()?([+−-]?)(?:([$€£¥₹])\s*([^()]+)|([^()]*[\d.])\s*([%$€£¥₹]))(\))?$/;
+const PLAIN = /^-?\d+(?:\.\d+)?$/;
+const ISO_DATE = /^\d{4}-\d\d-/;
 const MAY_BE_NUMBER = /^[\d+−\-.,($€£¥₹]|^(?:inf|nan)/i;
 
 export function isMissing(cell: string): boolean {
@@ -75,6 +77,8 @@ export function parseCell(cell: string, notation: Notation): FileValue | undefin
 
 /** In some notation. */
 export function looksNumeric(cell: string): boolean {
+  if (PLAIN.test(cell)) return true;
+  if (ISO_DATE.test(cell)) return false;
   return (
     parseCell(cell, { decimal: '.', groups: true }) !== undefined ||
     (/[.,]/.test(cell) && parseCell(cell, { decimal: ',', groups: true }) !== undefined)
@@ -92,6 +96,7 @@ export function isDateOrTime(cell: string): boolean {
 export type CellKind = 'number' | 'amount' | 'missing' | 'attempt' | 'word';
 
 export function kindOf(cell: string): CellKind {
+  if (PLAIN.test(cell)) return 'number';
   if (isMissing(cell)) return 'missing';
   if (looksNumeric(cell)) return UNIT.test(cell) || TRUTH.test(cell) ? 'amount' : 'number';
   if (isDateOrTime(cell)) return 'word';

@@ -78,9 +78,9 @@ export class RowScanner extends DecimalScanner {
     let col = 0;
     for (let isMore = true; isMore; col++) {
       const start = (this.position = this.afterBlanks(this.position));
-      const value = col < wantsNumber.length && wantsNumber[col] ? this.plainDecimal(mark) : NaN;
-      if (!Number.isNaN(value) && this.endsCell()) {
-        this.numbers[col] = value;
+      const isWanted = col < wantsNumber.length && wantsNumber[col] === 1;
+      this.position = isWanted ? this.numberEnd(start, mark, col) : -1;
+      if (this.position >= 0 && this.endsCell()) {
         texts[col] = undefined;
       } else {
         this.position = start;
@@ -99,9 +99,37 @@ export class RowScanner extends DecimalScanner {
     return true;
   }
 
+  /**
+   * Reads rows of `width` plain numbers into `target` from place `count` on, until a row is of another
+   * kind or there is no room. It gives the new count.
+   */
+  readPlainRows(target: Float64Array, count: number, width: number, mark: number): number {
+    const { bytes, delimiter } = this;
+    for (let start = count; ; start += width) {
+      if (!this.hasLines || start + width > target.length) return start;
+      let { position } = this;
+      for (let col = 0; col < width; col++) {
+        while (bytes[position] === SPACE) position++;
+        position = this.scanDecimal(position, mark, target, start + col);
+        if (position < 0 || (col < width - 1 && bytes[position++] !== delimiter)) return start;
+      }
+      if (bytes[position] === RETURN && position + 1 < bytes.length) position++;
+      if (bytes[position] !== LINE_FEED) return start;
+      this.position = position + 1;
+      this.line++;
+    }
+  }
+
   /** Whether the row is a line with nothing on it. */
   get isBlank(): boolean {
     return this.count === 1 && this.texts[0] === '' && !this.areQuoted[0];
+  }
+
+  /** Scans a plain number, in quotes or not. It gives where that ends, or -1. */
+  private numberEnd(start: number, mark: number, col: number): number {
+    if (this.bytes[start] !== QUOTE) return this.scanDecimal(start, mark, this.numbers, col);
+    const end = this.scanDecimal(start + 1, mark, this.numbers, col);
+    return end >= 0 && this.bytes[end] === QUOTE ? end + 1 : -1;
   }
 
   private lineEnd(start: number): number {

@@ -127,6 +127,38 @@ export class Body {
     this.row = this.firstRowOf(0);
   }
 
+  /** Most files are all plain lines. This reads a run of them, as far as the lists have room. */
+  readPlainLines(scanner: Scanner): void {
+    const { header, rows, cols, isInteger, firstLines } = this;
+    const { object, layout, field, symmetry } = header;
+    const isListed = object === 'matrix' && layout === 'coordinate' && field !== 'complex';
+    if (!isListed || (this.wanted && this.wanted.kind !== 'float')) return;
+    const values = this.values.parts;
+    const lists = { rows, cols, values, shape: header, hasValue: field !== 'pattern' };
+    const mirror = symmetry === 'general' ? 0 : symmetry === 'skew-symmetric' ? -1 : 1;
+    const room = Math.min(rows.length, values.length) - 1;
+    let { count } = this.values;
+    let left = header.entries - this.linesRead;
+    for (; left > 0 && count < room && scanner.hasLines; left--) {
+      const { position } = scanner;
+      if (!scanner.plainEntry(lists, count)) break;
+      if (isInteger && !Number.isInteger(values[count])) {
+        scanner.position = position;
+        scanner.line--;
+        break;
+      }
+      if (values[count] === 0) continue;
+      const entry = count++;
+      if (mirror === 0 || rows[entry] === cols[entry]) continue;
+      firstLines[rows[entry] > cols[entry] ? 0 : 1] ||= scanner.line - 1;
+      rows[count] = cols[entry];
+      cols[count] = rows[entry];
+      values[count++] = mirror * values[entry];
+    }
+    this.values.count = count;
+    this.linesRead = header.entries - left;
+  }
+
   readLine(scanner: Scanner): void {
     const { header } = this;
     if (this.linesRead++ === header.entries) {
@@ -293,6 +325,10 @@ export class MarketReader implements Sink<Storage> {
     this.partialLine = chunk.slice(end);
     scanner.load(chunk.subarray(0, end));
     for (; scanner.hasLines; scanner.nextLine()) {
+      const { line } = scanner;
+      this.body?.readPlainLines(scanner);
+      if (scanner.line > line) this.lastLine = scanner.line - 1;
+      if (scanner.position === end) break;
       if (!this.banner) this.readBanner();
       else if (scanner.hasWord()) this.readData(this.banner);
     }

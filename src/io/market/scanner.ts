@@ -12,7 +12,49 @@ function endsWord(byte: number): boolean {
   return byte === SPACE || (byte >= TAB && byte <= RETURN);
 }
 
+interface EntryLists {
+  readonly rows: Int32Array;
+  readonly cols: Int32Array;
+  readonly values: Float64Array;
+  readonly shape: { readonly rows: number; readonly cols: number };
+  readonly hasValue: boolean;
+}
+
 export class Scanner extends DecimalScanner {
+  private readonly scanned = new Float64Array(1);
+
+  /**
+   * Reads the line if it is two indices and, where `hasValue`, a plain number, with nothing else but
+   * spaces. They go to place `at` of the lists, counted from 0. Otherwise it gives false and does not move.
+   */
+  plainEntry({ rows, cols, values, shape, hasValue }: EntryLists, at: number): boolean {
+    const { bytes } = this;
+    let { position } = this;
+    let byte = bytes[position];
+    let row = 0;
+    let col = 0;
+    while (byte === SPACE) byte = bytes[++position];
+    for (; isDigit(byte) && row < 2e8; byte = bytes[++position]) row = row * 10 + (byte - ZERO);
+    if (byte !== SPACE) return false;
+    while (byte === SPACE) byte = bytes[++position];
+    for (; isDigit(byte) && col < 2e8; byte = bytes[++position]) col = col * 10 + (byte - ZERO);
+    if (row < 1 || col < 1 || row > shape.rows || col > shape.cols) return false;
+    if (hasValue) {
+      if (byte !== SPACE) return false;
+      while (byte === SPACE) byte = bytes[++position];
+      position = this.scanDecimal(position, POINT, values, at);
+      if (position < 0) return false;
+      byte = bytes[position];
+    } else values[at] = 1;
+    if (byte === RETURN && position + 1 < bytes.length) byte = bytes[++position];
+    if (byte !== LINE_FEED) return false;
+    rows[at] = row - 1;
+    cols[at] = col - 1;
+    this.position = position + 1;
+    this.line++;
+    return true;
+  }
+
   /** Moves to the next word and tells whether it is there, rather than a comment or the line's end. */
   hasWord(): boolean {
     const { bytes } = this;
@@ -62,10 +104,11 @@ export class Scanner extends DecimalScanner {
 
   value(): number | bigint {
     if (!this.hasWord()) throw this.error('a value is missing.');
-    const start = this.position;
-    const quick = this.plainDecimal(POINT);
-    if (!Number.isNaN(quick) && endsWord(this.bytes[this.position])) return quick;
-    this.position = start;
+    const end = this.scanDecimal(this.position, POINT, this.scanned, 0);
+    if (end >= 0 && endsWord(this.bytes[end])) {
+      this.position = end;
+      return this.scanned[0];
+    }
     const word = this.word();
     const value = parseReal(word);
     if (value !== undefined) return value;
