@@ -111,6 +111,7 @@ const tables = [...Object.values(reads), ...Object.values(asks)].map(([text]) =>
 const tableOptions = [
   {},
   { missing: NaN },
+  { missing: NaN, maxRows: 2 },
   { columns: 'numeric', missingMarks: ['x', 2] },
   { header: true, dtype: 'int8', missing: 0 },
   { header: 2, rowLabels: true },

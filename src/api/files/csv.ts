@@ -23,6 +23,7 @@ export const CSV_OPTIONS = [
   ...TABLE_OPTIONS,
   'missingMarks',
   'header',
+  'maxRows',
   'delimiter',
   'decimal',
   'name',

@@ -50,6 +50,7 @@ const requirements: Readonly<Record<string, Requirement | undefined>> = {
     'true, false or a number of rows',
     (value) => typeof value === 'boolean' || isCount(value),
   ],
+  maxRows: ['a whole number from 1 up', (value) => isCount(value) && value !== 0],
   rowLabels: truth,
   missing: ['a number', (value) => typeof value === 'number'],
   missingMarks: ['an array of strings and numbers', (value) => isListOf(value, Number.isFinite)],

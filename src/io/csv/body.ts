@@ -67,6 +67,8 @@ export class Body {
   private readonly labels: string[] = [];
   private readonly usualGap: number;
   private rows = 0;
+  /** How many there were before the empty rows right above the present one. */
+  private rowsBeforeGap = 0;
   /** Empty rows and blank lines that count only if data follows. */
   private readonly held = { rows: 0, blanks: 0, line: 0 };
 
@@ -107,14 +109,16 @@ export class Body {
   read(isLast: boolean): void {
     const { scanner, notation, held, wantsNumber, values } = this;
     const { width, delimiter } = this.frame;
+    const { maxRows = Infinity } = this.request;
     const isPlain = this.readsAll && !this.checksNumbers;
-    while (scanner.hasLines) {
+    while (scanner.hasLines && this.rows < maxRows) {
       const hasMark = notation.isProven && notation.decimal !== delimiter;
       const mark = hasMark ? notation.decimal.charCodeAt(0) : NO_MARK;
       if (isPlain && held.line === 0 && !values.isComplex) {
-        values.count = scanner.readPlainRows(values.parts, values.count, width, mark);
+        const room = Math.min(values.parts.length, maxRows * width);
+        values.count = scanner.readPlainRows(values.parts, values.count, room, width, mark);
         this.rows = values.count / width;
-        if (scanner.position === scanner.bytes.length) break;
+        if (scanner.position === scanner.bytes.length || this.rows === maxRows) break;
       }
       const marked = scanner.markedLine();
       if (marked !== undefined && this.isComment(marked)) {
@@ -127,6 +131,7 @@ export class Body {
         this.rows++;
       } else this.takeRow();
     }
+    if (this.rows === maxRows) scanner.position = scanner.bytes.length;
     this.requireRoom(this.rows);
   }
 
@@ -173,7 +178,9 @@ export class Body {
       held.line ||= rowLine;
       return;
     }
+    this.rowsBeforeGap = this.rows;
     if (held.line !== 0) this.releaseHeld();
+    if (this.rows === this.request.maxRows) return;
     if (count < frame.width || filled > frame.paddedWidth) throw this.raggedRow(count, rowLine);
     if (frame.labels !== 'none') this.takeLabel(texts[0] ?? '', rowLine);
 
@@ -191,7 +198,8 @@ export class Body {
 
   private releaseHeld(): void {
     const { held, places, values } = this;
-    const count = held.rows + Math.max(0, held.blanks - this.usualGap);
+    const left = (this.request.maxRows ?? Infinity) - this.rows;
+    const count = Math.min(left, held.rows + Math.max(0, held.blanks - this.usualGap));
     if (count > 0) this.requireRoom(this.rows + count);
     for (let i = 0; i < count; i++, this.rows++) {
       if (this.frame.labels !== 'none') this.takeLabel('', held.line);
@@ -261,7 +269,11 @@ export class Body {
         ? FILL_MISSING
         : `${wanted?.name} cannot hold ${missing}: pass another value, such as { missing: 0 }.`;
     const state = cell === '' ? 'empty' : quoted(cell);
-    const error = new ParseError(`${this.called(index)} is ${state}. ${wayOut}`, line);
+    const { rows, headerRows } = this.frame;
+    const mayBeUnits = cell === '-' && line === rows[0].line && !rows[0].kinds.includes('number');
+    let otherWay = !faults && this.isNote() ? this.footerAdvice() : '';
+    if (mayBeUnits) otherWay = ` If this row holds units, pass { header: ${headerRows + 1} }.`;
+    const error = new ParseError(`${this.called(index)} is ${state}. ${wayOut}${otherWay}`, line);
     if (!faults) throw error;
     faults.firstGap = error;
   }
@@ -327,8 +339,27 @@ export class Body {
       if (cell.length <= LONGEST_ADVICE)
         ways.push(`{ missingMarks: ${marks} } if it stands for a missing value`);
     }
+    const footer = kept || isText ? '' : this.footerAdvice();
     const advice = ways.length > 0 ? ` Pass ${ways.join(', or ')}.` : '';
-    return new ParseError(`${quoted(cell)} in ${this.called(col)} is not a number.${advice}`, line);
+    return new ParseError(
+      `${quoted(cell)} in ${this.called(col)} is not a number.${advice}${footer}`,
+      line,
+    );
+  }
+
+  /** Whether the present row is a sentence and nothing else. */
+  private isNote(): boolean {
+    const [first, ...rest] = this.scanner.texts.slice(0, this.scanner.count);
+    return /\p{L}:? \S/u.test(first ?? '') && rest.every((text) => text === '');
+  }
+
+  /** A row that fails may be a note under the table. */
+  private footerAdvice(): string {
+    const rows = this.rowsBeforeGap;
+    const startsWithWord = kindOf(this.scanner.texts[0] ?? '0') === 'word';
+    return rows > 0 && startsWithWord
+      ? ` If the table ends above this line, pass { maxRows: ${rows} }.`
+      : '';
   }
 
   private raggedRow(count: number, line: number): ParseError {
@@ -337,7 +368,8 @@ export class Body {
     const mayBeDecimals = delimiter === ',' && Math.max(width, count) === 2;
     return new ParseError(
       `this row has ${cells}, and others have ${width}. The delimiter was taken to be ${quoted(delimiter)}; ` +
-        'the delimiter and header options change how the file is cut. Start a note with "# " to have it skipped.' +
+        'the delimiter and header options change how the file is cut.' +
+        this.footerAdvice() +
         (mayBeDecimals ? " For one column with decimal commas, pass { decimal: ',' }." : ''),
       line,
     );

@@ -24,6 +24,8 @@ const LONGEST_FORM = 120;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\u00a0\u202f ])\d{3}(?:\1\d{3})*(?![\d'’])/;
 const UNIT = /[%$€£¥₹]/;
 const AMOUNT = /^(\()?([+−-]?)(?:([$€£¥₹])\s*([^()]+)|([^()]*[\d.])\s*([%$€£¥₹]))(\))?$/;
+/** East Asian keyboards type such digits, signs and points. */
+const FULL_WIDTH = /^[\uff0b-\uff19]+$/;
 const PLAIN = /^-?\d+(?:\.\d+)?$/;
 const ISO_DATE = /^\d{4}-\d\d-/;
 const MAY_BE_NUMBER = /^[\d+−\-.,($€£¥₹]|^(?:inf|nan)/i;
@@ -63,6 +65,7 @@ function parseComplex(cell: string, notation: Notation): FileValue | undefined {
 
 /** Undefined if the cell is not a number. Complex numbers are spelled 1+2j, (1+2j) or 1+2i. */
 export function parseCell(cell: string, notation: Notation): FileValue | undefined {
+  if (FULL_WIDTH.test(cell)) return parseCell(cell.normalize('NFKC'), notation);
   if (!MAY_BE_NUMBER.test(cell)) {
     const truth = TRUTH.exec(cell);
     return truth ? Number(truth[1] !== undefined) : undefined;
@@ -100,7 +103,7 @@ export function kindOf(cell: string): CellKind {
   if (isMissing(cell)) return 'missing';
   if (looksNumeric(cell)) return UNIT.test(cell) || TRUTH.test(cell) ? 'amount' : 'number';
   if (isDateOrTime(cell)) return 'word';
-  const isAttempt = /^[<>≤≥~=($€£+−-]*[.,]?\d[\d\s.,]*(?:[%$€£)*]+|e[+-]?)?$/i.test(cell);
+  const isAttempt = /^[<>≤≥~=($€£+−-]*[.,]?\d[\d\s.,]*(?:[%$€£)*-]+|e[+-]?)?$/i.test(cell);
   return isAttempt || STAND_IN.test(cell) ? 'attempt' : 'word';
 }
 

@@ -45,22 +45,25 @@ function cutsEvenly(lines: readonly string[], delimiter: string): boolean {
 
 /** In "Sample 1,5" the space may be part of a label. The other lines, or the header, have to tell. */
 function spacesOrRival(lines: readonly string[], decimal: string | undefined): string {
-  const firstData = lines.findLastIndex((line) => !/[ ,;|]-?\d/.test(line)) + 1;
-  const data = lines.slice(Math.min(firstData, lines.length - 1));
-  const last = data[data.length - 1];
-  if (cellsOf(last, ' ').every(looksNumeric)) return ' ';
-  const rivals = DELIMITERS.filter((delimiter) => delimiter !== ' ' && cutsEvenly(data, delimiter));
-  const rival = rivals.find((delimiter) =>
-    data.some((line) => digitsRead(cellsOf(line, delimiter)) > 0),
+  const last = lines.findLast((line) => choiceOf(line, decimal) === ' ') ?? '';
+  const above = lines.slice(0, lines.lastIndexOf(last) + 1);
+  const rival = DELIMITERS.slice(0, -1).find(
+    (delimiter) => last.includes(delimiter) && digitsRead(cellsOf(last, delimiter)) > 0,
   );
-  if (!rival) return ' ';
-  const withHeader = lines.slice(Math.max(0, firstData - 1));
-  if (!cutsEvenly(data, ' ')) return rival;
-  if (decimal === ',' || /\d,\S* .*\d,/.test(last)) return ' ';
-  const fitting = [rival, ' '].find((delimiter) => cutsEvenly(withHeader, delimiter));
-  if (fitting && withHeader.length > data.length) return fitting;
+  if (!rival || cellsOf(last, ' ').every(looksNumeric)) return ' ';
+  const start = above.findLastIndex((line) => !cutsEvenly([line, last], rival)) + 1;
+  const run = above.slice(start);
+  if (rival !== ',') return rival;
+  if (decimal === ',' || /\d,\d+ +-?\d| -?\d+ +-?\d+,\d+$/.test(last)) return ' ';
+  if (run.some((line) => /(?:" +| -|^\d{4}-\d\d-\d\d )-?\d+,\d+$/.test(line))) return ' ';
+  const isHeader = digitsRead(cellsOf(run[0], ' ')) === 0;
+  // Prose has a space after its commas.
+  if (isHeader && run[0].includes(', ')) run.shift();
+  else if (isHeader) return rival;
+  if (!cutsEvenly(run, ' ')) return rival;
+  if (start > 0 && cutsEvenly(above.slice(start - 1), ' ')) return ' ';
   throw new ParseError(
-    `${quoted(last)} may be cut at its spaces or at ${quoted(rival)}. Pass { delimiter: '${rival}' } or { delimiter: ' ' }.`,
+    `${quoted(last)} may be cut at its spaces or at its commas. Pass { delimiter: ',' } or { delimiter: ' ' }.`,
   );
 }
 
@@ -71,10 +74,13 @@ export function findDelimiter(sample: readonly string[], decimal: string | undef
   // Titles come first, so the lines vote from the last one up, and the upper half only if need be.
   const votes = new Map<string, number>();
   for (let i = lines.length - 1, cast = 0; i >= 0 && cast < VOTERS; i--) {
-    if (cast > 0 && 2 * i < lines.length - 1 && !votes.has('')) break;
+    if (cast > 1 && 2 * i < lines.length - 1 && !votes.has('')) break;
     const choice = choiceOf(lines[i], decimal);
     if (choice === undefined) continue;
-    votes.set(choice, (votes.get(choice) ?? 0) + 1);
+    // A title or footnote that mentions a year counts for little.
+    const cells = cellsOf(lines[i], choice || '\0').filter(Boolean);
+    const weight = cells.filter((cell) => digitsRead([cell]) > 0).length / cells.length;
+    votes.set(choice, (votes.get(choice) ?? 0) + weight);
     cast++;
   }
   const [winner] = [...votes].sort((a, b) => b[1] - a[1])[0] ?? [];

@@ -28,6 +28,7 @@ export interface HeaderHints {
 const HEADING =
   /^(?:\w*[ _.])?(?:samples?|names?|ids?|labels?|index|key|dates?|time|year|month|day|country|state|city|region|genes?|probe|subject|patient|species|site|station|item|product|variable|category|group|class|wave(?:length|number)s?|freq(?:uency)?|row)$|\\/i;
 const TITLE = /^(?:table|results?|data|report|summary|matrix|sheet|figure)\b.|^results?$|:/i;
+const COMPARED_ROWS = 100;
 const BRACKETED = /^[[(].*[\])]$/;
 
 export function isValue(kind: CellKind | undefined): boolean {
@@ -162,6 +163,10 @@ class HeaderSearch {
   private nameRows = 0;
   /** Whether the only such row may yet prove to be a title. */
   private mayBeTitle = false;
+  /** How often each cell that is neither a number nor a word occurs. */
+  private readonly uses = new Map<string, number>();
+  /** The row at which the latest search for names ended, and whether it found them. */
+  private preamble = { end: 0, hasNames: false };
 
   constructor(
     private readonly rows: readonly Row[],
@@ -170,6 +175,12 @@ class HeaderSearch {
     this.profile = new Profile(rows, hints);
     const last = rows.findLast(({ kinds }) => kinds.some(isValue)) ?? rows[rows.length - 1];
     this.width = filledWidth(last);
+    for (const { cells, kinds } of rows) {
+      cells.forEach((cell, col) => {
+        if (kinds[col] === 'attempt' || kinds[col] === 'missing')
+          this.uses.set(cell, (this.uses.get(cell) ?? 0) + 1);
+      });
+    }
   }
 
   private get isBelowNames(): boolean {
@@ -196,9 +207,7 @@ class HeaderSearch {
     if (this.isBelowNames && !HEADING.test(cells[0])) return row;
     const isName = (col: number): boolean =>
       row.kinds[col] === 'attempt' ? /^[a-z]+$/i.test(cells[col]) : cells[col] === 'missing';
-    const words = new Set(cells.filter((_, col) => isName(col)));
-    const uses = words.size > 0 ? this.rows.flatMap((other) => other.cells) : [];
-    if (uses.filter((cell) => words.has(cell)).length > words.size) return row;
+    if (cells.some((cell, col) => isName(col) && this.uses.get(cell) !== 1)) return row;
     return { ...row, kinds: row.kinds.map((kind, col) => (isName(col) ? 'word' : kind)) };
   }
 
@@ -216,7 +225,7 @@ class HeaderSearch {
     if (values === 0 || (values === amounts && names.length > 1))
       return this.judgeWords(row, index, names);
 
-    const below = this.rows.slice(index + 1);
+    const below = this.rows.slice(index + 1, index + 1 + COMPARED_ROWS);
     if (isBareFrame(row, below) || hasQuotedNames(row, below)) return 'header';
     if (isLikeData) {
       const isNamed = this.nameRows > 0 || this.hints.hasNames;
@@ -260,14 +269,19 @@ class HeaderSearch {
 
   /** Whether a row of names follows, with nothing like data on the way to it. */
   private isPreamble(index: number): boolean {
-    for (const row of this.rows.slice(index + 1)) {
+    if (index < this.preamble.end) return this.preamble.hasNames;
+    let end = index + 1;
+    let hasNames = false;
+    for (; end < this.rows.length; end++) {
+      const row = this.rows[end];
       const names = this.profile.namesIn(this.asNames(row)).length;
       const isFull = filledWidth(row) >= this.width;
-      if (row.kinds.some(isValue)) {
-        if (row.kinds[0] !== 'word' || (isFull && names === 0)) return false;
-      } else if (isFull && names > 0) return true;
+      const hasValues = row.kinds.some(isValue);
+      hasNames = !hasValues && isFull && names > 0;
+      if (hasNames || (hasValues && (row.kinds[0] !== 'word' || (isFull && names === 0)))) break;
     }
-    return false;
+    this.preamble = { end, hasNames };
+    return hasNames;
   }
 
   private doubt(row: Row, index: number): ParseError {

@@ -17,6 +17,8 @@ export interface CsvLayout extends ColumnOptions {
    * it is a comment that names the columns.
    */
   header?: boolean | number;
+  /** Rows of data to read. What follows them, such as a footnote, is skipped. */
+  maxRows?: number;
   /** More cells that stand for a missing value, such as `'n.d.'` or `-999`. `missing` then defaults to NaN. */
   missingMarks?: readonly (string | number)[];
 }
@@ -33,6 +35,7 @@ export interface Frame {
   readonly delimiter: string;
   /** The sample's rows of data. */
   readonly rows: readonly Row[];
+  readonly headerRows: number;
   /** Every row has this many cells. */
   readonly width: number;
   /** With the last columns that have no name and, in the sample, no value. */
@@ -173,6 +176,21 @@ function namesOf(above: readonly Row[], width: number, hasLabels: boolean): stri
   return candidates[index];
 }
 
+/** Pages of description may hold numbers too. The table is then the block under the last words. */
+function refuseLongPreamble(rows: readonly Row[], rowsAbove: number): void {
+  const names = rows.findLastIndex(({ kinds }) => kinds.includes('word') && !kinds.some(isValue));
+  const block = rows.slice(names + 1);
+  if (names < 0 || block.length < 2) return;
+  const fits = (row: Row): boolean =>
+    row.cells.length >= filledWidth(block[0]) && filledWidth(row) <= block[0].cells.length;
+  if (!block.every(fits) || rows.slice(0, names).every(fits)) return;
+  throw new ParseError(
+    `${quoted(rows[0].cells.join(' '))} has numbers, but is not part of the table that starts on line ${block[0].line}. ` +
+      `Pass { header: ${rowsAbove + names + 1} } to read that table.`,
+    rows[0].line,
+  );
+}
+
 export function findFrame(sample: Sample, layout: CsvLayout): Frame {
   const { delimiter } = sample;
   // An empty row sets a title apart, as a blank line does.
@@ -183,10 +201,12 @@ export function findFrame(sample: Sample, layout: CsvLayout): Frame {
   if (filled.length === 0) throw new ParseError('the file is empty.', 1);
   const headerRows = headerRowsOf(sample, filled, layout);
   const above = filled.slice(0, headerRows);
-  const data = filled.slice(headerRows);
-  const last = filled[filled.length - 1];
+  const data = filled.slice(headerRows, headerRows + (layout.maxRows ?? Infinity));
+  if (layout.header === undefined) refuseLongPreamble(data, headerRows);
+  const last = data.at(-1) ?? filled[filled.length - 1];
   if (data.length === 0) throw new ParseError('there are no rows below the header.', last.line);
-  if (data.every((row) => row.kinds.every((kind) => kind === 'word'))) {
+  const valued = data.filter(({ kinds }) => kinds.some((kind) => kind !== 'word'));
+  if (valued.length === 0) {
     throw new ParseError(
       `there are no numbers down to this row, ${quoted(last.cells.join(' '))}. ` +
         `The delimiter was taken to be ${quoted(delimiter)}; the delimiter and header options change how the file is cut.`,
@@ -195,11 +215,13 @@ export function findFrame(sample: Sample, layout: CsvLayout): Frame {
   }
   const isCut = ({ cells }: Row): boolean =>
     delimiter !== ' ' && cells.length === data[0].cells.length;
-  const header = above.findLast((row) => !/^[#%](?:\s|$)/.test(row.cells[0]) || isCut(row));
+  const header = above.findLast(
+    (row) => row.areQuoted[0] || !/^[#%](?:\s|$)/.test(row.cells[0]) || isCut(row),
+  );
   if (delimiter === ',' && layout.delimiter === undefined) refuseSplitDecimals(header, data);
 
-  const narrowest = data.reduce((least, { cells }) => Math.min(least, cells.length), Infinity);
-  const widest = data.reduce((most, row) => Math.max(most, filledWidth(row)), 1);
+  const narrowest = valued.reduce((least, { cells }) => Math.min(least, cells.length), Infinity);
+  const widest = valued.reduce((most, row) => Math.max(most, filledWidth(row)), 1);
   const named = header && filledWidth(header) <= data[0].cells.length ? filledWidth(header) : 0;
   const width = Math.max(widest, named);
   const labels = labelsOf(header, data, width, delimiter, layout);
@@ -215,10 +237,10 @@ export function findFrame(sample: Sample, layout: CsvLayout): Frame {
     header !== undefined && data.some(({ cells }) => cells.some((cell) => /\d\.0$/.test(cell)));
   const keepsFirstRows = header && names && (isUnpadded || layout.missing !== undefined);
   const firstLine = keepsFirstRows ? above[above.length - 1].line + 1 : data[0].line;
-  const rows = sample.rows.filter(({ line }) => line >= firstLine);
+  const rows = sample.rows.filter(({ line }) => line >= firstLine).slice(0, layout.maxRows);
   const isSheet = isUnpadded && (headerRows > 1 || paddedWidth > width);
   const keepsLastRows = isUnpadded && !isSheet && labels === 'none';
-  return { delimiter, rows, width, paddedWidth, names, labels, places, keepsLastRows };
+  return { delimiter, rows, headerRows, width, paddedWidth, names, labels, places, keepsLastRows };
 }
 
 /** Whether a line that starts with # or % is a row with such a label, like "% growth,1,2". */

@@ -13,7 +13,13 @@ import { findFrame, isLabelledRow, type Sample } from './layout.js';
 import { cellsOf, NO_MARK, NO_NUMBERS, RowScanner } from './scanner.js';
 
 /** The sample ends after this many lines, or after fewer if they are long. */
-const SAMPLE = { lines: 1000, bytes: 2 ** 16, fewestLines: 16, mostBytes: 2 ** 22 };
+const SAMPLE = {
+  lines: 1000,
+  bytes: 2 ** 16,
+  fewestLines: 16,
+  mostBytes: 2 ** 22,
+  remarks: 50_000,
+};
 const LONGEST_LINE = 2 ** 12;
 const SEPARATOR_HINT = /^"?sep=(.)"?$/i;
 const COMMENT = /^\s*#+(?:\s|$)/;
@@ -29,12 +35,16 @@ function sampleLines(
   const lines: string[] = [];
   let counted = -skipped;
   let size = 0;
+  let remarks = 0;
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     while (!endsLine(bytes[end])) end++;
     const line = textOf(bytes.subarray(start, Math.min(end, start + LONGEST_LINE)));
     end += bytes[end] !== LINE_FEED && bytes[end + 1] === LINE_FEED ? 2 : 1;
     const isRemark = /^\s*(?:[#%](?:[\s#%]|$)|[,;\s]*$)/.test(line);
     if (!isRemark || lines.length < SAMPLE.lines) lines.push(line);
+    // Any number of comments and blank lines may come first, since they are not kept.
+    const isFree = size === 0 && (COMMENT.test(line) || line === '');
+    if (isRemark && !isFree && ++remarks > SAMPLE.remarks) return { lines, end };
     if (isRemark || ++counted <= 0) continue;
     size += end - start;
     const isLong = size > SAMPLE.bytes && counted >= SAMPLE.fewestLines;
@@ -61,6 +71,7 @@ function sampleOf(
     const { line, position: offset } = scanner;
     const text = scanner.markedLine();
     if (text !== undefined && COMMENT.test(text)) {
+      if (rows.length === 0 && comments.length > SAMPLE.lines) comments.splice(0, SAMPLE.lines);
       comments.push({ line, offset, text });
       scanner.skipLine();
       continue;

@@ -101,12 +101,18 @@ export class RowScanner extends DecimalScanner {
 
   /**
    * Reads rows of `width` plain numbers into `target` from place `count` on, until a row is of another
-   * kind or there is no room. It gives the new count.
+   * kind or `room` is reached. It gives the new count.
    */
-  readPlainRows(target: Float64Array, count: number, width: number, mark: number): number {
+  readPlainRows(
+    target: Float64Array,
+    count: number,
+    room: number,
+    width: number,
+    mark: number,
+  ): number {
     const { bytes, delimiter } = this;
     for (let start = count; ; start += width) {
-      if (!this.hasLines || start + width > target.length) return start;
+      if (!this.hasLines || start + width > room) return start;
       let { position } = this;
       for (let col = 0; col < width; col++) {
         while (bytes[position] === SPACE) position++;

@@ -38,7 +38,7 @@ export class OctaveReader {
 
   constructor(private readonly request: TextRequest) {
     this.isWanted = request.name === undefined;
-    if (request.columns !== undefined || request.rowLabels || request.missingMarks)
+    if (request.columns ?? request.maxRows ?? request.missingMarks ?? request.rowLabels)
       throw new OptionError("Octave's text files hold whole matrices. Read one, then use take().");
   }
 
