@@ -93,7 +93,7 @@ export class Library {
 async function loadKoffi(): Promise<typeof Koffi> {
   let koffi;
   try {
-    ({ default: koffi } = await import('koffi'));
+    ({ default: koffi } = await import(/* webpackIgnore: true */ 'koffi'));
   } catch (cause) {
     throw new BackendError('enableBlas needs the package koffi. Run: npm install koffi', { cause });
   }

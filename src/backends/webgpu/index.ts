@@ -32,6 +32,11 @@ const usedGpus = new Set<GPU>();
 let dawn: GPU | undefined;
 let link: { readonly adapter: Adapter; readonly end: () => void } | undefined;
 
+/** Bundlers must leave the package alone. Our own would drop these comments from a constant's import. */
+function importOptional(name: string): Promise<unknown> {
+  return import(/* @vite-ignore */ /* webpackIgnore: true */ name);
+}
+
 async function hostGpu(): Promise<GPU> {
   const gpu = globalThis.navigator?.gpu as GPU | undefined;
   if (gpu) return gpu;
@@ -41,11 +46,7 @@ async function hostGpu(): Promise<GPU> {
     );
   }
   try {
-    // Computed, so that bundlers leave it alone: the package is optional, and only for Node.
-    const specifier = ['web', 'gpu'].join('');
-    const module = (await import(/* @vite-ignore */ /* webpackIgnore: true */ specifier)) as {
-      create(options: string[]): GPU;
-    };
+    const module = (await importOptional('webgpu')) as { create(options: string[]): GPU };
     return (dawn ??= module.create([]));
   } catch (cause) {
     const [reason] = String(cause).split('\n');
