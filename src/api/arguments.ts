@@ -81,8 +81,9 @@ export function checkedList(operation: string, list: unknown, what: string): Arr
   );
 }
 
+/** An object that is neither a list nor a matrix. */
 export function isOptions(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !isList(value) && !('matmul' in value);
+  return shown(value) === 'an object' && !isList(value);
 }
 
 /** Catches a bare value in the place of the options, which would otherwise be ignored. */
@@ -93,14 +94,13 @@ export function requireOptions(operation: string, options: unknown, example: str
 
 /** Catches a bare value or a misspelt name, which would otherwise be ignored. */
 export function requireOnly(operation: string, options: unknown, names: readonly string[]): void {
-  const refuse = (given: string) => {
-    throw new OptionError(
-      `${operation} takes no ${given}. Its options are { ${names.join(', ')} }.`,
-    );
-  };
-  if (!isOptions(options)) return refuse(`bare value (${shown(options)})`);
-  for (const name in options)
-    if (options[name] !== undefined && !names.includes(name)) refuse(`option ${name}`);
+  let unknown = isOptions(options) ? '' : `bare value (${shown(options)})`;
+  for (const name in (unknown ? {} : options) as object) {
+    if (!names.includes(name) && (options as Record<string, unknown>)[name] !== undefined)
+      unknown ||= `option ${name}`;
+  }
+  if (unknown)
+    throw new OptionError(`${operation} takes no ${unknown}, only { ${names.join(', ')} }.`);
 }
 
 export function requireFunction(operation: string, value: unknown): void {
@@ -115,7 +115,7 @@ export function checkedRange(
   range: IndexRange,
   count: number,
 ): [start: number, length: number] {
-  const [start, end] = range instanceof Array ? range : [NaN, NaN];
+  const [start, end] = range instanceof Array && range.length === 2 ? range : [NaN, NaN];
   if (
     Number.isInteger(start) &&
     Number.isInteger(end) &&

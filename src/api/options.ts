@@ -28,13 +28,7 @@ export interface RunOptions {
 
 export const placements: readonly Placement[] = ['auto', 'cpu', 'workers', 'webgpu'];
 
-export function precisionOf({ precision = 'full' }: RunOptions): 'full' | 'float32' {
-  return requireOneOf('precision', precision, ['full', 'float32'] as const);
-}
-
 export function requireOneOf<T>(what: string, value: T, allowed: readonly T[]): T {
   if (allowed.includes(value)) return value;
-  throw new OptionError(
-    `${what} must be one of ${allowed.map(String).join(', ')}, not ${String(value)}.`,
-  );
+  throw new OptionError(`${what} must be one of ${allowed.join(', ')}, not ${String(value)}.`);
 }

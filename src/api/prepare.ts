@@ -9,7 +9,7 @@ import { takeSnapshot, type Capture, type Query } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import { requireOnly } from './arguments.js';
-import { placements, precisionOf, requireOneOf, type RunOptions } from './options.js';
+import { placements, requireOneOf, type RunOptions } from './options.js';
 import { applyUserRules, isRegistryEmpty } from './registry.js';
 import { withSlicesAsOperands } from './slices.js';
 
@@ -42,7 +42,7 @@ export function planOptionsOf(options: RunOptions, isAsync: boolean): PlanOption
   return {
     backend: requireOneOf('backend', options.backend ?? 'auto', placements),
     optimize: options.optimize ?? true,
-    precision: precisionOf(options),
+    precision: requireOneOf('precision', options.precision ?? 'full', ['full', 'float32'] as const),
     isAsync,
     guesses: true,
   };

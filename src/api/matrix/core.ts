@@ -1,9 +1,8 @@
 // The state of a Matrix, and the internal methods that the groups in groups.ts share.
 import { DTypeError, ShapeError } from '../../errors.js';
 import { apply, cast, slice } from '../../graph/build.js';
-import { requireSquare } from '../../graph/checks.js';
 import { describe } from '../../graph/formula.js';
-import { leaf, withNotes, type Assumption, type Node, type Placement } from '../../graph/node.js';
+import { leaf, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { float64 } from '../../storage/builtin-types.js';
 import { DenseDraft } from '../../storage/drafts/dense-draft.js';
@@ -14,19 +13,9 @@ import { allocateDense, copyOfDense, fillRun } from '../../storage/runs.js';
 import { unborrowed, zeroDense, type Format, type Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { relieve, WEIGHED_BYTES } from '../backlog.js';
-import { placements, requireOneOf } from '../options.js';
 import { readScalar } from '../read-scalar.js';
 import { valueOf } from '../run.js';
 import type { Matrix } from './matrix.js';
-
-const assumptions: readonly Assumption[] = [
-  'spd',
-  'symmetric',
-  'lower',
-  'upper',
-  'diagonal',
-  'orthogonal',
-];
 
 function draftOf(node: Node): Draft {
   if (node.op === 'broadcast' && sizeOf(node.inputs[0]) === 1) {
@@ -56,7 +45,7 @@ function contents(this: Matrix<DType>): unknown {
   return { ...triplets, dtype: this.dtype, values: [...triplets.values] };
 }
 
-/** What a matrix knows at once, and its annotations. */
+/** What a matrix knows at once. */
 export abstract class MatrixCore<D extends DType> {
   /** @internal While there is a draft, this has only the type and the notes. */
   declare protected held: Node;
@@ -101,30 +90,6 @@ export abstract class MatrixCore<D extends DType> {
   /** How the matrix is stored, or `'pending'` until it is evaluated. */
   get format(): Format | 'pending' {
     return (this.draft ?? this.held.value)?.format ?? 'pending';
-  }
-
-  /** Gives the matrix a name for plans and error messages. */
-  named(name: string): this {
-    this.held = withNotes(this.held, { name: String(name) });
-    return this;
-  }
-
-  /** Pins every step that reads this matrix to a back end; `'auto'` takes the pin away. */
-  on(backend: Placement): this {
-    this.held = withNotes(this.held, {
-      pin: requireOneOf('on: the back end', backend, placements),
-    });
-    return this;
-  }
-
-  /** Promises that the matrix has a structure, which the planner need not look for. An edit ends it. */
-  assume(assumption: Assumption): this {
-    requireOneOf('assume: the structure', assumption, assumptions);
-    if (assumption === 'spd' || assumption === 'symmetric') requireSquare('assume', this.share());
-    this.held = withNotes(this.share(), {
-      assumptions: [...(this.held.notes?.assumptions ?? []), assumption],
-    });
-    return this;
   }
 
   /** @internal A 1×1 matrix stands for its number. Where text will do, any other is its printout. */
@@ -222,7 +187,9 @@ export abstract class MatrixCore<D extends DType> {
 
 export function nodeOf(operation: string, operand: unknown): Node {
   if (operand instanceof MatrixCore) return operand.share();
-  throw new DTypeError(
-    `${operation} needs a matrix, but got ${shown(operand)}. Build one with matrix() or vector().`,
-  );
+  const wayOut =
+    operation === 'matmul' && typeof operand === 'number'
+      ? 'Use scale().'
+      : 'Build one with matrix() or vector().';
+  throw new DTypeError(`${operation} needs a matrix, but got ${shown(operand)}. ${wayOut}`);
 }

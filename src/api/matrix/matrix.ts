@@ -13,17 +13,16 @@ import * as groups from './groups.js';
 export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
   // Inside the class, so that a bundler that keeps Matrix keeps its methods.
   static {
-    const { named, on, assume } = Object.getOwnPropertyDescriptors(MatrixCore.prototype);
-    const methods: PropertyDescriptorMap = { named, on, assume };
-    for (const { prototype } of Object.values(groups))
-      Object.assign(methods, Object.getOwnPropertyDescriptors(prototype));
-    Reflect.deleteProperty(methods, 'constructor');
-    for (const [name, method] of Object.entries(methods)) {
-      const [, signature = []] =
-        signatures.find(([names]) => names.split(' ').includes(name)) ?? [];
-      method.value &&= checked(name, method.value as () => unknown, ...signature);
+    for (const { prototype } of Object.values(groups)) {
+      const methods: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(prototype);
+      Reflect.deleteProperty(methods, 'constructor');
+      for (const name in methods) {
+        const [, signature = []] =
+          signatures.find(([names]) => names.split(' ').includes(name)) ?? [];
+        methods[name].value &&= checked(name, methods[name].value as () => unknown, ...signature);
+      }
+      Object.defineProperties(this.prototype, methods);
     }
-    Object.defineProperties(this.prototype, methods);
     onFreshArrays(askForHugePages);
   }
 }

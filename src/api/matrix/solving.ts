@@ -64,7 +64,7 @@ export abstract class MatrixSolving<D extends DType> extends MatrixCore<D> {
    */
   lu(): LuDecomposition<FieldOf<D>> {
     const factors = apply('decompose', [eliminable('lu', this.share())], { method: 'lu' });
-    return this.factorsNamed(factors, 'L', 'U', 'P');
+    return this.factorsNamed(factors, ['L', 'U', 'P']);
   }
 
   /**
@@ -92,7 +92,7 @@ export abstract class MatrixSolving<D extends DType> extends MatrixCore<D> {
     const a = eliminable('ldl', this.share());
     requireCommutative('ldl', a);
     requireOperations('ldl', a.type, 'magnitude');
-    return this.factorsNamed(apply('decompose', [a], { method: 'ldl' }), 'L', 'D', 'P');
+    return this.factorsNamed(apply('decompose', [a], { method: 'ldl' }), ['L', 'D', 'P']);
   }
 
   /**
@@ -130,7 +130,7 @@ export abstract class MatrixSolving<D extends DType> extends MatrixCore<D> {
 
   private factorsNamed<Name extends FactorName>(
     factors: Node,
-    ...names: Name[]
+    names: Name[],
   ): Record<Name, Matrix<FieldOf<D>>> {
     const entries = names.map((name) => [
       name,
