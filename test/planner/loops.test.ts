@@ -397,3 +397,13 @@ describe('whole programs', () => {
     expect(() => beyond.neg().eval()).toThrow(/not an index/);
   });
 });
+
+it('does not form a sum of many rank-one terms to apply it', () => {
+  const x = general(2000, 1);
+  const pairs = Array.from({ length: 300 }, () => [general(2000, 1), general(2000, 1)]);
+  const sum = pairs.map(([u, v]) => u.matmul(v.T)).reduce((a, b) => a.add(b));
+  const product = sum.matmul(x);
+  expect(product.plan().flops).toBeLessThan(2000 * 2000);
+  const wanted = pairs.reduce((total, [u, v]) => total + u.get(7, 0) * v.dot(x), 0);
+  expect(product.eval().get(7, 0) / wanted).toBeCloseTo(1, 9);
+});

@@ -1,6 +1,7 @@
 // The small steps that rewrites bring with them.
 import { sizeOf } from '../../graph/operator.js';
 import type { Claim } from '../../graph/operators/guesses.js';
+import { BOUND } from '../../graph/properties/bound.js';
 import { storedEntries } from '../../graph/properties/entries.js';
 import { isFiniteThroughout } from '../../graph/properties/scans.js';
 import { excessOf, Inaccurate } from '../../linalg/rounding/estimate.js';
@@ -43,7 +44,9 @@ export const supportKernels = [
     offer: ({ node, facts }) =>
       onePass(['any'], 'dense', storedEntries(node.inputs[0], facts) * node.type.bytes),
     run({ node }, [a]: readonly Storage[]) {
-      if (!isFiniteThroughout(a)) throw new WrongGuess('An operand is not finite.');
+      // Scanning the whole array is far quicker, unless the operand is a small part of it.
+      const isBounded = a.values.length <= 2 * sizeOf(a) && BOUND.scan(a) < Infinity;
+      if (!isBounded && !isFiniteThroughout(a)) throw new WrongGuess('An operand is not finite.');
       return zeroDense(node);
     },
   }),

@@ -2,7 +2,13 @@
 import type { FloatArray, Values } from '../../storage/element-type.js';
 import { widthOf } from '../../storage/element-type.js';
 import { entryAt, everyStored, forEachStored } from '../../storage/entries.js';
-import { isBorrowed, type Dense, type Shape, type Storage } from '../../storage/storage.js';
+import {
+  isBorrowed,
+  type Compressed,
+  type Dense,
+  type Shape,
+  type Storage,
+} from '../../storage/storage.js';
 
 /** Neighbouring lines share a bin, so that work on the sums does not grow with the matrix. */
 const MOST_BINS = 256;
@@ -82,6 +88,27 @@ function addDense(a: Dense, step: number, rows: number[], cols: number[]): boole
   return negatives > 0;
 }
 
+/** As `addDense`, for all the entries of a real matrix, with the bins of its lines first. */
+function addLines(a: Compressed, lines: number[], across: number[]): boolean {
+  const { starts, indices } = a;
+  const values = a.values as FloatArray;
+  const count = starts.length - 1;
+  const lineShift = binShift(count);
+  const shift = binShift(a.rows + a.cols - count);
+  let negatives = 0;
+  for (let line = 0; line < count; line++) {
+    let sum = 0;
+    for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+      const value = values[entry];
+      negatives |= +(value < 0);
+      sum += value * value;
+      across[indices[entry] >> shift] += value * value;
+    }
+    lines[line >> lineShift] += sum;
+  }
+  return negatives > 0;
+}
+
 function isEven(a: Storage, { rows, cols, total }: Squares): boolean {
   if (a.format !== 'dense' || !(total > 0)) return false;
   if (a.rows === 1 || a.cols === 1) return true;
@@ -134,6 +161,8 @@ export function measure(a: Storage, samples = Infinity): Measurement {
     // A column is read as a row, which is the quicker way through it.
     const [line, along, across] = a.cols === 1 ? [transposed(a), cols, rows] : [a, rows, cols];
     isSigned = addDense(line, samplingStep(line, samples), along, across) || isSigned;
+  } else if ((a.format === 'csr' || a.format === 'csc') && type.kind === 'float') {
+    isSigned = a.format === 'csr' ? addLines(a, rows, cols) : addLines(a, cols, rows);
   } else {
     const [rowShift, colShift] = [binShift(a.rows), binShift(a.cols)];
     forEachStored(a, (row, col, value) => {

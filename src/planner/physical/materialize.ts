@@ -20,8 +20,8 @@ const ALWAYS_FORMED: readonly Op[] = ['locate', 'cumsum', 'sort', 'argsort'];
 const keptRoles = new WeakMap<Node, string>();
 
 /** What a node has in common with its like in every other pass of a loop. */
-function roleOf({ op, rows, cols, inputs }: Node): string {
-  return [op, rows, cols, ...inputs.map(sizeOf)].join();
+function roleOf({ op, layout, rows, cols, inputs }: Node): string {
+  return [op, layout, rows, cols, ...inputs.map(sizeOf)].join();
 }
 
 export function workOf({ flops, steps }: Program): number {

@@ -19,6 +19,8 @@ import {
 const HEAVIEST = 256;
 /** A shared node is the better place for a cut, so it is taken sooner. */
 const HEAVIEST_SHARED = 64;
+/** A cut would form a sum of low-rank terms, so the operations that build one count for less. */
+const LIGHT_WEIGHT = 1 / 4;
 const MOST_TERMS = 24;
 
 /** The operators that the normal form can express. Each switch below has a case for every one. */
@@ -71,6 +73,12 @@ function isComposite(expression: Expression): boolean {
   return expression.canonical.structure.kind !== 'atom';
 }
 
+/** Whether its last term is a product that is far larger than its factors. */
+function endsInThinProduct({ terms, rows, cols }: Expression): boolean {
+  const inner = terms.at(-1)?.body.factors[0].cols ?? cols;
+  return 64 * inner < Math.min(rows, cols);
+}
+
 /** Whether an atom cancelled that may be computed only after the form is needed. */
 function dropsOperand(operands: readonly Expression[], form: Expression): boolean {
   return operands.some(({ lastAtom }) => lastAtom > form.lastAtom);
@@ -116,7 +124,10 @@ export class Normalization {
     const operands = node.inputs.map((input) => lookUp(this.expressions, input));
     let form = isEligible && isAlgebraic(node) ? this.normalFormOf(node, operands) : undefined;
     if (form && this.needsGuess(node, operands, form)) form = undefined;
-    const weight = node.inputs.reduce((sum, input) => sum + (this.weights.get(input) ?? 0), 1);
+    const isLowRank =
+      form && node.op !== 'scale' && node.op !== 'divideBy' && endsInThinProduct(form);
+    const own = isLowRank || node.op === 'transpose' ? LIGHT_WEIGHT : 1;
+    const weight = node.inputs.reduce((sum, input) => sum + (this.weights.get(input) ?? 0), own);
     const isCut =
       weight > (isShared ? HEAVIEST_SHARED : HEAVIEST) &&
       (isMaterializable(node) || weight > 2 * HEAVIEST);

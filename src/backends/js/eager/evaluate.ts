@@ -134,8 +134,12 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
       inputs.length > 2 ? denseValueOf(inputs[2]) : target,
     );
   } else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
-  else if (side < 0 && method === 'product') multiply(target, a, b);
-  else if (is(node, 'det')) target.values[target.offset] = determinantOf(a, node.params.part);
+  else if (side < 0 && method === 'product') {
+    // The loop takes four columns at a time, so a long column is computed as a row.
+    if (node.cols === 1 && node.rows > 8)
+      multiply(transposed(target), transposed(b), transposed(a));
+    else multiply(target, a, b);
+  } else if (is(node, 'det')) target.values[target.offset] = determinantOf(a, node.params.part);
   else solve(target, a, inputs.length > 1 ? b : undefined);
   return side >= 0 || method === 'elimination';
 }
@@ -197,9 +201,11 @@ export function evaluateEagerly(
   keep: (node: Node, value: Storage) => void,
 ): boolean {
   try {
-    showsFormat = order.some(
-      (node) => node.layout === 'sparse' && node.op !== 'toFormat' && isKept(node),
-    );
+    showsFormat = false;
+    for (let i = 0; i < order.length; i++) {
+      const node = order[i];
+      showsFormat ||= node.layout === 'sparse' && node.op !== 'toFormat' && isKept(node);
+    }
     for (let i = 0; i < order.length; i++) {
       const node = order[i];
       if (!isKept(node)) node.scratch = node.value ?? compute(node, false);
