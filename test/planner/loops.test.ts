@@ -393,6 +393,11 @@ describe('whole programs', () => {
       expect(taken.eval().get(5, 8)).toBe(-Math.abs(A.get(col, row)));
       expect(taken.equals(A.T.eval().take(lists).eval().abs().neg())).toBe(true);
     }
+    const rows = list(170);
+    expectSame(() => A.abs().take({ rows }).neg(), 0);
+    expect(A.abs().take({ rows }).neg().eval().get(169, 149)).toBe(
+      -Math.abs(A.get(rows[169], 149)),
+    );
     const beyond = A.abs().take({ rows: vector(list(170)).add(100) });
     expect(() => beyond.neg().eval()).toThrow(/not an index/);
   });

@@ -26,6 +26,8 @@ export function copyView(
   }
 }
 
+const SHORTEST_BULK_COPY = 16;
+
 /** The place of a line in a list of float64 indices. Address 0 stands for all lines. */
 function listed(list: usize, position: i32): i32 {
   return list ? <i32>load<f64>(list + 8 * <usize>position) : position;
@@ -45,6 +47,11 @@ export function takeLines(
 ): void {
   for (let row = 0; row < rows; row++) {
     const start = listed(rowList, row) * rowStride;
+    if (!colList && colStride == 1 && cols >= SHORTEST_BULK_COPY) {
+      memory.copy(target, source + <usize>start * elementBytes, <usize>cols * elementBytes);
+      target += <usize>cols * elementBytes;
+      continue;
+    }
     for (let col = 0; col < cols; col++, target += elementBytes) {
       const entry = source + <usize>(start + listed(colList, col) * colStride) * elementBytes;
       if (elementBytes == 8) store<u64>(target, load<u64>(entry));
