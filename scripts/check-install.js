@@ -30,8 +30,8 @@ require('matplan/node');
 import('matplan').then((imported) => console.log(imported.Matrix === Matrix, matrix([[2]]).trace()));`;
 const instructions = `import { ones } from 'matplan';
 const square = ones(300, 300).eval();
-const product = square.matmul(square.add(1));
-console.log(product.plan().steps.at(-1).instructions, product.eval().get(0, 0));`;
+const product = square.matmul(square.add(1).eval());
+console.log(product.plan().steps[0].instructions, product.eval().get(0, 0));`;
 const typedRequire = `import { eye, type Matrix } from 'matplan';
 export const gram = <D extends 'float32' | 'float64'>(A: Matrix<D>): Matrix<D> =>
   A.T.matmul(A).scale(2);

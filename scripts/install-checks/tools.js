@@ -27,8 +27,8 @@ test('the entry points share one class', async () => {
 
 test('the addon, the threads and the parts that load late work', async () => {
   const square = ones(600, 600).eval();
-  const product = square.matmul(square.add(1));
-  expect(product.plan().steps.at(-1).instructions).toMatch(/avx|neon/);
+  const product = square.matmul(square.add(1).eval());
+  expect(product.plan().steps[0].instructions).toMatch(/avx|neon/);
   expect((await product.evalAsync()).get(599, 599)).toBe(1200);
   expect(product.toTypedArray()).toBeInstanceOf(Float64Array);
   expect(await help('solve')).toMatch(/solve/);
@@ -64,7 +64,7 @@ const config = (target) => ({
 });
 require('webpack')(['web', 'node'].map(config), (error, stats) => {
   if (error) throw error;
-  console.log(stats.toString('errors-warnings'));
+  if (stats.hasErrors() || stats.hasWarnings()) console.log(stats.toString('errors-warnings'));
 });`;
 const page = `${work}
 if (globalThis.required !== Matrix) throw new Error('There are two Matrix classes.');
