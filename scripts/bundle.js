@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import './generators/help.js';
+import { internalNames } from './internal-names.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -30,6 +31,10 @@ const { metafile } = await build({
   external: ['node:*', 'koffi', 'webgpu'],
   // Bundling turns each top-level const into a var; this inlines the numbers, which hot loops need.
   minifySyntax: true,
+  // It spares a page 3 kB. For a profile or a debugger, MATPLAN_READABLE=1 keeps the names.
+  mangleProps: process.env.MATPLAN_READABLE
+    ? undefined
+    : new RegExp(`^(${internalNames(root).join('|')})$`),
   metafile: true,
 });
 

@@ -1,16 +1,19 @@
-// Works out the edits that turn the relaxed-SIMD binary into one for hosts without it, so that
-// only one binary is shipped. Each fused multiply-add becomes a multiplication and an addition.
+// Leaves room after each fused multiply-add, so that a host without relaxed SIMD can turn it into a
+// multiplication and an addition in place, and only one binary is shipped. The room holds
+// `local.get spare; drop` and nops, which compile to nothing. wasm/runtime/module.ts makes the change.
 
 const TYPE_SECTION = 1;
 const FUNCTION_SECTION = 3;
 const CODE_SECTION = 10;
 const V128 = 0x7b;
 const LOCAL_GET = 0x20;
-const LOCAL_SET = 0x21;
+const DROP = 0x1a;
+const NOP = 0x01;
 
-const fusedInstructions = [
-  { fused: [0xfd, 0x85, 0x02], multiply: [0xfd, 0xe6, 0x01], add: [0xfd, 0xe4, 0x01] },
-  { fused: [0xfd, 0x87, 0x02], multiply: [0xfd, 0xf2, 0x01], add: [0xfd, 0xf0, 0x01] },
+/** In f32x4 and in f64x2. */
+const FUSED = [
+  [0xfd, 0x85, 0x02],
+  [0xfd, 0x87, 0x02],
 ];
 
 function leb128(value) {
@@ -57,21 +60,10 @@ function editsOfFunction(reader, parameterCount) {
 
   const edits = [];
   const local = leb128(spareLocal);
+  const room = [LOCAL_GET, ...local, DROP, ...new Array(3 + local.length).fill(NOP)];
   for (let at = reader.position; at < end; at++) {
-    const found = fusedInstructions.find(({ fused }) =>
-      fused.every((byte, i) => reader.bytes[at + i] === byte),
-    );
-    if (found)
-      edits.push([
-        at,
-        3,
-        LOCAL_SET,
-        ...local,
-        ...found.multiply,
-        LOCAL_GET,
-        ...local,
-        ...found.add,
-      ]);
+    const isAt = (fused) => fused.every((byte, i) => reader.bytes[at + i] === byte);
+    if (FUSED.some(isAt)) edits.push([at + 3, 0, ...room]);
   }
   if (edits.length > 0) {
     edits.unshift(groups.plus(1), [reader.position, 0, 1, V128]);
@@ -107,12 +99,12 @@ function editsOfModule(binary) {
   }
 }
 
-/** Each edit is [bytes to keep, bytes to remove, ...bytes to add]. */
-export function unfusingEdits(binary) {
+export function withRoomToUnfuse(binary) {
   let end = 0;
-  return editsOfModule(binary).map(([position, removed, ...added]) => {
-    const kept = position - end;
+  const pieces = editsOfModule(binary).flatMap(([position, removed, ...added]) => {
+    const kept = binary.subarray(end, position);
     end = position + removed;
-    return [kept, removed, ...added];
+    return [kept, Buffer.from(added)];
   });
+  return Buffer.concat([...pieces, binary.subarray(end)]);
 }

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { unfusingEdits } from '../unfuse.js';
+import { withRoomToUnfuse } from '../unfuse.js';
 
 const wasmFolder = fileURLToPath(new URL('../../src/backends/wasm/', import.meta.url));
 const sourceFolder = join(wasmFolder, 'assembly');
@@ -90,7 +90,7 @@ const shippedFolder = fileURLToPath(new URL('../../dist/native/', import.meta.ur
 const isCurrent = existsSync(target) && readFileSync(target, 'utf8').startsWith(header);
 
 if (!isCurrent || !existsSync(join(shippedFolder, binaryFile))) {
-  const binary = await compile();
+  const binary = withRoomToUnfuse(await compile());
   mkdirSync(shippedFolder, { recursive: true });
   for (const name of readdirSync(shippedFolder)) {
     if (name.endsWith('.wasm')) rmSync(join(shippedFolder, name));
@@ -102,7 +102,6 @@ if (!isCurrent || !existsSync(join(shippedFolder, binaryFile))) {
     header,
     `export const binaryFile: string = '${binaryFile}';`,
     `export const packedBinary: string = '${packed.toString('base64')}';`,
-    `export const unfusingEdits: string = '${JSON.stringify(unfusingEdits(binary))}';`,
     'export interface WasmExports {',
     ...signatures(),
     '}\n',

@@ -1,5 +1,5 @@
 import { shippedKernels } from '../../native/addon.js';
-import { binaryFile, packedBinary, unfusingEdits } from '../binary.generated.js';
+import { binaryFile, packedBinary } from '../binary.generated.js';
 import { decompress } from './lzma.js';
 import { createMemory, heapBytes } from './memory.js';
 
@@ -55,23 +55,24 @@ export function takeMemory(): WebAssembly.Memory | undefined {
   return memory;
 }
 
-/** The same kernels with separate multiplications and additions; scripts/unfuse.js has the format. */
-function unfused(relaxed: Uint8Array): Uint8Array<ArrayBuffer> {
-  const edits = JSON.parse(unfusingEdits) as number[][];
-  const plain = new Uint8Array(
-    edits.reduce((size, edit) => size + edit.length - 2 - edit[1], relaxed.length),
-  );
-  let read = 0;
-  let written = 0;
-  for (const [kept, removed, ...added] of edits) {
-    plain.set(relaxed.subarray(read, read + kept), written);
-    written += kept;
-    plain.set(added, written);
-    written += added.length;
-    read += kept + removed;
+const SIMD = 0xfd;
+const LOCAL_GET = 0x20;
+const LOCAL_SET = 0x21;
+/** For each fused multiply-add's opcode, those of the multiplication and the addition. */
+const UNFUSED = new Map([
+  [0x85, [0xe6, 0xe4]],
+  [0x87, [0xf2, 0xf0]],
+]);
+
+/** Separates the multiplications and additions, in the room that scripts/unfuse.js has left. */
+function unfused(code: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
+  for (let at = code.indexOf(SIMD); at >= 0; at = code.indexOf(SIMD, at + 1)) {
+    const [multiply, add] = UNFUSED.get(code[at + 1]) ?? [];
+    if (!multiply || code[at + 2] !== 2 || code[at + 3] !== LOCAL_GET) continue;
+    const spare = code.slice(at + 4, at + (code[at + 4] < 128 ? 5 : 6));
+    code.set([LOCAL_SET, ...spare, SIMD, multiply, 1, LOCAL_GET, ...spare, SIMD, add, 1], at);
   }
-  plain.set(relaxed.subarray(read), written);
-  return plain;
+  return code;
 }
 
 export function kernelModule(): WebAssembly.Module {

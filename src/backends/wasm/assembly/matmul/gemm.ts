@@ -88,7 +88,7 @@ function multiplyTiles<T>(
   slab.accumulates = accumulates;
   const isCut =
     (flags & C_LOWER && col + cols - 1 > row) || (flags & C_UPPER && row + rows - 1 > col);
-  if (isCut) multiplyDiagonalTile<T>(product, slab, row - col);
+  if (isFloat<T>() && isCut) multiplyDiagonalTile<T>(product, slab, row - col);
   else kernel.multiplyTiles(slab);
 }
 
@@ -215,12 +215,12 @@ function multiplyBlock<T>(product: Product, task: i32): void {
       const end = min(bottom, row + rowsAtOnce);
       slab.firstRow = row;
       takeRows<T>(product, slab, end - row, sizeOfA ? packedA : 0);
-      if ((flags & (TRIANGULAR_RESULT | TRIANGULAR_OPERAND)) == 0) {
+      if (isFloat<T>() && flags & (TRIANGULAR_RESULT | TRIANGULAR_OPERAND)) {
+        for (let strip = row; strip < end; strip += kernel.tileRows) {
+          multiplyCutStrip<T>(product, slab, strip, min(kernel.tileRows, end - strip), right);
+        }
+      } else {
         multiplyTiles<T>(product, slab, row, left, end - row, right - left);
-        continue;
-      }
-      for (let strip = row; strip < end; strip += kernel.tileRows) {
-        multiplyCutStrip<T>(product, slab, strip, min(kernel.tileRows, end - strip), right);
       }
     }
   }
@@ -306,7 +306,7 @@ function multiplyInParts<T>(whole: Product): void {
 /**
  * C = alpha·A·B for a row-major C and any views A and B, as flags.ts modifies it. C may not overlap
  * them. With the addon A and B may lie on the host, and so may a C that is whole and has more than
- * LARGEST_DEEP_RESULT entries.
+ * LARGEST_DEEP_RESULT entries. Integers take no flags, and have only the general path.
  */
 export function gemm<T>(
   c: Address,
@@ -325,7 +325,7 @@ export function gemm<T>(
 ): void {
   if (rows == 0 || cols == 0) return;
   const accumulates = (flags & ACCUMULATE) != 0;
-  if ((flags & TRIANGULAR_RESULT) == 0) {
+  if (isFloat<T>() && (flags & TRIANGULAR_RESULT) == 0) {
     if (cols == 1 && (aRowStride == 1 || aColStride == 1)) {
       gemv<T>(
         c,
@@ -365,7 +365,7 @@ export function gemm<T>(
   product.cols = cols;
   product.depth = depth;
   const isDeep = depth >= 4 * SHORTEST_DEEP_PART && <i64>rows * cols <= LARGEST_DEEP_RESULT;
-  if (isDeep && (flags & TRIANGULAR_OPERAND) == 0) multiplyInParts<T>(product);
+  if (isFloat<T>() && isDeep && (flags & TRIANGULAR_OPERAND) == 0) multiplyInParts<T>(product);
   else multiplyWhole<T>(product);
   destroy(product);
 }
