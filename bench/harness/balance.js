@@ -42,10 +42,10 @@ function timed(call) {
 }
 
 const { Instance } = WebAssembly;
-WebAssembly.Instance = function (module, { env, host }) {
-  const control = new Int32Array(env.memory.buffer);
+WebAssembly.Instance = function (module, { host, ...imports }) {
+  const control = new Int32Array(imports.env.memory.buffer);
   const { exports } = new Instance(module, {
-    env,
+    ...imports,
     host: { ...host, tick: () => noteTask(control) },
   });
   return {

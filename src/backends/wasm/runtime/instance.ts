@@ -60,6 +60,7 @@ export class Instance {
     const instance = new WebAssembly.Instance(kernelModule(), {
       env: { memory: this.memory },
       host,
+      math: Math as unknown as WebAssembly.ModuleImports,
     });
     this.exports = instance.exports as unknown as WasmExports;
     this.exports.useBuiltinMicrokernels();

@@ -39,7 +39,7 @@ port.onmessage = ({ data }) => {
         const heap = new Int32Array(memory.buffer, 0, 1);
         host.runNativeLoop = loaded.exports.link(heap, addon.record, addon.instructionSet);
       }
-      kernels = new WebAssembly.Instance(module, { env: { memory }, host }).exports;
+      kernels = new WebAssembly.Instance(module, { env: { memory }, host, math: Math }).exports;
       if (addon) kernels.useCallRecord(addon.record);
       while (data.isHelper) kernels.help();
       port.postMessage({ result: 0 });

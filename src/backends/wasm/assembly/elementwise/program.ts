@@ -10,6 +10,7 @@ import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
 import { copyStrided } from '../vector/real';
 import { execute, STEP_BYTES } from './instructions';
+import { hypot } from './math';
 
 /** A smaller sum of squares may have lost terms to underflow. */
 const SMALLEST_SAFE_SQUARES: f64 = 1e-280;
@@ -22,7 +23,7 @@ function isSafe(squares: f64): bool {
 function combine(fold: i32, a: f64, b: f64): f64 {
   if (fold != NORM) return inline.always(steps.combine(fold, a, b));
   if (a == 0 || b == 0 || !isFinite(a) || !isFinite(b)) return abs(a) + abs(b);
-  return isSafe(a * a + b * b) ? sqrt(a * a + b * b) : Math.hypot(a, b);
+  return isSafe(a * a + b * b) ? sqrt(a * a + b * b) : hypot(a, b);
 }
 
 /** Takes a run into a partial result. A norm falls back on `hypot` if the squares overflow or underflow. */

@@ -1,5 +1,6 @@
 // exp, log, sin and their kin on two float64 lanes.
 import { multiplyAdd } from '../runtime/simd';
+import { cos, sin } from './math';
 
 /** ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact. */
 const LN2_HIGH: f64 = 2977044471.0 / 4294967296.0;
@@ -223,7 +224,7 @@ export function pow(x: v128, p: v128, spare: usize): v128 {
 
 /** The library's reduction of an angle is exact at any size, and slow. */
 function largeSine(x: f64, quarterTurns: i32): f64 {
-  return quarterTurns == 0 ? Math.sin(x) : Math.cos(x);
+  return quarterTurns == 0 ? sin(x) : cos(x);
 }
 
 /** sin(x + quarterTurns·π/2), for 0 or 1 quarter turns. Both series are summed, and one is picked. */
