@@ -1,5 +1,6 @@
 // The QR, SVD and eigenvalue drivers on the wasm heap. Arrays here are views of the heap, so an
 // array's `byteOffset` is its address.
+import type { Op } from '../../../graph/operators/index.js';
 import type { Columns } from '../../../linalg/householder/columns.js';
 import { householderDrivers } from '../../../linalg/householder/kernels.js';
 import {
@@ -27,6 +28,10 @@ import type { Heap } from '../runtime/heap.js';
 /** Up to this order the QR iteration is as fast as divide and conquer, and keeps tiny values better. */
 const LARGEST_ITERATED = 24;
 
+/** With fewer reflectors or columns, converting takes what float32 products save. */
+const FEWEST_IN_SINGLES = 128;
+const FORMING_VECTORS: readonly Op[] = ['qrQ', 'svd', 'eigh'];
+
 function place({ values, stride }: Columns): [address: number, stride: number] {
   return [values.byteOffset, stride];
 }
@@ -48,7 +53,11 @@ export class HeapWorkspace implements Workspace {
   readonly isBlocked = true;
   private readonly blocks = new Map<FloatArray, Block>();
 
-  constructor(private readonly heap: Heap) {}
+  /** `formsSingles` says that Q is applied only to form orthonormal vectors of a float32 result. */
+  constructor(
+    private readonly heap: Heap,
+    private readonly formsSingles = false,
+  ) {}
 
   allocate(Kind: FloatKind, length: number): FloatArray {
     const block = this.heap.allocateArray(Kind as ArrayKind<FloatArray>, length);
@@ -101,7 +110,8 @@ export class HeapWorkspace implements Workspace {
 
   applyQ(q: Reflectors, c: Columns, isAdjoint = false, isDiagonal = false): Task<unknown> {
     const reflectors = packed(q, q.heads.length / q.width);
-    const modes = [Number(isAdjoint), Number(isDiagonal)] as const;
+    const inSingles = this.formsSingles && Math.min(q.heads.length, c.cols) >= FEWEST_IN_SINGLES;
+    const modes = [Number(isAdjoint), Number(isDiagonal), Number(inSingles)] as const;
     return this.heap.call('qrMultiply', ...reflectors, ...place(c), c.cols, ...modes);
   }
 
@@ -172,6 +182,9 @@ export const householderKernels: readonly Kernel[] = householderDrivers.map((ker
       const offer = kernel.offer(request);
       return offer && { ...offer, parallel: true };
     },
-    run: (call, inputs, heap) => kernel.run(call, inputs, new HeapWorkspace(heap)),
+    run(call, inputs, heap) {
+      const formsSingles = call.node.type.bytes === 4 && FORMING_VECTORS.includes(kernel.op);
+      return kernel.run(call, inputs, new HeapWorkspace(heap, formsSingles));
+    },
   }),
 );

@@ -79,7 +79,7 @@ export function reduceToHessenberg(a: Panel, heads: usize): void {
       width,
       at<f64>(heads, skipped - width),
     );
-    applyReflectors(
+    applyReflectors<f64>(
       q,
       next + 1 - first,
       a.entry(first, next),

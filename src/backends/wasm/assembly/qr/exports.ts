@@ -1,7 +1,8 @@
 // Matrices are float64 and column-major; `width` is 2 where they are complex.
+import { convertRun } from '../elementwise/cast';
 import { openPanel } from '../householder/panel';
-import { destroy } from '../runtime/memory';
-import { at } from '../runtime/simd';
+import { allocate, destroy, release } from '../runtime/memory';
+import { at, FLOAT32, FLOAT64 } from '../runtime/simd';
 import { applyReflectors, factorColumns, reflectorsAt } from './factor';
 import { factorWithPivoting } from './pivoted';
 
@@ -23,12 +24,12 @@ export function qrFactor(
   } else {
     const q = reflectorsAt(a, stride, rows * width, width, heads);
     factorColumns(q, 0, steps);
-    applyReflectors(q, steps, at<f64>(a, steps * stride), stride, cols - steps, true, false);
+    applyReflectors<f64>(q, steps, at<f64>(a, steps * stride), stride, cols - steps, true, false);
     destroy(q);
   }
 }
 
-/** LAPACK ormqr, from the left. */
+/** LAPACK ormqr, from the left. `inSingles` rounds C, and multiplies in float32. */
 export function qrMultiply(
   a: usize,
   stride: i32,
@@ -41,8 +42,18 @@ export function qrMultiply(
   cols: i32,
   isAdjoint: bool,
   isDiagonal: bool,
+  inSingles: bool,
 ): void {
   const q = reflectorsAt(a, stride, rows * width, width, heads);
-  applyReflectors(q, count, c, cStride, cols, isAdjoint, isDiagonal);
+  if (inSingles) {
+    const size = (cols - 1) * cStride + rows * width;
+    const singles = allocate<f32>(size);
+    convertRun(singles, FLOAT32, c, FLOAT64, size);
+    applyReflectors<f32>(q, count, singles, cStride, cols, isAdjoint, isDiagonal);
+    convertRun(c, FLOAT64, singles, FLOAT32, size);
+    release(singles);
+  } else {
+    applyReflectors<f64>(q, count, c, cStride, cols, isAdjoint, isDiagonal);
+  }
   destroy(q);
 }

@@ -1,11 +1,12 @@
 // Blocked Householder QR, and products with a sequence of reflectors.
 import { LOWER, UNIT_DIAGONAL, UPPER } from '../../../../linalg/solve/trsm-flags';
+import { convertRun } from '../elementwise/cast';
 import { makeReflector, reflect, unpackReflector } from '../householder/reflector';
 import { ACCUMULATE, C_LOWER } from '../matmul/flags';
 import { gemm } from '../matmul/gemm';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import { availableThreads, parallelFor } from '../runtime/parallel';
-import { at, divideUp } from '../runtime/simd';
+import { at, divideUp, FLOAT32, FLOAT64 } from '../runtime/simd';
 import { trsm } from '../solve/trsm';
 
 /** Real reflectors that are applied as one block. */
@@ -74,19 +75,19 @@ function bandStart(block: Block, band: i32): i32 {
  * as LAPACK larft would: inv(T) is the unit upper triangle of VᵀV, so a triangular solve applies
  * it.
  */
-function reflectBand(block: Block, band: i32): void {
+function reflectBand<T>(block: Block, band: i32): void {
   const v = block.v;
   const gram = block.gram;
   const length = block.length;
   const count = block.count * block.width;
   const stride = block.cStride;
-  const c = at<f64>(block.c, bandStart(block, band) * stride);
+  const c = at<T>(block.c, bandStart(block, band) * stride);
   const cols = bandStart(block, band + 1) - bandStart(block, band);
-  const weights = allocate<f64>(count, cols);
-  gemm<f64>(weights, cols, v, length, 1, c, 1, stride, count, cols, length, 1, 0);
-  if (block.isAdjoint) trsm<f64>(gram, count, 1, weights, cols, count, cols, LOWER | UNIT_DIAGONAL);
-  else trsm<f64>(gram, 1, count, weights, cols, count, cols, UPPER | UNIT_DIAGONAL);
-  gemm<f64>(c, stride, weights, 1, cols, v, length, 1, cols, length, count, -1, ACCUMULATE);
+  const weights = allocate<T>(count, cols);
+  gemm<T>(weights, cols, v, length, 1, c, 1, stride, count, cols, length, 1, 0);
+  if (block.isAdjoint) trsm<T>(gram, count, 1, weights, cols, count, cols, LOWER | UNIT_DIAGONAL);
+  else trsm<T>(gram, 1, count, weights, cols, count, cols, UPPER | UNIT_DIAGONAL);
+  gemm<T>(c, stride, weights, 1, cols, v, length, 1, cols, length, count, -1, ACCUMULATE);
   release(weights);
 }
 
@@ -94,20 +95,25 @@ function reflectBand(block: Block, band: i32): void {
  * Applies a block of reflectors by matrix products (LAPACK larfb). Each thread keeps to a band of
  * columns, which then stays in its cache between the products.
  */
-function applyCompactWy(block: Block): void {
+function applyCompactWy<T>(block: Block): void {
   const v = block.v;
   const length = block.length;
   const count = block.count * block.width;
   const threads = availableThreads();
-  block.gram = allocate<f64>(count, count);
-  gemm<f64>(block.gram, count, v, length, 1, v, 1, length, count, count, length, 1, C_LOWER);
+  block.gram = allocate<T>(count, count);
+  gemm<T>(block.gram, count, v, length, 1, v, 1, length, count, count, length, 1, C_LOWER);
   block.bands = block.cols >= threads * NARROWEST_BAND ? threads : 1;
-  parallelFor<Block>(block.bands, <f64>length * count * block.cols, block, reflectBand);
+  parallelFor<Block>(
+    block.bands,
+    <f64>length * count * block.cols,
+    block,
+    (block: Block, band: i32): void => reflectBand<T>(block, band),
+  );
   release(block.gram);
 }
 
 /** Multiplies `cols` columns by the product of the reflectors `first` to `end`, or by its adjoint. */
-function applyBlock(
+function applyBlock<T>(
   q: Reflectors,
   first: i32,
   end: i32,
@@ -126,7 +132,7 @@ function applyBlock(
   block.length = length;
   block.width = width;
   block.isAdjoint = isAdjoint;
-  block.c = at<f64>(c, first * width);
+  block.c = at<T>(c, first * width);
   block.cStride = cStride;
   block.cols = cols;
   for (let j = first; j < end; j++) {
@@ -135,10 +141,16 @@ function applyBlock(
     const head = at<f64>(q.heads, j * width);
     unpackReflector(at<f64>(block.v, zeros * length), length, zeros, packed, head, width);
   }
-  if (min(count * width, cols) < FEWEST_BLOCKED) {
+  if (sizeof<T>() == 4) {
+    const doubles = block.v;
+    block.v = allocate<T>(count * width, length);
+    convertRun(block.v, FLOAT32, doubles, FLOAT64, count * width * length);
+    release(doubles);
+    applyCompactWy<T>(block);
+  } else if (min(count * width, cols) < FEWEST_BLOCKED) {
     parallelFor<Block>(cols, 4.0 * length * count * cols, block, reflectColumn);
   } else {
-    applyCompactWy(block);
+    applyCompactWy<T>(block);
   }
   release(block.v);
   destroy(block);
@@ -147,8 +159,9 @@ function applyBlock(
 /**
  * Overwrites C with Q·C or Qᴴ·C, where Q is the product of the first `count` reflectors (LAPACK
  * ormqr). If C `isDiagonal`, the columns that a reflector cannot change are skipped, as in orgqr.
+ * T is C's element type; the reflectors are float64.
  */
-export function applyReflectors(
+export function applyReflectors<T>(
   q: Reflectors,
   count: i32,
   c: usize,
@@ -162,8 +175,8 @@ export function applyReflectors(
   for (let i = 0; i < blocks; i++) {
     const first = (isAdjoint ? i : blocks - 1 - i) * size;
     const skipped = isDiagonal ? first : 0;
-    const columns = at<f64>(c, skipped * cStride);
-    applyBlock(q, first, min(count, first + size), columns, cStride, cols - skipped, isAdjoint);
+    const columns = at<T>(c, skipped * cStride);
+    applyBlock<T>(q, first, min(count, first + size), columns, cStride, cols - skipped, isAdjoint);
   }
 }
 
@@ -176,7 +189,15 @@ export function factorColumns(q: Reflectors, first: i32, end: i32): void {
   while (end - first > 1) {
     const middle = first + min(REFLECTOR_BLOCK / width, 1 << (31 - clz(end - first - 1)));
     factorColumns(q, first, middle);
-    applyBlock(q, first, middle, at<f64>(q.a, middle * q.stride), q.stride, end - middle, true);
+    applyBlock<f64>(
+      q,
+      first,
+      middle,
+      at<f64>(q.a, middle * q.stride),
+      q.stride,
+      end - middle,
+      true,
+    );
     first = middle;
   }
   if (first == end) return;
