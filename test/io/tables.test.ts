@@ -164,6 +164,11 @@ describe('lists of entries', () => {
     expect([A.format, A.toArray()]).toEqual(['csr', meant]);
   });
 
+  it('may be symmetric with pairs on either side', () => {
+    const A = parseCsv('1 2\n3 1\n1 2\n', { triplets: { base: 1, symmetric: true } });
+    expect(A.toArray().flat()).toEqual([0, 2, 1, 2, 0, 0, 1, 0, 0]);
+  });
+
   it('hold the dtype to the values alone', () => {
     const A = parseCsv('300 300 7\n', { triplets: { base: 1 }, dtype: 'int8', format: 'coo' });
     expect([A.dtype, A.format, A.get(299, 299)]).toEqual(['int8', 'coo', 7]);
@@ -173,6 +178,7 @@ describe('lists of entries', () => {
     ['1 1\n0 1\n', { base: 1 }, /Row 2.*index 0.*base: 0/],
     ['1 1.5\n', { base: 1 }, /column index 1.5/],
     ['3 1\n', { base: 1, shape: [2, 2] }, /from 1 to 2/],
+    ['1 2\n3 1\n2 1\n', { base: 1, symmetric: true }, /both directions/],
     ['1 2 3 4\n', { base: 1 }, /columns: \[0, 1, 2\]/],
   ])('refuse %j', (text, triplets, message) => {
     expect(() => parseCsv(text, { triplets })).toThrow(message);

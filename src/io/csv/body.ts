@@ -246,7 +246,7 @@ export class Body {
     const { wanted } = this.request;
     if (wanted && elementFrom(wanted, value) === undefined) {
       throw new ParseError(
-        `${wanted.name} cannot hold ${quoted(cell ?? String(value as number))} in ${this.called(index)}. ` +
+        `${wanted.name} cannot hold ${quoted(cell ?? String(typeof value === 'object' ? value.re : value))} in ${this.called(index)}. ` +
           'Leave out dtype, or choose a wider one.',
         line,
       );

@@ -2,8 +2,8 @@
 import { ParseError } from '../../errors.js';
 import { float64 } from '../../storage/builtin-types.js';
 import { widthOf, type ElementType } from '../../storage/element-type.js';
-import type { Format, Storage } from '../../storage/storage.js';
-import { fromTriplets } from '../../storage/triplets.js';
+import type { Format, Storage, Typed } from '../../storage/storage.js';
+import { cooFromTriplets, fromTriplets } from '../../storage/triplets.js';
 import { requireDeclaredSize } from '../limits.js';
 import { elementFrom, retyped } from '../value-list.js';
 
@@ -51,6 +51,24 @@ function sizeFor(indices: Int32Array): number {
   return largest + 1;
 }
 
+/** A file that gives both (i, j) and (j, i) would have them doubled. The mirror images come last. */
+function refuseMirroredEntries(
+  typed: Typed,
+  rows: Int32Array,
+  cols: Int32Array,
+  listed: number,
+): void {
+  const isAbove = rows[listed] < cols[listed];
+  if (rows.every((row, i) => i < listed || row < cols[i] === isAbove)) return;
+  // A sum that has both a whole part and a fraction comes from both kinds of entry.
+  const marks = new Float64Array(rows.length).fill(2 ** -26).fill(1, listed);
+  const { values } = cooFromTriplets({ ...typed, type: float64 }, rows, cols, marks);
+  if (!(values as Float64Array).some((sum) => sum > 1 && !Number.isInteger(sum))) return;
+  throw new ParseError(
+    'The file lists some pairs in both directions, and symmetric would double them. Leave symmetric out.',
+  );
+}
+
 /** Repeats are summed. `table` is dense and packed. */
 export function sparseFromTable(
   table: Storage,
@@ -84,12 +102,7 @@ export function sparseFromTable(
   const typed = { type, rows, cols };
   requireDeclaredSize(typed, count, format);
   const used = count === room ? values : values.slice(0, count * widthOf(type));
-  const sparse = fromTriplets(
-    typed,
-    rowOf.subarray(0, count),
-    colOf.subarray(0, count),
-    used,
-    format,
-  );
-  return retyped(sparse, wanted);
+  const places = [rowOf.subarray(0, count), colOf.subarray(0, count)] as const;
+  if (count > listed) refuseMirroredEntries(typed, ...places, listed);
+  return retyped(fromTriplets(typed, ...places, used, format), wanted);
 }
