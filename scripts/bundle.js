@@ -28,7 +28,7 @@ const { metafile } = await build({
   platform: 'neutral',
   target: 'es2022',
   mainFields: ['browser', 'module', 'main'],
-  external: ['node:*', 'koffi', 'webgpu'],
+  external: ['node:*', 'hyparquet', 'koffi', 'webgpu'],
   // Bundling turns each top-level const into a var; this inlines the numbers, which hot loops need.
   minifySyntax: true,
   // It spares a page 3 kB. For a profile or a debugger, MATPLAN_READABLE=1 keeps the names.
