@@ -44,7 +44,6 @@ it.each([
   [() => A.get(2, 0), IndexError, /row 2/],
   [() => A.slice([0, 3], [0, 1]), IndexError, /range/],
   [() => A.slice([0, 2, 1]), IndexError, /range/],
-  [() => A.matmul(2), DTypeError, /Use scale/],
   [() => A.matmul(A.sum({ lazy: true })), ShapeError, /Use scale/],
   [() => A.T.eval({ backend: 'gpu' }), OptionError, /backend/],
   [() => configure({ threads: 0 }), OptionError, /threads/],

@@ -10,6 +10,7 @@ import { checkedElement, checkedShape, shown } from '../arguments.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { built, typeFrom, type BuildOptions } from './basic.js';
 
+/** @internal */
 export type RandomGenerator = ReturnType<typeof xoroshiro128plusFromState>;
 
 /** MurmurHash3's finalizer. */
@@ -19,7 +20,7 @@ function scramble(word: number): number {
   return word ^ (word >>> 16);
 }
 
-/** The generator is linear, so without scrambling, seeds 1 and 2 would start out alike. */
+/** @internal The generator is linear, so without scrambling, seeds 1 and 2 would start out alike. */
 export function generatorFor(seed = Math.floor(Math.random() * 2 ** 53)): RandomGenerator {
   if (!Number.isSafeInteger(seed)) {
     throw new OptionError(`seed must be an integer, not ${shown(seed)}.`);
@@ -69,6 +70,7 @@ function atEdge(
   return height < bell(x) ? x : NaN;
 }
 
+/** @internal */
 export function fillNormal(generator: RandomGenerator, target: Float64Array): void {
   const widths = (knownWidths ??= layerWidths());
   for (let i = 0; i < target.length;) {
@@ -82,6 +84,7 @@ export function fillNormal(generator: RandomGenerator, target: Float64Array): vo
   }
 }
 
+/** @internal */
 export function fillUniform(generator: RandomGenerator, target: Float64Array): void {
   for (let i = 0; i < target.length; i++) target[i] = uniformFloat64(generator);
 }

@@ -99,7 +99,7 @@ export abstract class MatrixCore<D extends DType> {
     const isNumber = isScalar && typeof node.type.zero === 'number';
     if (hint === 'string' || (hint === 'default' && !isNumber)) return this.toString();
     if (isScalar) return readScalar(cast(node, float64));
-    throw new ShapeError(`A number must be a 1×1 matrix, but got ${describe(node)}.`);
+    throw new ShapeError(`A number needs a 1×1 matrix, but got ${describe(node)}.`);
   }
 
   /**
@@ -187,9 +187,7 @@ export abstract class MatrixCore<D extends DType> {
 
 export function nodeOf(operation: string, operand: unknown): Node {
   if (operand instanceof MatrixCore) return operand.share();
-  const wayOut =
-    operation === 'matmul' && typeof operand === 'number'
-      ? 'Use scale().'
-      : 'Build one with matrix() or vector().';
-  throw new DTypeError(`${operation} needs a matrix, but got ${shown(operand)}. ${wayOut}`);
+  throw new DTypeError(
+    `${operation} needs a matrix, but got ${shown(operand)}. Build one with matrix() or vector().`,
+  );
 }

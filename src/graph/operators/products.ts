@@ -94,7 +94,7 @@ export const productOperators: OperatorTable<ProductParams> = {
       if (a.cols !== b.rows) {
         throw new ShapeError(
           `matmul cannot multiply ${describe(a)} by ${describe(b)}: ${a.cols} columns meet ${b.rows} rows. ` +
-            (b.rows * b.cols === 1 ? 'Use scale().' : 'Transpose, slice or reshape one of them.'),
+            (b.rows * b.cols === 1 ? 'Use scale().' : 'Transpose or slice one of them.'),
         );
       }
       return signature(a, { rows: a.rows, cols: b.cols }, combinedLayout(a, b));
