@@ -61,7 +61,7 @@ async function optimised(binary) {
   binaryen.setAlwaysInlineMaxSize(12);
   binaryen.setFlexibleInlineMaxSize(20);
   binaryen.setOneCallerInlineMaxSize(80);
-  binaryen.setDebugInfo(false);
+  binaryen.setDebugInfo(Boolean(process.env.MATPLAN_READABLE));
   module.optimize();
   module.optimize();
   // The instances of a generic function then lie side by side, which compresses better.
@@ -81,6 +81,7 @@ function signatures() {
 }
 
 const hash = createHash('sha256').update(readFileSync(fileURLToPath(import.meta.url)));
+hash.update(process.env.MATPLAN_READABLE ?? '');
 for (const name of sources) hash.update(name).update(read(name));
 const digest = hash.digest('hex');
 const header = `// Generated from assembly/ (${digest}).`;
