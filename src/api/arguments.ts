@@ -94,13 +94,13 @@ export function requireOptions(operation: string, options: unknown, example: str
 
 /** Catches a bare value or a misspelt name, which would otherwise be ignored. */
 export function requireOnly(operation: string, options: unknown, names: readonly string[]): void {
-  let unknown = isOptions(options) ? '' : `bare value (${shown(options)})`;
+  let unknown = isOptions(options) ? '' : `a bare value (${shown(options)})`;
   for (const name in (unknown ? {} : options) as object) {
     if (!names.includes(name) && (options as Record<string, unknown>)[name] !== undefined)
-      unknown ||= `option ${name}`;
+      unknown ||= name;
   }
   if (unknown)
-    throw new OptionError(`${operation} takes no ${unknown}, only { ${names.join(', ')} }.`);
+    throw new OptionError(`${operation} takes { ${names.join(', ')} }, not ${unknown}.`);
 }
 
 export function requireFunction(operation: string, value: unknown): void {

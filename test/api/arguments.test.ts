@@ -49,7 +49,7 @@ describe.each(functions)('$name', ({ name, overloads, run }) => {
       await expect(run(most, extra)).rejects.toThrow(OptionError);
     for (const parameters of overloads.filter((each) => /options|style/.test(each.at(-1)))) {
       const place = parameters.length - 1;
-      await expect(run(place, { misspelt: 1 })).rejects.toThrow(/no option misspelt/);
+      await expect(run(place, { misspelt: 1 })).rejects.toThrow(/not misspelt/);
       if (parameters.length < most) continue;
       for (const bare of [true, 'full', A, [0]])
         await expect(run(place, bare)).rejects.toThrow(OptionError);
@@ -58,17 +58,17 @@ describe.each(functions)('$name', ({ name, overloads, run }) => {
 });
 
 it.each([
-  [() => A.eigh(A), /eigh takes no bare value \(a matrix\).*\{ M \}/],
-  [() => A.svd({ k: 1 }), /svd takes no option k.*\{ full \}/],
+  [() => A.eigh(A), /eigh takes \{ M \}, not a bare value \(a matrix\)/],
+  [() => A.svd({ k: 1 }), /svd takes \{ full \}, not k/],
   [() => A.round(2), /round takes no argument 1, but got 2/],
-  [() => A.max(A), /max takes no bare value/],
+  [() => A.max(A), /max takes .*not a bare value/],
   [() => A.add(A, 0), /no argument 2/],
   [() => A.norm({ axis: 0 }, 1), /no argument 2/],
-  [() => A.take({ row: [0] }), /no option row.*\{ rows, cols \}/],
-  [() => diag([1, 2], 0), /diag takes no bare value/],
-  [() => hstack([A, A], { dtype: 'float32' }), /no option dtype/],
-  [() => parseCsv('1,2', { usecols: [0] }), /no option usecols/],
-  [() => [2, 3].map(core.zeros), /zeros takes no bare value/],
+  [() => A.take({ row: [0] }), /\{ rows, cols \}, not row/],
+  [() => diag([1, 2], 0), /diag takes .*not a bare value/],
+  [() => hstack([A, A], { dtype: 'float32' }), /not dtype/],
+  [() => parseCsv('1,2', { usecols: [0] }), /not usecols/],
+  [() => [2, 3].map(core.zeros), /zeros takes .*not a bare value/],
 ])('names the mistake in %s', (attempt, message) => {
   expect(attempt).toThrow(OptionError);
   expect(attempt).toThrow(message);

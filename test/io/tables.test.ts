@@ -113,7 +113,7 @@ describe('columns', () => {
     [{ columns: [4] }, /no column 4/],
     [{ columns: [] }, /columns must be/],
     [{ columns: 'x' }, /columns must be/],
-    [{ usecols: [1] }, /no option usecols.*columns/],
+    [{ usecols: [1] }, /columns.*not usecols/],
     [{ name: 'A' }, /one table/],
     [{ triplets: {} }, /base/],
   ])('refuse %j', (options, message) => {

@@ -226,7 +226,7 @@ describe('eigsh on hard spectra', () => {
   it.each([
     [() => eigsh(eye(3), 1, { shift: 1, which: 'smallest' }), OptionError, /Leave one out/],
     [() => eigsh(eye(3), 1, { shift: NaN }), OptionError, /finite real/],
-    [() => eigsh(eye(3), 1, { sigma: 1 }), OptionError, /no option sigma.*shift/],
+    [() => eigsh(eye(3), 1, { sigma: 1 }), OptionError, /shift.*not sigma/],
     [() => eigsh(operatorOf(eye(3)), 1, { shift: 1 }), OptionError, /needs entries/],
     [() => eigsh(eye(3), 1, { M: eye(2) }), ShapeError, /M must be 3×3/],
     [
@@ -245,7 +245,7 @@ describe('eigsh on hard spectra', () => {
     [() => eigsh(massless, 1, { M: massless, shift: 0 }), SingularMatrixError, /neither stiffness/],
     [() => svds(ones(3, 2), 3), OptionError, /has 2 singular values/],
     [() => svds(zeros(0, 0), 1), OptionError, /has 0 singular values/],
-    [() => svds(eye(3), 1, { which: 'smallest' }), OptionError, /no option which/],
+    [() => svds(eye(3), 1, { which: 'smallest' }), OptionError, /not which/],
   ])('bad input %# gets a typed error', (run, Kind, message) => {
     expect(run).toThrow(Kind);
     expect(run).toThrow(message);

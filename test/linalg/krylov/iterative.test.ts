@@ -293,7 +293,7 @@ describe('hard cases', () => {
     [() => cg(eye(2), ones(2, 1), { tolerance: 0 }), OptionError, /tolerance/],
     [() => cg(eye(2), ones(2, 1), { preconditioner: 'ilu' }), OptionError, /jacobi, incomplete/],
     [() => gmres(eye(2), ones(2, 1), { restart: 0 }), OptionError, /restart/],
-    [() => minres(eye(2), ones(2, 1), { restart: 5 }), OptionError, /no option restart/],
+    [() => minres(eye(2), ones(2, 1), { restart: 5 }), OptionError, /not restart/],
     [() => minres(swap, ones(2, 1)), ShapeError, /gmres/],
     [
       () => minres(eye(2), ones(2, 1), { preconditioner: eye(2).neg() }),
