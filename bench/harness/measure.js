@@ -11,6 +11,7 @@ const ROUNDS = 7;
 /** A longer run is timed once, after the run that checks it. */
 const LONG_RUN_MS = 2000;
 const SHORTEST_SAMPLE_MS = 2;
+const LONGEST_REHEARSED_MS = 80;
 /** A contender this many times slower than the fastest JavaScript peer cannot be the one to beat. */
 const OUT_OF_THE_RACE = 3;
 
@@ -84,6 +85,8 @@ function summary(samples) {
 async function takeTurn(entry, milliseconds) {
   await enter(entry.contender, entry.latest);
   const samples = [];
+  // Threads that have slept through the others' turns are slow at first, OpenBLAS's most of all.
+  if (entry.latest < LONGEST_REHEARSED_MS) await sample(entry.contender, 1);
   const end = performance.now() + milliseconds;
   do {
     const batch = entry.contender.prepare
@@ -126,13 +129,21 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
   const isOut = ({ contender, latest }) =>
     contender.kind === 'js' && latest > Math.max(turn, OUT_OF_THE_RACE * fastestPeer());
   const isLong = ({ latest }) => latest > LONG_RUN_MS;
-  for (const entry of entries) if (!isOut(entry) && !isLong(entry)) await takeTurn(entry, turn);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const entry of entries) {
-      const enough = isLong(entry) ? 1 : entry.latest > 1000 * seconds ? 3 : Infinity;
-      if (isOut(entry) || entry.samples.length >= enough) continue;
-      await pause(5);
-      entry.samples.push(...(await takeTurn(entry, turn)));
+  // Changing back ends starts everything cold, so wasm alone has its rounds with the peers it faces.
+  const facesWasm = ({ contender }) => contender.isOnWasm || contender.kind === 'js';
+  const hasWasmRow = entries.some(({ contender }) => contender.isOnWasm);
+  const heats = hasWasmRow
+    ? [entries.filter((entry) => !facesWasm(entry)), entries.filter(facesWasm)]
+    : [entries];
+  for (const heat of heats) {
+    for (const entry of heat) if (!isOut(entry) && !isLong(entry)) await takeTurn(entry, turn);
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const entry of heat) {
+        const enough = isLong(entry) ? 1 : entry.latest > 1000 * seconds ? 3 : Infinity;
+        if (isOut(entry) || entry.samples.length >= enough) continue;
+        await pause(5);
+        entry.samples.push(...(await takeTurn(entry, turn)));
+      }
     }
   }
 

@@ -8,7 +8,7 @@ export function onFreshArrays(listener: (array: TypedArray) => void): void {
 }
 
 /** Only for arrays large enough that one call is nothing beside filling them. */
-const SMALLEST_ADVISED = 2 ** 19;
+const SMALLEST_ADVISED = 2 ** 11;
 
 export function fresh<A extends TypedArray>(array: A): A {
   if (array.length >= SMALLEST_ADVISED) advise?.(array);

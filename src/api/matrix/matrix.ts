@@ -1,4 +1,4 @@
-import { askForHugePages } from '../../backends/native/addon.js';
+import { avoidPageFaults } from '../../backends/native/page-faults.js';
 import type { DType } from '../../storage/dtype.js';
 import { onFreshArrays } from '../../storage/fresh-arrays.js';
 import { checked } from '../calls.js';
@@ -23,6 +23,6 @@ export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
       }
       Object.defineProperties(this.prototype, methods);
     }
-    onFreshArrays(askForHugePages);
+    onFreshArrays(avoidPageFaults);
   }
 }

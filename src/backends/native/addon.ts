@@ -29,9 +29,6 @@ export interface Native {
   readonly instructions: InstructionSet;
 }
 
-/** A smaller array cannot hold a whole huge page, wherever it starts. */
-const SMALLEST_ADVISED_BYTES = 2 ** 22;
-
 let loaded: { readonly native: Native | undefined } | undefined;
 
 /** The path of a file in dist/native/. It throws outside Node, and in a user's bundle. */
@@ -69,10 +66,4 @@ function load(): Native | undefined {
 export function currentNative(): Native | undefined {
   const { native, wasm } = settings();
   return native && wasm ? (loaded ??= { native: load() }).native : undefined;
-}
-
-/** Call it before a fresh array is first written to: that is when its pages are faulted in. */
-export function askForHugePages(array: TypedArray): void {
-  if (array.byteLength >= SMALLEST_ADVISED_BYTES)
-    currentNative()?.addon.askForHugePages(array, array.byteLength);
 }

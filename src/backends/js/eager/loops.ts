@@ -27,7 +27,8 @@ export function contiguous(a: Dense): Dense {
 
 function runOf(view: Dense): FloatArray {
   const { values, offset, rows, cols } = contiguous(view);
-  return (values as FloatArray).subarray(offset, offset + rows * cols);
+  const array = values as FloatArray;
+  return array.length === rows * cols ? array : array.subarray(offset, offset + rows * cols);
 }
 
 /** C = A·B, four columns at a time, each summed in the order of a plain loop. */

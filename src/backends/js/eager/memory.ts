@@ -8,7 +8,7 @@ const LARGEST_INLINE_BYTES = 64;
 /** A buffer of its own would cost a result more than its arithmetic, so a few share each slab. */
 const pools = [
   { largest: 512, slabBytes: 4096, slab: new ArrayBuffer(0), free: 0 },
-  { largest: 2048, slabBytes: 32768, slab: new ArrayBuffer(0), free: 0 },
+  { largest: 4096, slabBytes: 32768, slab: new ArrayBuffer(0), free: 0 },
 ];
 
 function allocate(length: number, isDouble: boolean): FloatArray {

@@ -1,6 +1,7 @@
 // The tuned product without a session, for formulas that are too small to repay one.
 import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
+import { SHORTEST_DEEP_PART } from '../assembly/matmul/tuning.js';
 import { idleInstance } from '../runtime/device.js';
 import type { Instance } from '../runtime/instance.js';
 
@@ -23,11 +24,10 @@ function stageOn(instance: Instance): Stage {
   };
 }
 
-function leading(values: FloatArray, count: number): FloatArray {
-  return values.length === count ? values : values.subarray(0, count);
-}
+/** Up to this size, copying an array to the heap is quicker than asking for its address. */
+const MOST_STAGED_BESIDE_ADDON = 384;
 
-/** c = a·b, all contiguous and row-major from the start of their arrays. False if there is no heap. */
+/** c = a·b, all contiguous and row-major. False if there is no heap. */
 export function multiplySmall(
   c: FloatArray,
   a: FloatArray,
@@ -41,19 +41,24 @@ export function multiplySmall(
   if (stage?.instance !== instance) stage = stageOn(instance);
   const size = c.BYTES_PER_ELEMENT;
   const area = size === 8 ? stage.doubles : stage.singles;
-  const [bStart, cStart] = [MOST_EAGER_ENTRIES, 2 * MOST_EAGER_ENTRIES];
-  area.set(leading(a, rows * depth));
-  area.set(leading(b, depth * cols), bStart);
-  const base = area.byteOffset;
+  // Vectors and deep products are put together on the heap.
+  const reachesHost = instance.native && Math.min(rows, cols) > 1 && depth < SHORTEST_DEEP_PART;
+  const isStaged = (array: FloatArray): boolean =>
+    !reachesHost || array.length <= MOST_STAGED_BESIDE_ADDON;
+  const locate = (array: FloatArray, slot: number): number => {
+    if (!isStaged(array)) return instance.addressOf(array);
+    if (array !== c) area.set(array, slot * MOST_EAGER_ENTRIES);
+    return area.byteOffset + slot * MOST_EAGER_ENTRIES * size;
+  };
   instance.useThreads(1);
   instance.exports.product(
     size === 8 ? 0 : 1,
-    base + cStart * size,
+    locate(c, 0),
     cols,
-    base,
+    locate(a, 1),
     depth,
     1,
-    base + bStart * size,
+    locate(b, 2),
     cols,
     1,
     rows,
@@ -62,6 +67,6 @@ export function multiplySmall(
     1,
     0,
   );
-  c.set(area.subarray(cStart, cStart + rows * cols));
+  if (isStaged(c)) c.set(area.subarray(0, c.length));
   return true;
 }

@@ -3,7 +3,7 @@ import { BackendError } from '../../../errors.js';
 import type { ElementType, TypedArray, Values } from '../../../storage/element-type.js';
 import { denseOf, type Dense, type Typed } from '../../../storage/storage.js';
 import { wait, type Task } from '../../../task.js';
-import { askForHugePages } from '../../native/addon.js';
+import { avoidPageFaults } from '../../native/page-faults.js';
 import { LARGEST_DEEP_RESULT } from '../assembly/matmul/tuning.js';
 import type { WasmExports } from '../binary.generated.js';
 import { bytesOf, kindOf, kindOfType, type ArrayKind, type Block } from './block.js';
@@ -200,7 +200,7 @@ export class Heap implements Session<Block> {
     const view = this.view(block);
     if (!this.run.isAsync || block.length <= COPY_CHUNK) return copyOut(view);
     const array = new block.Kind(block.length);
-    askForHugePages(array);
+    avoidPageFaults(array);
     yield* this.copy(array, view);
     return array;
   }

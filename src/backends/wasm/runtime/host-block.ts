@@ -1,7 +1,7 @@
 // With the addon, a kernel can read an operand where it lies and write straight into the result's array.
 import { LimitError } from '../../../errors.js';
 import type { TypedArray } from '../../../storage/element-type.js';
-import { askForHugePages } from '../../native/addon.js';
+import { avoidPageFaults } from '../../native/page-faults.js';
 import { bytesOf, type ArrayKind, type Block } from './block.js';
 
 /** A typed array whose entries are not cleared. The caller writes every one before it is seen. */
@@ -14,7 +14,7 @@ export function uninitialisedArray<A extends TypedArray>(Kind: ArrayKind<A>, len
     throw new LimitError(`There is no memory for a result of ${bytes} bytes.`, { cause });
   }
   const array = new Kind(buffer, 0, length);
-  askForHugePages(array);
+  avoidPageFaults(array);
   return array;
 }
 
