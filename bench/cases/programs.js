@@ -67,6 +67,7 @@ function casesOf(group, programs) {
   return programs.map(({ name, tolerance, inputs, run, twin }) => ({
     name: `${group}, ${name}`,
     tolerance,
+    warmUpMs: 400,
     targets: targets(0.7, 0.33),
     group,
     groupTargets: targets(1.5, 0.8),

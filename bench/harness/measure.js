@@ -99,7 +99,7 @@ async function takeTurn(entry, milliseconds) {
 }
 
 /** `seconds` is about how long each contender runs. */
-export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
+export async function measure({ tolerance = 1e-9, warmUpMs = 0 }, contenders, seconds) {
   const entries = [];
   const failures = [];
   let reference;
@@ -136,7 +136,8 @@ export async function measure({ tolerance = 1e-9 }, contenders, seconds) {
     ? [entries.filter((entry) => !facesWasm(entry)), entries.filter(facesWasm)]
     : [entries];
   for (const heat of heats) {
-    for (const entry of heat) if (!isOut(entry) && !isLong(entry)) await takeTurn(entry, turn);
+    for (const entry of heat)
+      if (!isOut(entry) && !isLong(entry)) await takeTurn(entry, Math.max(turn, warmUpMs));
     for (let round = 0; round < ROUNDS; round++) {
       for (const entry of heat) {
         const enough = isLong(entry) ? 1 : entry.latest > 1000 * seconds ? 3 : Infinity;

@@ -30,7 +30,7 @@ export interface Profile {
   /** The engine whose rates stand for a plain pass over memory. */
   readonly referenceEngine: string;
   readonly transfers: Readonly<Partial<Record<string, TransferRates>>>;
-  /** What it costs to bring the workers into a step. */
+  /** What it costs to bring the workers into a step, and its result back from their caches. */
   readonly wakeSeconds: number;
   /** What each further thread adds, as a share of the first. */
   readonly threadYield: number;
@@ -52,7 +52,7 @@ export const defaultProfile: Profile = {
   },
   referenceEngine: 'wasm',
   transfers: { heap: { latencySeconds: 5e-7, bytesPerSecond: 8e9 } },
-  wakeSeconds: 3e-5,
+  wakeSeconds: 8e-5,
   threadYield: 0.85,
 };
 

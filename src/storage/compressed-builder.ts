@@ -1,4 +1,5 @@
 import type { Values } from './element-type.js';
+import { slabArray, slabValues } from './slabs.js';
 import type { Compressed, Typed } from './storage.js';
 
 /** Without the room that its arrays have past the last entry. */
@@ -24,8 +25,8 @@ export class CompressedBuilder {
     capacity: number,
   ) {
     this.starts = new Int32Array((format === 'csr' ? typed.rows : typed.cols) + 1);
-    this.indices = new Int32Array(capacity);
-    this.values = typed.type.allocate(capacity);
+    this.indices = slabArray(Int32Array, capacity);
+    this.values = slabValues(typed.type, capacity);
   }
 
   push(index: number, value: unknown): void {

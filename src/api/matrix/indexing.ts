@@ -13,7 +13,8 @@ import { entryAt, storedCount } from '../../storage/entries.js';
 import { strided } from '../../storage/geometry.js';
 import { indexAt, type Selection } from '../../storage/index-lists.js';
 import { requireRoomFor } from '../../storage/room.js';
-import { zeroDense, type Shape, type Storage } from '../../storage/storage.js';
+import { type Shape, type Storage } from '../../storage/storage.js';
+import { slabDense } from '../../storage/slabs.js';
 import { formatShape } from '../../units.js';
 import { isList } from '../arguments.js';
 import { blockNode, emptySparse, lineNode, scalarNode } from '../blocks.js';
@@ -142,7 +143,7 @@ export abstract class MatrixIndexing<D extends DType> extends MatrixCore<D> {
     const selection = checkedSelection('take', this, lists);
     const draft = this.edit();
     const { type } = draft;
-    const block = zeroDense({ type, ...shapeOf(selection, this) });
+    const block = slabDense({ type, ...shapeOf(selection, this) });
     if (draft instanceof DenseDraft)
       return this.pinnedAlike(leaf(takeInto(block, draft.view, selection)));
     for (let i = 0; i < size; i++) {

@@ -8,7 +8,7 @@ import { float64 } from '../../storage/builtin-types.js';
 import type { DType, InputOf } from '../../storage/dtype.js';
 import { holdsNumbers } from '../../storage/element-type.js';
 import { forEachStored } from '../../storage/entries.js';
-import { denseOf } from '../../storage/storage.js';
+import { slabDense } from '../../storage/slabs.js';
 import { asMask, comparisonOf, nonZerosOf } from '../entrywise.js';
 import { readScalar } from '../read-scalar.js';
 import { checkedAxis, reduced, type AxisOptions } from '../reductions.js';
@@ -130,9 +130,9 @@ export abstract class MatrixMasks<D extends DType> extends MatrixCore<D> {
         if (!type.isZero(value)) found.push(row * cols + col);
       });
     }
-    return this.derive(
-      leaf(denseOf({ type: float64, rows: found.length, cols: 1 }, new Float64Array(found))),
-    );
+    const places = slabDense({ type: float64, rows: found.length, cols: 1 });
+    (places.values as Float64Array).set(found);
+    return this.derive(leaf(places));
   }
 
   private tested<R>(operation: 'any' | 'all', options: AxisOptions | undefined): R {

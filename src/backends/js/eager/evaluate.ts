@@ -15,12 +15,13 @@ import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
 import { convert, toCompressed } from '../../../storage/convert.js';
+import { slabDense } from '../../../storage/slabs.js';
 import type { Compressed, Dense, Storage } from '../../../storage/storage.js';
 import { isTask, runSync } from '../../../task.js';
 import { jsKernels } from '../index.js';
 import { determinantOf, solveInto } from './elimination.js';
 import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply } from './loops.js';
-import { lastingDense, releaseScratch, scratchDense } from './memory.js';
+import { releaseScratch, scratchDense } from './memory.js';
 
 const RUN: RunContext = { isAsync: false, checkSingular: true };
 /** Thrown to give up. It is made once, as a stack trace would cost more than the formula. */
@@ -147,7 +148,7 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
 /** A value that owns its memory, in the format that the node's layout asks for. */
 function lasting(node: Node, value: Storage): Storage {
   if (node.layout === 'diagonal') return convert(value, 'diagonal');
-  if (node.layout === 'dense') return copy(lastingDense(node), value as Dense);
+  if (node.layout === 'dense') return copy(slabDense(node), value as Dense);
   if (value.format === 'dense' || value.format === 'diagonal') throw NEEDS_PLAN;
   return value;
 }
@@ -177,7 +178,7 @@ function compute(node: Node, isKept: boolean): Storage {
     value = runKernel(node, operands);
   } else {
     const isFinal = isKept && node.layout === 'dense';
-    value = isFinal ? lastingDense(node) : scratchDense(node);
+    value = isFinal ? slabDense(node) : scratchDense(node);
     hasFilledZeros = false;
     const isChecked = computeInto(value, node, method) || hasFilledZeros;
     if (isChecked && !isFiniteMatrix(value)) throw NEEDS_PLAN;

@@ -5,14 +5,9 @@ import { widthOf, type ElementType, type Values } from '../../../storage/element
 import { indexAt, indicesIn, type Selection } from '../../../storage/index-lists.js';
 import { withRoom } from '../../../storage/room.js';
 import { copyRun } from '../../../storage/runs.js';
-import {
-  bytesIn,
-  zeroDense,
-  type Compressed,
-  type Dense,
-  type Typed,
-} from '../../../storage/storage.js';
+import { bytesIn, type Compressed, type Dense, type Typed } from '../../../storage/storage.js';
 import { csrFromTriplets } from '../../../storage/triplets.js';
+import { slabDense } from '../../../storage/slabs.js';
 import { csrWithLengths } from './assemble.js';
 
 /** Copies the listed elements of a run to consecutive places. */
@@ -110,7 +105,7 @@ export const takeKernel = hostKernel({
     node.params.lines.forEach((lines, i) => {
       selection[lines] = indicesIn('take', lines, lists[i], a[lines]);
     });
-    if (a.format === 'dense') return takeInto(zeroDense(node), a, selection);
+    if (a.format === 'dense') return takeInto(slabDense(node), a, selection);
     if (a.format === 'csr') return takeCompressed(node, a, a.cols, selection);
     const { type, rows, cols } = node;
     const turned = { rows: selection.cols, cols: selection.rows };

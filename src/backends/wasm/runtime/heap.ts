@@ -22,7 +22,7 @@ const SHORTEST_HANDED_OVER_SECONDS = 3e-4;
 /** A smaller array is copied faster than the addon is asked where it is. */
 const SMALLEST_IN_PLACE_BYTES = 2 ** 14;
 /** A smaller one is copied as fast by JavaScript. */
-const SMALLEST_TRANSFERRED_BYTES = 2 ** 18;
+const SMALLEST_TRANSFERRED_BYTES = 2 ** 15;
 
 /** Another way to do some exports. One that gives undefined leaves that call to wasm. */
 export type Substitutes = {

@@ -1,4 +1,6 @@
+import { allocate, release } from '../runtime/memory';
 import { Address } from '../runtime/native';
+import { read, write } from '../runtime/simd';
 import { copyMatrix, transfer } from './copy';
 
 export function transferBytes(target: f64, source: f64, bytes: f64): void {
@@ -33,6 +35,10 @@ function listed(list: usize, position: i32): i32 {
   return list ? <i32>load<f64>(list + 8 * <usize>position) : position;
 }
 
+function gather<T>(target: usize, line: usize, offsets: usize, count: i32): void {
+  for (let i = 0; i < count; i++) write<T>(target, i, read<T>(line, read<i32>(offsets, i)));
+}
+
 /** Gathers listed rows and columns of floats into a row-major target. */
 export function takeLines(
   elementBytes: usize,
@@ -45,6 +51,8 @@ export function takeLines(
   rowList: usize,
   colList: usize,
 ): void {
+  const offsets = allocate<i32>(cols);
+  for (let col = 0; col < cols; col++) write<i32>(offsets, col, listed(colList, col) * colStride);
   for (let row = 0; row < rows; row++) {
     const start = listed(rowList, row) * rowStride;
     if (!colList && colStride == 1 && cols >= SHORTEST_BULK_COPY) {
@@ -52,10 +60,10 @@ export function takeLines(
       target += <usize>cols * elementBytes;
       continue;
     }
-    for (let col = 0; col < cols; col++, target += elementBytes) {
-      const entry = source + <usize>(start + listed(colList, col) * colStride) * elementBytes;
-      if (elementBytes == 8) store<u64>(target, load<u64>(entry));
-      else store<u32>(target, load<u32>(entry));
-    }
+    const line = source + <usize>start * elementBytes;
+    if (elementBytes == 8) gather<u64>(target, line, offsets, cols);
+    else gather<u32>(target, line, offsets, cols);
+    target += <usize>cols * elementBytes;
   }
+  release(offsets);
 }
