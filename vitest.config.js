@@ -7,6 +7,8 @@ const files = readdirSync(inProject('test'), { recursive: true })
   .filter((name) => name.endsWith('.test.ts'))
   .map((name) => `test/${name.replaceAll('\\', '/')}`);
 const readsSource = (file) => /from '(\.\.\/)+src\//.test(readFileSync(inProject(file), 'utf8'));
+const needsBrowser = (file) => file.startsWith('test/browser/');
+const bundled = (name) => `dist/${name}.js`;
 
 function project(name, include, entry) {
   const alias = [
@@ -22,9 +24,10 @@ export default defineConfig({
     projects: [
       project(
         'bundle',
-        files.filter((file) => !readsSource(file)),
-        (name) => `dist/${name}.js`,
+        files.filter((file) => !readsSource(file) && !needsBrowser(file)),
+        bundled,
       ),
+      project('browsers', files.filter(needsBrowser), bundled),
       project(
         'source',
         files.filter(readsSource),

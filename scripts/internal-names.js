@@ -56,7 +56,10 @@ export function internalNames(root) {
     const visit = (node) => {
       if (ts.isStringLiteralLike(node)) kept.add(node.text);
       // A shader's variables are named by the keys of an object.
-      if (ts.isTemplateLiteralToken(node) && name.includes('/webgpu/')) keep(wordsOf(node.text));
+      if (name.includes('/webgpu/')) {
+        if (ts.isTemplateLiteralToken(node)) keep(wordsOf(node.text));
+        if (node.name?.text && ts.isObjectLiteralElement(node)) kept.add(node.name.text);
+      }
       if (node.name?.text && declaresProperty(node) && INNER.test(name))
         declared.add(node.name.text);
       // A table outside may be looked up by a user's word.

@@ -3,6 +3,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { transformSync } from 'esbuild';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { softwareAdapterEnvironment } from '../support/chromium.js';
 import { projectRoot } from '../support/script.js';
@@ -35,13 +36,16 @@ const runTypeScript = (file) => node('--import', 'tsx', file);
 beforeAll(() => {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  for (const { name, source } of blocks)
+  for (const { name, source } of blocks) {
     writeFileSync(join(folder, name), `${source}\nexport {};\n`);
+    // A loader in each process would take longer than the block.
+    writeFileSync(join(folder, `${name}.mjs`), transformSync(source, { loader: 'ts' }).code);
+  }
 });
 
 describe.concurrent('the manual', () => {
   it.each(blocks)('runs $name', async ({ name }) => {
-    const failure = await runTypeScript(name).then(() => undefined, String);
+    const failure = await node(`${name}.mjs`).then(() => undefined, String);
     expect(failure).toBeUndefined();
   });
 
