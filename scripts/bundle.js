@@ -38,6 +38,14 @@ const { metafile } = await build({
   metafile: true,
 });
 
+// esbuild leaves comments and regular expressions as they are. One character beyond ASCII makes an
+// engine decode the whole file slowly, and hold it at two bytes a character.
+const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+for (const output of Object.keys(metafile.outputs)) {
+  const path = join(root, output);
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+}
+
 const bundled = Object.keys(metafile.inputs).flatMap(
   (path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? [],
 );

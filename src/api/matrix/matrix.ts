@@ -13,12 +13,14 @@ import * as groups from './groups.js';
 export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
   // Inside the class, so that a bundler that keeps Matrix keeps its methods.
   static {
+    const signatureOf = new Map(
+      signatures.flatMap(([names, signature]) => names.split(' ').map((name) => [name, signature])),
+    );
     for (const { prototype } of Object.values(groups)) {
       const methods: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(prototype);
       Reflect.deleteProperty(methods, 'constructor');
       for (const name in methods) {
-        const [, signature = []] =
-          signatures.find(([names]) => names.split(' ').includes(name)) ?? [];
+        const signature = signatureOf.get(name) ?? [];
         methods[name].value &&= checked(name, methods[name].value as () => unknown, ...signature);
       }
       Object.defineProperties(this.prototype, methods);
