@@ -4,7 +4,7 @@ import { peers } from '../harness/peers.js';
 import { numpy } from '../harness/python.js';
 import { memoryBandwidth, simdCeiling } from '../harness/yardsticks.js';
 
-/** Beyond this many multiplications, the peers in plain JavaScript take minutes. */
+/** Beyond this many multiplications, the JavaScript peers take minutes together. */
 const PLAIN_LOOP_LIMIT = 2 ** 30;
 
 const UNSEEN = 'matplan, operands first seen';
@@ -32,9 +32,11 @@ function product(rows, depth, cols, dtype, targets) {
       return [
         ...seenAndUnseen([A, B], (a, b) => a.matmul(b)),
         ...peers([A, B], {
-          'numpy-ts': (np, a, b) => np.matmul(a, b),
-          'jax-js': (jax, a, b) => jax.numpy.matmul(a, b),
-          ...(work <= PLAIN_LOOP_LIMIT && { eigen: (_, a, b) => a.matMul(b) }),
+          ...(work <= PLAIN_LOOP_LIMIT && {
+            'numpy-ts': (np, a, b) => np.matmul(a, b),
+            'jax-js': (jax, a, b) => jax.numpy.matmul(a, b),
+            eigen: (_, a, b) => a.matMul(b),
+          }),
           ...(dtype === 'float32' && { tfjs: (tf, a, b) => tf.matMul(a, b) }),
           ...(work <= PLAIN_LOOP_LIMIT / 8 && { 'ml-matrix': (_, a, b) => a.mmul(b) }),
           ...(work <= PLAIN_LOOP_LIMIT / 8 && { mathjs: (math, a, b) => math.multiply(a, b) }),
