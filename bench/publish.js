@@ -58,11 +58,13 @@ function table(members, prefix = /^$/) {
   return markdown(hasOthers ? [...header, 'Beside others'] : header, lines);
 }
 
+const FAMILY = /^(basics|broadcast|complex128|iterative|statistics), /;
+
 /** One line for a family of cases: its mean, its range and its misses. */
 function summary([title, pattern, fits = COLUMNS['Beside NumPy or SciPy']]) {
   const members = named(pattern)
     .filter((row) => row.results.length > 0 && row.ratios.some(fits))
-    .map((row) => ({ name: row.name.replace(/^[a-z]+\d*, /, ''), ...row.ratios.find(fits) }))
+    .map((row) => ({ name: row.name.replace(FAMILY, ''), ...row.ratios.find(fits) }))
     .sort((a, b) => a.ratio - b.ratio);
   const logarithms = members.reduce((sum, { ratio }) => sum + Math.log(ratio), 0);
   const isMissed = ({ atLeast, isMet }) => atLeast !== undefined && !isMet;
