@@ -99,8 +99,7 @@ export function requireOnly(operation: string, options: unknown, names: readonly
     if (!names.includes(name) && (options as Record<string, unknown>)[name] !== undefined)
       unknown ||= name;
   }
-  if (unknown)
-    throw new OptionError(`${operation} takes { ${names.join(', ')} }, not ${unknown}.`);
+  if (unknown) throw new OptionError(`${operation} takes { ${names.join(', ')} }, not ${unknown}.`);
 }
 
 export function requireFunction(operation: string, value: unknown): void {
