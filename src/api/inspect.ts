@@ -12,6 +12,7 @@ import { requireOneOf, type RunOptions } from './options.js';
 import { prepare, programOf, requireRunOptions } from './prepare.js';
 import { runPrepared } from './run.js';
 import { stagesFor } from './stages.js';
+import { streamed } from './streaming.js';
 
 /** Options of `plan()`. */
 export interface PlanOptions extends RunOptions {
@@ -58,7 +59,7 @@ function shortcutFor(nodes: readonly Node[], options: ExplainOptions): string {
 
 export function planNodes(nodes: readonly Node[], options: PlanOptions = {}): Plan {
   requireRunOptions(options, 'async', 'analyze');
-  return inspect(nodes, options)[2];
+  return streamed?.(nodes)?.plan(options) ?? inspect(nodes, options)[2];
 }
 
 export function explainNodes(nodes: readonly Node[], options: ExplainOptions = {}): string {
@@ -68,6 +69,8 @@ export function explainNodes(nodes: readonly Node[], options: ExplainOptions = {
     'mermaid',
     'dot',
   ] as const);
+  const scans = streamed?.(nodes);
+  if (scans) return scans.explain(options);
   const inspected = inspect(nodes, options);
   if (format !== 'text') return planDiagram(...inspected, format);
   return planText(...inspected) + shortcutFor(nodes, options);

@@ -15,6 +15,7 @@ import { shown } from './arguments.js';
 import { planNodes } from './inspect.js';
 import { requireOneOf } from './options.js';
 import { valueOf } from './run.js';
+import { streamed } from './streaming.js';
 
 /** What the line above a printed matrix can tell. */
 export type HeaderField = 'name' | 'shape' | 'dtype' | 'format' | 'bytes';
@@ -156,7 +157,7 @@ export function evaluatedText(node: Node, settings: Settings): string {
 
 function isCheap(node: Node): boolean {
   const nodes = postOrder([node]);
-  if (nodes.length > LOGGED.nodes || wantsAccelerator([node])) return false;
+  if (nodes.length > LOGGED.nodes || wantsAccelerator([node]) || streamed?.([node])) return false;
   const { flops, peakBytes } = planNodes([node]);
   const isOnNumbers = nodes.every(({ type }) => holdsNumbers(type) || type.kind === 'complex');
   return flops <= (isOnNumbers ? LOGGED.flops : LOGGED.flopsOnObjects) && peakBytes <= LOGGED.bytes;

@@ -4,6 +4,7 @@ import { sizeOf } from '../graph/operator.js';
 import { entryAt } from '../storage/entries.js';
 import { unplannedOrder } from './eager.js';
 import { evaluateNodes, valueOf } from './run.js';
+import { streamed } from './streaming.js';
 
 /** Reading entries one by one never evaluates a dense matrix with more than this many. */
 const LARGEST_READ_WHOLE = 2 ** 26;
@@ -18,7 +19,7 @@ export function readScalar(node: Node): unknown {
 /** For a reduction that needs every entry: a product or a solution is computed anyway, so it is kept. */
 export function readReduction(node: Node, operand: Node): unknown {
   const isCostly = operand.op === 'matmul' || operand.op === 'solve' || operand.op === 'power';
-  if (isCostly) evaluateNodes([node, operand]);
+  if (isCostly && !streamed?.([operand])) evaluateNodes([node, operand]);
   return readScalar(node);
 }
 

@@ -20,6 +20,7 @@ import {
   type Prepared,
 } from './prepare.js';
 import { runStages } from './stages.js';
+import { streamed } from './streaming.js';
 
 /** A device's fault gets one more try, with a plan that avoids it. */
 function* runPlan(job: Job, options: RunOptions, onStep?: StepListener): Task<Outcome> {
@@ -60,6 +61,8 @@ export function* runPrepared(
 
 function* evaluation(nodes: readonly Node[], options: RunOptions, isAsync: boolean): Task<void> {
   options.signal?.throwIfAborted();
+  const scans = streamed?.(nodes);
+  if (scans) return yield* scans.evaluate(options, isAsync);
   yield* runStages(nodes, options, isAsync, runPrepared);
   const pending = nodes.filter(({ value }) => !value);
   if (pending.length > 0) yield* runPrepared(prepare(pending, options, isAsync), options);

@@ -16,9 +16,9 @@ export interface QrParams {
   qrQ: { full: boolean };
   qrR: { full: boolean };
   qrP: NoParams;
-  /** solve(A, B) where A is not square. */
-  leastSquares: NoParams;
-  leastSquaresFactor: NoParams;
+  /** solve(A, B) where A is not square. If A is the R of a taller matrix, it has that one's rank tolerance. */
+  leastSquares: { tolerance?: number };
+  leastSquaresFactor: { tolerance?: number };
   leastSquaresSolve: NoParams;
 }
 
@@ -73,8 +73,8 @@ export const qrOperators: OperatorTable<QrParams> = {
       return signature(a, { rows: a.cols, cols: b.cols }, 'dense');
     },
     flops: ({ inputs: [a], cols }) => qrFlops(a) + leastSquaresSolveFlops(a, cols),
-    expand: ({ inputs: [a, b] }, apply) =>
-      apply('leastSquaresSolve', [apply('leastSquaresFactor', [a], {}), b], {}),
+    expand: ({ inputs: [a, b], params }, apply) =>
+      apply('leastSquaresSolve', [apply('leastSquaresFactor', [a], params), b], {}),
     factors: 'operand',
     notation: { call: () => 'solve' },
   },

@@ -16,6 +16,8 @@ export interface SourceParams {
   leaf: NoParams;
   /** A leaf as the planner sees it: a numbered slot, without the data. */
   input: { slot: number; format: Format; signature: Signature };
+  /** A matrix whose rows stay in files. `matplan/node` makes these, and alone can read `source`. */
+  scan: { source: Signature };
   constantDiagonal: Shape & { type: ElementType; value: 'zero' | 'one' };
   /** Carries a pin or assumptions through rewriting. */
   annotate: Omit<Notes, 'name'>;
@@ -27,6 +29,7 @@ export interface SourceParams {
 export const sourceOperators: OperatorTable<SourceParams> = {
   leaf: { infer: ([value]) => value },
   input: { infer: (_, params) => params.signature },
+  scan: { infer: (_, params) => params.source },
   constantDiagonal: {
     infer: (_, { type, rows, cols }) => ({ type, rows, cols, layout: 'diagonal' }),
     bound: () => 1,

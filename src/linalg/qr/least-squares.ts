@@ -139,7 +139,7 @@ export function* factorLeastSquares(
   node: Node,
   a: Operand,
 ): Task<LeastSquaresFactors> {
-  const tolerance = rankTolerance(node);
+  const { tolerance = rankTolerance(node) } = (node as Node<'leastSquaresFactor'>).params;
   const isWide = a.rows < a.cols;
   const columns = yield* load(space, a, isWide);
   const largest = yield* checkedLargest(columns, node);

@@ -22,9 +22,9 @@ function weightOf(node: Node): number {
   return node.layout === 'dense' ? sizeOf(node) : node.rows + node.cols;
 }
 
-/** A pin asks for one plan on its back end, and the arguments of `compile()` have no values yet. */
+/** A pin asks for one plan on its back end. Files, and the arguments of `compile()`, have no values yet. */
 export function mustStayWhole({ op, notes }: Node): boolean {
-  return op === 'input' || (notes?.pin ?? 'auto') !== 'auto';
+  return op === 'input' || op === 'scan' || (notes?.pin ?? 'auto') !== 'auto';
 }
 
 /** The stages to run before the roots themselves. A short formula has none. */
