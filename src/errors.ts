@@ -52,11 +52,11 @@ export class NonFiniteError extends MatplanError {
   override name = 'NonFiniteError';
 }
 
-/** A file is broken or ambiguous. */
+/** A file or a formula is broken or ambiguous. */
 export class ParseError extends MatplanError {
   /** {@inheritDoc MatplanError.name} */
   override name = 'ParseError';
-  /** The line at fault, counted from 1; undefined in a binary file. */
+  /** The line at fault, counted from 1; undefined in a binary file or a formula of one line. */
   readonly line: number | undefined;
 
   constructor(message: string, line?: number, options?: { cause?: unknown }) {

@@ -56,6 +56,7 @@ export { calibrate, type Calibration } from './api/calibrate.js';
 export { compile, type CompiledResult } from './api/compile.js';
 export { evaluate, evaluateAsync, explain, plan } from './api/evaluate.js';
 export { registerKernel, registerRule } from './api/extend.js';
+export { formula, type FormulaOperand } from './api/formula/formula.js';
 export type { Formula, KernelDefinition, OperandInfo, RuleDefinition } from './api/extend.js';
 export type { ExplainOptions, PlanOptions } from './api/inspect.js';
 export { enableWebGPU, type WebGPUAdapter, type WebGPUOptions } from './api/webgpu.js';

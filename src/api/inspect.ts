@@ -28,12 +28,15 @@ export interface ExplainOptions extends PlanOptions {
   format?: 'text' | 'mermaid' | 'dot';
 }
 
+/** `formula()` replaces this, to lend names to its pending operands while a plan is prepared. */
+export const naming = { during: <T>(_roots: readonly Node[], work: () => T): T => work() };
+
 function inspect(nodes: readonly Node[], options: PlanOptions): [Program, Labels, Plan] {
   const { analyze, signal } = options;
   if (analyze && options.async)
     throw new OptionError('analyze runs the plan as eval() does, so leave out the async option.');
   const isAsync = !analyze && (options.async ?? wantsAccelerator(nodes, options.backend));
-  const prepared = prepare(nodes, options, isAsync, true);
+  const prepared = naming.during(nodes, () => prepare(nodes, options, isAsync, true));
   const measured: number[] = [];
   const program = analyze
     ? runSync(
