@@ -13,6 +13,6 @@ export default defineConfig({
   cacheDir: here('../.cache/playground'),
   server: { host: '127.0.0.1', headers },
   preview: { host: '127.0.0.1', headers },
-  // The page shows each formula's own source.
-  build: { minify: false },
+  // The library loads its WebGPU back end on demand, which a classic worker cannot.
+  worker: { format: 'es' },
 });

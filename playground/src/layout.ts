@@ -1,6 +1,6 @@
 // A layered drawing of a plan, top to bottom. An edge that skips layers gets a waypoint in each.
 import type { Plan, PlanStep } from 'matplan';
-import { withUnit } from './dom.js';
+import { withUnit } from './units.js';
 
 export interface Vertex {
   readonly step?: PlanStep;

@@ -1,144 +1,126 @@
-// The controls. The choices live in the address, so a page can be bookmarked.
-import { parseMatrixMarket, type Matrix } from 'matplan';
+// Joins the fields, the address and the worker.
+import { resetControls, showOperands, showSizes, useFile, type Form } from './controls.js';
 import { byId, html, show } from './dom.js';
-import { formulas, makers, type Formula, type Operands } from './formulas.js';
-import { clearResults, showFormula, showPatterns, showPlans } from './results.js';
-import { showTimings } from './timings.js';
+import { run, stop } from './engine.js';
+import { examples, type Example } from './examples.js';
+import { messageOf, type Report } from './messages.js';
+import { showAlert, showPlans, showTimings } from './results.js';
+import { fromAddress, LONGEST_TEXT, operandNames, operandsOf, requireValid } from './state.js';
+import { stateFrom, toAddress, type State } from './state.js';
 
-const SMALLEST_SIZE = 2;
-const FORMULA_FOR_FILES = 'sparse-chain';
-const NO_FILE = byId('file-name').textContent;
+const TYPING_PAUSE_MILLISECONDS = 300;
 
-let choices = new URLSearchParams(location.hash.slice(1));
-let file: Matrix | undefined;
-let running = new AbortController();
+const textField = byId('text') as HTMLTextAreaElement;
+const menu = byId('examples') as HTMLSelectElement;
+const results = byId('results');
 
-const chosenFormula = (): Formula =>
-  formulas.find(({ id }) => id === choices.get('formula')) ?? formulas[0];
-const chosenDtype = () => (choices.get('dtype') === 'float32' ? 'float32' : 'float64');
+let form: Form;
+let sizesFromFiles: ReadonlyMap<string, number> = new Map();
+let pause: ReturnType<typeof setTimeout> | undefined;
 
-function chosenSizes(): Record<string, number> {
-  const entries = Object.entries(chosenFormula().sizes).map(([name, [start, most]]) => {
-    const size = Math.round(Number(choices.get(name))) || start;
-    return [name, Math.min(most, Math.max(SMALLEST_SIZE, size))] as const;
-  });
-  return Object.fromEntries(entries);
-}
-
-function report(problem?: unknown, context = ''): void {
-  byId('problem').hidden = problem === undefined;
-  show('problem', context, problem instanceof Error ? problem.message : String(problem ?? ''));
-}
-
-function newOperands(): Operands {
-  const operands = chosenFormula().operands(chosenSizes(), makers(chosenDtype(), file));
-  for (const [name, operand] of Object.entries(operands)) operand.eval().named(name);
-  return operands;
-}
-
-function refresh(): void {
-  running.abort();
-  running = new AbortController();
-  history.replaceState(null, '', `#${choices}`);
-  const formula = chosenFormula();
-  showFormula(formula);
-  report();
-  try {
-    const operands = newOperands();
-    showPatterns(operands);
-    showPlans(formula.build(operands));
-    void showTimings(() => formula.build(newOperands()), running.signal);
-  } catch (error) {
-    clearResults();
-    report(error);
+function listen(report: Report): void {
+  switch (report.kind) {
+    case 'sizes':
+      sizesFromFiles = report.fromFiles;
+      return showSizes(form, sizesFromFiles);
+    case 'plans':
+      results.ariaBusy = 'false';
+      showAlert('problem');
+      return showPlans(report.plans);
+    case 'timings':
+      return showTimings(report.timings);
+    case 'finished':
+      byId('timings').ariaBusy = 'false';
+      if (results.ariaBusy === 'true') show('totals');
+      return showAlert('problem', report.problem);
   }
-}
-
-function radio(name: string, label: string, isChosen: boolean, choose: () => void): HTMLElement {
-  const input = html('input', { type: 'radio', name });
-  input.checked = isChosen;
-  input.addEventListener('change', choose);
-  return html('label', {}, input, label);
-}
-
-function slider(name: string, value: number): HTMLElement {
-  const [, max] = chosenFormula().sizes[name];
-  const input = html('input', { type: 'range', name, min: SMALLEST_SIZE, max, value });
-  input.disabled = name === 'grid' && file !== undefined;
-  const output = html('output', {}, input.disabled ? 'from the file' : String(value));
-  input.addEventListener('input', () => (output.textContent = input.value));
-  input.addEventListener('change', () => {
-    choices.set(name, input.value);
-    refresh();
-  });
-  return html('label', {}, name, output, input);
-}
-
-function showControls(id: string, controls: HTMLElement[]): void {
-  show(id, byId(id).firstElementChild as Element, ...controls);
-}
-
-function showSliders(): void {
-  showControls(
-    'sizes',
-    Object.entries(chosenSizes()).map(([name, value]) => slider(name, value)),
-  );
-}
-
-function chooseFormula(id: string): void {
-  choices = new URLSearchParams({ formula: id, dtype: chosenDtype() });
 }
 
 function start(): void {
-  const formulaRadios = formulas.map((formula) =>
-    radio('formula', formula.title, formula === chosenFormula(), () => {
-      chooseFormula(formula.id);
-      showSliders();
-      refresh();
-    }),
-  );
-  const dtypeRadios = ['float64', 'float32'].map((dtype) =>
-    radio('dtype', dtype, dtype === chosenDtype(), () => {
-      choices.set('dtype', dtype);
-      refresh();
-    }),
-  );
-  showControls('formulas', formulaRadios);
-  showControls('dtypes', dtypeRadios);
-  showSliders();
-  refresh();
-}
-
-function useMatrix(matrix: Matrix | undefined, name: string): void {
-  file = matrix;
-  show('file-name', name);
-  byId('forget').hidden = !matrix;
-  if (matrix && !chosenFormula().id.startsWith('sparse')) chooseFormula(FORMULA_FOR_FILES);
-  start();
-}
-
-async function open(dropped: File | undefined): Promise<void> {
-  if (!dropped) return;
+  const { state, files } = form;
   try {
-    const matrix = parseMatrixMarket(new Uint8Array(await dropped.arrayBuffer()));
-    useMatrix(matrix.astype('float64').eval(), dropped.name);
+    requireValid(state);
   } catch (error) {
-    report(error, `${dropped.name} could not be read. `);
+    return listen({ kind: 'finished', problem: messageOf(error) });
+  }
+  history.replaceState(null, '', `#${toAddress(state)}`);
+  run({ state, files }, listen);
+}
+
+function onChange(isTyped = false): void {
+  const { state } = form;
+  stop();
+  results.ariaBusy = byId('timings').ariaBusy = 'true';
+  menu.selectedIndex = 1 + examples.findIndex(({ text }) => text === state.text);
+  show('code', `formula(${JSON.stringify(state.text)}, { ${operandNames(state).join(', ')} })`);
+  showAlert('notice');
+  showOperands(form);
+  showSizes(form, sizesFromFiles);
+  clearTimeout(pause);
+  if (isTyped) pause = setTimeout(start, TYPING_PAUSE_MILLISECONDS);
+  else start();
+}
+
+function load(state: State): void {
+  form = { state, files: new Map(), onChange };
+  sizesFromFiles = new Map();
+  textField.value = state.text;
+  resetControls(form);
+  onChange();
+}
+
+function loadExample({ text, operands, sizes }: Example, dtype?: string): void {
+  load(stateFrom(text, operands, sizes, dtype));
+}
+
+function loadAddress(): void {
+  const address = location.hash.slice(1);
+  if (!address) return loadExample(examples[0]);
+  try {
+    load(fromAddress(address));
+  } catch (error) {
+    loadExample(examples[0]);
+    showAlert(
+      'notice',
+      `The address was not understood, so this is an example. ${messageOf(error)}`,
+    );
   }
 }
 
-const picker = byId('file') as HTMLInputElement;
-picker.addEventListener(
-  'change',
-  () => void open(picker.files?.[0]).then(() => (picker.value = '')),
+/** A file that misses the operands goes to the one that is a file or sparse, or else to the first. */
+function drop(file: File, target: Element): void {
+  const aimedAt = target.closest<HTMLElement>('.operand')?.dataset.name;
+  const operands = operandsOf(form.state);
+  const chosen =
+    operands.find(([name]) => name === aimedAt) ??
+    operands.find(([, { kind }]) => kind === 'file' || kind === 'sparse') ??
+    operands.find(([, { kind }]) => kind !== 'scalar');
+  if (chosen) useFile(form, ...chosen, file);
+  else showAlert('notice', 'Name a matrix in the formula, and then drop the file on it.');
+}
+
+menu.append(
+  html('option', { disabled: '' }, 'Your own formula'),
+  ...examples.map(({ title }) => html('option', {}, title)),
 );
-byId('forget').addEventListener('click', () => useMatrix(undefined, NO_FILE));
-byId('measure').addEventListener('click', refresh);
+menu.addEventListener('change', () =>
+  loadExample(examples[menu.selectedIndex - 1], form.state.dtype),
+);
+// One more than fits, so that a longer paste gets a message and is not cut to another formula.
+textField.maxLength = LONGEST_TEXT + 1;
+textField.addEventListener('input', () => {
+  form.state.text = textField.value;
+  onChange(true);
+});
+byId('measure').addEventListener('click', () => onChange());
+addEventListener('hashchange', loadAddress);
 for (const type of ['dragover', 'dragleave', 'drop'] as const) {
   document.addEventListener(type, (event) => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
     event.preventDefault();
     document.body.classList.toggle('dragging', type === 'dragover');
-    if (type === 'drop') void open(event.dataTransfer?.files[0]);
+    const [file] = event.dataTransfer.files;
+    if (type === 'drop' && file) drop(file, event.target as Element);
   });
 }
-start();
+loadAddress();

@@ -1,6 +1,7 @@
-import { configure, enableWebGPU, type Matrix, type RunOptions } from 'matplan';
-import { byId, html, show, withUnit } from './dom.js';
-import type { Float } from './formulas.js';
+// Times a formula as planned, as written, and on each back end.
+import { configure, enableWebGPU, type DType, type Matrix, type RunOptions } from 'matplan';
+import { messageOf, type Timing } from '../messages.js';
+import { withUnit } from '../units.js';
 
 const PATIENCE_SECONDS = 5;
 /** Repetitions stop after this long, or at the most runs. */
@@ -8,8 +9,10 @@ const BUDGET_MILLISECONDS = 600;
 const MOST_RUNS = 9;
 /** A plan that holds more than this could bring the tab down. */
 const MOST_BYTES = 1e9;
+/** One with more work than this would run out of time. */
+const MOST_FLOPS = 1e11;
 
-type Result = Matrix<Float>;
+type Result = Matrix<DType>;
 
 interface Contender {
   readonly label: string;
@@ -24,7 +27,7 @@ async function contenders(): Promise<Contender[]> {
   const adapter = await enableWebGPU();
   const { threads } = configure();
   return [
-    { label: 'As planned', tint: 'automatic', options: {} },
+    { label: 'As planned', tint: 'automatic', options: {}, note: 'each step where it is cheapest' },
     { label: 'As written', tint: 'costly', options: { optimize: false } },
     {
       label: `Workers ×${threads}`,
@@ -44,93 +47,74 @@ async function contenders(): Promise<Contender[]> {
   ];
 }
 
-/** The plan is made at the call, so the setting need not outlast it. */
-function start(
-  result: Result,
-  { options, wasm = true }: Contender,
-  signal: AbortSignal,
-): Promise<Result> {
-  configure({ wasm });
-  try {
-    return result.evalAsync({ ...options, signal });
-  } finally {
-    configure({ wasm: true });
-  }
-}
-
-function requireRoom(result: Result, { options }: Contender): void {
-  const { peakBytes } = result.plan({ ...options, async: true });
+function requireAffordable(result: Result, options: RunOptions): void {
+  const { peakBytes, flops } = result.plan({ ...options, async: true });
   if (peakBytes > MOST_BYTES) throw new Error(`not run: it needs ${withUnit(peakBytes, 'B')}`);
+  if (flops > MOST_FLOPS) throw new Error(`not run: it takes ${withUnit(flops, 'FLOP')}`);
 }
 
 /** The best run: the first ones also start workers and compile. */
 async function measure(
   build: () => Result,
-  contender: Contender,
-  signal: AbortSignal,
+  { options, wasm = true }: Contender,
 ): Promise<{ milliseconds: number; result: Result }> {
   const times: number[] = [];
+  const deadline = performance.now() + 1000 * PATIENCE_SECONDS;
   const spent = (): number => times.slice(1).reduce((sum, time) => sum + time, 0);
   let result: Result;
   do {
     result = build();
-    if (times.length === 0) requireRoom(result, contender);
-    const limit = AbortSignal.any([signal, AbortSignal.timeout(1000 * PATIENCE_SECONDS)]);
-    const begun = performance.now();
-    await start(result, contender, limit);
-    times.push(performance.now() - begun);
-    await new Promise((resolve) => setTimeout(resolve));
-  } while (times.length < MOST_RUNS && spent() < BUDGET_MILLISECONDS && !signal.aborted);
+    if (times.length === 0) requireAffordable(result, options);
+    const signal = AbortSignal.timeout(1000 * PATIENCE_SECONDS);
+    configure({ wasm });
+    try {
+      const begun = performance.now();
+      await result.evalAsync({ ...options, signal });
+      times.push(performance.now() - begun);
+    } finally {
+      configure({ wasm: true });
+    }
+  } while (
+    times.length < MOST_RUNS &&
+    spent() < BUDGET_MILLISECONDS &&
+    performance.now() < deadline
+  );
   return { milliseconds: Math.min(...times), result };
 }
 
 function agreement(result: Result, reference: Result): string {
-  const difference = result.sub(reference).norm() / reference.norm();
-  return difference > 0 ? `relative difference ${difference.toExponential(0)}` : 'the same result';
+  if (result.equals(reference)) return 'the same result';
+  const difference = Number(result.distance(reference)) / Number(reference.norm());
+  if (!Number.isFinite(difference)) return 'cannot be compared: a result is zero or not finite';
+  return `relative difference ${difference.toExponential(0)}`;
 }
 
 function failure(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  return error.name === 'TimeoutError' ? `stopped after ${PATIENCE_SECONDS} s` : error.message;
+  const isLate = error instanceof Error && error.name === 'TimeoutError';
+  return isLate ? `stopped after ${PATIENCE_SECONDS} s` : messageOf(error);
 }
 
 /** `build` makes the expression on new operands, so that no run reuses another's factors. */
-export async function showTimings(build: () => Result, signal: AbortSignal): Promise<void> {
-  byId('timings').ariaBusy = 'true';
-  const rows = (await contenders()).map((contender) => ({
-    contender,
-    figure: html('output', {}, contender.whyNot ? '–' : '…'),
-    bar: html('div', { class: 'bar' }),
-    note: html('small', {}, contender.whyNot ?? '\u00a0'),
-    milliseconds: 0,
-  }));
-  if (signal.aborted) return;
-  show(
-    'timings',
-    ...rows.map(({ contender: { label, tint }, figure, bar, note }) =>
-      html('li', { class: tint }, label, figure, bar, note),
-    ),
-  );
-
+export async function measureAll(
+  build: () => Result,
+  onChange: (timings: readonly Timing[]) => void,
+): Promise<void> {
+  const all = await contenders();
+  const timings = all.map(({ label, tint, whyNot }): Timing => ({ label, tint, note: whyNot }));
+  onChange(timings);
   let reference: Result | undefined;
-  for (const row of rows.filter(({ contender }) => !contender.whyNot)) {
+  for (const [index, contender] of all.entries()) {
+    if (contender.whyNot) continue;
+    const timing = timings[index];
     try {
-      const { milliseconds, result } = await measure(build, row.contender, signal);
-      const check = reference
-        ? agreement(result, reference)
-        : 'best run; each step where it is cheapest';
+      const { milliseconds, result } = await measure(build, contender);
+      const check = reference ? agreement(result, reference) : 'best run';
       reference ??= result;
-      row.milliseconds = milliseconds;
-      row.figure.textContent = `${Number(milliseconds.toPrecision(3))} ms`;
-      row.note.textContent = [row.contender.note, check].filter(Boolean).join('; ');
+      timing.milliseconds = milliseconds;
+      timing.note = [contender.note, check].filter(Boolean).join('; ');
     } catch (error) {
-      row.figure.textContent = '–';
-      row.note.textContent = failure(error);
+      timing.note = failure(error);
     }
-    if (signal.aborted) return;
-    const longest = Math.max(...rows.map(({ milliseconds }) => milliseconds));
-    for (const { bar, milliseconds } of rows)
-      bar.style.width = milliseconds > 0 ? `max(6px, ${(100 * milliseconds) / longest}%)` : '0';
+    onChange(timings);
   }
-  byId('timings').ariaBusy = 'false';
 }
