@@ -10,14 +10,20 @@ export interface Example {
 export const examples: readonly Example[] = [
   {
     title: 'Smoothed least squares',
-    text: "inv(X'*X + a^2*S'*S)*X'*y",
-    operands: 'X:dense:m:n,a:scalar:0.5,S:sparse:n:n,y:dense:m:1',
+    text: "inv(X'*X + S'*S)*X'*y",
+    operands: 'X:dense:m:n,S:sparse:n:n,y:dense:m:1',
     sizes: 'm:2500,n:484',
   },
   {
     title: 'Least squares',
     text: "inv(X'*X)*X'*y",
     operands: 'X:dense:m:n,y:dense:m:1',
+    sizes: 'm:2500,n:300',
+  },
+  {
+    title: 'Ridge regression',
+    text: "inv(X'*X + a^2*I)*X'*y",
+    operands: 'X:dense:m:n,a:scalar:0.5,y:dense:m:1',
     sizes: 'm:2500,n:300',
   },
   {

@@ -20,6 +20,10 @@ export function captionOf({ shape, flops, format }: PlanStep): string {
   return `${shape.join('×')} · ${flops > 0 ? withUnit(flops, '').trim() : format}`;
 }
 
+function widthOf(step: PlanStep): number {
+  return Math.max(STEP_WIDTH, 7 * captionOf(step).length + 12, 9 * step.kernel.length + 16);
+}
+
 function layersOf({ steps }: Plan): Vertex[][] {
   // Each step stands as low as its readers let it, which keeps edges short.
   const heights = new Map<string, number>();
@@ -42,7 +46,7 @@ function layersOf({ steps }: Plan): Vertex[][] {
     const sources = inputs?.map((input) => vertexAt(input, layer - 1)) ?? [];
     let look: Pick<Vertex, 'step' | 'name' | 'width'> = { width: 0 };
     if (!step) look = { name: id, width: Math.max(30, 9 * id.length + 14) };
-    else if (isHome) look = { step, width: Math.max(STEP_WIDTH, 7 * captionOf(step).length + 12) };
+    else if (isHome) look = { step, width: widthOf(step) };
     const vertex = { ...look, layer, sources, x: 0 };
     made.set(`${layer} ${id}`, vertex);
     layers[layer].push(vertex);

@@ -70,7 +70,7 @@ describeInChromium('the playground', (open) => {
     await page.getByText('float32', { exact: true }).click();
     const kinds = { sparse: 82, diagonal: 20, lower: 210, upper: 210, definite: 400 };
     for (const [kind, entries] of Object.entries(kinds)) {
-      await page.getByLabel('Kind of A').selectOption(kind);
+      await page.getByLabel('Kind of A', { exact: true }).selectOption(kind);
       await planned(page);
       expect(await page.textContent('#patterns')).toContain(`20×20, ${entries} non-zeros`);
     }

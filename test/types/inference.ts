@@ -1,5 +1,5 @@
 // Compiled, not run, by inference.test.ts.
-import { defineElementType, matrix, ones, rational, sylvester, vector } from 'matplan';
+import { defineElementType, formula, matrix, ones, rational, sylvester, vector } from 'matplan';
 import type { Complex, DType, ElementOf, Matrix, Rational } from 'matplan';
 
 export type Same<A, B> =
@@ -77,3 +77,16 @@ typeOf(either.add(either)).is<Matrix<'int32' | 'float32' | 'float64'>>(true);
 typeOf(either.inverse()).is<Matrix<'float32' | 'float64'>>(true);
 typeOf(sylvester(single, real, single)).is<Matrix<'float64'>>(true);
 typeOf(mixed[0].matmul(mixed[1])).is<Matrix<DType>>(true);
+
+// A formula is typed as arithmetic on its operands, unless the call names a dtype.
+typeOf(formula('eye(2)')).is<Matrix<'float64'>>(true);
+typeOf(formula('a*A', { A: single, a: 2 })).is<Matrix<'float32'>>(true);
+typeOf(formula('A.*M', { A: single, M: real.gt(0) })).is<Matrix<'float32'>>(true);
+typeOf(formula('A + B', { A: single, B: real })).is<Matrix<'float64'>>(true);
+typeOf(formula('z*A', { A: real, z: { re: 0, im: 1 } })).is<Matrix<'complex128'>>(true);
+typeOf(formula('A/2', { A: long })).is<Matrix<'int64' | 'float64'>>(true);
+typeOf(formula('A + B', { A: exact, B: real })).is<Matrix<typeof rational>>(true);
+typeOf(formula('A', { A: mixed[0] })).is<Matrix<DType>>(true);
+typeOf(formula<'uint8'>('A > 0', { A: real })).is<Matrix<'uint8'>>(true);
+// @ts-expect-error An array is not an operand.
+formula('A', { A: [1, 2] });

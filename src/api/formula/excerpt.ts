@@ -5,6 +5,9 @@ import { ParseError } from '../../errors.js';
 const REACH = 40;
 const LONGEST_QUOTE = 40;
 
+/** A single backslash vanishes from a JavaScript string, or makes a control character. */
+export const LOST_BACKSLASH = 'In a JavaScript string, write \\\\ for a solve.';
+
 /** The line that holds the offset, and under it a caret. */
 export function excerpt(text: string, offset: number): string {
   const start = offset === 0 ? 0 : text.lastIndexOf('\n', offset - 1) + 1;

@@ -1,10 +1,11 @@
 // MATLAB's operators, in terms of the methods of Matrix.
 import { ShapeError } from '../../errors.js';
-import { complex128, float64 } from '../../storage/builtin-types.js';
+import { bigint, complex128, float64 } from '../../storage/builtin-types.js';
 import type { ElementType } from '../../storage/element-type.js';
 import {
   holds,
   Identity,
+  isExact,
   isMatrix,
   isScalar,
   scalarOf,
@@ -35,9 +36,10 @@ function beside(value: Value, other: Value, type: ElementType): Numeric {
   return sized(value, other.rows, other, type);
 }
 
-/** Beside rationals, say, 1/3 must not be rounded to a float first. */
+/** Beside rationals 1/3 must not be rounded to a float first, nor 3^50 beside bigints. */
 function mayFold(result: number, type: ElementType): boolean {
-  return type.kind !== 'custom' || Number.isSafeInteger(result) || !Number.isFinite(result);
+  if (type === bigint) return !(Math.abs(result) > Number.MAX_SAFE_INTEGER);
+  return type.kind !== 'custom' || isExact(result) || !Number.isFinite(result);
 }
 
 type Arithmetic = 'add' | 'sub' | 'hadamard' | 'div' | 'pow';
@@ -55,7 +57,10 @@ function ofNumbers(method: Arithmetic, a: number, b: number, type: ElementType):
   const result = folded(method, a, b);
   const isRoot = method === 'pow' && Number.isFinite(b) && !Number.isInteger(b);
   if (isRoot && a < 0) return scalarOf(complex128, a).pow(b);
-  return isRoot || mayFold(result, type) ? result : toMatrix(a, type)[method](b);
+  if (isRoot || mayFold(result, type)) return result;
+  const lifted = toMatrix(a, type);
+  if (method === 'pow' && Number.isSafeInteger(b)) return lifted.power(b);
+  return arithmetic(method, lifted, b, type);
 }
 
 function arithmetic(method: Arithmetic, left: Value, right: Value, type: ElementType): Numeric {
@@ -169,8 +174,8 @@ function power(left: Value, right: Value, type: ElementType): Value {
   const [a, b] = [toNumeric(left, type), toNumeric(right, type)];
   if (isScalar(a) && isScalar(b)) {
     // pow() would round the power of a bigint to a float.
-    const isExact = isMatrix(a) && typeOf(a).kind === 'integer' && Number.isSafeInteger(b);
-    return isExact ? unmasked(a, type).power(b as number) : arithmetic('pow', a, b, type);
+    const isWhole = isMatrix(a) && typeOf(a).kind === 'integer' && Number.isSafeInteger(b);
+    return isWhole ? unmasked(a, type).power(b as number) : arithmetic('pow', a, b, type);
   }
   const matrix = unmasked(toMatrix(isScalar(a) ? b : a, type), type);
   if (matrix.rows !== matrix.cols || (!isScalar(a) && !isScalar(b))) {

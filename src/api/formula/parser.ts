@@ -1,7 +1,7 @@
 // Recursive descent over MATLAB's expressions. The result is in postfix order, so that a long chain
 // is built by a loop; only brackets and signs recurse, and their depth is limited.
 import { LimitError } from '../../errors.js';
-import { excerpt, quoted, syntaxError } from './excerpt.js';
+import { excerpt, LOST_BACKSLASH, quoted, syntaxError } from './excerpt.js';
 import { tokenize, type Token } from './tokens.js';
 
 const MOST_CHARACTERS = 10_000;
@@ -99,12 +99,11 @@ class Parser implements Syntax {
     if (last === ';' || text === ';' || text === ',')
       this.refuse('only one expression fits here. To join matrices, write [A, B] or [A; B].');
     if (text === ')' || text === ']') this.refuse(`this ${text} closes nothing.`);
-    const indexing = {
-      '(': ' Only an operand can be indexed: pass this part as one.',
-      '[': ' To index, write A(i, j), counted from 1.',
-    };
-    const more = text === '(' || text === '[' ? indexing[text] : '';
-    this.refuse(`an operator is missing before ${quoted(text)}. Write * for a product.${more}`);
+    const advice = [`an operator is missing before ${quoted(text)}. Write * for a product.`];
+    if (text === '[') advice.push('To index, write A(i, j), counted from 1.');
+    else advice.push(LOST_BACKSLASH);
+    if (text === '(') advice.push('Only an operand can be indexed: pass this part as one.');
+    this.refuse(advice.join(' '));
   }
 
   private close(opening: Token, closing: string): void {

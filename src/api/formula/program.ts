@@ -1,7 +1,7 @@
 // A parsed formula, ready to build its graph on any operands.
 import { IndexError, MatplanError, ParseError, ShapeError } from '../../errors.js';
 import { listed } from '../../graph/formula.js';
-import { float64 } from '../../storage/builtin-types.js';
+import { bigint, float64 } from '../../storage/builtin-types.js';
 import type { ElementType } from '../../storage/element-type.js';
 import { formatShape } from '../../units.js';
 import { concatenated } from './brackets.js';
@@ -13,7 +13,15 @@ import { parse, type Instruction } from './parser.js';
 import { Scope } from './scope.js';
 import { indexed, range } from './subscripts.js';
 import type { Token } from './tokens.js';
-import { isMatrix, Sequence, toMatrix, type AnyMatrix, type Value } from './values.js';
+import {
+  isExact,
+  isMatrix,
+  scalarOf,
+  Sequence,
+  toMatrix,
+  type AnyMatrix,
+  type Value,
+} from './values.js';
 
 /** What an instruction does. Its operands are on the stack, from `at` up. */
 type Action = (stack: readonly Value[], at: number, type: ElementType, scope: Scope) => Value;
@@ -23,8 +31,15 @@ function literal({ kind, text }: Token): Action {
     const word = kind === 'string' ? text.slice(1, -1) : text;
     return () => word;
   }
-  const number = parseFloat(text.replace(/d/i, 'e'));
-  return /[ij]/i.test(text) ? () => imaginary(number) : () => number;
+  const digits = text.replace(/d/i, 'e');
+  const number = parseFloat(digits);
+  if (/[ij]/i.test(text)) return () => imaginary(number);
+  if (isExact(number)) return () => number;
+  // A type that is finer than float64 reads the digits itself.
+  return (_stack, _at, type) => {
+    const element = type === bigint && /^\d+$/.test(digits) ? BigInt(digits) : digits;
+    return type.accept(element) === undefined ? number : scalarOf(type, element);
+  };
 }
 
 function lastIndex({ within }: Instruction, scope: Scope): number {

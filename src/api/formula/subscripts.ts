@@ -3,6 +3,7 @@ import { IndexError, NonFiniteError } from '../../errors.js';
 import { float64 } from '../../storage/builtin-types.js';
 import { checkedShape, type IndexRange } from '../arguments.js';
 import type { IndexList } from '../index-lists.js';
+import { LOST_BACKSLASH } from './excerpt.js';
 import {
   flattened,
   isMatrix,
@@ -39,9 +40,10 @@ class Selection {
 
 function fromOne(index: number, count: number, what: string): number {
   if (Number.isInteger(index) && index >= 1 && index <= count) return index - 1;
-  throw new IndexError(
-    `there is no ${what} ${index} among ${count}. In a formula, indices start at 1.`,
-  );
+  const wayOut = Number.isInteger(index)
+    ? 'In a formula, indices start at 1.'
+    : `Brackets after an operand index it: write * for a product. ${LOST_BACKSLASH}`;
+  throw new IndexError(`there is no ${what} ${index} among ${count}. ${wayOut}`);
 }
 
 /** Bytes with a larger entry than 1 are indices. */

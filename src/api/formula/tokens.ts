@@ -1,5 +1,5 @@
 // Splits a formula into tokens. The meaning of white space and of quotes is settled here.
-import { syntaxError } from './excerpt.js';
+import { LOST_BACKSLASH, syntaxError } from './excerpt.js';
 
 export class Token {
   constructor(
@@ -10,8 +10,11 @@ export class Token {
   ) {}
 }
 
-/** White space and comments. Three dots hide the rest of their line, and its end too. */
-const BLANK = /(?:[^\S\n]|%.*|\.\.\..*\r?\n?)*/y;
+/**
+ * White space and comments. Three dots hide the rest of their line, and its end too. The rarer
+ * control characters are not white space, or the string "A\v" would pass for A.
+ */
+const BLANK = /(?:[^\S\n\r\v\f]|\r(?=\n)|%.*|\.\.\..*\r?\n?)*/y;
 /** In `2.*A` the dot belongs to the operator. */
 const NUMBER = /(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?(?:[ijIJ](?!\w))?/y;
 const NAME = /[A-Za-z_\u0391-\u03c9][\w\u0391-\u03c9]*/y;
@@ -21,6 +24,7 @@ const SYMBOL = /\*\*|&&|\|\||\.[*/\\^']|[<>=~]=|[-+*/\\^'<>~&|:,;()[\]]/y;
 
 /** What to write for the symbols of other languages and of print. */
 function adviceOn(symbol: string): string {
+  if (symbol < ' ') return LOST_BACKSLASH;
   if (symbol === '**') return 'Write ^ for the matrix power, or .^ for that of each entry.';
   if (symbol === '&&' || symbol === '||') return `Write ${symbol[0]}.`;
   if (symbol === '!') return 'Write ~ for "not", and ~= for "not equal".';

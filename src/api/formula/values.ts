@@ -54,6 +54,14 @@ export function holds(type: ElementType, number: number): boolean {
   return (type.kind !== 'integer' || Number.isInteger(number)) && type.accept(number) !== undefined;
 }
 
+/** Whether a float surely is the number that was meant, as 2 and 0.5 are, and 0.1 and 1e30 are not. */
+export function isExact(number: number): boolean {
+  return (
+    Number.isSafeInteger(number) ||
+    (Math.abs(number) < 2 ** 10 && Number.isInteger(number * 2 ** 10))
+  );
+}
+
 export function scalarOf(type: ElementType, element: unknown): AnyMatrix {
   return new Matrix(constant(type, type.accept(element)));
 }

@@ -86,6 +86,11 @@ describe('an error', () => {
     expect(error.message).toMatch(advice);
   });
 
+  it.each(['A\b', 'A\v', 'A\f', 'A\r', 'Ay', 'A  y', '(A)(y)', 'A(y)'])(
+    'tells of the backslash that a string has lost in %j',
+    (text) => expect(errorOf(text).message).toContain('write \\\\ for a solve'),
+  );
+
   it('shows one line of several, and a window of a long one', () => {
     const error = errorOf('A +\r\n\tA * $ +\r\n A');
     expect([error.line, pointedAt(error)]).toEqual([2, '$ +']);

@@ -131,6 +131,9 @@ describe('element types and formats', () => {
       3n ** 70n + 10n ** 30n - 1n,
     );
     expect(formula('n^3', { n: 10n ** 9n + 1n }).get(0, 0)).toBe((10n ** 9n + 1n) ** 3n);
+    expect(formula('3^50 + 9007199254740993 + A', { A }).get(1, 0)).toBe(
+      3n ** 50n + 2n ** 53n + 1n,
+    );
     const small = matrix(entries, { dtype: 'int32' });
     expect(formula('2*A + I', { A: small }).dtype).toBe('int32');
     expect(formula('0.5*A', { A: small }).get(1, 1)).toBe(1.5);
@@ -140,6 +143,7 @@ describe('element types and formats', () => {
     const A = matrix(entries, { dtype: rational });
     const result = formula('1/3*inv(A) + q*I', { A, q: rational.of('1/7') });
     expect(String(result.get(1, 1))).toBe('16/63');
+    expect(String(formula('0.1*A + .5e-2', { A }).get(1, 1))).toBe('61/200');
   });
 
   it('takes a complex scalar', () => {

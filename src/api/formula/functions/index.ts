@@ -4,7 +4,7 @@ import { complex128 } from '../../../storage/builtin-types.js';
 import type { ElementType } from '../../../storage/element-type.js';
 import { listed } from '../../../graph/formula.js';
 import { Call, type Definition } from '../call.js';
-import { nearNames, quoted } from '../excerpt.js';
+import { LOST_BACKSLASH, nearNames, quoted } from '../excerpt.js';
 import { Identity, scalarOf, type Value } from '../values.js';
 import { algebraFunctions } from './algebra.js';
 import { entrywiseFunctions } from './entrywise.js';
@@ -45,13 +45,20 @@ function adviceOn(name: string): string | undefined {
   return name === 'quantile' ? 'Call A.quantile(q) outside, and pass its result.' : undefined;
 }
 
+/** For `Ax`, where A and x are operands. */
+function adviceOnJoined(name: string, given: readonly string[]): string | undefined {
+  const left = given.find((one) => name.startsWith(one) && given.includes(name.slice(one.length)));
+  if (left === undefined) return undefined;
+  return `Write ${left}*${name.slice(left.length)} for a product. ${LOST_BACKSLASH}`;
+}
+
 function unknownName(name: string, operands: object, isCalled: boolean): ParseError {
   const given = Object.keys(operands);
   const near = nearNames(name, isCalled ? [...given, ...functions().keys()] : given);
   const known = given.length > 0 ? `The operands are ${listed(given, quoted)}.` : 'Pass it as one.';
   const suggestion = near.length > 0 ? `Did you mean ${near.join(' or ')}?` : known;
   const what = isCalled ? 'function or operand' : 'operand';
-  const advice = (isCalled ? adviceOn(name) : undefined) ?? suggestion;
+  const advice = (isCalled ? adviceOn(name) : adviceOnJoined(name, given)) ?? suggestion;
   return new ParseError(`there is no ${what} named ${quoted(name)}. ${advice}`);
 }
 
