@@ -7,7 +7,7 @@ import { formatShape } from '../../units.js';
 import { concatenated } from './brackets.js';
 import { excerpt, lineOf, quoted, syntaxError } from './excerpt.js';
 import { called, constantOf, imaginary } from './functions/index.js';
-import { lendNames } from './names.js';
+import { lendNames, Name } from './names.js';
 import { binaryOperator, unaryOperator } from './operators.js';
 import { parse, type Instruction } from './parser.js';
 import { Scope } from './scope.js';
@@ -96,13 +96,13 @@ function shapeOf(value: Value): string | undefined {
 export class Program {
   private readonly instructions: readonly Instruction[];
   private readonly actions: readonly Action[];
-  private readonly names: readonly { name: string }[];
+  private readonly names: readonly Name[];
 
   constructor(readonly text: string) {
     const { instructions, names } = parse(text);
     this.instructions = instructions;
     this.actions = instructions.map(actionOf);
-    this.names = names.map(({ text: name }) => ({ name }));
+    this.names = names.map((token) => new Name(token.text));
   }
 
   build(operands: Readonly<Record<string, unknown>>): AnyMatrix {

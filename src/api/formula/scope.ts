@@ -1,11 +1,10 @@
 // Looks up a formula's names among the caller's operands.
 import { DTypeError } from '../../errors.js';
-import type { Notes } from '../../graph/node.js';
 import { bigint, complex128, float64 } from '../../storage/builtin-types.js';
 import type { ElementType } from '../../storage/element-type.js';
 import { promote } from '../../storage/promotion.js';
 import { isList, shown } from '../arguments.js';
-import { renamed, type Loan } from './names.js';
+import type { Loan, Name } from './names.js';
 import type { Argument } from './parser.js';
 import { isMatrix, scalarOf, type AnyMatrix, type Numeric } from './values.js';
 
@@ -33,19 +32,19 @@ export class Scope {
 
   /** Reads each own property that the formula names, once. */
   constructor(
-    names: readonly (Notes & { name: string })[],
+    names: readonly Name[],
     readonly operands: Readonly<Record<string, unknown>>,
   ) {
     this.given = new Array<unknown>(names.length);
     let common: ElementType | undefined;
     for (let slot = 0; slot < names.length; slot++) {
-      const notes = names[slot];
-      let operand = Object.hasOwn(operands, notes.name) ? operands[notes.name] : ABSENT;
+      const name = names[slot];
+      let operand = Object.hasOwn(operands, name.text) ? operands[name.text] : ABSENT;
       if (isMatrix(operand)) {
         const node = operand.share();
         common = wider(common, node.type);
-        if (node.value) operand = renamed(operand, notes);
-        else (this.loans ??= []).push([node, notes]);
+        if (node.value) operand = name.renamed(node, node.value);
+        else (this.loans ??= []).push([node, name.notes]);
       }
       this.given[slot] = operand;
     }

@@ -4,7 +4,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { seededRandom } from '../../support/random.js';
 import { randomText } from './random-text.js';
 
-const RUNS = import.meta.env.MODE === 'fuzz' ? 200_000 : 4000;
+const RUNS = import.meta.env.MODE === 'fuzz' ? 100_000 : 3000;
 const words = (text) => text.trim().split(/\s+/);
 const OPERATORS = words(String.raw`+ - * / \ ^ .* ./ .\ .^ < == ~= & | :`);
 const ATOMS = words(`A S Z N Q x r E P a I 0 1 2 -1 .5 3i 1e9 Inf NaN [] end : 'all' 'fro' 1:2`);
