@@ -10,12 +10,15 @@ const readsSource = (file) => /from '(\.\.\/)+src\//.test(readFileSync(inProject
 const needsBrowser = (file) => file.startsWith('test/browser/');
 const bundled = (name) => `dist/${name}.js`;
 
+// A project does not inherit `--mode fuzz`, by which `npm run fuzz` asks for a long run.
+const provide = { isLongRun: process.argv.join(' ').includes('--mode fuzz') };
+
 function project(name, include, entry) {
   const alias = [
     { find: /^matplan$/, replacement: inProject(entry('index')) },
     { find: /^matplan\/(\w+)$/, replacement: inProject(entry('$1')) },
   ];
-  return { extends: true, resolve: { alias }, test: { name, include } };
+  return { extends: true, resolve: { alias }, test: { name, include, provide } };
 }
 
 export default defineConfig({

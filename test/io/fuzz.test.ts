@@ -19,13 +19,13 @@ import {
   toData,
 } from 'matplan';
 import { readMatrix } from 'matplan/node';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, inject, it } from 'vitest';
 import { scratchFolder } from '../support/folder.js';
 import { seededRandom } from '../support/random.js';
 import { matFile, samples } from './mat-files.js';
 import { asks, reads } from './table-corpus.js';
 
-const RUNS = import.meta.env.MODE === 'fuzz' ? 300_000 : 2500;
+const RUNS = inject('isLongRun') ? 300_000 : 2500;
 const TOKENS = [
   '-',
   '0',

@@ -1,10 +1,10 @@
 // Seeded texts must give a matrix or a typed error with a caret. `npm run fuzz` runs long.
 import { configure, formula, MatplanError, matrix, randn, rational, zeros } from 'matplan';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, inject, it } from 'vitest';
 import { seededRandom } from '../../support/random.js';
 import { randomText } from './random-text.js';
 
-const RUNS = import.meta.env.MODE === 'fuzz' ? 100_000 : 3000;
+const RUNS = inject('isLongRun') ? 100_000 : 3000;
 const words = (text) => text.trim().split(/\s+/);
 const OPERATORS = words(String.raw`+ - * / \ ^ .* ./ .\ .^ < == ~= & | :`);
 const ATOMS = words(`A S Z N Q x r E P a I 0 1 2 -1 .5 3i 1e9 Inf NaN [] end : 'all' 'fro' 1:2`);
