@@ -80,6 +80,7 @@ typeOf(mixed[0].matmul(mixed[1])).is<Matrix<DType>>(true);
 
 // A formula is typed as arithmetic on its operands, unless the call names a dtype.
 typeOf(formula('eye(2)')).is<Matrix<'float64'>>(true);
+typeOf(formula('A', { A: ones(2, 2) })).is<Matrix<'float64'>>(true);
 typeOf(formula('a*A', { A: single, a: 2 })).is<Matrix<'float32'>>(true);
 typeOf(formula('A.*M', { A: single, M: real.gt(0) })).is<Matrix<'float32'>>(true);
 typeOf(formula('A + B', { A: single, B: real })).is<Matrix<'float64'>>(true);

@@ -11,6 +11,9 @@ import { isMatrix } from './values.js';
 /** What a name in a `formula()` can stand for: a matrix or a scalar. */
 export type FormulaOperand = Matrix<DType> | number | bigint | Complex | Rational | DoubleDouble;
 
+/** The same without a dtype to infer from, which would make `{ A: eye(3) }` a `Matrix<DType>`. */
+type Admitted = Exclude<FormulaOperand, Matrix<DType>> | Pick<Matrix, 'shape' | 'format'>;
+
 /** The dtypes that operands bring. A number brings none. */
 type DTypesOf<Operand> = Operand extends { readonly dtype: infer D extends DType }
   ? D
@@ -69,7 +72,7 @@ function isRecord(value: unknown): value is Record<string, unknown> {
  * formula("inv(X'*X)*X'*y", { X, y });
  * formula("(X'*X + a^2*I) \\ (X'*y)", { X, y, a: 0.1 }); // a backslash is doubled in a string
  */
-export function formula<Operands extends object & Record<keyof Operands, FormulaOperand> = object>(
+export function formula<Operands extends object & Record<keyof Operands, Admitted> = object>(
   text: string,
   operands?: Operands,
 ): Matrix<Computed<DTypesOf<Operands[keyof Operands]>>>;
