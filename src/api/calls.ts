@@ -24,7 +24,7 @@ export function checked<F extends Callable>(
   function checking(this: unknown, ...args: unknown[]): unknown {
     const [value, index, list] = args as [unknown, number, unknown[]?];
     // A callback of map() or forEach() also gets an index and the list.
-    const isCallback = list && Object.is(list[index], value);
+    const isCallback = typeof index === 'number' && list && Object.is(list[index], value);
     if (isCallback && leading < 2) args = leading || known ? [value] : [];
     const place = isOptions(args[leading]) ? leading : lastPlace;
     for (let i = place; i < args.length; i++) {
