@@ -51,7 +51,7 @@ export type {
 } from './api/reductions.js';
 
 // Running and planning
-export type { Plan, PlanStep } from './explain/plan.js';
+export type { Plan, PlanPass, PlanStep } from './explain/plan.js';
 export { calibrate, type Calibration } from './api/calibrate.js';
 export { compile, type CompiledResult } from './api/compile.js';
 export { evaluate, evaluateAsync, explain, plan } from './api/evaluate.js';

@@ -6,3 +6,4 @@
 export { readMatrix, readTable, writeMatrix } from './api/files/disk.js';
 export type { ReadMatrixOptions, WriteMatrixOptions } from './api/files/disk.js';
 export type { FileKind } from './api/files/kinds.js';
+export { scanMatrix, type ScanMatrixOptions } from './scan/scan-matrix.js';

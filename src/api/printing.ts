@@ -101,6 +101,7 @@ type EntryReader = (row: number, col: number) => unknown;
 const LOGGED = { nodes: 200, flops: 1e6, flopsOnObjects: 2e4, bytes: 2 ** 20 };
 /** Of a pending dense matrix with more entries, `toString()` computes only those that it shows. */
 const LARGEST_PRINTED_WHOLE = 2 ** 26;
+const LARGEST_SCAN_PRINTED_WHOLE = 2 ** 12;
 
 function headerLine(node: Node, fields: readonly HeaderField[]): string {
   const { value, type, notes } = node;
@@ -151,7 +152,8 @@ function cornerReader(node: Node, { edgeRows, edgeCols }: Settings): EntryReader
 }
 
 export function evaluatedText(node: Node, settings: Settings): string {
-  const isTooLarge = !node.value && node.layout === 'dense' && sizeOf(node) > LARGEST_PRINTED_WHOLE;
+  const largest = streamed?.([node]) ? LARGEST_SCAN_PRINTED_WHOLE : LARGEST_PRINTED_WHOLE;
+  const isTooLarge = !node.value && node.layout === 'dense' && sizeOf(node) > largest;
   return tableText(node, settings, isTooLarge ? cornerReader(node, settings) : wholeReader(node));
 }
 

@@ -5,7 +5,7 @@ import type { Labels } from './labels.js';
 import type { Plan } from './plan.js';
 import { backendOf, formatSeconds } from './text.js';
 
-interface Box {
+export interface Box {
   readonly id: string;
   readonly lines: readonly string[];
   readonly isStep: boolean;
@@ -83,8 +83,12 @@ export function planDiagram(
   plan: Plan,
   format: 'mermaid' | 'dot',
 ): string {
+  return diagramOf(boxesOf(program, labels, plan), format);
+}
+
+export function diagramOf(boxes: readonly Box[], format: 'mermaid' | 'dot'): string {
   const dialect = dialects[format];
-  const statements = boxesOf(program, labels, plan).flatMap((box) => [
+  const statements = boxes.flatMap((box) => [
     dialect.box(box),
     ...box.sources.map((source) => `${source} ${dialect.arrow} ${box.id}`),
   ]);

@@ -69,6 +69,18 @@ export interface PlanStep {
   measuredSeconds?: number;
 }
 
+/** One reading of scanned files. */
+export interface PlanPass {
+  /** How many files it reads from. */
+  files: number;
+  /** How much of them, as they lie on disk. */
+  bytesRead: number;
+  /** How many blocks the rows are cut into. */
+  blocks: number;
+  /** The time that it took, with `analyze: true`. */
+  measuredSeconds?: number;
+}
+
 /** What `eval()` would do, as plain JSON. */
 export interface Plan {
   /** In the order they run. */
@@ -83,6 +95,8 @@ export interface Plan {
   peakBytes: number;
   /** With `analyze: true`, if a guess failed: what went wrong. The steps are those that ran instead. */
   failedGuesses?: string[];
+  /** Of a formula on `scanMatrix()`. A step's `flops` and `seconds` are then those of all its blocks. */
+  passes?: PlanPass[];
 }
 
 /** The planner notes what is unusual; this adds the ordinary grounds for a format and a back end. */

@@ -32,7 +32,7 @@ export function backendOf({ backend, threads }: Step): string {
   return backend === 'workers' ? `workers×${threads}` : backend;
 }
 
-export function planText(program: Program, labels: Labels, { steps }: Plan): string {
+export function planText(program: Program, labels: Labels, plan: Plan): string {
   const lines = program.written.map(
     (root) => `${labels.written(root)} → ${formatShape(root)} ${root.type.name}`,
   );
@@ -41,7 +41,10 @@ export function planText(program: Program, labels: Labels, { steps }: Plan): str
   else lines.push(totals(program));
   for (const failure of program.failedGuesses ?? []) lines.push(`failed guess: ${failure}`);
   lines.push(`rewrites: ${program.rules.join(', ') || 'none'}`, '');
+  return [...lines, ...stepTable(program, labels, plan)].join('\n');
+}
 
+export function stepTable(program: Program, labels: Labels, { steps }: Plan): string[] {
   const rows = program.steps.slice(0, MOST_STEPS_SHOWN).map((step, index) => {
     const { format, instructions, flops, seconds, measuredSeconds, reason } = steps[index];
     return [
@@ -56,10 +59,8 @@ export function planText(program: Program, labels: Labels, { steps }: Plan): str
     ];
   });
   const times = steps[0].measuredSeconds === undefined ? [] : ['estimated', 'measured'];
-  lines.push(
-    ...table(['#', 'step', 'shape', 'format', 'back end', 'flops', ...times, 'why'], rows),
-  );
+  const lines = table(['#', 'step', 'shape', 'format', 'back end', 'flops', ...times, 'why'], rows);
   const hidden = program.steps.length - rows.length;
   if (hidden > 0) lines.push(`  … and ${hidden} more steps; plan() lists them all`);
-  return lines.join('\n');
+  return lines;
 }

@@ -6,11 +6,13 @@ import { OptionError } from '../../errors.js';
 import type { CsvStyle } from '../../io/csv/write.js';
 import type { StoredTable } from '../../io/tables/columns.js';
 import type { DType } from '../../storage/dtype.js';
+import type { Dense } from '../../storage/storage.js';
 import { requireOptions } from '../arguments.js';
 import { nodeOf } from '../matrix/core.js';
 import type { Matrix } from '../matrix/matrix.js';
 import type { RunOptions } from '../options.js';
 import { evaluateNodesAsync, valueOf } from '../run.js';
+import { streamed } from '../streaming.js';
 import type { CsvOptions } from './csv.js';
 import { codecs, locate, type FileKind } from './kinds.js';
 import type { MarketStyle } from './market.js';
@@ -31,8 +33,9 @@ export interface ReadMatrixOptions<D extends DType = DType>
   name?: string;
 }
 
-/** Options of `writeMatrix()`: those of each writer, and a way to stop it. */
-export interface WriteMatrixOptions extends CsvStyle, MarketStyle, Pick<RunOptions, 'signal'> {
+/** Options of `writeMatrix()`: those of each writer, and a way to watch the evaluation and to stop it. */
+export interface WriteMatrixOptions
+  extends CsvStyle, MarketStyle, Pick<RunOptions, 'signal' | 'onProgress'> {
   /** The kind of file. Default: what its extension says. */
   kind?: Exclude<FileKind, 'mat' | 'parquet'>;
 }
@@ -116,10 +119,23 @@ function started<T>(pieces: Iterable<T>): Iterable<T> {
   })();
 }
 
+type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+
+async function* piecesOf(
+  blocks: AsyncIterable<Dense>,
+  encode: (block: Dense, isFirst: boolean) => Content,
+): AsyncGenerator<string | Uint8Array> {
+  let isFirst = true;
+  for await (const block of blocks) {
+    yield* encode(block, isFirst);
+    isFirst = false;
+  }
+}
+
 /**
  * Writes a matrix in the kind of file that the extension names. Permissions, owners and links count
  * as they do for `fs.writeFile`. An ordinary file is replaced in one step, and stays as it was if
- * the writing fails.
+ * the writing fails. A tall result of `scanMatrix()` goes to .npy or text block by block.
  */
 export async function writeMatrix(
   file: string | URL,
@@ -128,18 +144,27 @@ export async function writeMatrix(
 ): Promise<void> {
   requireOptions('writeMatrix', options, "{ kind: 'csv' }");
   const { path, kind, isGzip } = locate('writeMatrix', file, options.kind);
-  const { pieces } = codecs[kind];
+  const { pieces, blockPieces } = codecs[kind];
   if (!pieces) {
     throw new OptionError(
       `writeMatrix does not write .${kind} files. Use .mtx or .csv, which their programs read too.`,
     );
   }
-  const { signal } = options;
+  const { signal, onProgress } = options;
   const node = nodeOf('writeMatrix', matrix);
-  await evaluateNodesAsync([node], { signal });
+  const write = (content: Content): Promise<void> =>
+    replaceFile(path, (sink) => {
+      const source = Readable.from(content, { highWaterMark: 1 });
+      return pipeline([source, ...(isGzip ? [createGzip()] : []), sink], { signal });
+    });
   signal?.throwIfAborted();
-  const content = started(pieces(valueOf(node), options));
-  await replaceFile(path, (sink) =>
-    pipeline([Readable.from(content), ...(isGzip ? [createGzip()] : []), sink], { signal }),
-  );
+
+  const blocks = blockPieces && streamed?.([node])?.blocks({ signal, onProgress });
+  if (blocks)
+    return write(
+      piecesOf(blocks, (block, isFirst) => blockPieces(block, options, isFirst, node.rows)),
+    );
+  await evaluateNodesAsync([node], { signal, onProgress });
+  signal?.throwIfAborted();
+  return write(started(pieces(valueOf(node), options)));
 }

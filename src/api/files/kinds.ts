@@ -8,12 +8,13 @@ import { csvLines, type CsvStyle } from '../../io/csv/write.js';
 import { requireTextSize } from '../../io/limits.js';
 import { marketLines } from '../../io/market/write.js';
 import { readMat } from '../../io/matlab/mat.js';
-import { npyOf } from '../../io/numpy/npy.js';
+import { npyOf, npyOfValues } from '../../io/numpy/npy.js';
 import { npzOfOne } from '../../io/numpy/npz.js';
 import { recordOf } from '../../io/plain/record.js';
 import { inPieces } from '../../io/stored.js';
 import type { StoredTable } from '../../io/tables/columns.js';
-import type { Storage } from '../../storage/storage.js';
+import type { TypedArray } from '../../storage/element-type.js';
+import type { Dense, Storage } from '../../storage/storage.js';
 import { shown } from '../arguments.js';
 import { requireOneOf } from '../options.js';
 import { CSV_OPTIONS, csvReader, type CsvOptions, type Source } from './csv.js';
@@ -35,15 +36,31 @@ interface Codec {
     storage: Storage,
     style: CsvStyle & MarketStyle,
   ) => Iterable<string | Uint8Array>;
+  /** The pieces for one block of a matrix with this many `rows`, if it can be written block by block. */
+  readonly blockPieces?: (
+    block: Dense,
+    style: CsvStyle,
+    isFirst: boolean,
+    rows: number,
+  ) => Iterable<string | Uint8Array>;
 }
 
 function delimited(usual: string): Codec {
+  const pieces = (storage: Storage, style: CsvStyle): Iterable<string> =>
+    inPieces(csvLines(storage, { ...style, delimiter: style.delimiter ?? usual }));
   return {
     options: CSV_OPTIONS,
     reader: csvReader,
-    pieces: (storage, style) =>
-      inPieces(csvLines(storage, { ...style, delimiter: style.delimiter ?? usual })),
+    pieces,
+    blockPieces: (block, style, isFirst) =>
+      pieces(block, isFirst ? style : { ...style, header: undefined }),
   };
+}
+
+function npyBlock({ type, cols, values }: Dense, _: unknown, isFirst: boolean, rows: number) {
+  if (isFirst) return [npyOfValues(type, [rows, cols], values)];
+  const { buffer, byteOffset, byteLength } = values as TypedArray;
+  return [new Uint8Array(buffer, byteOffset, byteLength)];
 }
 
 /** Refuses to write a file that could not be read back. */
@@ -72,7 +89,12 @@ export const codecs: Readonly<Record<FileKind, Codec>> = {
   csv: delimited(','),
   tsv: delimited('\t'),
   txt: delimited(' '),
-  npy: { options: READ_OPTIONS, reader: npyReader, pieces: (storage) => [npyOf(storage)] },
+  npy: {
+    options: READ_OPTIONS,
+    reader: npyReader,
+    pieces: (storage) => [npyOf(storage)],
+    blockPieces: npyBlock,
+  },
   npz: {
     options: [...READ_OPTIONS, 'name'],
     reader: npzReader,

@@ -31,6 +31,12 @@ function skipping<T>(count: number, next: Sink<T>): Sink<T> {
   };
 }
 
+/** Where the text starts, if `decoding` would pass the bytes from there on as they are. */
+export function plainTextStart(head: Uint8Array): number | undefined {
+  if (utf16Order(head)) return undefined;
+  return startsWith(head, UTF8_MARK) ? UTF8_MARK.length : 0;
+}
+
 /** Passes text on without a byte-order mark, and in an encoding that extends ASCII. */
 export function decoding<T>(next: Sink<T>): Sink<T> {
   return sniffing((head) => {

@@ -107,6 +107,10 @@ class Inflater<T> implements Sink<T> {
   }
 }
 
+export function isGzip(head: Uint8Array): boolean {
+  return startsWith(head, [0x1f, 0x8b]);
+}
+
 /**
  * Passes gzip data on expanded, and anything else as it is. `valuesRead` counts what `next` has made
  * of it so far; it is Infinity for a reader that keeps every byte, and so has a limit of its own.
@@ -116,7 +120,5 @@ export function gunzipping<T>(
   maxBytes: number | undefined,
   valuesRead: () => number,
 ): Sink<T> {
-  return sniffing((head) =>
-    startsWith(head, [0x1f, 0x8b]) ? new Inflater(next, maxBytes, valuesRead) : next,
-  );
+  return sniffing((head) => (isGzip(head) ? new Inflater(next, maxBytes, valuesRead) : next));
 }

@@ -57,7 +57,7 @@ export class Body {
   private readonly wantsNumber: Uint8Array;
   readonly values: ValueList;
   private readonly row: Float64Array;
-  private readonly notation: NotationFinder;
+  readonly notation: NotationFinder;
   private readonly marks: ReadonlySet<unknown>;
   /** Whether a number needs a second look: it may be a mark, or not fit the dtype. */
   private readonly checksNumbers: boolean;
@@ -66,14 +66,16 @@ export class Body {
   private readonly faults = new Map<number, Faults>();
   private readonly labels: string[] = [];
   private readonly usualGap: number;
-  private rows = 0;
+  rows = 0;
+  /** How many of them are no longer among the values. */
+  private forgotten = 0;
   /** How many there were before the empty rows right above the present one. */
   private rowsBeforeGap = 0;
   /** Empty rows and blank lines that count only if data follows. */
   private readonly held = { rows: 0, blanks: 0, line: 0 };
 
   constructor(
-    private readonly frame: Frame,
+    readonly frame: Frame,
     private readonly request: TableRequest,
   ) {
     const { columns, missingMarks = [], wanted } = request;
@@ -117,7 +119,7 @@ export class Body {
       if (isPlain && held.line === 0 && !values.isComplex) {
         const room = Math.min(values.parts.length, maxRows * width);
         values.count = scanner.readPlainRows(values.parts, values.count, room, width, mark);
-        this.rows = values.count / width;
+        this.rows = this.forgotten + values.count / width;
         if (scanner.position === scanner.bytes.length || this.rows === maxRows) break;
       }
       const marked = scanner.markedLine();
@@ -133,6 +135,21 @@ export class Body {
     }
     if (this.rows === maxRows) scanner.position = scanner.bytes.length;
     this.requireRoom(this.rows);
+  }
+
+  /**
+   * For a reader that only checks and counts: drops the values so far. True if a new body could take
+   * over here, which it cannot among empty rows that count only if data follows.
+   */
+  forget(): boolean {
+    this.forgotten = this.rows;
+    this.values.count = 0;
+    return this.held.line === 0;
+  }
+
+  /** The places in the file of the result's columns, once all rows are read. */
+  keptPlaces(): number[] {
+    return this.keptColumns().map((col) => this.places[col]);
   }
 
   finish(): StoredTable {
@@ -153,7 +170,8 @@ export class Body {
   }
 
   private requireRoom(rows: number): void {
-    requireDeclaredSize({ type: this.request.wanted ?? float64, rows, cols: this.places.length });
+    const type = this.request.wanted ?? float64;
+    requireDeclaredSize({ type, rows: rows - this.forgotten, cols: this.places.length });
   }
 
   private isComment(line: string): boolean {

@@ -9,7 +9,7 @@ import { Body, type TableRequest } from './body.js';
 import { kindOf, type CellKind } from './cells.js';
 import { findDelimiter } from './delimiter.js';
 import type { Row } from './header.js';
-import { findFrame, isLabelledRow, type Sample } from './layout.js';
+import { findFrame, isLabelledRow, type CsvLayout, type Sample } from './layout.js';
 import { cellsOf, NO_MARK, NO_NUMBERS, RowScanner } from './scanner.js';
 
 /** The sample ends after this many lines, or after fewer if they are long. */
@@ -109,8 +109,8 @@ export interface TextRequest extends TableRequest {
   readonly name?: string;
 }
 
-class TableReader implements LineReader<StoredTable> {
-  private body: Body | undefined;
+export class TableReader implements LineReader<StoredTable> {
+  body: Body | undefined;
   private octave: OctaveReader | undefined;
 
   constructor(private readonly request: TextRequest) {}
@@ -165,17 +165,28 @@ class TableReader implements LineReader<StoredTable> {
   }
 }
 
+/** The request as a `TableReader` takes it. */
+export function plainRequest(given: TextRequest): TextRequest {
+  return {
+    ...given,
+    delimiter: hasWideDelimiter(given) ? UNIT_SEPARATOR : given.delimiter,
+    missing: given.missing ?? (given.missingMarks && NaN),
+  };
+}
+
+export function hasWideDelimiter({ delimiter = '' }: CsvLayout): boolean {
+  return delimiter > '\x7f';
+}
+
+/** Passes text on with the delimiter of the plain request. */
+export function withPlainDelimiter<T>(given: CsvLayout, next: Sink<T>): Sink<T> {
+  return hasWideDelimiter(given) ? replacing(given.delimiter ?? '', UNIT_SEPARATOR, next) : next;
+}
+
 export function textTableReader(
   given: TextRequest,
 ): Sink<StoredTable> & { valuesRead: () => number } {
-  const { delimiter = '', missingMarks } = given;
-  const isWide = delimiter > '\x7f';
-  const reader = new TableReader({
-    ...given,
-    delimiter: isWide ? UNIT_SEPARATOR : given.delimiter,
-    missing: given.missing ?? (missingMarks && NaN),
-  });
-  const lines = inWholeLines(reader);
-  const sink = isWide ? replacing(delimiter, UNIT_SEPARATOR, lines) : lines;
+  const reader = new TableReader(plainRequest(given));
+  const sink = withPlainDelimiter(given, inWholeLines(reader));
   return { ...sink, valuesRead: () => reader.valuesRead };
 }

@@ -4,7 +4,7 @@ import { elementTypeOf } from '../../storage/builtin-types.js';
 import { toDense } from '../../storage/convert.js';
 import type { BuiltinDType } from '../../storage/dtype.js';
 import type { ElementType, TypedArray, Values } from '../../storage/element-type.js';
-import { denseOf, type Dense, type Storage } from '../../storage/storage.js';
+import { denseOf, type Dense, type Shape, type Storage } from '../../storage/storage.js';
 import { concatenate, startsWith, viewOf, withWordsReversed } from '../bytes/bytes.js';
 import { quoted, textOf } from '../bytes/encoding.js';
 import { requireBytes, requireDeclaredSize } from '../limits.js';
@@ -29,7 +29,17 @@ function headerField(header: string, name: string, value: RegExp): string {
   );
 }
 
-export function readNpyArray(bytes: Uint8Array): NpyArray {
+export interface NpyHeader extends Omit<NpyArray, 'data'> {
+  readonly dataStart: number;
+  readonly dataBytes: number;
+  /** The length of the words whose bytes are in the other order, or 0. */
+  readonly swappedBytes: number;
+}
+
+/** No header of a plain array is longer. */
+export const NPY_HEADER_BYTES = 2 ** 16;
+
+export function readNpyHeader(bytes: Uint8Array): NpyHeader {
   if (!startsWith(bytes, MAGIC) || bytes.length < 12)
     throw new ParseError('This is not a .npy file: it does not start with NumPy’s mark.');
   const version = bytes[MAGIC.length];
@@ -39,7 +49,7 @@ export function readNpyArray(bytes: Uint8Array): NpyArray {
   const dataStart =
     headerStart +
     (version === 1 ? viewOf(bytes).getUint16(8, true) : viewOf(bytes).getUint32(8, true));
-  const header = textOf(bytes.subarray(headerStart, Math.min(dataStart, 2 ** 16)));
+  const header = textOf(bytes.subarray(headerStart, Math.min(dataStart, NPY_HEADER_BYTES)));
 
   const description = headerField(header, 'descr', /['"]([^'"]*)['"]/);
   const [, order, kind, size] = /^([<>|=]?)([biufcSU])(\d+)$/.exec(description) ?? [];
@@ -53,25 +63,33 @@ export function readNpyArray(bytes: Uint8Array): NpyArray {
       ?.map(Number) ?? [];
   const isColumnMajor = headerField(header, 'fortran_order', /(True|False)/) === 'True';
 
-  const declared = shape.reduce(
+  const dataBytes = shape.reduce(
     (product, length) => product * length,
     Number(size) * (kind === 'U' ? 4 : 1),
   );
-  requireBytes(`The file's array of shape (${shape.join(', ')})`, declared || 0);
-  const data = bytes.subarray(dataStart);
-  if (data.length !== declared || dataStart > bytes.length) {
-    throw new ParseError(
-      `The .npy header declares ${declared} bytes of data, but the file holds ${data.length}.`,
-    );
-  }
   const wordBytes = kind === 'c' ? Number(size) / 2 : Number(size);
-  const isSwapped = order === '>' && kind !== 'S' && kind !== 'U';
-  return {
-    code: kind + size,
-    shape,
-    isColumnMajor,
-    data: isSwapped ? withWordsReversed(data, wordBytes) : data,
-  };
+  const swappedBytes = order === '>' && kind !== 'S' && kind !== 'U' ? wordBytes : 0;
+  return { code: kind + size, shape, isColumnMajor, dataStart, dataBytes, swappedBytes };
+}
+
+export function requireNpyLength({ dataStart, dataBytes }: NpyHeader, fileBytes: number): void {
+  if (fileBytes - dataStart === dataBytes) return;
+  throw new ParseError(
+    `The .npy header declares ${dataBytes} bytes of data, but the file holds ${Math.max(0, fileBytes - dataStart)}.`,
+  );
+}
+
+/** `data` is as the file has it. */
+export function npyArray(header: NpyHeader, data: Uint8Array): NpyArray {
+  const { swappedBytes } = header;
+  return { ...header, data: swappedBytes ? withWordsReversed(data, swappedBytes) : data };
+}
+
+export function readNpyArray(bytes: Uint8Array): NpyArray {
+  const header = readNpyHeader(bytes);
+  requireBytes(`The file's array of shape (${header.shape.join(', ')})`, header.dataBytes || 0);
+  requireNpyLength(header, bytes.length);
+  return npyArray(header, bytes.subarray(header.dataStart));
 }
 
 export function npyBytes(code: string, shape: readonly number[], data: Uint8Array): Uint8Array {
@@ -133,13 +151,18 @@ export function elementsOf({ code, data }: NpyArray): {
 }
 
 /** A one-dimensional array is a column, and a scalar is 1×1. */
-export function denseFromNpy(array: NpyArray): Dense {
-  if (array.shape.length > 2) {
+export function npyShape(shape: readonly number[]): Shape {
+  if (shape.length > 2) {
     throw new ParseError(
-      `The array has shape (${array.shape.join(', ')}), and a matrix has two dimensions. Reshape it before saving.`,
+      `The array has shape (${shape.join(', ')}), and a matrix has two dimensions. Reshape it before saving.`,
     );
   }
-  const [rows = 1, cols = 1] = array.shape;
+  const [rows = 1, cols = 1] = shape;
+  return { rows, cols };
+}
+
+export function denseFromNpy(array: NpyArray): Dense {
+  const { rows, cols } = npyShape(array.shape);
   const { type, values } = elementsOf(array);
   requireDeclaredSize({ type, rows, cols });
   const dense = denseOf({ type, rows, cols }, values);

@@ -46,6 +46,8 @@ export class ColumnGatherer {
     private readonly columns: readonly TypedColumn[],
     private readonly rows: number,
     private readonly request: ColumnRequest,
+    /** How many rows of the file lie above these, for error messages. */
+    private readonly rowsAbove = 0,
   ) {
     const { rowLabels, columns: chosen } = request;
     const index = columns.findIndex(({ isIndex }) => isIndex);
@@ -101,7 +103,7 @@ export class ColumnGatherer {
     const isLarge = typeof given === 'bigint' && !Number.isSafeInteger(Number(given));
     const value = isLarge && wanted?.kind !== 'float' ? given : Number(given);
     if (given !== undefined && (!wanted || elementFrom(wanted, value) !== undefined)) return value;
-    const at = `Row ${row + 1} of ${columnCalled(place, this.columns[place].name)}`;
+    const at = `Row ${this.rowsAbove + row + 1} of ${columnCalled(place, this.columns[place].name)}`;
     throw new ParseError(
       given === undefined
         ? `${at} is null. ${FILL_MISSING}`
