@@ -16,7 +16,7 @@ export function excerpt(text: string, offset: number): string {
   const before = isCut ? `…${text.slice(offset - REACH, offset)}` : text.slice(start, offset);
   const after = rest.length > REACH ? `${rest.slice(0, REACH)}…` : rest;
   // A tab or a control character would move the text away from the caret.
-  const line = (before + after).replace(/\s|\p{Cc}/gu, ' ').trimEnd();
+  const line = (before + after).replace(/\s|[^ -~\u00a1-\uffff]/g, ' ').trimEnd();
   return `  ${line}\n  ${' '.repeat([...before].length)}^`;
 }
 
