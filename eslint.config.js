@@ -6,6 +6,8 @@ import typescript from 'typescript-eslint';
 /** The folders of src/ that each may import from, besides its own. */
 const data = ['graph', 'io', 'storage'];
 const layers = {
+  cluster: ['scan', 'api', ...data],
+  scan: ['api', 'explain', 'planner', 'runtime', ...data],
   api: ['explain', 'scheduler', 'planner', 'backends', 'linalg', 'runtime', ...data],
   explain: ['scheduler', 'planner', 'runtime', ...data],
   scheduler: ['planner', 'runtime', ...data],
@@ -19,19 +21,17 @@ const layers = {
 };
 const assembly = 'src/backends/wasm/assembly/**';
 
-const oneWayImports = Object.entries(layers)
-  .filter(([layer]) => layer !== 'api')
-  .map(([layer, allowed]) => {
-    const forbidden = Object.keys(layers).filter((name) => ![layer, ...allowed].includes(name));
-    const pattern = {
-      regex: `^(\\.\\./)+(${forbidden.join('|')})/`,
-      message: `${layer}/ may import only from: ${allowed.join(', ') || 'itself'}.`,
-    };
-    return {
-      files: [`src/${layer}/**/*.ts`],
-      rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
-    };
-  });
+const oneWayImports = Object.entries(layers).map(([layer, allowed]) => {
+  const forbidden = Object.keys(layers).filter((name) => ![layer, ...allowed].includes(name));
+  const pattern = {
+    regex: `^(\\.\\./)+(${forbidden.join('|')})/`,
+    message: `${layer}/ may import only from: ${allowed.join(', ') || 'itself'}.`,
+  };
+  return {
+    files: [`src/${layer}/**/*.ts`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+  };
+});
 
 export default defineConfig(
   { ignores: ['**/dist', 'docs/api', '.cache', '**/*.generated.ts'] },

@@ -8,6 +8,7 @@ const files = readdirSync(inProject('test'), { recursive: true })
   .map((name) => `test/${name.replaceAll('\\', '/')}`);
 const readsSource = (file) => /from '(\.\.\/)+src\//.test(readFileSync(inProject(file), 'utf8'));
 const needsBrowser = (file) => file.startsWith('test/browser/');
+const needsRedis = (file) => file.startsWith('test/cluster/');
 const bundled = (name) => `dist/${name}.js`;
 
 // A project does not inherit `--mode fuzz`, by which `npm run fuzz` asks for a long run.
@@ -27,9 +28,10 @@ export default defineConfig({
     projects: [
       project(
         'bundle',
-        files.filter((file) => !readsSource(file) && !needsBrowser(file)),
+        files.filter((file) => !readsSource(file) && !needsBrowser(file) && !needsRedis(file)),
         bundled,
       ),
+      project('cluster', files.filter(needsRedis), bundled),
       project('browsers', files.filter(needsBrowser), bundled),
       project(
         'source',

@@ -5,7 +5,7 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const updates = process.argv.includes('--update');
 
-for (const entry of ['index', 'node', 'blas']) {
+for (const entry of ['index', 'node', 'blas', 'cluster']) {
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: `${root}package.json`,
     configObjectFullPath: undefined,

@@ -16,6 +16,8 @@ const { metafile } = await build({
     index: 'src/api/checked/index.generated.ts',
     node: 'src/api/checked/node.generated.ts',
     blas: 'src/api/checked/blas.generated.ts',
+    cluster: 'src/api/checked/cluster.generated.ts',
+    cli: 'src/cli.ts',
     // Never imported. Naming it keeps the file readers, and their dependencies, out of the chunk
     // that holds Matrix and its builders, so that a user's bundler can drop them.
     'chunks/core': 'src/api/builders/from-values.ts',
@@ -28,7 +30,7 @@ const { metafile } = await build({
   platform: 'neutral',
   target: 'es2022',
   mainFields: ['browser', 'module', 'main'],
-  external: ['node:*', 'hyparquet', 'koffi', 'webgpu'],
+  external: ['node:*', 'bullmq', 'hyparquet', 'ioredis', 'koffi', 'webgpu'],
   // The library that expands globs names Node's modules in the old way.
   alias: Object.fromEntries(['fs', 'module', 'path', 'url'].map((name) => [name, `node:${name}`])),
   // Bundling turns each top-level const into a var; this inlines the numbers, which hot loops need.

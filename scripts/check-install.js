@@ -39,8 +39,9 @@ export const trace: number = gram(eye(2)).trace();`;
 const typed = `${example}
 import { enableWebGPU, type Matrix } from 'matplan';
 import { enableBlas } from 'matplan/blas';
+import { connectCluster } from 'matplan/cluster';
 import { readMatrix } from 'matplan/node';
-export const uses = [enableWebGPU, enableBlas];
+export const uses = [enableWebGPU, enableBlas, connectCluster];
 export const read = async (): Promise<Matrix<'float32'>> => (await readMatrix('a.mtx', { dtype: 'float32' })).T;
 `;
 
@@ -71,6 +72,10 @@ function contents() {
   assert(!existsSync(join(installed, 'binding.gyp')), 'npm would run node-gyp');
   const packages = readdirSync(join(folder, 'node_modules')).filter((name) => name[0] !== '.');
   assert.deepEqual(packages, ['matplan'], 'a peer was installed unasked');
+  assert.match(
+    run(folder, [join(folder, 'node_modules/.bin/matplan'), '--help']),
+    /matplan worker/,
+  );
   requireInstructions(folder, /^(avx\w+|neon) 600/);
 }
 

@@ -11,7 +11,7 @@ const ts = require('typescript');
 const INNER = /^(graph|planner|scheduler|runtime|linalg|backends|storage)\//;
 /** These talk to hosts, other libraries, files or other languages, so every name in them is kept. */
 const FOREIGN =
-  /^(io\/|api\/files\/|backends\/blas\/|host\.ts)|(addon|threads|assembly\/runtime\/host|binary\.generated)\.ts$/;
+  /^(io\/|api\/files\/|backends\/blas\/|cluster\/(format|redis|queue-)|host\.ts)|(addon|threads|assembly\/runtime\/host|binary\.generated)\.ts$/;
 /** Code that is bundled with ours, and typings that TypeScript's own lack. */
 const LIBRARIES = [
   'papaparse/papaparse.js',

@@ -7,6 +7,7 @@ const jestSuite = `
 const { Matrix, OptionError, help, matrix, ones, vector } = require('matplan');
 const { readMatrix, writeMatrix } = require('matplan/node');
 require('matplan/blas');
+require('matplan/cluster');
 
 test('toEqual compares values', () => {
   const v = vector([1, 2]);
@@ -81,7 +82,8 @@ globalThis.all = all;`,
     'node.mjs': `${page}
 import * as files from 'matplan/node';
 import * as blas from 'matplan/blas';
-globalThis.all = [files, blas];`,
+import * as cluster from 'matplan/cluster';
+globalThis.all = [files, blas, cluster];`,
   });
   assert.equal(run(folder, [process.execPath, 'build.js']).trim(), '');
   assert.equal(run(folder, [process.execPath, 'node/main.js']).trim(), WORKED);

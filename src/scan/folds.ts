@@ -17,6 +17,16 @@ export interface Fold {
   readonly axis?: 0;
 }
 
+/** What it takes to merge a fold's summaries. */
+export interface Merging extends Pick<Fold, 'kind' | 'fn'> {
+  /** How many entries of a row go into each entry of the result. */
+  readonly width: number;
+}
+
+export function mergingOf({ kind, fn, axis, operands: [a] }: Fold): Merging {
+  return { kind, fn, width: axis === undefined ? a.cols : 1 };
+}
+
 /** The summary of some consecutive rows. */
 export interface Part {
   readonly rows: number;
@@ -29,7 +39,7 @@ interface Method {
   readonly wording: string;
   summarise(blocks: readonly Node[], fold: Fold): Node[];
   /** The parts are in the order of their rows. */
-  merge(parts: readonly Part[], fold: Fold): Node[];
+  merge(parts: readonly Part[], merging: Merging): Node[];
 }
 
 /** What reduces the blocks' own reductions. */
@@ -81,11 +91,6 @@ function mergedMeans(parts: readonly Part[], width: number): [shift: Node, rest:
   return [shift, rest, stacked(gaps)];
 }
 
-/** How many entries of a row go into each entry of the result. */
-function widthOf({ operands: [a], axis }: Fold): number {
-  return axis === undefined ? a.cols : 1;
-}
-
 function gram(a: Node): Node {
   return matmul(transpose(a), a);
 }
@@ -110,11 +115,11 @@ export const foldMethods: Readonly<Record<FoldKind, Method>> = {
     operands: 1,
     wording: 'the first extreme',
     summarise: ([a], { fn = 'max', axis }) => located(a, fn, axis),
-    merge(parts, fold) {
-      const [extreme, best] = located(stacked(each(parts, 0)), MERGED_BY[fold.fn ?? 'max'], 0);
+    merge(parts, { fn = 'max', width }) {
+      const [extreme, best] = located(stacked(each(parts, 0)), MERGED_BY[fn], 0);
       let above = 0;
       const places = parts.map(({ rows, values: [, place] }) => {
-        const offset = numberLike(place, above * widthOf(fold));
+        const offset = numberLike(place, above * width);
         above += rows;
         return plus(place, offset);
       });
@@ -136,8 +141,8 @@ export const foldMethods: Readonly<Record<FoldKind, Method>> = {
       const [shift, rest, deviations] = centred(widened(a), axis);
       return [shift, rest, reduced(deviations, 'norm', axis)];
     },
-    merge(parts, fold) {
-      const [shift, rest, gaps] = mergedMeans(parts, widthOf(fold));
+    merge(parts, { width }) {
+      const [shift, rest, gaps] = mergedMeans(parts, width);
       return [shift, rest, reduced(stacked([...each(parts, 2), gaps]), 'norm', 0)];
     },
   },

@@ -6,7 +6,7 @@ import { allocateDense, copyBlock } from '../storage/runs.js';
 import type { Dense, Storage } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import { blockRanges, BlockReader, type Run } from './blocks.js';
-import type { Fold } from './folds.js';
+import { mergingOf, type Fold } from './folds.js';
 import type { Range } from './rowwise.js';
 import { placeAmong, rowsIn } from './shards/shard.js';
 import type { Loading } from './split.js';
@@ -82,7 +82,7 @@ export function* runPass(
   const operands = folds.flatMap((fold) => fold.operands);
   const tall = [...operands, ...distinct.map((load) => load.tall)];
   const reader = new BlockReader(tall, ranges, run.isAsync);
-  const tree = new MergeTree(folds, run);
+  const tree = new MergeTree(folds.map(mergingOf), run);
   try {
     for (const [done, range] of ranges.entries()) {
       const blocks = yield* reader.next();

@@ -1,6 +1,7 @@
 // The operations whose rows each depend on the same rows of their operands. A formula made only of
 // these is "tall": any range of its rows is the same formula on ranges of its leaves.
 import { valueOf } from '../api/run.js';
+import { LimitError } from '../errors.js';
 import { apply, slice } from '../graph/build.js';
 import { is, leaf, Node } from '../graph/node.js';
 import type { Corner } from '../graph/operators/assembly.js';
@@ -14,6 +15,9 @@ export interface Range {
   readonly start: number;
   readonly count: number;
 }
+
+/** Each slice of a slice can double the ranges that a block needs. */
+const MOST_RANGES = 1e6;
 
 const ENTRYWISE: readonly Op[] = ['add', 'sub', 'hadamard', 'div', 'unary', 'zip', 'mask', 'cast'];
 /** Row-wise with `axis: 1`. */
@@ -85,8 +89,14 @@ function keyOf({ start, count }: Range): string {
 /** The ranges of each node that a range of the roots needs. Slices and joins can make them several. */
 function neededRanges(roots: readonly Node[], order: readonly Node[], range: Range) {
   const needed = new Map<Node, Map<string, Range>>();
+  let count = 0;
   const need = (node: Node, part: Range): void => {
     if (part.count <= 0) return;
+    if (++count > MOST_RANGES) {
+      throw new LimitError(
+        `A block of this formula has over ${MOST_RANGES} parts. Write an intermediate to disk with writeMatrix(), and scan that.`,
+      );
+    }
     needed.set(node, (needed.get(node) ?? new Map<string, Range>()).set(keyOf(part), part));
   };
   for (const root of roots) need(root, range);

@@ -128,6 +128,10 @@ function joined(files: readonly Surveyed[], options: ScanMatrixOptions): Source 
   // A file without rows often has no true width or type.
   const filled = files.filter(({ shard }) => shard.rows > 0);
   const telling = filled.length > 0 ? filled : files.slice(0, 1);
+  if (filled.length === 0 && files[0].shard.kind === 'csv')
+    throw new ParseError(
+      `${files[0].shard.path}: There are no rows, in this or any other file of the scan.`,
+    );
   const named = telling.filter(({ survey }) => survey.names);
   for (const file of telling) requireSameWidth(file, telling[0]);
   for (const file of named) requireSameNames(file, named[0]);

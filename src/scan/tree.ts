@@ -3,7 +3,7 @@ import { leaf, type Node } from '../graph/node.js';
 import type { Storage } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import { computed, type Run } from './blocks.js';
-import { foldMethods, type Fold } from './folds.js';
+import { foldMethods, type Fold, type Merging } from './folds.js';
 
 /** A node of the tree covers a power of this many blocks, and starts at a multiple of that. */
 export const FAN_IN = 4;
@@ -36,7 +36,7 @@ export class MergeTree {
   private readonly levels: Summary[][] = [];
 
   constructor(
-    private readonly folds: readonly Fold[],
+    private readonly folds: readonly Merging[],
     private readonly run: Run,
   ) {}
 

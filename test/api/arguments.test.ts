@@ -1,11 +1,12 @@
 import * as core from 'matplan';
 import * as blas from 'matplan/blas';
+import * as cluster from 'matplan/cluster';
 import * as files from 'matplan/node';
 import { describe, expect, it } from 'vitest';
 import { topics } from '../../src/api/help/topics.generated.js';
 
 const { Matrix, OptionError, diag, eye, formatCsv, hstack, matrix, parseCsv, vector } = core;
-const exported = { ...core, ...files, ...blas };
+const exported = { ...core, ...files, ...blas, ...cluster };
 const A = matrix([
   [2, 1],
   [1, 3],

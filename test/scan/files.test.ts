@@ -82,6 +82,7 @@ describe('kinds of file', () => {
   it('skips text files without rows', async () => {
     const paths = ['', 'x,y,z\n', plain].map((text, i) => written(`empty-${i}.csv`, text));
     await expectRows(await scanMatrix(paths), A);
+    await expect(scanMatrix(paths.slice(0, 2))).rejects.toThrow(/empty-0\.csv: There are no rows/);
   });
 });
 

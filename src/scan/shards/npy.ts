@@ -67,7 +67,7 @@ function rowReader(npy: NpyFile): RowReader {
   if (isByColumns && npy.bytes instanceof Decoded) {
     // Every row has a part near the end of the data, which cannot be reached without all the rest.
     requireBytes('A gzipped array in Fortran order is read whole, and', header.dataBytes);
-    return inPieces([0], () => decodedRows(npy, 0, rows));
+    return inPieces([0, rows], () => decodedRows(npy, 0, rows));
   }
   const rowBytes = cols * type.bytes;
   const isAsStored = !isByColumns && !header.swappedBytes && header.dataBytes === rows * rowBytes;

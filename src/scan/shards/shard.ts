@@ -1,4 +1,5 @@
 // What a scan remembers of a file, and what each kind of file has to provide.
+import { ParseError } from '../../errors.js';
 import type { ElementType } from '../../storage/element-type.js';
 import type { Dense, Typed } from '../../storage/storage.js';
 import type { CsvLayout } from '../../io/csv/layout.js';
@@ -71,13 +72,15 @@ export function rowsIn(dense: Dense, start: number, count: number): Dense {
   return { ...dense, rows, offset: dense.offset + start * dense.cols };
 }
 
-/** For a format that is decoded in pieces. Piece i has the rows from `starts[i]` up to the next start. */
+/** For a format that is decoded in pieces. Piece i has the rows from `starts[i]` up to the next start; the last start ends the rows. */
 export function inPieces(
   starts: readonly number[],
   decode: (piece: number) => Task<Dense>,
 ): RowReader {
   let held: { piece: number; table: Dense } | undefined;
   return function* (start, room) {
+    if (start < starts[0] || start >= starts[starts.length - 1])
+      throw new ParseError(`The scan has no record of where row ${start} is.`);
     const piece = placeAmong(starts.length, (i) => starts[i], start);
     if (held?.piece !== piece) {
       // The old piece can be collected while the new one is made.
