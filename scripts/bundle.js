@@ -31,8 +31,6 @@ const { metafile } = await build({
   target: 'es2022',
   mainFields: ['browser', 'module', 'main'],
   external: ['node:*', 'bullmq', 'hyparquet', 'ioredis', 'koffi', 'webgpu'],
-  // The library that expands globs names Node's modules in the old way.
-  alias: Object.fromEntries(['fs', 'module', 'path', 'url'].map((name) => [name, `node:${name}`])),
   // Bundling turns each top-level const into a var; this inlines the numbers, which hot loops need.
   minifySyntax: true,
   // It spares a page 3 kB. For a profile or a debugger, MATPLAN_READABLE=1 keeps the names.

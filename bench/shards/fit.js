@@ -42,6 +42,7 @@ async function loaded(stem) {
 const cases = {
   write,
   scan: () => timed(scanned, (X, y) => X.solve(y).evalAsync()),
+  sync: () => timed(scanned, (X, y) => X.solve(y).eval()),
   normal: () => timed(scanned, (X, y) => X.T.matmul(X).inverse().matmul(X.T).matmul(y).evalAsync()),
   // Later runs find their memory already mapped. Each gets a copy, since a matrix keeps its factors.
   async memory() {

@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 
 const SHARDS = 40;
-const CASES = ['scan', 'tenth', 'memory', 'dask', 'dask-normal', 'normal', 'jobs'];
+const CASES = ['scan', 'sync', 'tenth', 'memory', 'dask', 'dask-normal', 'normal', 'jobs'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -29,6 +29,7 @@ const dask = (method) => run('/usr/bin/python3', here('fit.py'), folder, SHARDS,
 
 const cases = {
   scan: () => node('scan', SHARDS),
+  sync: () => node('sync', SHARDS),
   tenth: () => node('scan', SHARDS / 10),
   // A factorisation in memory has to fit in 4 GiB, so it gets a tenth of the rows.
   memory: () => node('memory', SHARDS / 10),

@@ -17,6 +17,9 @@ const LONGEST_PAUSE = 200;
 /** A job can be removed only once its worker has let go of it, or the lock of a dead one has lapsed. */
 const LONGEST_REMOVAL = 15_000;
 
+/** BullMQ's stream of events holds a copy of every result, and nothing here reads it. */
+const KEPT_EVENTS = 100;
+
 function flowOf({ id, name, data, parts }: JobTree, queueName: string, isRoot: boolean): FlowJob {
   // A merge goes ahead of the waiting blocks, so that their summaries do not pile up in Redis.
   const opts = { jobId: id, removeOnComplete: !isRoot, lifo: parts.length > 0 };
@@ -48,7 +51,10 @@ export class QueueClient {
     private readonly timeout: number,
   ) {
     const { bullmq, redis: connection } = link;
-    this.queue = new bullmq.Queue(name, { connection });
+    this.queue = new bullmq.Queue(name, {
+      connection,
+      streams: { events: { maxLen: KEPT_EVENTS } },
+    });
     this.flows = new bullmq.FlowProducer({ connection });
     // A lost connection is reported by the evaluation that it holds up.
     this.queue.on('error', () => undefined);
@@ -160,7 +166,6 @@ export class QueueClient {
       if (ids.length === 0 || performance.now() > deadline) break;
       await sleep(LONGEST_PAUSE / 4);
     }
-    // BullMQ's stream of events holds a copy of every result.
     await link.answer(queue.trimEvents(0));
   }
 }

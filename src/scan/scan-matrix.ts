@@ -1,6 +1,5 @@
-// Finds the files of a scan, and checks that they make one matrix.
-import { existsSync } from 'node:fs';
-import { basename, resolve, sep } from 'node:path';
+// Looks at the files of a scan, and checks that they make one matrix.
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { requireOptions, shown } from '../api/arguments.js';
 import type { ReadMatrixOptions } from '../api/files/disk.js';
@@ -12,6 +11,7 @@ import { quoted } from '../io/bytes/encoding.js';
 import type { DType } from '../storage/dtype.js';
 import { promote } from '../storage/promotion.js';
 import { runAsync } from '../task.js';
+import { filesMatching } from './patterns.js';
 import { naming, OpenFile } from './shards/file.js';
 import type { Shard, ShardKind, Survey, TableLayout } from './shards/shard.js';
 import { scanNode, shardFormats, Source } from './source.js';
@@ -27,20 +27,6 @@ export interface ScanMatrixOptions<D extends DType = DType> extends Omit<
 }
 
 const COMMON_OPTIONS = ['dtype', 'kind', 'signal', 'onProgress'];
-
-async function matching(pattern: string): Promise<string[]> {
-  if (existsSync(pattern)) return [resolve(pattern)];
-  // Loaded only now, so that importing matplan/node does not pay for it.
-  const { glob, isDynamicPattern } = await import('tinyglobby');
-  const portable = pattern.replaceAll(sep, '/');
-  if (!isDynamicPattern(portable)) return [resolve(pattern)];
-  const paths = await glob(portable, { absolute: true, expandDirectories: false });
-  if (paths.length === 0)
-    throw new OptionError(`scanMatrix: no file matches ${pattern}, seen from ${process.cwd()}.`);
-  // Digits count as numbers, so that part-2 comes before part-10.
-  const order = new Intl.Collator('en', { numeric: true });
-  return paths.map((path) => resolve(path)).sort((a, b) => order.compare(a, b) || (a < b ? -1 : 1));
-}
 
 function patternsOf(files: unknown): string[] {
   const list: unknown[] = Array.isArray(files) ? Array.from(files) : [files];
@@ -162,7 +148,7 @@ export async function scanMatrix<D extends DType = 'float64'>(
   requireOptions('scanMatrix', options, "{ kind: 'csv' }");
   const { signal, onProgress } = options;
   const patterns = patternsOf(files);
-  const paths = (await Promise.all(patterns.map(matching))).flat();
+  const paths = (await Promise.all(patterns.map(filesMatching))).flat();
   const found: Surveyed[] = [];
   for (const [done, path] of paths.entries()) {
     signal?.throwIfAborted();

@@ -1,5 +1,5 @@
 // The files behind a scan: their kinds, their faults, and tall results written back.
-import { readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
@@ -54,6 +54,15 @@ describe('kinds of file', () => {
     await writeMatrix(inFolder('order-9.npy'), rowsOf(A, 1, 2).scale(9).astype('int8'));
     const X = await scanMatrix(inFolder('order-*'));
     expect(X.toArray()).toEqual([A.row(1).scale(9).astype('int8').toArray()[0], A.toArray()[0]]);
+  });
+
+  it('finds files in folders, by braces and at any depth', async () => {
+    mkdirSync(inFolder('tree/year=1/deep'), { recursive: true });
+    const names = ['top.npy', 'year=1/a.npy', 'year=1/b.csv', 'year=1/.c.npy', 'year=1/deep/d.npy'];
+    for (const name of names) await writeMatrix(inFolder(`tree/${name}`), rowsOf(A, 0, 1));
+    const patterns = ['*', '*/*.npy', '*/*.{npy,csv}', '**/*.npy'];
+    const scans = await Promise.all(patterns.map((each) => scanMatrix(inFolder(`tree/${each}`))));
+    expect(scans.map(({ rows }) => rows)).toEqual([1, 1, 2, 3]);
   });
 
   const plain = formatCsv(A, { header: ['x', 'y', 'z'] });

@@ -142,6 +142,17 @@ describe('accuracy', () => {
     expectAlike(X.solve(b).hadamard(units.T), A.solve(b));
   });
 
+  it('fits slopes under a huge mean to all digits once it is subtracted', async () => {
+    const small = A.scale(1024).round().div(1024).eval();
+    const X = await scanOf(small.add(2 ** 30));
+    const slopes = (M) =>
+      hstack([ones(n, 1), M])
+        .solve(b)
+        .slice([1, 6]);
+    expectAlike(slopes(X), slopes(small), 1e-6);
+    expectAlike(slopes(X.sub(X.mean(down))), slopes(small), 1e-13);
+  });
+
   it('leaves a NaN where it is in memory', async () => {
     const spoilt = hstack([b, b]).eval().set(2000, 1, NaN);
     const [X, Y] = [await scanA(), await scanOf(spoilt)];
