@@ -52,7 +52,7 @@ function clientFor({ Redis }: typeof IORedis, connection: unknown): IORedis.Redi
       `connectCluster needs a connection, such as 'redis://host:6379' or { host, port }, not ${shown(given)}.`,
     );
   }
-  if (given instanceof Redis) return given.duplicate(OWN_OPTIONS);
+  if (given instanceof Redis) return (given as IORedis.Redis).duplicate(OWN_OPTIONS);
   const { url, ...options } = given as { url?: string };
   if (url === undefined) return new Redis({ ...options, ...OWN_OPTIONS });
   if (/^rediss?:\/\/./.test(url) && URL.canParse(url))

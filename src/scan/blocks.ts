@@ -5,7 +5,7 @@ import { runJob } from '../api/run.js';
 import { settle, type Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
 import { takeSnapshot } from '../planner/snapshot.js';
-import { widthOf, type TypedArray } from '../storage/element-type.js';
+import { widthOf } from '../storage/element-type.js';
 import { allocateDense } from '../storage/runs.js';
 import { borrowedArrays, denseOf, type Dense, type Storage } from '../storage/storage.js';
 import { runAsync, wait, type Task } from '../task.js';
@@ -111,7 +111,7 @@ export class BlockReader {
     if (old?.type !== block.type || old.values.length < length || Array.isArray(old.values))
       buffers[slot] = allocateDense('scanMatrix', block);
     const { values } = buffers[slot];
-    const view = Array.isArray(values) ? values : (values as TypedArray).subarray(0, length);
+    const view = Array.isArray(values) ? values : values.subarray(0, length);
     // The buffer is written again, so nothing may be remembered about it.
     borrowedArrays.add(view);
     return denseOf(block, view);

@@ -20,6 +20,11 @@ import { A, across, b, down, formulas, gram, lazy, n, W } from './formulas.js';
 import { expectAlike, rowsOf, sharded, withSizeLimit } from './support.js';
 
 const inFolder = scratchFolder();
+// Some of these would not fit under the limit.
+const inMemory = {};
+beforeAll(() => {
+  for (const [name, [, formula]] of Object.entries(formulas)) inMemory[name] = formula(A, b).eval();
+});
 withSizeLimit(400_000);
 
 let files = 0;
@@ -33,19 +38,14 @@ beforeAll(async () => {
   scanB = await sharded((i) => inFolder(`b-${i}.npy`), b, [1, 1999]);
 });
 
-describe.each(Object.entries(formulas))('%s', (_, [passes, formula]) => {
+describe.each(Object.entries(formulas))('%s', (name, [passes, formula]) => {
   it(`takes ${passes}, and agrees with memory`, async () => {
     const result = formula(await scanA(), await scanB());
     const planned = result.plan();
     expect(planned.passes).toHaveLength(passes);
     expect(planned.passes[0].blocks).toBeGreaterThan(1);
     expect(planned.steps.map(({ kernel }) => kernel)).not.toContain('load');
-    const { sizeLimit } = configure();
-    result.eval();
-    configure({ sizeLimit: 1e9 });
-    const expected = formula(A, b).eval();
-    configure({ sizeLimit });
-    expectAlike(result, expected);
+    expectAlike(result.eval(), inMemory[name]);
   });
 });
 
