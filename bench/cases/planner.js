@@ -6,6 +6,7 @@ import { numpy } from '../harness/python.js';
 import { applications, NUMPY_SET_UP } from '../workloads/applications.js';
 import { expressions, operandsOf } from '../workloads/expressions.js';
 import { freshCopy } from '../workloads/operands.js';
+import { structureOperands, structures } from '../workloads/structure.js';
 
 const { compile, evaluate, operand, fromOperand, ours } = matplan;
 const ORDER = 1024;
@@ -53,6 +54,19 @@ const expressionCases = expressions.map(({ number, name, written, best, factored
     return [
       formulaContender('as written', written, operands, factored),
       formulaContender('best form by hand', best, operands, factored),
+    ];
+  },
+}));
+
+const structureCases = structures.map(({ name, written, expert, floor, factored = [] }) => ({
+  name: `structure: ${name}`,
+  targets: [{ against: 'the expert by hand', atLeast: 1 / 2, slackMs: 0.2 }],
+  contenders() {
+    const operands = structureOperands(matplan);
+    const byHand = formulaContender('the expert by hand', expert ?? floor, operands, factored);
+    return [
+      formulaContender('as written', written, operands, factored),
+      expert ? byHand : { ...byHand, read: undefined },
     ];
   },
 }));
@@ -157,6 +171,7 @@ function deepCase(name, step) {
 
 export default [
   ...expressionCases,
+  ...structureCases,
   ...applicationCases,
   tinyCase('4×4 AB + C, built and evaluated', 1 / 2, (operands) => ours(operands, multiplyAdd)),
   tinyCase('4×4 AB + C, compiled', 1, compiledContender),

@@ -1,7 +1,7 @@
 // Small expressions that test a planner's awareness of linear algebra, after the LAAB and LAMP
 // benchmarks. Each has the form `written` and the `best` form by hand, both functions of the
 // operands, and the best form's `flops` for order n. `factored` names the operands that get factored.
-import { denseFrom, generalFrom, positiveDefinite } from './operands.js';
+import { denseFrom, generalFrom, lazily, positiveDefinite } from './operands.js';
 
 const PASSES = 3;
 const SPARSE_PER_ROW = 4;
@@ -13,7 +13,6 @@ function sparseFrom({ sparse }, name, shape, positionOf, count) {
   return sparse({ shape, rows, cols, values }).named(name);
 }
 
-/** Each operand is built when it is first read. */
 export function operandsOf(library, n) {
   const general = generalFrom(library);
   const root = Math.sqrt(n);
@@ -49,11 +48,7 @@ export function operandsOf(library, n) {
     fullColumn: () => sparseFrom(library, 'fullColumn', [n, n], (i) => [i, 0], n),
     fullRow: () => sparseFrom(library, 'fullRow', [n, n], (i) => [0, i], n),
   };
-  const operands = { library };
-  for (const [name, make] of Object.entries(makers)) {
-    let value;
-    Object.defineProperty(operands, name, { get: () => (value ??= make()) });
-  }
+  const operands = Object.assign(lazily(makers), { library });
   return operands;
 }
 

@@ -1,5 +1,15 @@
 // Operands of known structure. Each function takes the library, so that tests can share them.
 
+/** Operands that are each built when they are first read. */
+export function lazily(makers) {
+  const operands = {};
+  for (const [name, make] of Object.entries(makers)) {
+    let value;
+    Object.defineProperty(operands, name, { get: () => (value ??= make()) });
+  }
+  return operands;
+}
+
 /** A function that gives an evaluated, named random matrix with entries of about 1/√cols. */
 export function generalFrom({ randn }) {
   let seed = 0;

@@ -1,10 +1,18 @@
 // What a formula's runs have learnt about its guesses, so that a loop does not pay for the same
 // failure on every pass. A guess is skipped only on data that looks like the data it failed on:
 // the run then gives the bits that it would have given after failing.
+import { LimitError, SingularMatrixError } from '../errors.js';
+import { is } from '../graph/node.js';
 import { recall } from '../graph/remembered.js';
 import { Inaccurate } from '../linalg/rounding/estimate.js';
 import { measureOnce, sumOf } from '../linalg/rounding/squares.js';
-import { ABOUT_OPERANDS, type PlanOptions, type Program } from '../planner/program.js';
+import {
+  ABOUT_OPERANDS,
+  COMPLEMENT,
+  type PlanOptions,
+  type Program,
+  type Step,
+} from '../planner/program.js';
 import { WrongGuess } from '../runtime/kernel.js';
 import type { Storage } from '../storage/storage.js';
 import type { Task } from '../task.js';
@@ -121,6 +129,15 @@ function withFailures(outcome: Outcome, failedGuesses: readonly string[]): Outco
   return { ...outcome, program: { ...outcome.program, failedGuesses } };
 }
 
+/** The block that a plan eliminates may be singular where the matrix as written is not. */
+export function asWrongGuess(error: unknown, { steps }: Program): unknown {
+  const eliminates = ({ node }: Step): boolean =>
+    is(node, 'checkCondition') && node.params.guess === COMPLEMENT;
+  return error instanceof SingularMatrixError && steps.some(eliminates)
+    ? new Inaccurate(COMPLEMENT, 'A block is singular.')
+    : error;
+}
+
 /** Runs a job, and after each wrong guess runs it again without that one. */
 export function* runWithGuesses(job: Job, run: (job: Job) => Task<Outcome>): Task<Outcome> {
   const runWith = (guesses: Guesses): Task<Outcome> =>
@@ -152,6 +169,8 @@ export function* runWithGuesses(job: Job, run: (job: Job) => Task<Outcome>): Tas
       noteFallback(job, new Fallback(job, outcome, guesses, excess, last !== undefined));
       return withFailures(outcome, failures);
     } catch (error) {
+      if (error instanceof LimitError && failures.length > 0)
+        error.message += ` A plan without it was dropped: ${failures[failures.length - 1]}`;
       if (!(error instanceof WrongGuess) || guesses === false) throw error;
       failures.push(error.message);
       if (error instanceof Inaccurate) excess = Math.min(excess, error.excess);

@@ -61,19 +61,25 @@ export function prepare(
 ): Prepared {
   const planOptions = planOptionsOf(options, isAsync);
   const query = queryOf(asked, planOptions);
-  function snapshotOf(roots: readonly Node[], { written, rules }: Omit<Query, 'roots'>): Capture {
+  function snapshotOf(
+    roots: readonly Node[],
+    { written, rules }: Omit<Query, 'roots'>,
+    optional?: number,
+  ): Capture {
     const isLifted = !isShown && planOptions.optimize && isRegistryEmpty();
     const lifted = isLifted ? withSlicesAsOperands(roots) : roots;
     const shown = lifted === roots ? written : lifted.slice(0, written.length);
-    return takeSnapshot({ roots: lifted, written: shown, rules });
+    return takeSnapshot({ roots: lifted, written: shown, rules, optional });
   }
   const planAlone = (node: Node): Program => {
     const snapshot = snapshotOf([node], { written: [node], rules: [] });
     return programOf({ snapshot, planOptions, cache: sharedCache });
   };
   // Only the results that were asked for may be rounded to float32.
-  const kept = planOptions.precision === 'full' ? nodesToMaterialize(query.roots, planAlone) : [];
-  const snapshot = snapshotOf([...query.roots, ...kept], query);
+  const [required, optional] =
+    planOptions.precision === 'full' ? nodesToMaterialize(query.roots, planAlone) : [[], []];
+  const kept = [...required, ...optional];
+  const snapshot = snapshotOf([...query.roots, ...kept], query, optional.length);
   return { owners: [...asked, ...kept], snapshot, planOptions, cache: sharedCache };
 }
 

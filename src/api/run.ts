@@ -1,6 +1,6 @@
 import { currentMachine } from '../backends/machine.js';
 import { settle, type Node } from '../graph/node.js';
-import { recordWork, workOf } from '../planner/physical/materialize.js';
+import { recordUnformed, recordWork, workOf } from '../planner/physical/materialize.js';
 import { optionsAfterFault } from '../planner/physical/placement.js';
 import type { Program } from '../planner/program.js';
 import { DeviceFault } from '../runtime/device.js';
@@ -9,7 +9,7 @@ import { requireRoom } from '../scheduler/limits.js';
 import { unborrowed, type Storage } from '../storage/storage.js';
 import { runAsync, runSync, type Task } from '../task.js';
 import { settleEagerly } from './eager.js';
-import { runWithGuesses, type Outcome } from './guesses.js';
+import { asWrongGuess, runWithGuesses, type Outcome } from './guesses.js';
 import type { RunOptions } from './options.js';
 import {
   prepare,
@@ -35,7 +35,7 @@ function* runPlan(job: Job, options: RunOptions, onStep?: StepListener): Task<Ou
       const results = yield* execute(program, snapshot.leaves, run, onStep);
       return { program, results: results.map(unborrowed) };
     } catch (error) {
-      if (!(error instanceof DeviceFault)) throw error;
+      if (!(error instanceof DeviceFault)) throw asWrongGuess(error, program);
       const safer = attempt === job ? optionsAfterFault(program, planOptions) : undefined;
       if (!safer) throw error.final;
       attempt = { ...job, planOptions: safer };
@@ -55,7 +55,9 @@ export function* runPrepared(
 ): Task<Program> {
   const { program, results } = yield* runJob(prepared, options, onStep);
   recordWork(prepared.owners, workOf(program));
-  prepared.owners.forEach((owner, i) => settle(owner, results[i]));
+  prepared.owners.forEach((owner, i) =>
+    program.unformed.includes(i) ? recordUnformed(owner) : settle(owner, results[i]),
+  );
   return program;
 }
 

@@ -4,9 +4,9 @@ import type { Node } from './node.js';
 
 const memory = new WeakMap<Storage, Map<string, Factors>>();
 
-/** Tells apart the factorisations of one matrix. */
+/** Tells apart the factorisations of one matrix. Those with only some of the vectors have one key. */
 export function memoryKey({ op, params }: Node): string {
-  return op + JSON.stringify(params);
+  return op + JSON.stringify(params, (_, value: unknown) => Array.isArray(value) || value);
 }
 
 /** Keeps nothing for a borrowed array, whose owner may change it. */

@@ -10,13 +10,15 @@ import { skipsSearch } from './eager.js';
 import { fuseConjugates } from './passes/fuse-conjugates.js';
 import { fuseElementwise } from './passes/fuse-elementwise.js';
 import { fuseProducts } from './passes/fuse-products.js';
+import { keepLeadingVectors } from './passes/leading-vectors.js';
 import { Rewriter } from './passes/rewriter.js';
+import { sampleChains } from './passes/sample-chains.js';
 import { simplifications } from './passes/simplify.js';
 import { pushDownSlices } from './passes/slice-pushdown.js';
 import { Pricer } from './physical/cost.js';
 import { lifetimes } from './physical/lifetimes.js';
 import { Lowering } from './physical/lower.js';
-import type { PlanOptions, Program } from './program.js';
+import { ABOUT_OPERANDS, mayGuess, type PlanOptions, type Program } from './program.js';
 import { searchForms } from './search/search.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -34,6 +36,7 @@ function rewrite(
   machine: Machine,
   options: PlanOptions,
   flops: number,
+  optional: number,
 ): readonly Node[] {
   const { facts } = rewriter;
   const pricer = new Pricer(machine, facts, options);
@@ -41,10 +44,13 @@ function rewrite(
   if (options.optimize && !roots.every(skipsSearch)) {
     graph = rewriter.applyRules(graph, simplifications);
     graph = pushDownSlices(graph, rewriter);
+    graph = keepLeadingVectors(graph, rewriter);
+    const { guesses } = options;
+    graph = sampleChains(graph, rewriter, mayGuess(options, ABOUT_OPERANDS));
     // Priced on one thread, so that the form, and with it the rounding, is the same on any number.
     const alone = new Pricer(machine, facts, { ...options, backend: 'cpu', isAsync: false });
-    const { guesses } = options;
-    graph = searchForms(graph, { rewriter, pricer: alone, guesses, flopsAsWritten: flops });
+    const setting = { rewriter, pricer: alone, guesses, flopsAsWritten: flops, optional };
+    graph = searchForms(graph, setting);
     graph = fuseProducts(graph, rewriter, pricer);
     graph = fuseConjugates(graph, rewriter, pricer);
   }
@@ -53,16 +59,20 @@ function rewrite(
 }
 
 function planWith(
-  { roots, written, rules, inputs }: Snapshot,
+  { roots, written, rules, inputs, optional = 0 }: Snapshot,
   facts: Facts,
   machine: Machine,
   options: PlanOptions,
 ): Program {
   const flops = postOrder(written).reduce((sum, node) => sum + flopsAsWritten(node, facts), 0);
   const rewriter = new Rewriter(facts, options.optimize);
-  const graph = rewrite(roots, rewriter, machine, options, flops);
+  const graph = rewrite(roots, rewriter, machine, options, flops, optional);
   const checks = graph.slice(0, graph.length - roots.length);
   const results = graph.slice(checks.length);
+  const required = roots.length - optional;
+  const unformed = [...results.keys()].filter(
+    (i) => i >= required && results[i] === results[required - 1],
+  );
   const lowered = new Lowering(results, checks, inputs, facts, machine, options).run();
   const kernelRules = lowered.steps.flatMap(({ offer }) => offer.rule ?? []);
   const applied = [...new Set([...rules, ...rewriter.fired, ...kernelRules])];
@@ -74,6 +84,7 @@ function planWith(
     ...lifetimes(lowered),
     inputs,
     written,
+    unformed,
     rules: applied,
     flops: planned,
     flopsAsWritten: isSparseAsWritten ? planned : flops,

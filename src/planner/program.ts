@@ -18,6 +18,9 @@ export interface PlanOptions extends PlacementOptions {
 /** The name of every guess that a computed operand is finite, or a matrix definite. */
 export const ABOUT_OPERANDS = 'operands';
 
+/** The name of the guess that a block can be eliminated without pivoting, as in Woodbury's identity. */
+export const COMPLEMENT = 'complement';
+
 export function mayGuess({ guesses }: Pick<PlanOptions, 'guesses'>, name: string): boolean {
   return typeof guesses === 'string' ? !guesses.split(' ').includes(name) : guesses;
 }
@@ -58,6 +61,8 @@ export interface Program {
   /** For each step, the slots that nothing reads after it. */
   readonly releases: readonly (readonly number[])[];
   readonly results: readonly Operand[];
+  /** The results that were only to be kept if the plan formed them, and that it does not form. */
+  readonly unformed: readonly number[];
   readonly recalled: readonly Memo[];
   readonly remembered: readonly Memo[];
   /** The expressions as they were written. */

@@ -15,6 +15,8 @@ export interface Query {
   readonly written: readonly Node[];
   /** The user's rules that turned `written` into `roots`. */
   readonly rules: readonly string[];
+  /** How many of the last roots are matrices that are solved with, to be kept if the plan forms them. */
+  readonly optional?: number;
 }
 
 /** A copy of a user's graph with the data taken out. */
@@ -80,7 +82,7 @@ function copyOf(entries: readonly Entry[], inputs: readonly Node[]): Node[] {
 
 /** `parameters` fills the first slots, for the input nodes that `compile()` puts in a graph. */
 export function takeSnapshot(query: Query, parameters: readonly Storage[] = []): Capture {
-  const { roots, written, rules } = query;
+  const { roots, written, rules, optional } = query;
   const leaves = [...parameters];
   const leafNotes: (Notes | undefined)[] = [];
   const slots = new Map<Storage | string, number>();
@@ -145,7 +147,7 @@ export function takeSnapshot(query: Query, parameters: readonly Storage[] = []):
     else addOperation(node);
   }
   const positions = tops.map((top) => (entries.get(top) ?? addLeaf(top, top.value)).position);
-  structure.push('roots', roots.length);
+  structure.push('roots', roots.length, optional ?? 0);
   for (const token of [...positions, ...rules]) structure.push(token);
 
   let graph: Snapshot | undefined;
@@ -158,6 +160,7 @@ export function takeSnapshot(query: Query, parameters: readonly Storage[] = []):
       roots: copied.slice(0, roots.length),
       written: copied.slice(roots.length),
       rules,
+      optional,
       inputs,
     };
   }

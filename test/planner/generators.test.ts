@@ -13,6 +13,12 @@ describe('on hostile operands', () => {
     expect(Object.keys(outcomes)).toEqual(expect.arrayContaining(['guessed', 'fell back']));
   });
 
+  it('so is a plan that goes through the pieces of a structured matrix', () => {
+    const { outcomes, failures } = sweep('structure', 36);
+    expect(failures).toEqual([]);
+    expect(Object.keys(outcomes)).toEqual(expect.arrayContaining(['guessed', 'fell back']));
+  });
+
   it('the quick exact values are those of doubleDouble', () => {
     const names = Object.keys(families);
     const chosen = ["(A − UV')x", 'x = Ax/a', 'trace(UVW)', "Zc'·Zc", "X'·inv(M)·X"];

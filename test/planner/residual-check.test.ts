@@ -10,7 +10,7 @@ it.each(['float64', 'float32', 'complex128'])('a residual check in %s', (dtype) 
   const X = A.solve(B).eval();
   const check = (answer) => () => {
     const [residual, ...given] = [A.matmul(answer).sub(B), A, answer, B].map((M) => nodeOf('', M));
-    const step = roundingCheck('rule', residual, new Set(given), new Facts([]), 'zero');
+    const step = roundingCheck('rule', residual, given, new Facts([]), { claim: 'zero' });
     return new Matrix(step).eval({ optimize: false });
   };
   expect(check(X)).not.toThrow();

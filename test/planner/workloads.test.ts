@@ -2,6 +2,7 @@ import * as matplan from 'matplan';
 import { describe, expect, it } from 'vitest';
 import { applications } from '../../bench/workloads/applications.js';
 import { expressions, operandsOf } from '../../bench/workloads/expressions.js';
+import { structureOperands, structures } from '../../bench/workloads/structure.js';
 import { expectAsWritten } from '../support/planned.js';
 
 describe('small expressions', () => {
@@ -13,6 +14,19 @@ describe('small expressions', () => {
     expectAsWritten(() => written(small));
     const [ours, byHand] = [written, best].map((form) => [form(small)].flat());
     ours.forEach((result, i) => expect(result.allClose(byHand[i])).toBe(true));
+  });
+});
+
+describe('structure', () => {
+  const large = structureOperands(matplan);
+
+  it.each(structures)('$name', ({ written, expert, flops }) => {
+    const result = written(large, matplan);
+    const plan = result.plan({ analyze: true });
+    expect(plan.failedGuesses).toBeUndefined();
+    expect(plan.flops).toBeLessThanOrEqual(2 * flops);
+    expect(plan.peakBytes).toBeLessThan(2e7 + 8 * result.rows * result.cols);
+    if (expert) expect(result.allClose(expert(large, matplan))).toBe(true);
   });
 });
 

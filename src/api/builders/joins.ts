@@ -6,6 +6,7 @@ import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { Corner } from '../../graph/operators/assembly.js';
+import { blockRules } from '../../planner/search/structure/blocks.js';
 import { float64 } from '../../storage/builtin-types.js';
 import type { Lines } from '../../storage/drafts/draft.js';
 import type { DType, InputOf } from '../../storage/dtype.js';
@@ -44,6 +45,14 @@ function isMostlyDense(shape: Shape, nodes: readonly Node[]): boolean {
   return filled >= EMPTIEST_DENSE * sizeOf(shape);
 }
 
+/** Plain stacks of data gain nothing from the planner's rules for blocks. */
+function blockRulesFor(rows: number, cols: number, blocks: readonly Node[]): { rules?: object } {
+  const isStack =
+    blocks.every((node) => node.rows === rows) || blocks.every((node) => node.cols === cols);
+  const isSquare = rows === cols || blocks.some((node) => node.rows === node.cols && node.rows > 1);
+  return isStack && !isSquare ? {} : { rules: blockRules };
+}
+
 function assembled<D extends DType>(
   { rows, cols }: Shape,
   nodes: readonly Node[],
@@ -57,7 +66,13 @@ function assembled<D extends DType>(
   const isDense = format === undefined ? isMostlyDense({ rows, cols }, nodes) : format === 'dense';
   const layout = isDense ? 'dense' : 'sparse';
   const blocks = nodes.map((node) => cast(node, type));
-  const whole = apply('assemble', blocks, { rows, cols, corners, layout });
+  const whole = apply('assemble', blocks, {
+    rows,
+    cols,
+    corners,
+    layout,
+    ...blockRulesFor(rows, cols, blocks),
+  });
   return new Matrix(isDense || !format ? whole : apply('toFormat', [whole], { format }));
 }
 

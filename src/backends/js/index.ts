@@ -8,6 +8,7 @@ import { takeKernel } from './indexing/take.js';
 import { echelonKernel } from './lu/echelon.js';
 import { fractionFreeKernels } from './lu/fraction-free.js';
 import { productKernels } from './matmul/gemm.js';
+import { expmActionKernel } from './matfun/expm-action.js';
 import { kronKernels } from './matmul/kron.js';
 import { structuredProductKernels } from './matmul/structured.js';
 import { supportKernels } from './planner-steps.js';
@@ -49,5 +50,6 @@ export const jsKernels: readonly Kernel[] = [
   ...multifrontalKernels,
   ...structuredProductKernels,
   fusedReduceKernel,
+  expmActionKernel,
   ...supportKernels,
 ];

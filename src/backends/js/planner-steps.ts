@@ -1,4 +1,6 @@
 // The small steps that rewrites bring with them.
+import type { Node } from '../../graph/node.js';
+import { viewed } from '../../graph/operators/index.js';
 import { sizeOf } from '../../graph/operator.js';
 import type { Claim } from '../../graph/operators/guesses.js';
 import { BOUND } from '../../graph/properties/bound.js';
@@ -6,14 +8,19 @@ import { storedEntries } from '../../graph/properties/entries.js';
 import { isFiniteThroughout } from '../../graph/properties/scans.js';
 import { excessOf, Inaccurate } from '../../linalg/rounding/estimate.js';
 import { measure, measureOnce } from '../../linalg/rounding/squares.js';
+import { determinantFrom } from '../../linalg/solve/determinant.js';
 import { hostKernel, WrongGuess, type Form, type Offer } from '../../runtime/kernel.js';
 import { convert } from '../../storage/convert.js';
+import type { Complex } from '../../storage/dtype.js';
+import { entryAt } from '../../storage/entries.js';
 import type { Values } from '../../storage/element-type.js';
 import {
   diagonalOf,
   isBorrowed,
+  scalarDense,
   zeroDense,
   type Dense,
+  type Factors,
   type Storage,
 } from '../../storage/storage.js';
 
@@ -37,6 +44,23 @@ function onePass(takes: readonly Form[], gives: Offer['gives'], traffic: number)
   return { takes, gives, flops: 0, traffic, pace: 'scalar' };
 }
 
+function anyForms({ inputs }: Node): Form[] {
+  return inputs.map(() => 'any');
+}
+
+function checkOffer(node: Node, claim: string): Offer {
+  const read = node.inputs.reduce((sum, input) => sum + Math.min(sizeOf(input), SAMPLES), 0);
+  return {
+    ...onePass(anyForms(node), 'dense', read * node.type.bytes),
+    reason: `a guess ${claim}`,
+  };
+}
+
+/** Spread evenly between −2 and 2, by the fractions of the multiples of an irrational number. */
+function noise(index: number): number {
+  return 4 * (((index + 1) ** 2 * Math.SQRT2) % 1) - 2;
+}
+
 export const supportKernels = [
   hostKernel({
     name: 'checkFinite',
@@ -53,12 +77,7 @@ export const supportKernels = [
   hostKernel({
     name: 'checkRounding',
     op: 'checkRounding',
-    offer({ node: { inputs, params, type } }) {
-      const read = inputs.reduce((sum, input) => sum + Math.min(sizeOf(input), SAMPLES), 0);
-      const takes = inputs.map((): Form => 'any');
-      const reason = `a guess ${CLAIMS[params.claim]}`;
-      return { ...onePass(takes, 'dense', read * type.bytes), reason };
-    },
+    offer: ({ node }) => checkOffer(node, CLAIMS[node.params.claim]),
     run({ node }, inputs: readonly Storage[]) {
       const { guess, claim, stages } = node.params;
       const excessWith = (samples: number): number => {
@@ -73,8 +92,44 @@ export const supportKernels = [
         return excessOf(stages, measured, claim, node.type.epsilon);
       };
       const excess = excessWith(SAMPLES) <= 1 ? 0 : excessWith(Infinity);
-      if (!(excess <= 1)) throw new Inaccurate(guess, claim, excess || Infinity);
-      return zeroDense(node);
+      if (excess <= 1) return zeroDense(node);
+      if (!(excess < Infinity)) throw new Inaccurate(guess, 'A value leaves the safe range.');
+      const cause = claim === 'zero' ? 'A residual is large.' : 'Another order loses digits.';
+      throw new Inaccurate(guess, cause, excess);
+    },
+  }),
+  hostKernel({
+    name: 'checkCondition',
+    op: 'checkCondition',
+    offer: ({ node }) => checkOffer(node, 'that the matrix is far from singular'),
+    run({ node }, inputs: readonly (Storage | Factors)[]) {
+      const { guess, limit } = node.params;
+      const sizes = inputs.map((input, i) => {
+        if (input.format === 'factors') return 1 / input.info.rcond;
+        const isLeaf = viewed(node.inputs[i]).op === 'input';
+        return Math.sqrt((isLeaf ? measureOnce(input) : measure(input)).total);
+      });
+      const excess = sizes.reduce((product, size) => product * size, 1 / limit);
+      if (excess <= 1) return zeroDense(node);
+      throw new Inaccurate(guess, 'The matrix may be singular.', excess || Infinity);
+    },
+  }),
+  hostKernel({
+    name: 'detOfPowers',
+    op: 'detOfPowers',
+    offer: ({ node }) => onePass(anyForms(node), 'dense', 0),
+    run({ node }, inputs: readonly Dense[]) {
+      const { type } = inputs[0];
+      const mantissas: unknown[] = [];
+      let exponent = 0;
+      node.params.powers.forEach((power, i) => {
+        const [mantissa, shift] = [0, 1].map((half) => entryAt(inputs[2 * i + half], 0, 0));
+        for (let count = 0; count < power; count++) mantissas.push(mantissa);
+        exponent += power * (type.kind === 'complex' ? (shift as Complex).re : (shift as number));
+      });
+      const pivot = (index: number): unknown => mantissas[index];
+      const pivots = { count: mantissas.length, pivot, isNegated: false, exponent };
+      return scalarDense(node.type, determinantFrom(node, pivots));
     },
   }),
   hostKernel({
@@ -85,7 +140,9 @@ export const supportKernels = [
       const { type, rows, cols } = node;
       const length = Math.min(rows, cols);
       const values = type.allocate(length);
-      for (let i = 0; i < length; i++) type.write(values, i, type[node.params.value]);
+      const { value } = node.params;
+      for (let i = 0; i < length; i++)
+        type.write(values, i, value === 'noise' ? type.accept(noise(i)) : type[value]);
       return diagonalOf(node, values);
     },
   }),

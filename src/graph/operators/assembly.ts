@@ -14,9 +14,10 @@ export type Corner = readonly [row: number, col: number];
 export interface AssemblyParams {
   /**
    * Each operand at its corner, and zeros elsewhere. They do not overlap, and those that share a
-   * row come from left to right.
+   * row come from left to right. `rules` are the planner's for block matrices, which the node
+   * carries so that a bundle without such matrices leaves them out.
    */
-  assemble: Shape & { corners: readonly Corner[]; layout: 'dense' | 'sparse' };
+  assemble: Shape & { corners: readonly Corner[]; layout: 'dense' | 'sparse'; rules?: object };
   /** The entries with -lower ≤ col - row ≤ upper. */
   band: { lower: number; upper: number };
 }

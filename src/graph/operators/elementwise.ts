@@ -57,6 +57,8 @@ export interface ElementwiseParams {
   cast: { type: ElementType };
   /** A chain of the above with dense results, in one pass. The inputs have the result's shape. */
   fused: { program: readonly Instruction[] };
+  /** The same, only where the first operand, which is sparse, has an entry. It is zero elsewhere. */
+  sampledChain: { program: readonly Instruction[] };
 }
 
 function boundOf(fn: FunctionName, bounds: readonly number[]): number {
@@ -261,6 +263,12 @@ export const elementwiseOperators: OperatorTable<ElementwiseParams> = {
       isIdentity && type.kind !== 'custom' && a.type.kind !== 'custom',
     finite: always,
     notation: { call: ({ type }) => type.name },
+  },
+  sampledChain: {
+    infer: ([pattern]) => signature(pattern, pattern, 'sparse'),
+    flops: ({ params }, [stored]) => stored * params.program.length,
+    entries: ofFirst,
+    keepsPattern: true,
   },
   fused: {
     infer: ([a]) => signature(a, a, 'dense'),

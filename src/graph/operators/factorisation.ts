@@ -12,6 +12,25 @@ import type { OpParams } from './index.js';
 export type SpectralPart =
   'values' | 'U' | 'S' | 'V' | 'eigenvectors' | 'generalEigenvectors' | 'Q' | 'T';
 
+/** Some neighbouring columns. */
+export type ColumnRange = readonly [first: number, count: number];
+
+/** The planner asks for only some `columns` of the vectors where no others are read. */
+export interface Selection {
+  columns?: ColumnRange;
+}
+
+export type SpectrumKind = `spectrum${string}`;
+
+/** The kind of a decomposition tells which vectors it has. */
+export function spectrumKind({ columns }: Selection): SpectrumKind {
+  return `spectrum${columns?.join() ?? ''}`;
+}
+
+export function columnsIn(kind: string): ColumnRange {
+  return kind.match(/\d+/g)?.map(Number) as [number, number];
+}
+
 export interface FactorisationParams {
   /** One of the matrices that an `svd`, `eigh`, `eig` or `schur` holds. */
   spectralPart: { part: SpectralPart };
@@ -48,15 +67,15 @@ export function factorisation<Params>(
 function partSignature(factors: Node, part: SpectralPart): Signature {
   const { rows, cols } = factors;
   const [short] = sides(factors);
-  const isFull = (factors.params as Partial<OpParams['svd']>).vectors === 'full';
-  const inner = isFull ? factors : { rows: short, cols: short };
+  const { vectors, columns } = factors.params as Partial<OpParams['svd']>;
+  const inner = vectors === 'full' ? factors : { rows: short, cols: short };
   const vectorType = factors.op === 'eig' ? complex128 : factors.type;
   const valueType = factors.op === 'eig' ? complex128 : realTypeOf(factors.type);
   if (part === 'values') return { type: valueType, rows: short, cols: 1, layout: 'dense' };
   if (part === 'S')
     return { type: valueType, rows: inner.rows, cols: inner.cols, layout: 'diagonal' };
   const shape = part === 'V' ? { rows: cols, cols: inner.cols } : { rows, cols: inner.rows };
-  return { type: vectorType, ...shape, layout: 'dense' };
+  return { type: vectorType, rows: shape.rows, cols: columns?.[1] ?? shape.cols, layout: 'dense' };
 }
 
 const IS_ORTHOGONAL: Record<SpectralPart, boolean> = {

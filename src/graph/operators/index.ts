@@ -67,3 +67,10 @@ export function operatorFor<K extends Op>(op: K): OperatorTable<OpParams>[K] {
 export function operatorOf(node: Node): Operator<Node['params']> {
   return operatorFor(node.op) as Operator<Node['params']>;
 }
+
+/** The node beneath any views. */
+export function viewed(node: Node): Node {
+  let source = node;
+  while (operatorOf(source).view) source = source.inputs[0];
+  return source;
+}

@@ -14,7 +14,13 @@ export interface Routine {
 export interface MatfunParams {
   routine: { routine: Routine; type: ElementType };
   expm: NoParams;
+  /** expm(A)·B for a sparse A. It is a guess that this takes fewer flops than the exponential. */
+  expmAction: NoParams;
 }
+
+export const EXPM_ACTION = 'expm-action';
+/** A guess at the products that it takes: those for a norm of 4. */
+const ACTION_PRODUCTS = 30;
 
 export const matfunOperators: OperatorTable<MatfunParams> = {
   routine: {
@@ -30,5 +36,9 @@ export const matfunOperators: OperatorTable<MatfunParams> = {
     flops: ({ rows, layout }) => (layout === 'diagonal' ? rows : 20 * rows ** 3),
     symmetric: ofFirst,
     definite: always,
+  },
+  expmAction: {
+    infer: ([, b]) => b,
+    flops: ({ rows, cols }, [stored]) => ACTION_PRODUCTS * 2 * (stored + rows) * cols,
   },
 };

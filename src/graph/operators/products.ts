@@ -15,6 +15,7 @@ import {
   sizeOf,
   wholeOf,
   type Apply,
+  type Block,
   type NoParams,
   type OperatorTable,
 } from '../operator.js';
@@ -88,6 +89,21 @@ function expandPower(base: Node, exponent: number, apply: Apply): Node {
   return foldPower(base, exponent, (a, b) => apply('matmul', [a, b], {}));
 }
 
+/**
+ * For the rows and for the columns of a block of A⊗B: the first line of A that it needs and their
+ * number, then the same of B.
+ */
+function tilesUnder(b: Node, { row, col, rows, cols }: Block): number[][] {
+  return [
+    [row, rows, b.rows],
+    [col, cols, b.cols],
+  ].map(([start, length, tile]) => {
+    const first = Math.floor(start / tile) || 0;
+    const count = Math.ceil((start + length) / tile) - first || 0;
+    return count === 1 ? [first, 1, start - first * tile, length] : [first, count, 0, tile];
+  });
+}
+
 export const productOperators: OperatorTable<ProductParams> = {
   matmul: {
     infer([a, b]) {
@@ -153,6 +169,25 @@ export const productOperators: OperatorTable<ProductParams> = {
     multipliesZeros: true,
     symmetric: ofAll,
     definite: ofAll,
+    infallible: true,
+    smallestBlock({ inputs: [, b] }, block) {
+      const [[top, height, row, rows], [left, width, col, cols]] = tilesUnder(b, block);
+      return {
+        row: top * b.rows + row,
+        col: left * b.cols + col,
+        rows: height * rows,
+        cols: width * cols,
+      };
+    },
+    operandBlocks({ inputs: [, b] }, block) {
+      const [down, across] = tilesUnder(b, block);
+      return [0, 2].map((i) => ({
+        row: down[i],
+        col: across[i],
+        rows: down[i + 1],
+        cols: across[i + 1],
+      }));
+    },
     notation: { infix: '⊗', precedence: 2 },
   },
   multiplyAdd: {

@@ -15,8 +15,8 @@ import {
 } from '../operator.js';
 import { luFlops } from './lu.js';
 
-/** The determinant itself, the logarithm of its magnitude, or its sign. */
-export type DeterminantPart = 'value' | 'log' | 'sign';
+/** The determinant itself, the logarithm of its magnitude, its sign, or m or e in m·2ᵉ. */
+export type DeterminantPart = 'value' | 'log' | 'sign' | 'mantissa' | 'exponent';
 
 export interface SolveParams {
   inverse: NoParams;
@@ -30,6 +30,8 @@ export interface SolveParams {
   halfSolveFactored: NoParams;
   invertFactored: NoParams;
   detFactored: { part: DeterminantPart };
+  /** Of a product of powers of determinants. The inputs are each one's mantissa and exponent. */
+  detOfPowers: { part: DeterminantPart; powers: readonly number[] };
   /** 1 if the factors can be solved with, and 0 if not. */
   isRegular: NoParams;
   adjugate: NoParams;
@@ -38,7 +40,7 @@ export interface SolveParams {
 const SCALAR = { rows: 1, cols: 1 };
 
 /** A solve with Aᵀ shares the factors of A. */
-function factorsOf(a: Node, apply: Apply): { factors: Node; transposed: boolean } {
+export function factorsOf(a: Node, apply: Apply): { factors: Node; transposed: boolean } {
   const transposed = a.op === 'transpose' && a.type.laws.commutative;
   return { factors: apply('factor', [transposed ? a.inputs[0] : a], {}), transposed };
 }
@@ -102,7 +104,9 @@ export const solveOperators: OperatorTable<SolveParams> = {
         ? undefined
         : apply('detFactored', [factorsOf(a, apply).factors], params),
     factors: 'operandOrTranspose',
-    notation: { call: ({ part }) => ({ value: 'det', log: 'logDet', sign: 'detSign' })[part] },
+    notation: {
+      call: ({ part }) => (part === 'log' ? 'logDet' : part === 'sign' ? 'detSign' : 'det'),
+    },
   },
   factor: {
     infer: ([a]) => signature(a, a, 'factors'),
@@ -124,6 +128,7 @@ export const solveOperators: OperatorTable<SolveParams> = {
     finiteOnGpu: always,
     notation: { call: () => 'inv' },
   },
+  detOfPowers: { infer: determinantOf, flops: () => 0 },
   detFactored: { infer: determinantOf, notation: { call: () => 'det' } },
   isRegular: { infer: () => ({ type: float64, ...SCALAR, layout: 'dense' }), flops: () => 0 },
   adjugate: {

@@ -18,7 +18,8 @@ export interface SourceParams {
   input: { slot: number; format: Format; signature: Signature };
   /** A matrix whose rows stay in files. `matplan/node` makes these, and alone can read `source`. */
   scan: { source: Signature };
-  constantDiagonal: Shape & { type: ElementType; value: 'zero' | 'one' };
+  /** `noise` is the same numbers of about 1 in size each time, with no pattern. */
+  constantDiagonal: Shape & { type: ElementType; value: 'zero' | 'one' | 'noise' };
   /** Carries a pin or assumptions through rewriting. */
   annotate: Omit<Notes, 'name'>;
   toFormat: { format: Format };
@@ -35,7 +36,7 @@ export const sourceOperators: OperatorTable<SourceParams> = {
     bound: () => 1,
     zero: ({ params }) => params.value === 'zero',
     identity: ({ params }) => params.value === 'one',
-    notation: { call: ({ value }) => (value === 'one' ? 'eye' : 'zeros') },
+    notation: { call: ({ value }) => ({ one: 'eye', zero: 'zeros', noise: value })[value] },
   },
   annotate: {
     ...keepsValues,

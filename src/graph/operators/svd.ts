@@ -4,7 +4,7 @@ import { realTypeOf } from '../../storage/promotion.js';
 import type { Shape } from '../../storage/storage.js';
 import type { Node, Signature } from '../node.js';
 import { sizeOf, type Apply, type NoParams, type OperatorTable } from '../operator.js';
-import { factorisation, requireFloating, sides } from './factorisation.js';
+import { factorisation, requireFloating, sides, type Selection } from './factorisation.js';
 import { qrFlops, reflectionFlops } from './qr.js';
 
 /** Which singular vectors are computed: none, as many as there are values, or all. */
@@ -16,7 +16,7 @@ interface Cutoff {
 }
 
 export interface SvdParams {
-  svd: { vectors: Extent };
+  svd: Selection & { vectors: Extent };
   /** These three take a column of singular values, in descending order, or the `svd` itself. */
   invertSpectrum: Cutoff;
   rank: Cutoff;
@@ -36,10 +36,11 @@ export function rankTolerance(a: Signature): number {
   return Math.max(long * float64.epsilon, short * a.type.epsilon);
 }
 
-function svdFlops(shape: Shape, vectors: Extent): number {
+function svdFlops(shape: Shape, { vectors, columns }: SvdParams['svd']): number {
   const [short, long] = sides(shape);
   const values = Math.min(2 * qrFlops(shape), qrFlops(shape) + (8 / 3) * short ** 3);
   if (vectors === 'none') return values;
+  if (columns) return values + 4 * (long + short) * short * columns[1];
   const left = reflectionFlops({ rows: long, cols: short }, vectors === 'full' ? long : short);
   return values + left + (14 / 3) * short ** 3;
 }
@@ -62,7 +63,7 @@ function readingFactors(node: Node, apply: Apply): Node | undefined {
 }
 
 export const svdOperators: OperatorTable<SvdParams> = {
-  svd: factorisation('svd', (shape, { vectors }) => svdFlops(shape, vectors)),
+  svd: factorisation('svd', svdFlops),
   invertSpectrum: {
     infer([a]) {
       const order = a.layout === 'factors' ? sides(a)[0] : a.rows;

@@ -3,6 +3,8 @@
 import { ShapeError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import type { Node } from '../../graph/node.js';
+import type { OpParams } from '../../graph/operators/index.js';
+import { spectrumKind, type ColumnRange } from '../../graph/operators/factorisation.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
@@ -11,7 +13,6 @@ import {
   embedVectors,
   emptyBand,
   fixSigns,
-  sortedPlaces,
   unloadValues,
   type Spectrum,
   type SpectrumFactors,
@@ -19,7 +20,6 @@ import {
 import { entry, largestOf, phaseOf, type Columns } from '../householder/columns.js';
 import { factorDriver } from '../householder/driver.js';
 import {
-  identity,
   load,
   scaleIntoRange,
   unload,
@@ -27,7 +27,7 @@ import {
   type Operand,
   type Workspace,
 } from '../householder/workspace.js';
-import { tridiagonalQr } from './tridiagonal.js';
+import { bandSpectrum } from './band-vectors.js';
 
 /**
  * Replaces A by (A + Aᴴ)/2, provided that no two mirrored entries differ by more than `tolerance`.
@@ -70,7 +70,7 @@ function symmetrizeColumn(a: Columns, col: number, part: number, tolerance: numb
 export function* hermitianSpectrum(
   space: Workspace,
   a: Columns,
-  wantsVectors: boolean,
+  wanted: boolean | ColumnRange,
   step: Node,
 ): Task<Spectrum> {
   const order = a.rows;
@@ -87,12 +87,10 @@ export function* hermitianSpectrum(
     band.offDiagonal[i] = complex128.magnitude(offDiagonal);
     phases.push(phaseOf(complex128.mul(phases[i], phaseOf(offDiagonal))));
   }
-  const vectors = wantsVectors ? identity(space, order) : undefined;
-  yield* vectors ? space.diagonalize(band, vectors) : tridiagonalQr(band);
-  const places = sortedPlaces(band.diagonal, 1, step);
-  const values = places.map((place) => band.diagonal[place]);
-  if (!vectors) return { values };
-  const right = yield* embedVectors(space, a, vectors, places, phases);
+  const { values, vectors, places } = yield* bandSpectrum(space, band, false, wanted, step);
+  if (!wanted) return { values };
+  const shape = { ...a, cols: places.length };
+  const right = yield* embedVectors(space, shape, vectors[0], places, phases);
   yield* applyHessenbergQ(space, reduced, right);
   return { values, right };
 }
@@ -121,16 +119,19 @@ export function* factorEigh(
   const a = yield* load(space, operand);
   const factor = yield* scaleIntoRange(a, node);
   yield* requireHermitian(a, node.inputs[0], 'eigh', 'Use eig(), or pass (A + Aᴴ)/2.');
-  const { values, right } = yield* hermitianSpectrum(space, a, node.params.vectors, node);
+  const { vectors, columns } = node.params;
+  const { values, right } = yield* hermitianSpectrum(space, a, columns ?? vectors, node);
   if (right) yield* fixSigns(right);
   const parts = {
     values: space.bufferOf(unloadValues(space, values, node, factor)),
     ...(right && { eigenvectors: space.bufferOf(yield* unload(space, right, node.type)) }),
   };
-  return factorsOf('spectrum', node, parts, {});
+  return factorsOf(spectrumKind(node.params), node, parts, {});
 }
 
-export function eigenDetails({ params: { vectors } }: Node<'eig' | 'eigh'>, matrices: number) {
+export function eigenDetails({ params, rows }: Node<'eig' | 'eigh'>, matrices: number) {
+  const { vectors, columns } = params as OpParams['eigh'];
+  if (columns) return { matrices: columns[1] / rows, reason: `${columns[1]} of the vectors` };
   return vectors ? { matrices } : { matrices: 0, reason: 'values only' };
 }
 

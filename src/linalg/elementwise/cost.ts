@@ -18,7 +18,7 @@ export function fusedOffer({ node }: Request<'fused'>): Offer {
 }
 
 /** The sparse operands are all taken in the format of the first. */
-export function sparseZipOffer(request: Request<'zip'>): Offer {
+export function sparseZipOffer(request: Request<'zip' | 'sampledChain'>): Offer {
   const { inputs } = request.node;
   const side = inputs.findIndex(({ layout }) => layout !== 'dense');
   const offer = revalueOffer(request, side);

@@ -1,7 +1,7 @@
 // What the Hermitian eigenproblem and the SVD share: sorting the results of a real tridiagonal or
 // bidiagonal matrix, and transforming its vectors back to the original matrix's.
 import type { Node } from '../../graph/node.js';
-import type { SpectralPart } from '../../graph/operators/factorisation.js';
+import type { SpectralPart, SpectrumKind } from '../../graph/operators/factorisation.js';
 import type { Complex } from '../../storage/dtype.js';
 import type { FloatArray } from '../../storage/element-type.js';
 import { realTypeOf } from '../../storage/promotion.js';
@@ -44,7 +44,7 @@ export interface Spectrum {
 /** A finished SVD or eigendecomposition. It has only the vectors that were asked for, row-major. */
 export type SpectrumFactors<Buffer = object> = Factors<
   Buffer,
-  'spectrum',
+  SpectrumKind,
   Partial<Record<SpectralPart, Buffer>>,
   Record<string, never>
 >;

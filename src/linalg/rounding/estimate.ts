@@ -1,13 +1,16 @@
 // A running error analysis in the probabilistic model (Higham and Mary 2019): roundings are
 // independent, so their squares add up. Errors are in units of one rounding, by row and by column.
-import type { Claim, Stage } from '../../graph/operators/guesses.js';
+import { isOpaque, type Claim, type Stage } from '../../graph/operators/guesses.js';
 import { WrongGuess } from '../../runtime/kernel.js';
 import { evenly, sharesOf, sumOf, type Measurement, type Shares, type Squares } from './squares.js';
 
 /** How many roundings of its own size a value's estimated error may be. The contract allows 100. */
 const MOST_ROUNDINGS = 12;
-/** The same for one row or column, and for a residual beside the errors of its terms. */
+/** The same for one row or column. */
 const MOST_LINE_ROUNDINGS = 48;
+/** The same for a residual beside the errors of its terms, and how far one line's may stand out. */
+const MOST_RESIDUAL_ROUNDINGS = 16;
+const LINE_SPREAD = 4;
 /** Errors grow with the length of any formula, so each this many stages have their own allowance. */
 const STAGES_PER_ALLOWANCE = 12;
 /** Lines that cancel are put down to chance unless that is less likely than this. */
@@ -26,11 +29,10 @@ const AXES = ['rows', 'cols'] as const;
 export class Inaccurate extends WrongGuess {
   constructor(
     readonly guess: string,
-    claim: Claim,
-    readonly excess: number,
+    cause: string,
+    readonly excess = Infinity,
   ) {
-    const cause = claim === 'zero' ? 'A residual is large.' : 'Another order loses digits.';
-    super(excess < Infinity ? cause : 'A value leaves the safe range.');
+    super(cause);
   }
 }
 
@@ -172,6 +174,18 @@ function lineExcess(
   }, 0);
 }
 
+/** By how much a residual passes the errors of its terms, in the worst of its rows or of its columns. */
+function residualExcess(size: Squares, error: Squares, isRough: readonly boolean[]): number {
+  let worst = 1;
+  AXES.forEach((axis, i) => {
+    if (isRough[i]) return;
+    size[axis].forEach((share, line) => {
+      if (share > 0) worst = Math.max(worst, share / error[axis][line] / LINE_SPREAD ** 2);
+    });
+  });
+  return Math.sqrt((worst * size.total) / error.total) / MOST_RESIDUAL_ROUNDINGS;
+}
+
 /** Adds a stage's own errors to the prediction, and takes its measured size if there is one. */
 function rounded(
   stage: Stage,
@@ -213,9 +227,10 @@ export function excessOf(
     const actual = measured[index];
     const operands = stage.operands.map((operand) => estimates[operand]);
     let estimate: Estimate;
-    if (actual && (kind === 'given' || kind === 'solve' || kind === 'other')) {
+    if (actual && isOpaque(kind)) {
       const relative = sumOf(operands.map(relativeError)) + Number(mayCancel && kind !== 'given');
-      const error = scaled(actual, relative);
+      const moved = sumOf(operands.map(({ error }) => error.total));
+      const error = kind === 'move' ? { ...actual, total: moved } : scaled(actual, relative);
       estimate = {
         size: actual,
         error,
@@ -237,7 +252,7 @@ export function excessOf(
 
   const { size, error, excused, isRough } = estimates[stages.length - 1];
   if (error.total === 0) return size.total > 0 && claim === 'zero' ? Infinity : 0;
-  if (claim === 'zero') return Math.sqrt(size.total / error.total) / epsilon / MOST_LINE_ROUNDINGS;
+  if (claim === 'zero') return residualExcess(size, error, isRough) / epsilon;
   // A line that happens to round to zero has lost no more than all its digits.
   const yardstick = added(added(size, excused), scaled(error, epsilon ** 2));
   let excess = error.total / yardstick.total / MOST_ROUNDINGS ** 2;

@@ -69,13 +69,18 @@ export function productInRange(
 }
 
 /** The part of the determinant that the node asks for. The logarithm is right at any size. */
-export function determinantFrom(node: Node<'detFactored'>, pivots: Pivots): unknown {
+export function determinantFrom(
+  node: Node<'detFactored' | 'detOfPowers'>,
+  pivots: Pivots,
+): unknown {
   const { type } = node.inputs[0];
   const sign = pivots.isNegated ? type.neg(type.one) : type.one;
   const [product, shift] = productInRange(type, sign, pivots.count, (i) => pivots.pivot(i));
   const exponent = pivots.exponent + shift;
   const { part } = node.params;
   if (part === 'log') return Math.log(type.magnitude(product)) + exponent * Math.LN2;
+  if (part === 'mantissa') return product;
+  if (part === 'exponent') return type.accept(exponent);
   if (type.isZero(product)) return type.zero;
   if (part === 'value') return shifted(type, product, exponent);
   if (type.kind === 'custom')

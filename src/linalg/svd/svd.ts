@@ -1,18 +1,18 @@
 // The singular value decomposition A = U·S·Vᴴ, by way of a real bidiagonal matrix (LAPACK gesdd,
 // gesvd).
 import type { Node } from '../../graph/node.js';
-import type { Extent } from '../../graph/operators/svd.js';
+import { spectrumKind, type SpectrumKind } from '../../graph/operators/factorisation.js';
 import { complex128 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
 import { factorsOf, type Factors } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
+import { bandSpectrum } from '../eigen/band-vectors.js';
 import {
   applyHessenbergQ,
   embedVectors,
   emptyBand,
   fixSigns,
   padWithIdentity,
-  sortedPlaces,
   unloadValues,
   type Spectrum,
   type SpectrumFactors,
@@ -20,7 +20,6 @@ import {
 import { column, entry, phaseOf, type Columns } from '../householder/columns.js';
 import { factorDriver } from '../householder/driver.js';
 import {
-  identity,
   load,
   numbers,
   scaleIntoRange,
@@ -31,12 +30,11 @@ import {
   type Workspace,
 } from '../householder/workspace.js';
 import { householderQr, upperPart } from '../qr/qr.js';
-import { bidiagonalQr } from './bidiagonal.js';
 
 /** `scaled` holds the singular values times `scale`, which are in range even if they are not. */
 export type SvdFactors<Buffer = object> = Factors<
   Buffer,
-  'spectrum',
+  SpectrumKind,
   SpectrumFactors<Buffer>['parts'] & { scaled: Buffer },
   { scale: number }
 >;
@@ -47,12 +45,8 @@ const TALL_RATIO = 1.5;
 /**
  * The SVD of a tall A, which is overwritten: gebrd, the SVD of the bidiagonal matrix, then ormbr.
  */
-function* svdByBidiagonal(
-  space: Workspace,
-  a: Columns,
-  extent: Extent,
-  step: Node,
-): Task<Spectrum> {
+function* svdByBidiagonal(space: Workspace, a: Columns, step: Node<'svd'>): Task<Spectrum> {
+  const { vectors: extent, columns } = step.params;
   const { rows, cols: order, width } = a;
   const ofColumns = withHeads(space, a, order);
   const ofRows = withHeads(space, zeros(space, order, order, width), order - 1);
@@ -71,28 +65,34 @@ function* svdByBidiagonal(
     band.offDiagonal[i] = complex128.magnitude(offDiagonal);
     rightPhases.push(phaseOf(complex128.mul(leftPhases[i], phaseOf(offDiagonal))));
   }
-  const [v, u] = extent === 'none' ? [] : [identity(space, order), identity(space, order)];
-  yield* v ? space.diagonalize(band, v, u) : bidiagonalQr(band);
-  const places = sortedPlaces(band.diagonal, -1, step);
-  const values = places.map((place) => band.diagonal[place]);
-  if (!v || !u) return { values };
+  const wanted = columns ?? extent !== 'none';
+  const { values, vectors, places } = yield* bandSpectrum(space, band, true, wanted, step);
+  if (!wanted) return { values };
+  const [v, u] = vectors;
 
-  const leftShape = { rows, cols: extent === 'full' ? rows : order, width };
+  const leftShape = { rows, cols: extent === 'full' ? rows : places.length, width };
   const left = yield* embedVectors(space, leftShape, u, places, leftPhases);
   yield* space.applyQ(ofColumns, left);
-  const right = yield* embedVectors(space, ofRows, v, places, rightPhases);
+  const right = yield* embedVectors(
+    space,
+    { ...ofRows, cols: places.length },
+    v,
+    places,
+    rightPhases,
+  );
   yield* applyHessenbergQ(space, ofRows, right);
   return { values, left, right };
 }
 
 /** The SVD of a very tall A from that of its R, which saves work in gebrd. Overwrites A. */
-function* svdAfterQr(space: Workspace, a: Columns, extent: Extent, step: Node): Task<Spectrum> {
+function* svdAfterQr(space: Workspace, a: Columns, step: Node<'svd'>): Task<Spectrum> {
   const qr = yield* householderQr(space, a);
-  const spectrum = yield* svdByBidiagonal(space, upperPart(space, qr, a.cols), extent, step);
+  const spectrum = yield* svdByBidiagonal(space, upperPart(space, qr, a.cols), step);
   if (!spectrum.left) return spectrum;
-  const left = zeros(space, a.rows, extent === 'full' ? a.rows : a.cols, a.width);
-  for (let col = 0; col < a.cols; col++) column(left, col).set(column(spectrum.left, col));
-  yield* space.applyQ(qr, padWithIdentity(left, a.cols));
+  const { cols } = spectrum.left;
+  const left = zeros(space, a.rows, step.params.vectors === 'full' ? a.rows : cols, a.width);
+  for (let col = 0; col < cols; col++) column(left, col).set(column(spectrum.left, col));
+  yield* space.applyQ(qr, padWithIdentity(left, cols));
   return { ...spectrum, left };
 }
 
@@ -109,7 +109,7 @@ export function* factorSvd(
   const a = yield* load(space, operand, isWide);
   const factor = yield* scaleIntoRange(a, node);
   const decompose = a.rows >= TALL_RATIO * a.cols ? svdAfterQr : svdByBidiagonal;
-  const { values, left, right } = yield* decompose(space, a, node.params.vectors, node);
+  const { values, left, right } = yield* decompose(space, a, node);
   const [u, v] = isWide ? [right, left] : [left, right];
   if (v) yield* fixSigns(v, u);
   const scaled = numbers(space, values.length);
@@ -120,10 +120,15 @@ export function* factorSvd(
     ...(u && { U: space.bufferOf(yield* unload(space, u, node.type)) }),
     ...(v && { V: space.bufferOf(yield* unload(space, v, node.type)) }),
   };
-  return factorsOf('spectrum', node, parts, { scale: factor });
+  return factorsOf(spectrumKind(node.params), node, parts, { scale: factor });
 }
 
-function svdDetails({ rows, cols, params: { vectors } }: Node<'svd'>) {
+function svdDetails({ rows, cols, params: { vectors, columns } }: Node<'svd'>) {
+  if (columns)
+    return {
+      matrices: columns[1] / rows + columns[1] / cols,
+      reason: `${columns[1]} of the vectors`,
+    };
   if (vectors === 'none') return { matrices: 0, reason: 'values only' };
   return { matrices: vectors === 'full' ? rows / (cols || 1) + cols / (rows || 1) : 2 };
 }

@@ -106,14 +106,18 @@ interface Chain {
   readonly program: Instruction[];
 }
 
-function chainOf(root: Node, absorbed: ReadonlySet<Node>, rebuilt: (input: Node) => Node): Chain {
+export function chainOf(
+  root: Node,
+  absorbed: ReadonlySet<Node>,
+  rebuilt: (input: Node) => Node,
+): Chain {
   const members = postOrder([root], (node) => node !== root && !absorbed.has(node));
   const inputs = [...new Set(members.flatMap((member) => member.inputs))].filter(
     (input) => !absorbed.has(input),
   );
   const operands = [...inputs, ...members];
   const program = members.map((member) => ({
-    fn: functionOf(member) as Instruction['fn'],
+    fn: operatorOf(member).entrywise?.(member) as Instruction['fn'],
     operands: member.inputs.map((input) => operands.indexOf(input)),
   }));
   const { rows, cols } = root;

@@ -34,13 +34,6 @@ export function flipped(node: Node): Node {
   return node.op === 'transpose' ? node.inputs[0] : apply('transpose', [node], {});
 }
 
-/** The node beneath any views. */
-export function viewed(node: Node): Node {
-  let source = node;
-  while (operatorOf(source).view) source = source.inputs[0];
-  return source;
-}
-
 /** The graph being rewritten, with its facts and common subexpressions, shared by all passes. */
 export class Rewriter {
   /** Names of the rewrites that fired, in order. */

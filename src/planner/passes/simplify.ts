@@ -3,6 +3,7 @@
 import { apply, matmul, transpose } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
+import type { Op } from '../../graph/operators/index.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { INFALLIBLE, ORTHOGONAL, ZERO } from '../../graph/properties/special.js';
 import { broadcastProducts } from './broadcast-products.js';
@@ -18,6 +19,21 @@ function zeroProduct([a, b]: readonly Node[], node: Node, facts: Facts): Node | 
   const { type, rows, cols } = node;
   return apply('constantDiagonal', [], { type, rows, cols, value: 'zero' });
 }
+
+/** A rule for an operation that passes to both factors of a Kronecker product. */
+function onFactors<K extends Op>(
+  op: K,
+  holds: (node: Node<K>, operand: Node, facts: Facts) => boolean,
+): Rule {
+  return rule('kronecker-factors', 'f(A⊗B) → f(A)⊗f(B)', op, ([a], node, facts) => {
+    const isField = a.type.kind === 'float' || a.type.kind === 'complex';
+    if (a.op !== 'kron' || !isField || !holds(node, a, facts)) return undefined;
+    const factors = a.inputs.map((factor) => apply(op, [factor], node.params));
+    return apply('kron', factors, {});
+  });
+}
+
+const MULTIPLICATIVE: ReadonlySet<string> = new Set(['sum', 'absSum', 'absMax', 'norm']);
 
 const MAKES_PRODUCTS: ReadonlySet<string> = new Set(['matmul', 'power', 'add', 'sub', 'scale']);
 
@@ -44,6 +60,15 @@ export const simplifications: readonly Rule[] = [
 
   rule('orthogonal-inverse', 'solve(Q, B) → Qᵀ·B', 'solve', ([q, b], _, facts) =>
     facts.of(ORTHOGONAL, q) ? matmul(transpose(q), b) : undefined,
+  ),
+
+  onFactors('unary', ({ params }) => params.fn === 'conj'),
+
+  onFactors('cast', ({ type }, a) => type.kind !== 'integer' && type.bytes > a.type.bytes),
+
+  onFactors(
+    'reduce',
+    ({ params }, a, facts) => MULTIPLICATIVE.has(params.fn) && facts.of(FINITE, a),
   ),
 
   rule('diagonal-only', 'diagonalView(A) → diag(diagonal(A))', 'diagonalView', ([a]) =>

@@ -7,7 +7,6 @@ import { memoryKey } from '../../graph/remembered.js';
 import type { Machine } from '../../runtime/machine.js';
 import type { EngineRates } from '../../runtime/profile.js';
 import { plainGeometry, type Geometry } from '../../storage/geometry.js';
-import { viewed } from '../passes/rewriter.js';
 import type { PlanOptions } from '../program.js';
 import { Selector, type Choice } from './kernel-selection.js';
 import { Placer } from './placement.js';
@@ -67,10 +66,19 @@ export class Pricer {
   /** Whether a solve is expected to use a Cholesky factor. Factors kept from an earlier run have the last word. */
   hasCholesky(matrix: Node): boolean {
     if (this.kindOf(matrix) !== 'cholesky') return false;
-    const source = viewed(matrix);
+    return (this.keptKind(matrix) ?? 'cholesky') === 'cholesky';
+  }
+
+  /** How a matrix would be factored. Undefined if it has kept its factors. */
+  factoring(matrix: Node): Choice | undefined {
+    return this.keptKind(matrix) ? undefined : this.choose(apply('factor', [matrix], {}));
+  }
+
+  private keptKind(matrix: Node): string | undefined {
+    let source = matrix;
+    while (source.op === 'transpose' || source.op === 'annotate') source = source.inputs[0];
     const key = memoryKey(apply('factor', [matrix], {}));
-    const kept = is(source, 'input') ? this.facts.rememberedKind(source, key) : undefined;
-    return (kept ?? 'cholesky') === 'cholesky';
+    return is(source, 'input') ? this.facts.rememberedKind(source, key) : undefined;
   }
 
   private geometryOf(node: Node, depth: number): Geometry {

@@ -3,7 +3,7 @@ import { apply } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node, Placement } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { operatorOf } from '../../graph/operators/index.js';
+import { operatorOf, viewed } from '../../graph/operators/index.js';
 import { isSurelyFinite } from '../../graph/properties/bound.js';
 import { ENTRIES } from '../../graph/properties/entries.js';
 import type { Timing } from '../../runtime/accelerator.js';
@@ -11,7 +11,6 @@ import type { Form, Kernel, Offer, Request } from '../../runtime/kernel.js';
 import type { Machine } from '../../runtime/machine.js';
 import { isContiguous, type Geometry } from '../../storage/geometry.js';
 import { bytesIn, type Format } from '../../storage/storage.js';
-import { viewed } from '../passes/rewriter.js';
 import type { Operand } from '../program.js';
 import type { Placer } from './placement.js';
 

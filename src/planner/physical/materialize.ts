@@ -5,6 +5,7 @@
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf, type Op } from '../../graph/operators/index.js';
+import { luFlops } from '../../graph/operators/lu.js';
 import { postOrder } from '../../graph/traverse.js';
 import type { Program } from '../program.js';
 
@@ -18,6 +19,9 @@ const ALWAYS_FORMED: readonly Op[] = ['locate', 'cumsum', 'sort', 'argsort'];
 
 /** Of the nodes that were kept for their role, until a later run has read them. */
 const keptRoles = new WeakMap<Node, string>();
+
+/** Matrices that a run has solved with through their structure. Forming one means factoring it too. */
+const unformed = new WeakSet<Node>();
 
 /** What a node has in common with its like in every other pass of a loop. */
 function roleOf({ op, layout, rows, cols, inputs }: Node): string {
@@ -43,8 +47,14 @@ function factoredBy(node: Node): Node | undefined {
   return matrix.value || matrix.op === 'cast' ? undefined : matrix;
 }
 
-/** The nodes under `roots` that this run is to keep. Of those that are reused, only the outermost. */
-export function nodesToMaterialize(roots: readonly Node[], plan: (node: Node) => Program): Node[] {
+/**
+ * The nodes under `roots` that this run is to keep, and those to keep unless the plan solves with them
+ * through their structure. Of those that are reused, only the outermost.
+ */
+export function nodesToMaterialize(
+  roots: readonly Node[],
+  plan: (node: Node) => Program,
+): [required: Node[], optional: Node[]] {
   const isRoot = new Set(roots);
   const revisited = new Set<Node>();
   const order = postOrder(roots, (node) => {
@@ -56,7 +66,8 @@ export function nodesToMaterialize(roots: readonly Node[], plan: (node: Node) =>
   const reused = [...revisited].filter((node) => {
     // Reading the stored result would cost more than the last run did, as for a low-rank product.
     if (node.layout === 'dense' && sizeOf(node) > node.lastWork) return false;
-    return 2 * node.totalWork >= workOf(plan(node));
+    const factoring = unformed.has(node) ? luFlops(node.rows, node.rows) : 0;
+    return 2 * node.totalWork >= workOf(plan(node)) + factoring;
   });
   const factored = order.flatMap((node) => factoredBy(node) ?? []).slice(-MOST_FACTORED);
   // What was needed again in the last pass will be in this one. Keeping it now saves computing it twice.
@@ -66,9 +77,13 @@ export function nodesToMaterialize(roots: readonly Node[], plan: (node: Node) =>
   for (const node of expected) keptRoles.set(node, roleOf(node));
   const whole = postOrder(roots, (node) => node.op === 'slice' || revisited.has(node));
   const formed = whole.filter(({ op }) => ALWAYS_FORMED.includes(op));
-  return [...new Set([...reused, ...factored, ...expected, ...formed])].filter(
-    (node) => !isRoot.has(node),
-  );
+  const others = (nodes: Node[]): Node[] =>
+    nodes.filter((node) => !isRoot.has(node) && isRoot.add(node));
+  return [others([...reused, ...expected, ...formed]), others(factored)];
+}
+
+export function recordUnformed(node: Node): void {
+  unformed.add(node);
 }
 
 /** Adds a run's work to each pending node in it. Call it before `settle` drops the roots' inputs. */

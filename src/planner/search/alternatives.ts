@@ -4,7 +4,7 @@ import { apply, matmul, solve } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { operatorOf } from '../../graph/operators/index.js';
+import { operatorOf, type OpParams } from '../../graph/operators/index.js';
 import { ENTRIES, flopsAsWritten, storedEntries } from '../../graph/properties/entries.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
 import { flipped, inLayout } from '../passes/rewriter.js';
@@ -12,15 +12,17 @@ import type { Pricer } from '../physical/cost.js';
 import { ABOUT_OPERANDS } from '../program.js';
 import {
   addUp,
-  residualGuess,
   takePart,
   transposeOf,
   type ExpressionTable,
   type Expression,
   type Part,
   type Alternative,
+  type Structure,
   type Term,
 } from './normal-form.js';
+import { isSquare, KRONECKER, kroneckerPair } from './structure/kronecker.js';
+import type { Structures } from './structure/structures.js';
 
 /** A power is applied by repeated products only up to this many steps. */
 const MOST_REPEATS = 100000;
@@ -33,7 +35,7 @@ const SECONDS_PER_UNOFFERED_FLOP = 1e-8;
 
 /** The alternative for the transposed result. */
 export function transposedAlternative(alternative: Alternative): Alternative {
-  return { ...alternative, build: (operands) => flipped(alternative.build(operands)) };
+  return { ...alternative, build: (...given) => flipped(alternative.build(...given)) };
 }
 
 /** An alternative that computes an equal expression instead, at no cost of its own. */
@@ -61,6 +63,7 @@ export class StepPricer {
     private readonly table: ExpressionTable,
     private readonly pricer: Pricer,
     private readonly facts: Facts,
+    readonly structures: Structures,
   ) {}
 
   /** The time of one element-wise pass over a matrix like this. */
@@ -84,7 +87,7 @@ export class StepPricer {
     return this.facts.of(ENTRIES, structure.node) >= sizeOf(expression);
   }
 
-  /** Prices an operation by its kernels. A factorisation is not counted, since every form needs it. */
+  /** Prices an operation by its kernels, without any factorisation. */
   priced(
     name: string,
     operands: readonly Expression[],
@@ -108,8 +111,26 @@ export class StepPricer {
     return { operands, seconds, build, byHalves };
   }
 
+  /** A step that factors its first operand. Every form has to, unless the matrix is structured. */
+  factoring(
+    name: string,
+    operands: readonly Expression[],
+    build: Alternative['build'],
+  ): Alternative {
+    const [matrix] = operands;
+    const step = this.priced(`${name}#${matrix.canonical.id}`, operands, build);
+    return { ...step, seconds: step.seconds + this.structures.factoringSeconds(matrix) };
+  }
+
   solve(matrix: Expression, right: Expression): Alternative {
-    return this.priced(`solve#${matrix.canonical.id}`, [matrix, right], buildSolve);
+    return this.factoring('solve', [matrix, right], buildSolve);
+  }
+
+  /** The operation of a `call`, as one step. */
+  call({ structure, id }: Expression): Alternative {
+    const { op, params, parts } = structure as Structure & { kind: 'call' };
+    const build = (operands: readonly Node[]): Node => apply(op, operands, params);
+    return op === 'det' ? this.factoring(op, parts, build) : this.priced(`#${id}`, parts, build);
   }
 
   /** The ways to multiply two expressions, whose product is `whole`. */
@@ -147,13 +168,16 @@ export class StepPricer {
     return !inverse.canonical.isFormed || this.isDense(other);
   }
 
-  /** The ways to apply an inverse or a power to an operand without forming it. */
-  private applications({ structure }: Expression, operand: Expression): Alternative[] {
+  /** The ways to apply an inverse, a power or a structured matrix to an operand without forming it. */
+  private applications(applied: Expression, operand: Expression): Alternative[] {
+    const { structure } = applied;
     const [matrix] = structure.parts;
-    if (structure.kind === 'inverse')
-      return [{ ...this.solve(matrix, operand), rule: 'inverse-to-solve' }];
-    if (structure.kind !== 'power' || structure.exponent > MOST_REPEATS || !this.isDense(operand))
-      return [];
+    if (structure.kind === 'inverse') {
+      const plain = { ...this.solve(matrix, operand), rule: 'inverse-to-solve' };
+      return [plain, ...this.structures.solves(matrix, operand)];
+    }
+    if (structure.kind !== 'power') return this.structures.products(applied, operand);
+    if (structure.exponent > MOST_REPEATS || !this.isDense(operand)) return [];
     const once =
       matrix.structure.kind === 'inverse'
         ? this.solve(matrix.structure.parts[0], operand)
@@ -229,9 +253,7 @@ export class Enumerator {
   /** The written alternatives come first, and so win a tie. */
   alternativesFor(expression: Expression): readonly Alternative[] {
     if (!expression.alternatives) {
-      const all = [...expression.written, ...this.derive(expression)].filter(
-        (way) => !way.residual || this.mayGuess(residualGuess(way)),
-      );
+      const all = [...expression.written, ...this.derive(expression)];
       expression.alternatives = expression.written.length > 0 ? this.trusted(expression, all) : all;
       this.budget -= all.length;
     }
@@ -258,15 +280,20 @@ export class Enumerator {
       case 'transpose':
         return [];
       case 'product':
-        return this.forProduct(expression);
+        return [...this.forProduct(expression), ...this.asKronecker(expression)];
+      case 'call':
+        return this.forCall(expression, structure);
       case 'sum':
         return this.forSum(expression, structure.terms);
       case 'inverse':
-        return [this.forInverse(parts[0])];
+        return [this.forInverse(parts[0]), ...this.steps.structures.inverses(parts[0])];
       case 'power':
-        return this.forPower(expression, parts[0], structure.exponent);
+        return [
+          ...this.forPower(expression, parts[0], structure.exponent),
+          ...this.asKronecker(expression),
+        ];
       case 'whitened':
-        return [this.steps.priced(`half#${parts[0].id}`, parts, buildHalfSolve)];
+        return [this.steps.factoring('half', parts, buildHalfSolve)];
       case 'diagonal':
       case 'trace':
       case 'sampled':
@@ -274,12 +301,35 @@ export class Enumerator {
     }
   }
 
+  private forCall(
+    call: Expression,
+    { op, params, parts }: Structure & { kind: 'call' },
+  ): Alternative[] {
+    const { table, steps } = this;
+    const [a] = parts;
+    if (op === 'det') {
+      const ways = steps.structures.determinants(a, (params as OpParams['det']).part);
+      return ways.map((way) => ({ ...way, isSafe: true }));
+    }
+    if (op !== 'reduce') return call.written.length > 0 ? [] : [steps.call(call)];
+    // ‖A‖² = trace(Aᵀ·A)
+    const squares = table.part('trace', [table.product([...transposeOf(a).factors, ...a.factors])]);
+    const build = (operands: readonly Node[]): Node => apply('unary', operands, { fn: 'sqrt' });
+    return [{ ...sameAs(squares, 'expand-square'), build }];
+  }
+
+  /** (A⊗B)·(C⊗D) → (A·C)⊗(B·D) */
+  private asKronecker(expression: Expression): Alternative[] {
+    const pair = kroneckerPair(this.table, expression);
+    return pair ? [sameAs(this.table.call('kron', pair), KRONECKER)] : [];
+  }
+
   /** inv(Aᵀ) = inv(A)ᵀ, which shares the factors of A. */
   private forInverse(matrix: Expression): Alternative {
     const { canonical } = matrix;
     const build = (operands: readonly Node[]): Node => apply('inverse', operands, {});
     const alternative = {
-      ...this.steps.priced(`inverse#${canonical.id}`, [canonical], build),
+      ...this.steps.factoring('inverse', [canonical], build),
       isExact: true,
     };
     return canonical === matrix ? alternative : transposedAlternative(alternative);
@@ -331,16 +381,21 @@ export class Enumerator {
   }
 
   /** (A + B)·C → A·C + B·C, and C·(A + B) → C·A + C·B */
-  private distributed({ factors }: Expression, end: number): Alternative {
+  private multipliedOut({ factors }: Expression, end: number): Expression {
     const others = factors.toSpliced(end, 1);
     const terms = factors[end].terms.map((term) => {
       const inner = this.table.isIdentity(term.body) ? [] : term.body.factors;
       const body = this.table.product(end === 0 ? [...inner, ...others] : [...others, ...inner]);
       return { ...term, body };
     });
+    return this.table.sum(terms);
+  }
+
+  private distributed(product: Expression, end: number): Alternative {
+    const { factors } = product;
     const hasFullTerm = factors[end].terms.some(({ body }) => this.steps.isFullAtom(body));
     const alternative = {
-      ...sameAs(this.table.sum(terms), 'distribute'),
+      ...sameAs(this.multipliedOut(product, end), 'distribute'),
       requiredGain: DISTRIBUTION_GAIN,
     };
     return hasFullTerm ? { ...alternative, isDominatedBy: factors[end].canonical } : alternative;
@@ -407,6 +462,7 @@ export class Enumerator {
     const alternatives: Alternative[] = [
       { operands: parts, seconds, build: (nodes) => takePart(part, nodes) },
     ];
+    if (part !== 'sampled') alternatives.push(...this.partOfStructure(part, matrix));
     if (structure.kind === 'sum') {
       const terms = structure.terms.map((term) => ({
         ...term,
@@ -429,9 +485,34 @@ export class Enumerator {
       const halved = this.halved(matrix);
       if (halved) alternatives.push(sameAs(table.part(part, [halved, ...mask]), 'half-solve'));
       if (part === 'trace' && matrix.transposed && matrix.rows === matrix.cols && this.budget >= 0)
-        alternatives.push(...this.rotations(structure.parts));
+        alternatives.push(...this.rotations(structure.parts), ...this.expansions(matrix));
     }
     return alternatives;
+  }
+
+  /** trace(A⊗B) → trace(A)·trace(B). The same holds for a diagonal, and for an inverse's. */
+  private partOfStructure(part: Part, matrix: Expression): Alternative[] {
+    const { table } = this;
+    const { kind, parts } = matrix.structure;
+    if (kind === 'inverse') {
+      const ways = this.steps.structures.inverses(parts[0], (whole) => takePart(part, [whole]));
+      return ways.map((way) => ({ ...way, isSafe: true }));
+    }
+    const pair = kroneckerPair(table, matrix);
+    if (!pair?.every(isSquare)) return [];
+    const sides = pair.map((side) => table.part(part, [side]));
+    return [
+      { ...sameAs(table.call('kron', sides), KRONECKER), isSafe: matrix.factors.length <= 2 },
+    ];
+  }
+
+  /** trace((A + B)·C) → trace(A·C + B·C), so that no term is as large as the sum. */
+  private expansions(product: Expression): Alternative[] {
+    const { factors } = product;
+    const end = [0, factors.length - 1].find((i) => factors[i].structure.kind === 'sum');
+    if (end === undefined || factors[end].terms.some(({ body }) => this.steps.isFullAtom(body)))
+      return [];
+    return [sameAs(this.table.part('trace', [this.multipliedOut(product, end)]), 'expand-square')];
   }
 
   /** trace(A·B) → trace(B·A) */

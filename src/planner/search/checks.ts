@@ -3,11 +3,15 @@ import { apply, matmul } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import { is, type Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { Claim, Propagation, Stage } from '../../graph/operators/guesses.js';
-import type { Op } from '../../graph/operators/index.js';
+import {
+  isOpaque,
+  type Claim,
+  type Propagation,
+  type Stage,
+} from '../../graph/operators/guesses.js';
+import { viewed, type Op } from '../../graph/operators/index.js';
 import { flopsAsWritten, storedEntries } from '../../graph/properties/entries.js';
 import { lookUp, postOrder } from '../../graph/traverse.js';
-import { viewed } from '../passes/rewriter.js';
 
 /** A larger value is measured only if its step has many flops for each entry, and else predicted. */
 const LARGEST_ALWAYS_MEASURED = 4096;
@@ -24,6 +28,8 @@ const PROPAGATIONS: Partial<Record<Op, Propagation>> = {
   divideBy: 'divide',
   solve: 'solve',
   halfSolveFactored: 'solve',
+  reshape: 'move',
+  assemble: 'move',
 };
 
 function propagationOf(node: Node): Propagation {
@@ -46,17 +52,25 @@ function claimFor(stages: readonly Stage[]): Claim | undefined {
   return count('scale', 'divide') > 0 ? 'range' : undefined;
 }
 
+export interface CheckOptions {
+  /** With `'zero'` the value is a residual. Default: whatever its steps need. */
+  readonly claim?: Claim;
+  /** Solutions that have checks of their own, with their right sides. Each counts as one step. */
+  readonly solved?: ReadonlyMap<Node, Node>;
+}
+
 /**
- * The step that checks how `value` is computed from the `given` nodes, which it takes as exact; or
- * undefined if nothing can go wrong. With the claim `'zero'` the value is a residual.
+ * The step that checks how `value` is computed from the `exact` nodes; or undefined if nothing can
+ * go wrong.
  */
 export function roundingCheck(
   guess: string,
   value: Node,
-  given: ReadonlySet<Node>,
+  exact: readonly Node[],
   facts: Facts,
-  wanted?: Claim,
+  { claim: wanted, solved }: CheckOptions,
 ): Node | undefined {
+  const given = new Set(exact.map((node) => (node.op === 'transpose' ? node.inputs[0] : node)));
   const stages: Stage[] = [];
   const nodes: Node[] = [];
   const indices = new Map<Node, number>();
@@ -66,12 +80,18 @@ export function roundingCheck(
     return stages.push({ kind, operands, rows, cols, isLeaf: viewed(node).op === 'input' }) - 1;
   };
   const isGiven = (node: Node): boolean => given.has(node) || node.layout === 'factors';
-  const indexOf = (node: Node): number => {
-    if (!indices.has(node)) indices.set(node, add(node, 'given', []));
-    return lookUp(indices, node);
-  };
+  const isEnd = (node: Node): boolean => isGiven(node) || indices.has(node) || !!solved?.has(node);
   const unformed = new Set<number>();
-  for (const node of postOrder([value], isGiven)) {
+  function indexOf(top: Node): number {
+    postOrder([top], isEnd).forEach(addStep);
+    if (!indices.has(top)) {
+      const side = given.has(top) ? undefined : solved?.get(top);
+      indices.set(top, side ? add(top, 'solve', [indexOf(side)]) : add(top, 'given', []));
+    }
+    return lookUp(indices, top);
+  }
+  function addStep(node: Node): void {
+    if (indices.has(node)) return;
     const kind = propagationOf(node);
     // Every form solves with the same factors, so the matrix adds no error of the guess's making.
     const inputs = node.inputs.filter(
@@ -84,12 +104,13 @@ export function roundingCheck(
     }
     indices.set(node, isTransparent(node) ? operands[0] : add(node, kind, operands));
   }
+  indexOf(value);
   const claim = wanted ?? claimFor(stages);
   if (!claim || nodes.some((node) => sizeOf(node) === 0)) return undefined;
 
   const last = stages.findLastIndex(({ kind }) => kind !== 'transpose');
   const isMeasured = ({ kind }: Stage, index: number): boolean => {
-    if (kind === 'given' || kind === 'solve' || kind === 'other') return true;
+    if (isOpaque(kind)) return true;
     if (claim === 'range' || kind === 'transpose' || unformed.has(index)) return false;
     const node = nodes[index];
     const entries = storedEntries(node, facts);

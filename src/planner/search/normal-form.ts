@@ -4,10 +4,13 @@ import { apply, matmul, solve, transpose } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
+import type { Op } from '../../graph/operators/index.js';
 import { BANDS, SYMMETRIC } from '../../graph/properties/structure.js';
 import { ENTRIES } from '../../graph/properties/entries.js';
 import { IDENTITY } from '../../graph/properties/special.js';
 import type { ElementType } from '../../storage/element-type.js';
+import { paramsKey } from '../passes/common-subexpressions.js';
+import type { Builder } from './structure/factored.js';
 
 export interface Scalar {
   readonly value: Expression;
@@ -28,6 +31,8 @@ export type Structure = { readonly parts: readonly Expression[] } & (
   | { readonly kind: 'atom'; readonly node: Node }
   | { readonly kind: 'sum'; readonly terms: readonly Term[] }
   | { readonly kind: 'power'; readonly exponent: number }
+  /** An operation with identities of its own: see structure/. */
+  | { readonly kind: 'call'; readonly op: Op; readonly params: Node['params'] }
   /** `whitened` is inv(L)·B, for the parts L·Lᵀ and B. */
   | { readonly kind: 'product' | 'transpose' | 'inverse' | 'whitened' | Part }
 );
@@ -36,7 +41,8 @@ export type Structure = { readonly parts: readonly Expression[] } & (
 export interface Alternative {
   readonly operands: readonly Expression[];
   readonly seconds: number;
-  build(operands: readonly Node[]): Node;
+  /** One that goes through the pieces of a structured matrix hands over its checks. */
+  build(operands: readonly Node[], onBuilt?: (builder: Builder) => void): Node;
   readonly rule?: string;
   readonly isWritten?: boolean;
   /** It gives what the written formula gives even beside a NaN or an Infinity. */
@@ -46,19 +52,12 @@ export interface Alternative {
    * plan checks the rounding errors of the steps that it builds.
    */
   readonly isSafe?: boolean;
-  /** For an identity whose errors its own steps do not show: what must be zero, such as A·X − B. */
-  readonly residual?: (result: Node, operands: readonly Node[]) => Node;
   /** The product is symmetric, so only one triangle is computed. */
   readonly byHalves?: boolean;
   /** It must be this many times cheaper than the alternatives before it. */
   readonly requiredGain?: number;
   /** It cannot be the cheapest once the plan computes this expression anyway. */
   readonly isDominatedBy?: Expression;
-}
-
-/** A large residual rules out its identity in the whole formula. */
-export function residualGuess({ rule }: Alternative): string {
-  return rule ?? 'residual';
 }
 
 export class Expression {
@@ -127,6 +126,7 @@ function termKey({ isNegated, scalars, body }: Term): string {
 function keyOf(structure: Structure): string {
   if (structure.kind === 'sum') return structure.terms.map(termKey).join('');
   let key: string = structure.kind === 'power' ? `^${structure.exponent}` : structure.kind;
+  if (structure.kind === 'call') key = structure.op + paramsKey(structure.params);
   for (const { id } of structure.parts) key += `,${id}`;
   return key;
 }
@@ -152,6 +152,10 @@ function transposedStructure(expression: Expression): Structure {
       return { ...structure, parts: structure.parts.map(transposeOf).reverse() };
     case 'sum':
       return sumOf(structure.terms.map((term) => ({ ...term, body: transposeOf(term.body) })));
+    case 'call':
+      return structure.op === 'kron' || structure.op === 'expm'
+        ? { ...structure, parts: structure.parts.map(transposeOf) }
+        : { kind: 'transpose', parts: [expression] };
     case 'atom':
     case 'transpose':
     case 'whitened':
@@ -263,6 +267,12 @@ export class ExpressionTable {
     return this.make({ kind: 'whitened', parts: [matrix, right] }, right.rows, right.cols);
   }
 
+  call(op: Op, parts: readonly Expression[], params: Node['params'] = {}): Expression {
+    const operands = parts.map((part) => this.representativeOf(part));
+    const node = apply(op, operands, params);
+    return this.make({ kind: 'call', op, params, parts }, node.rows, node.cols, node);
+  }
+
   /** `parts` is the matrix, and then the mask if there is one. */
   part(kind: Part, parts: readonly Expression[]): Expression {
     const [{ rows, cols }] = parts;
@@ -300,6 +310,8 @@ export class ExpressionTable {
         return transpose(parts[0]);
       case 'inverse':
         return apply('inverse', parts, {});
+      case 'call':
+        return apply(structure.op, parts, structure.params);
       case 'whitened':
         // A stand-in for costing: its value differs, but its shape and structure do not.
         return solve(parts[0], parts[1]);
@@ -316,18 +328,20 @@ export class ExpressionTable {
     return node.rows !== node.cols || node.rows === 1 || (lower > 0 && upper > 0);
   }
 
-  private make(structure: Structure, rows: number, cols: number): Expression {
+  private make(structure: Structure, rows: number, cols: number, like?: Node): Expression {
     const key = keyOf(structure);
     let expression = this.known.get(key);
     if (!expression) {
       const { kind, parts } = structure;
       const bodies = kind === 'sum' ? structure.terms.map(({ body }) => body) : parts;
-      const isGeneral = kind !== 'sampled' && bodies.some((part) => part.isGeneral);
+      const isGeneral = like
+        ? this.isGeneral(like)
+        : kind !== 'sampled' && bodies.some((part) => part.isGeneral);
       const lastAtom = parts.reduce((last, part) => Math.max(last, part.lastAtom), -1);
       expression = new Expression(
         this.count++,
         structure,
-        parts[0].type,
+        (like ?? parts[0]).type,
         rows,
         cols,
         isGeneral,

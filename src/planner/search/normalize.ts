@@ -1,10 +1,11 @@
 // Brings a graph into the normal form. A node that the search has no identities for becomes an atom.
 import { apply, slice } from '../../graph/build.js';
 import type { Facts } from '../../graph/facts.js';
-import { isAssumed, type Node } from '../../graph/node.js';
+import { is, isAssumed, type Node } from '../../graph/node.js';
 import type { Op } from '../../graph/operators/index.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { lookUp } from '../../graph/traverse.js';
+import { isSolvable } from './structure/structures.js';
 import { isMaterializable } from '../physical/materialize.js';
 import { transposedAlternative, type StepPricer } from './alternatives.js';
 import {
@@ -22,6 +23,7 @@ const HEAVIEST_SHARED = 64;
 /** A cut would form a sum of low-rank terms, so the operations that build one count for less. */
 const LIGHT_WEIGHT = 1 / 4;
 const MOST_TERMS = 24;
+const THIN_RATIO = 16;
 
 /** The operators that the normal form can express. Each switch below has a case for every one. */
 const ALGEBRAIC_OPS = [
@@ -40,6 +42,10 @@ const ALGEBRAIC_OPS = [
   'diagonal',
   'slice',
   'reduce',
+  'kron',
+  'expm',
+  'assemble',
+  'det',
 ] as const satisfies readonly Op[];
 const algebraicOps: ReadonlySet<Op> = new Set(ALGEBRAIC_OPS);
 
@@ -79,6 +85,10 @@ function endsInThinProduct({ terms, rows, cols }: Expression): boolean {
   return 64 * inner < Math.min(rows, cols);
 }
 
+function isThinProduct({ factors, rows, cols }: Expression): boolean {
+  return factors.some((factor) => THIN_RATIO * factor.cols < Math.min(rows, cols));
+}
+
 /** Whether an atom cancelled that may be computed only after the form is needed. */
 function dropsOperand(operands: readonly Expression[], form: Expression): boolean {
   return operands.some(({ lastAtom }) => lastAtom > form.lastAtom);
@@ -107,6 +117,8 @@ export class Normalization {
   /** The normal form of each node that has one, even where a cut makes its readers see an atom. */
   readonly forms = new Map<Node, Expression>();
   readonly simplifications: Simplification[] = [];
+  /** Nodes that have a normal form, but that some reader takes as an atom. */
+  readonly opaque: Node[] = [];
   private readonly weights = new Map<Node, number>();
   private readonly seen = new Set<Expression>();
   private isSummed = false;
@@ -128,9 +140,11 @@ export class Normalization {
       form && node.op !== 'scale' && node.op !== 'divideBy' && endsInThinProduct(form);
     const own = isLowRank || node.op === 'transpose' ? LIGHT_WEIGHT : 1;
     const weight = node.inputs.reduce((sum, input) => sum + (this.weights.get(input) ?? 0), own);
-    const isCut =
+    const isHeavy =
       weight > (isShared ? HEAVIEST_SHARED : HEAVIEST) &&
       (isMaterializable(node) || weight > 2 * HEAVIEST);
+    // These may not be finite though their operands are.
+    const isCut = isHeavy || node.op === 'det' || (is(node, 'reduce') && node.params.fn === 'norm');
     if (form && isAlgebraic(node)) {
       this.forms.set(node, form);
       if (node.op !== 'transpose') this.noteWritten(node, operands, form);
@@ -148,9 +162,12 @@ export class Normalization {
     return isRewritten || dropsOperand(operands, form);
   }
 
-  private normalFormOf(node: AlgebraicNode, [a, b]: readonly Expression[]): Expression | undefined {
+  /** It may replace one of the operands by an atom. */
+  private normalFormOf(node: AlgebraicNode, operands: Expression[]): Expression | undefined {
     const { table } = this;
+    const [a, b] = operands;
     const { laws, kind } = node.type;
+    const isField = kind === 'float' || kind === 'complex';
     if (!laws.semiring) return undefined;
     switch (node.op) {
       case 'power':
@@ -158,28 +175,37 @@ export class Normalization {
       case 'unary':
         return node.params.fn === 'neg' ? table.sum(a.terms.map(negated)) : undefined;
       case 'reduce':
-        return node.params.fn === 'sum' ? this.summed(node, a) : undefined;
+        if (node.params.fn === 'sum') return this.summed(node, a);
+        return node.params.fn === 'norm' && node.params.axis === undefined && this.isLight(a)
+          ? table.call(node.op, operands, node.params)
+          : undefined;
       case 'slice':
         return this.sliced(node, a);
       case 'transpose':
         return a.transposed;
       case 'matmul':
-        return this.unlessResidual(a, b);
+        return this.unlessResidual(node, a, operands);
       case 'inverse':
         return table.inverse(a);
       case 'solve':
-        return this.unlessResidual(table.inverse(a), b);
+        return this.unlessResidual(node, table.inverse(a), operands);
       case 'add':
       case 'sub':
         return this.added(a, b, node.op === 'sub');
       case 'scale':
         return laws.commutative ? this.scaled(a, b, false) : undefined;
-      case 'divideBy': {
-        const isField = kind === 'float' || kind === 'complex';
-        return isField && isComposite(a) && this.facts.of(FINITE, node)
+      case 'divideBy':
+        return isField && (isComposite(a) || isSolvable(a)) && this.facts.of(FINITE, node)
           ? this.scaled(a, b, true)
           : undefined;
+      case 'kron':
+      case 'expm':
+      case 'assemble': {
+        const hasRules = node.op !== 'assemble' || node.params.rules !== undefined;
+        return isField && hasRules ? table.call(node.op, operands, node.params) : undefined;
       }
+      case 'det':
+        return this.steps.structures.of(a) && table.call(node.op, operands, node.params);
       case 'broadcast':
         return laws.commutative ? this.repeated(node, a) : undefined;
       case 'diagonal':
@@ -217,10 +243,20 @@ export class Normalization {
     return this.scaled(this.table.product(lines), value, false);
   }
 
-  private unlessResidual(a: Expression, b: Expression): Expression | undefined {
-    const [left, right] = [a, b].map((side) => asTerm(side).body.factors);
-    const isResidual = meetsInverse(right, left, 1) || meetsInverse(left, right, -1);
-    return isResidual ? undefined : this.multiplied([a, b]);
+  /** In A·(inv(A)·B) and solve(A, A·B), the second operand is taken as if it had been evaluated. */
+  private unlessResidual(
+    node: Node,
+    a: Expression,
+    operands: Expression[],
+  ): Expression | undefined {
+    const [left, right] = [a, operands[1]].map((side) => asTerm(side).body.factors);
+    const endsInInverse = meetsInverse(left, right, -1);
+    if (endsInInverse || meetsInverse(right, left, 1)) {
+      if (node.op !== 'solve' && (endsInInverse || right.length === 1)) return undefined;
+      this.opaque.push(node.inputs[1]);
+      operands[1] = this.table.atom(node.inputs[1]);
+    }
+    return this.multiplied([a, operands[1]]);
   }
 
   /** Scalars move to the outside, and what multiplies by one drops out. */
@@ -266,6 +302,11 @@ export class Normalization {
     const { table } = this;
     const { kind, parts } = a.structure;
     if (kind === 'diagonal' && axis !== 1) return table.part('trace', parts);
+    // The sum of A∘B is the trace of Aᵀ·B.
+    if (kind === 'sampled' && axis === undefined && parts.every((part) => this.isLight(part)))
+      return table.part('trace', [
+        table.product([transposeOf(parts[0]), parts[1]].flatMap(({ factors }) => factors)),
+      ]);
     const isWorthEntering = (body: Expression): boolean =>
       isComposite(body) &&
       body.structure.kind !== 'sampled' &&
@@ -299,9 +340,18 @@ export class Normalization {
     ]);
   }
 
+  /** A real dense matrix whose terms are all sparse or thin products, and hold far less than it does. */
+  private isLight(expression: Expression): boolean {
+    const { steps } = this;
+    const isSmall = ({ body }: Term): boolean => isThinProduct(body) || !steps.isDense(body);
+    if (expression.type.kind !== 'float' || !isComposite(expression)) return false;
+    return expression.terms.every(isSmall) && steps.isDense(expression);
+  }
+
   private sampled({ inputs, type }: Node, a: Expression, b: Expression): Expression | undefined {
     const layouts = inputs.map(({ layout }) => layout).join();
     if (layouts === 'sparse,dense' && isComposite(b)) return this.table.part('sampled', [b, a]);
+    if (this.isLight(a) && this.isLight(b)) return this.table.part('sampled', [b, a]);
     const isSwapped = layouts === 'dense,sparse' && type.laws.commutative && isComposite(a);
     return isSwapped ? this.table.part('sampled', [a, b]) : undefined;
   }
@@ -318,7 +368,12 @@ export class Normalization {
       case 'matmul':
         return steps.products(a, b, form);
       case 'solve':
-        return [steps.solve(a, b)];
+        return [steps.solve(a, b), ...steps.structures.solves(a, b)];
+      case 'kron':
+      case 'expm':
+      case 'assemble':
+      case 'det':
+        return [steps.call(form)];
       case 'transpose':
       case 'power':
       case 'inverse':
@@ -344,6 +399,7 @@ export class Normalization {
    * guess at the row sums then still holds.
    */
   private byRows({ params }: Node<'reduce'>, a: Expression): Alternative[] {
+    if (params.fn !== 'sum' || a.structure.kind === 'sampled') return [];
     if (params.axis !== undefined || a.rows === 1 || a.cols === 1) return [];
     const node = apply('reduce', [this.table.representativeOf(a)], { fn: 'sum', axis: 1 });
     const rowSums = this.multiplied([a, this.table.ones(a.type, a.cols, false)]);

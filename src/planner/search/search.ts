@@ -2,18 +2,20 @@
 import { apply } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import type { Claim } from '../../graph/operators/guesses.js';
+import { viewed } from '../../graph/operators/index.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { BY_HALVES } from '../../graph/properties/special.js';
 import { lookUp, postOrder, readerCounts } from '../../graph/traverse.js';
-import { flipped, inLayout, viewed, type Rewriter } from '../passes/rewriter.js';
+import { flipped, inLayout, type Rewriter } from '../passes/rewriter.js';
 import type { Pricer } from '../physical/cost.js';
 import { ABOUT_OPERANDS, mayGuess, type PlanOptions } from '../program.js';
 import { Enumerator, StepPricer } from './alternatives.js';
 import { roundingCheck } from './checks.js';
 import { extract, type Decision, type Demand } from './extraction.js';
-import { ExpressionTable, residualGuess, type Expression } from './normal-form.js';
+import { ExpressionTable, type Expression } from './normal-form.js';
 import { Normalization } from './normalize.js';
+import type { Builder } from './structure/factored.js';
+import { Structures } from './structure/structures.js';
 
 /** Alternatives that any search may make, and the written flops that pay for one more. */
 const BASE_BUDGET = 3000;
@@ -23,13 +25,22 @@ const LARGEST_BUDGET = 200000;
 const MOST_NODES_ALWAYS_SEARCHED = 1000;
 const NODES_PER_ALTERNATIVE = 16;
 
-const PRODUCTS: ReadonlySet<string> = new Set(['matmul', 'power', 'solve', 'inverse']);
+const PRODUCTS: ReadonlySet<string> = new Set([
+  'matmul',
+  'power',
+  'solve',
+  'inverse',
+  'kron',
+  'det',
+]);
 
 export interface SearchSetting {
   readonly rewriter: Rewriter;
   readonly pricer: Pricer;
   readonly guesses: PlanOptions['guesses'];
   readonly flopsAsWritten: number;
+  /** How many of the last roots are wanted only if the plan forms them. */
+  readonly optional: number;
 }
 
 function hasChoices(order: readonly Node[], budget: number): boolean {
@@ -43,7 +54,7 @@ function hasChoices(order: readonly Node[], budget: number): boolean {
   return operations.length > 1 || op === 'power' || (op === 'matmul' && Math.min(rows, cols) > 1);
 }
 
-/** There is one way to compute it, so it is never a guess. */
+/** There is one way to compute it, or others have checks of their own. */
 function isPrimitive({ structure: { kind } }: Expression): boolean {
   return kind === 'atom' || kind === 'inverse' || kind === 'power';
 }
@@ -60,6 +71,8 @@ class Search {
   private readonly examined = new Set<Expression>();
   private readonly computed = new Map<Decision, Node>();
   private readonly rebuilt = new Map<Node, Node>();
+  /** The solutions of structured systems, and their right sides. */
+  private readonly solved = new Map<Node, Node>();
 
   constructor(
     private readonly order: readonly Node[],
@@ -70,12 +83,15 @@ class Search {
   ) {
     const { rewriter, pricer, guesses } = setting;
     const table = new ExpressionTable(rewriter.facts);
-    const steps = new StepPricer(table, pricer, rewriter.facts);
+    const isAllowed = (name: string): boolean => mayGuess(setting, name);
+    const structures = new Structures(table, pricer, rewriter.facts, isAllowed);
+    const steps = new StepPricer(table, pricer, rewriter.facts, structures);
+    const required = roots.slice(0, roots.length - setting.optional);
     const readers = readerCounts(order, roots);
     this.normalization = new Normalization(table, steps, rewriter.facts, guesses !== false);
     const sums = order.filter(({ op }) => op === 'add' || op === 'sub');
     const summed = new Set(postOrder(sums));
-    this.needed = new Set(roots);
+    this.needed = new Set(required);
     const { forms, expressions } = this.normalization;
     for (const node of order) {
       this.normalization.add(
@@ -87,6 +103,12 @@ class Search {
       if (!forms.has(node)) node.inputs.forEach((input) => this.needed.add(input));
       else if (forms.get(node) !== expressions.get(node)) this.needed.add(node);
     }
+    for (const node of this.normalization.opaque) this.needed.add(node);
+    const optional = roots.slice(required.length);
+    for (const node of optional) {
+      const form = forms.get(node);
+      if (!form || !structures.of(form)) this.needed.add(node);
+    }
 
     const demands: Demand[] = [];
     for (const [node, expression] of forms) {
@@ -95,10 +117,10 @@ class Search {
       if (this.needed.has(node)) demands.push({ expression, isShared: false });
       else if (isShared) demands.push({ expression, isShared });
     }
-    this.decisions = extract(
-      new Enumerator(table, steps, pricer, (name) => mayGuess(setting, name), budget),
-      demands,
-    ).planned;
+    const enumerator = new Enumerator(table, steps, pricer, isAllowed, budget);
+    this.decisions = extract(enumerator, demands).planned;
+    for (const node of optional)
+      if (this.decisions.has(forms.get(node)?.canonical as Expression)) this.needed.add(node);
     this.recordRewrites();
   }
 
@@ -164,15 +186,19 @@ class Search {
     if (!alternative) return this.rebuilt.get(representative) ?? rewriter.adopt(representative);
     const inputs = alternative.operands.map((operand, i) => this.oriented(operand, operands[i]));
     const node = rewriter.adopt(
-      alternative.build(inputs),
+      alternative.build(inputs, (builder) => this.takeOver(builder)),
       this.normalization.forms.has(representative) ? representative : undefined,
     );
     if (alternative.byHalves) rewriter.facts.declare(BY_HALVES, node, true);
-    if (alternative.residual) {
-      const residual = rewriter.adopt(alternative.residual(node, inputs));
-      this.addCheck(residualGuess(alternative), residual, [node, ...inputs], 'zero');
-    }
     return node;
+  }
+
+  private takeOver({ rules, halves, checks, solved }: Builder): void {
+    const { rewriter } = this.setting;
+    for (const rule of rules) this.rules.add(rule);
+    for (const product of halves) rewriter.facts.declare(BY_HALVES, rewriter.adopt(product), true);
+    for (const check of checks) this.checks.push(rewriter.adopt(check));
+    if (solved) this.solved.set(rewriter.adopt(solved[0]), rewriter.adopt(solved[1]));
   }
 
   /**
@@ -195,13 +221,9 @@ class Search {
         given.push(this.computed.get(operand) as Node);
       else operand.operands.forEach((next) => reached.add(next));
     }
-    this.addCheck(expression.guess, node, given);
-  }
-
-  private addCheck(guess: string, value: Node, given: readonly Node[], claim?: Claim): void {
     const { rewriter } = this.setting;
-    const bare = given.map((node) => (node.op === 'transpose' ? node.inputs[0] : node));
-    const check = roundingCheck(guess, value, new Set(bare), rewriter.facts, claim);
+    const { solved } = this;
+    const check = roundingCheck(expression.guess, node, given, rewriter.facts, { solved });
     if (check) this.checks.push(rewriter.adopt(check));
   }
 }
@@ -209,7 +231,8 @@ class Search {
 /**
  * Most identities fail at a NaN or an Infinity. Where the data shows one, only the finite parts
  * are searched. Where one could come of a computation, the plan checks for it as it runs: those
- * checks come first in the list that is returned, before the roots.
+ * checks come first in the list that is returned, before the roots. The last required root
+ * stands in for an optional one that is not formed.
  */
 export function searchForms(roots: readonly Node[], setting: SearchSetting): readonly Node[] {
   const { rewriter, flopsAsWritten } = setting;
@@ -232,5 +255,7 @@ export function searchForms(roots: readonly Node[], setting: SearchSetting): rea
   const checks = unprovenIn(search).map((atom) =>
     rewriter.adopt(apply('checkFinite', [lookUp(rebuilt, atom)], {})),
   );
-  return [...checks, ...search.checks, ...roots.map((root) => lookUp(rebuilt, root))];
+  const standIn = roots[roots.length - setting.optional - 1];
+  const results = roots.map((root) => rebuilt.get(root) ?? lookUp(rebuilt, standIn));
+  return [...checks, ...new Set(search.checks), ...results];
 }

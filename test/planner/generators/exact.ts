@@ -120,6 +120,40 @@ export class Exact {
     return exponent === 1 ? this : this.matmul(this.power(exponent - 1));
   }
 
+  kron(other) {
+    /** Maps the slow index of x, which has `count` values, and makes it the fast one. */
+    function along(x, count, map) {
+      const rest = x.length / 4 / count;
+      const images = Array.from({ length: rest }, (_, i) =>
+        map(vectorOf(count).map((_, at) => x[4 * ((at >> 2) * rest + i) + (at & 3)])),
+      );
+      return Float64Array.from(images.flatMap((image) => [...image]));
+    }
+    const mapped = (side, size) => (x) =>
+      along(along(x, this[size], this[side]), other[size], other[side]);
+    const [rows, cols] = [this.rows * other.rows, this.cols * other.cols];
+    return new Exact(rows, cols, mapped('times', 'cols'), mapped('timesTransposed', 'rows'));
+  }
+
+  /** Of a grid in which each row and each column has a block. */
+  static block(grid) {
+    const flipped = grid[0].map((_, j) => grid.map((row) => row[j]?.T ?? null));
+    const heightsOf = (blocks) => blocks.map((row) => row.find(Boolean).rows);
+    const total = (sizes) => sizes.reduce((sum, size) => sum + size, 0);
+    const [heights, widths] = [grid, flipped].map(heightsOf);
+    const times = (blocks, outer, inner) => (x) => {
+      const y = vectorOf(total(outer));
+      const part = (vector, sizes, i) =>
+        vector.subarray(4 * total(sizes.slice(0, i)), 4 * total(sizes.slice(0, i + 1)));
+      blocks.forEach((row, i) =>
+        row.forEach((a, j) => a && addMultiple(part(y, outer, i), 1, a.times(part(x, inner, j)))),
+      );
+      return y;
+    };
+    const maps = [times(grid, heights, widths), times(flipped, widths, heights)];
+    return new Exact(total(heights), total(widths), maps[0], maps[1]);
+  }
+
   static ones(rows) {
     return Exact.of({ rows, cols: 1, values: new Float64Array(rows).fill(1) });
   }

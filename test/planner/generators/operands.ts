@@ -98,7 +98,32 @@ export function operandsFor(random, dtype) {
     );
   }
 
+  /** Positive, and at times with entries of very different sizes, or with a few tiny ones. */
+  function weights(order) {
+    const scales = isHostile() ? lineScales(order) : [];
+    const entry = (i, j, at) => (i === j && at % width === 0 ? (scales[i] ?? 1) * (1 + unit()) : 0);
+    return filled(order, order, entry, 'diagonal');
+  }
+
+  /** A `regular` matrix, at times in other units, or with two rows that are nearly the same. */
+  function solvable(order, isInside = (_i, _j) => true) {
+    const { values } = regular(order);
+    const [ofRows, ofCols] = [0, 1].map(() => (isHostile() ? lineScales(order) : []));
+    const gap = isHostile() ? 1 / severity() : 1;
+    const entry = (i, at) => (i === 1 ? values[at - order * width] + gap * values[at] : values[at]);
+    return filled(order, order, (i, j, at) =>
+      isInside(i, j) ? entry(i, at) * (ofRows[i] ?? 1) * (ofCols[j] ?? 1) : 0,
+    );
+  }
+
   return {
+    weights,
+    solvable,
+    positive: (rows, cols) => filled(rows, cols, () => (isHostile() ? unit() ** 9 : 0.5 + unit())),
+    scattered: (rows, cols, entry = signed) =>
+      filled(rows, cols, (i, j) => (unit() < 0.02 ? entry(i, j) : 0), 'csr'),
+    isHostile,
+    severity,
     n: pick([56, 64]),
     k: pick([1, 1, 3]),
     any,

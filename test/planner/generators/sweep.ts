@@ -1,8 +1,9 @@
 // Runs a generator over the seeds from FIRST_SEED on, CASES of them.
 import { judgeAccuracy, MOST_ERROR_RATIO } from './accuracy.js';
 import { judgeSequence } from './sequences.js';
+import { judgeStructure } from './structure.js';
 
-const generators = { accuracy: judgeAccuracy, sequences: judgeSequence };
+const generators = { accuracy: judgeAccuracy, sequences: judgeSequence, structure: judgeStructure };
 
 export function sweep(generator, defaultCount) {
   const first = Number(process.env.FIRST_SEED ?? 0);

@@ -1,4 +1,5 @@
 // Element-wise operations whose result is sparse. Those with a dense result are fused instead.
+import type { Instruction } from '../../../graph/operators/elementwise.js';
 import { sparseZipOffer } from '../../../linalg/elementwise/cost.js';
 import {
   mergeOffer,
@@ -9,6 +10,7 @@ import {
 import { hostKernel, type Kernel } from '../../../runtime/kernel.js';
 import { CompressedBuilder } from '../../../storage/compressed-builder.js';
 import { toCompressed } from '../../../storage/convert.js';
+import { holdsNumbers, type FloatArray } from '../../../storage/element-type.js';
 import { entryAt } from '../../../storage/entries.js';
 import { denseOf, zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
@@ -80,13 +82,23 @@ function* merge(
   return builder.finish();
 }
 
+function isSameList(a: Int32Array, b: Int32Array): boolean {
+  let i = a === b ? a.length : 0;
+  while (i < a.length && a[i] === b[i]) i++;
+  return i === a.length;
+}
+
+function hasPattern(a: Compressed, { starts, indices }: Compressed): boolean {
+  return isSameList(a.starts, starts) && isSameList(a.indices, indices);
+}
+
 /** An operand's values at the entries of a pattern, as one row. */
 function* valuesAt(pattern: Compressed, operand: Compressed | Dense): Task<Dense> {
   const { format, type, starts, indices } = pattern;
   const shape = { type, rows: 1, cols: indices.length };
   if (operand.format === 'dense') {
     if (operand.rowStride === 0 && operand.colStride === 0) return { ...operand, ...shape };
-  } else if (operand.indices === indices) {
+  } else if (hasPattern(operand, pattern)) {
     return denseOf(shape, operand.values);
   }
   const row = zeroDense(shape);
@@ -101,17 +113,28 @@ function* valuesAt(pattern: Compressed, operand: Compressed | Dense): Task<Dense
   return row;
 }
 
+/** A program's values at the entries of a pattern. The sparse operands have its format. */
+function* runAtEntries(
+  pattern: Compressed,
+  program: readonly Instruction[],
+  inputs: readonly (Compressed | Dense)[],
+): Task<Compressed> {
+  const rows: Dense[] = [];
+  for (const input of inputs) rows.push(yield* valuesAt(pattern, input));
+  const { values } = yield* runProgram(rows[0], program, rows);
+  const result = { ...pattern, values };
+  const hasNoZero = holdsNumbers(pattern.type) && !(values as FloatArray).includes(0);
+  return hasNoZero ? result : toCompressed(result, pattern.format);
+}
+
 /** A function of several operands, on the union of the patterns of the sparse ones. */
 function* zip(fn: FunctionName, inputs: readonly (Compressed | Dense)[]): Task<Compressed> {
   const [first, ...others] = inputs.filter((input) => input.format !== 'dense');
   let pattern = first;
   for (const other of others) {
-    if (other.indices !== pattern.indices) pattern = yield* merge(pattern, other, 'union');
+    if (!hasPattern(other, pattern)) pattern = yield* merge(pattern, other, 'union');
   }
-  const rows: Dense[] = [];
-  for (const input of inputs) rows.push(yield* valuesAt(pattern, input));
-  const { values } = yield* runProgram(rows[0], [{ fn, operands: [...rows.keys()] }], rows);
-  return toCompressed({ ...pattern, values }, pattern.format);
+  return yield* runAtEntries(pattern, [{ fn, operands: [...inputs.keys()] }], inputs);
 }
 
 function sumKernel(op: 'add' | 'sub', name: string): Kernel {
@@ -163,6 +186,18 @@ export const sparseElementwiseKernels = [
     op: 'zip',
     offer: sparseZipOffer,
     run: ({ node }, inputs: readonly (Compressed | Dense)[]) => zip(node.params.fn, inputs),
+  }),
+  hostKernel({
+    name: 'sampledChain',
+    op: 'sampledChain',
+    offer(request) {
+      const offer = sparseZipOffer(request);
+      const { program } = request.node.params;
+      const reason = `${program.map(({ fn }) => fn).join(', ')} at the sparse entries only`;
+      return { ...offer, flops: offer.flops * program.length, reason };
+    },
+    run: ({ node }, inputs: readonly (Compressed | Dense)[]) =>
+      runAtEntries(inputs[0] as Compressed, node.params.program, inputs),
   }),
   hostKernel({
     name: 'sddmm',
