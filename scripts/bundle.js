@@ -33,19 +33,28 @@ const { metafile } = await build({
   external: ['node:*', 'bullmq', 'hyparquet', 'ioredis', 'koffi', 'webgpu'],
   // Bundling turns each top-level const into a var; this inlines the numbers, which hot loops need.
   minifySyntax: true,
-  // It spares a page 3 kB. For a profile or a debugger, MATPLAN_READABLE=1 keeps the names.
+  // Fields are then assigned in the constructor, and not declared as well.
+  tsconfigRaw: { compilerOptions: { useDefineForClassFields: false, verbatimModuleSyntax: true } },
+  // It spares a page 5 kB. For a profile or a debugger, MATPLAN_READABLE=1 keeps the names.
   mangleProps: process.env.MATPLAN_READABLE
     ? undefined
     : new RegExp(`^(${internalNames(root).join('|')})$`),
   metafile: true,
 });
 
+/** In the middle of the code, the kernels' long string would flush gzip's window, at a cost of 2 kB. */
+function withBinaryLast(code) {
+  const declaration = /^function packedBinary\(\) \{[^}]*\}\n/m.exec(code)?.[0] ?? '';
+  return code.replace(declaration, '') + declaration;
+}
+
 // esbuild leaves comments and regular expressions as they are. One character beyond ASCII makes an
 // engine decode the whole file slowly, and hold it at two bytes a character.
 const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 for (const output of Object.keys(metafile.outputs)) {
   const path = join(root, output);
-  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+  const code = withBinaryLast(readFileSync(path, 'utf8'));
+  writeFileSync(path, code.replace(/[\u0080-\uffff]/g, escaped));
 }
 
 const bundled = Object.keys(metafile.inputs).flatMap(

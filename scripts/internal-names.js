@@ -19,6 +19,19 @@ const LIBRARIES = [
   '@webgpu/types/dist/index.d.ts',
 ];
 
+/**
+ * Ours wherever the source uses them, though a host has them too or a foreign file mentions them. To use
+ * one of them on a host's object, put it in brackets and quotes.
+ */
+const OURS = `accept allocate allocateArray allocateBytes allocateDense arrayOf assumptions
+  bandPivots bound build bytesPerSecond choice choose colIndices colStride combine
+  diagonalPart engine engines facts factorCholesky factorLu gives guesses heads infer
+  isAsync isConjugated isEven isExtreme isNegated isTransposed isWhole isZero kernels
+  layout leaves multiply needs node notes offDiagonal offer ofSlot pace parallel
+  params parts pin places planOptions pointer program rcond reasons recalled
+  remembered room rowIndices rowStride rule scales selector slot snapshot stepSeconds
+  stored structure takes terms tick traffic transposed width`.split(/\s+/);
+
 const wordsOf = (text) => text.match(/[A-Za-z_]\w*/g) ?? [];
 
 function namesOfHosts() {
@@ -34,10 +47,20 @@ const declaresProperty = (node) =>
   ts.isObjectLiteralElement(node) ||
   ts.isParameterPropertyDeclaration(node, node.parent);
 
+const isQuotedName = (node) =>
+  ts.isStringLiteral(node) &&
+  OURS.includes(node.text) &&
+  (ts.isComputedPropertyName(node.parent) || ts.isElementAccessExpression(node.parent));
+
+const isHidden = (node) =>
+  ts.isClassElement(node) &&
+  (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier) !== 0;
+
 /** Those that the inner layers declare, unless they are public, foreign, or spelled as a string. */
 export function internalNames(root) {
   const read = (...path) => readFileSync(join(root, ...path), 'utf8');
   const declared = new Set();
+  const spelt = new Set();
   const kept = new Set(namesOfHosts());
   const keep = (names) => names.forEach((name) => kept.add(name));
   for (const name of readdirSync(join(root, 'etc'))) keep(wordsOf(read('etc', name)));
@@ -54,13 +77,16 @@ export function internalNames(root) {
     }
     if (name.includes('/assembly/')) continue;
     const visit = (node) => {
-      if (ts.isStringLiteralLike(node)) kept.add(node.text);
+      if (ts.isLiteralTypeNode(node)) return;
+      // The bundler leaves a quoted name as it is.
+      if (node.parent && isQuotedName(node)) return;
+      if (ts.isStringLiteralLike(node)) spelt.add(node.text);
       // A shader's variables are named by the keys of an object.
       if (name.includes('/webgpu/')) {
         if (ts.isTemplateLiteralToken(node)) keep(wordsOf(node.text));
         if (node.name?.text && ts.isObjectLiteralElement(node)) kept.add(node.name.text);
       }
-      if (node.name?.text && declaresProperty(node) && INNER.test(name))
+      if (node.name?.text && declaresProperty(node) && (INNER.test(name) || isHidden(node)))
         declared.add(node.name.text);
       // A table outside may be looked up by a user's word.
       if (node.name?.text && ts.isPropertyAssignment(node) && !INNER.test(name))
@@ -69,5 +95,6 @@ export function internalNames(root) {
     };
     visit(ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true));
   }
-  return [...declared].filter((name) => /^\w{3,}$/.test(name) && !kept.has(name));
+  const unkept = [...declared].filter((name) => /^\w{3,}$/.test(name) && !kept.has(name));
+  return [...OURS, ...unkept].filter((name) => !spelt.has(name));
 }

@@ -29,7 +29,8 @@ const TESTED_PLATFORMS = ['linux-x64', 'linux-arm64', 'win32-x64'];
 
 function isAddonTestedHere(): boolean {
   const { platform, arch, versions } = globalThis.process ?? {};
-  const isNode = versions?.node && !['bun', 'deno', 'electron'].some((host) => host in versions);
+  const isNode =
+    versions?.['node'] && !['bun', 'deno', 'electron'].some((host) => host in versions);
   return Boolean(isNode) && TESTED_PLATFORMS.includes(`${platform}-${arch}`);
 }
 

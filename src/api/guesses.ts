@@ -6,13 +6,7 @@ import { is } from '../graph/node.js';
 import { recall } from '../graph/remembered.js';
 import { Inaccurate } from '../linalg/rounding/estimate.js';
 import { measureOnce, sumOf } from '../linalg/rounding/squares.js';
-import {
-  ABOUT_OPERANDS,
-  COMPLEMENT,
-  type PlanOptions,
-  type Program,
-  type Step,
-} from '../planner/program.js';
+import { ABOUT_OPERANDS, type PlanOptions, type Program } from '../planner/program.js';
 import { WrongGuess } from '../runtime/kernel.js';
 import type { Storage } from '../storage/storage.js';
 import type { Task } from '../task.js';
@@ -129,13 +123,16 @@ function withFailures(outcome: Outcome, failedGuesses: readonly string[]): Outco
   return { ...outcome, program: { ...outcome.program, failedGuesses } };
 }
 
-/** The block that a plan eliminates may be singular where the matrix as written is not. */
+/**
+ * A block that a plan eliminates, or a factor of a product, may be singular where the matrix as written
+ * is not. Such a plan checks the size of some matrix.
+ */
 export function asWrongGuess(error: unknown, { steps }: Program): unknown {
-  const eliminates = ({ node }: Step): boolean =>
-    is(node, 'checkCondition') && node.params.guess === COMPLEMENT;
-  return error instanceof SingularMatrixError && steps.some(eliminates)
-    ? new Inaccurate(COMPLEMENT, 'A block is singular.')
-    : error;
+  for (const { node } of error instanceof SingularMatrixError ? steps : []) {
+    if (is(node, 'checkCondition') && node.inputs[0].layout !== 'factors')
+      return new Inaccurate(node.params.guess, 'A piece of the matrix is singular.');
+  }
+  return error;
 }
 
 /** Runs a job, and after each wrong guess runs it again without that one. */

@@ -18,9 +18,6 @@ export interface PlanOptions extends PlacementOptions {
 /** The name of every guess that a computed operand is finite, or a matrix definite. */
 export const ABOUT_OPERANDS = 'operands';
 
-/** The name of the guess that a block can be eliminated without pivoting, as in Woodbury's identity. */
-export const COMPLEMENT = 'complement';
-
 export function mayGuess({ guesses }: Pick<PlanOptions, 'guesses'>, name: string): boolean {
   return typeof guesses === 'string' ? !guesses.split(' ').includes(name) : guesses;
 }

@@ -41,7 +41,7 @@ export class Connection {
     const module = this.device.createShaderModule({ code });
     try {
       const pipeline = await this.device.createComputePipelineAsync({
-        layout: 'auto',
+        ['layout']: 'auto',
         compute: { module, entryPoint: 'main' },
       });
       return { pipeline, layout: pipeline.getBindGroupLayout(0) };

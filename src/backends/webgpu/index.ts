@@ -40,7 +40,7 @@ function importOptional(name: string): Promise<unknown> {
 async function hostGpu(): Promise<GPU> {
   const gpu = globalThis.navigator?.gpu as GPU | undefined;
   if (gpu) return gpu;
-  if (!globalThis.process?.versions?.node) {
+  if (!globalThis.process?.versions?.['node']) {
     throw new Error(
       'this page has no navigator.gpu. It needs a browser with WebGPU, and HTTPS or localhost',
     );

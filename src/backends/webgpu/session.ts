@@ -240,7 +240,7 @@ export class GpuSession implements Session<GpuArray> {
       const resources = [{ buffer: parameters, offset, size: RECORD_BYTES }, ...bindings];
       const entries = resources.map((resource, binding) => ({ binding, resource }));
       pass.setPipeline(pipeline);
-      pass.setBindGroup(0, device.createBindGroup({ layout, entries }));
+      pass.setBindGroup(0, device.createBindGroup({ ['layout']: layout, entries }));
       pass.dispatchWorkgroups(...groups);
     });
     pass.end();

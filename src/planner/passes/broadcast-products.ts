@@ -47,13 +47,9 @@ function spelt(node: Node, depth: number): Node | undefined {
   return isRow ? matmul(matrix, scaling) : matmul(scaling, matrix);
 }
 
-export const broadcastProducts = rule(
-  'broadcast-to-product',
-  '(S − μ)·B → (S − ones·μ)·B, (A∘w)·B → diag(w)·A·B',
-  'matmul',
-  (inputs, { type }) => {
-    if (type.kind !== 'float' && type.kind !== 'complex') return undefined;
-    const [a, b] = inputs.map((input) => spelt(input, 0));
-    return (a ?? b) && matmul(a ?? inputs[0], b ?? inputs[1]);
-  },
-);
+// (S − μ)·B → (S − ones·μ)·B, (A∘w)·B → diag(w)·A·B
+export const broadcastProducts = rule('broadcast-to-product', 'matmul', (inputs, { type }) => {
+  if (type.kind !== 'float' && type.kind !== 'complex') return undefined;
+  const [a, b] = inputs.map((input) => spelt(input, 0));
+  return (a ?? b) && matmul(a ?? inputs[0], b ?? inputs[1]);
+});

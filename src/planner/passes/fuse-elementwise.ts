@@ -88,8 +88,8 @@ function absorbedNodes(
   return absorbed;
 }
 
-/** A mask is counted in the floats of its comparison, so that the count joins the comparison's pass. */
-const countMask = rule('fuse-reduction', 'nnz(A > B) → sum(A > B)', 'reduce', ([a], node) => {
+/** nnz(A > B) → sum(A > B), in the floats of the comparison, so that the count joins its pass. */
+const countMask = rule('fuse-reduction', 'reduce', ([a], node) => {
   const { fn, axis } = node.params;
   const isCount = a.op === 'mask' ? fn === 'nnz' : a.op === 'cast' && fn === 'sum';
   if (!isCount || node.type !== float64 || a.inputs[0].type.kind !== 'float') return undefined;

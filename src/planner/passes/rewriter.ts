@@ -7,19 +7,13 @@ import { SubexpressionTable } from './common-subexpressions.js';
 
 export interface Rule<K extends Op = Op> {
   readonly name: string;
-  readonly identity: string;
   readonly op: K;
   /** An equal expression that is never more costly, or undefined. */
   rewrite(inputs: readonly Node[], node: Node<K>, facts: Facts): Node | undefined;
 }
 
-export function rule<K extends Op>(
-  name: string,
-  identity: string,
-  op: K,
-  rewrite: Rule<K>['rewrite'],
-): Rule {
-  return { name, identity, op, rewrite };
+export function rule<K extends Op>(name: string, op: K, rewrite: Rule<K>['rewrite']): Rule {
+  return { name, op, rewrite };
 }
 
 /** A rewrite must keep the layout: an absent entry times NaN is 0, but a stored zero times NaN is not. */

@@ -25,7 +25,8 @@ function onFactors<K extends Op>(
   op: K,
   holds: (node: Node<K>, operand: Node, facts: Facts) => boolean,
 ): Rule {
-  return rule('kronecker-factors', 'f(A⊗B) → f(A)⊗f(B)', op, ([a], node, facts) => {
+  // f(A⊗B) → f(A)⊗f(B)
+  return rule('kronecker-factors', op, ([a], node, facts) => {
     const isField = a.type.kind === 'float' || a.type.kind === 'complex';
     if (a.op !== 'kron' || !isField || !holds(node, a, facts)) return undefined;
     const factors = a.inputs.map((factor) => apply(op, [factor], node.params));
@@ -38,27 +39,32 @@ const MULTIPLICATIVE: ReadonlySet<string> = new Set(['sum', 'absSum', 'absMax', 
 const MAKES_PRODUCTS: ReadonlySet<string> = new Set(['matmul', 'power', 'add', 'sub', 'scale']);
 
 export const simplifications: readonly Rule[] = [
-  rule('double-transpose', '(Aᵀ)ᵀ → A', 'transpose', ([a]) =>
-    a.op === 'transpose' ? a.inputs[0] : undefined,
-  ),
+  // (Aᵀ)ᵀ → A
+  rule('double-transpose', 'transpose', ([a]) => (a.op === 'transpose' ? a.inputs[0] : undefined)),
 
-  rule('zero-product', 'A·0 → 0', 'matmul', zeroProduct),
+  // A·0 → 0
+  rule('zero-product', 'matmul', zeroProduct),
 
-  rule('zero-product', 'A∘0 → 0', 'hadamard', zeroProduct),
+  // A∘0 → 0
+  rule('zero-product', 'hadamard', zeroProduct),
 
   broadcastProducts,
 
-  rule('zero-sum', 'A + 0 → A', 'add', ([a, b], _, facts) =>
+  // A + 0 → A
+  rule('zero-sum', 'add', ([a, b], _, facts) =>
     isZero(b, facts) ? a : isZero(a, facts) ? b : undefined,
   ),
 
-  rule('zero-sum', 'A − 0 → A', 'sub', ([a, b], _, facts) => (isZero(b, facts) ? a : undefined)),
+  // A − 0 → A
+  rule('zero-sum', 'sub', ([a, b], _, facts) => (isZero(b, facts) ? a : undefined)),
 
-  rule('orthogonal-inverse', 'inv(Q) → Qᵀ', 'inverse', ([q], _, facts) =>
+  // inv(Q) → Qᵀ
+  rule('orthogonal-inverse', 'inverse', ([q], _, facts) =>
     facts.of(ORTHOGONAL, q) ? transpose(q) : undefined,
   ),
 
-  rule('orthogonal-inverse', 'solve(Q, B) → Qᵀ·B', 'solve', ([q, b], _, facts) =>
+  // solve(Q, B) → Qᵀ·B
+  rule('orthogonal-inverse', 'solve', ([q, b], _, facts) =>
     facts.of(ORTHOGONAL, q) ? matmul(transpose(q), b) : undefined,
   ),
 
@@ -71,7 +77,8 @@ export const simplifications: readonly Rule[] = [
     ({ params }, a, facts) => MULTIPLICATIVE.has(params.fn) && facts.of(FINITE, a),
   ),
 
-  rule('diagonal-only', 'diagonalView(A) → diag(diagonal(A))', 'diagonalView', ([a]) =>
+  // diagonalView(A) → diag(diagonal(A))
+  rule('diagonal-only', 'diagonalView', ([a]) =>
     a.rows === a.cols && MAKES_PRODUCTS.has(a.op)
       ? apply('diag', [apply('diagonal', [a], {})], {})
       : undefined,

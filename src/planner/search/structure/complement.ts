@@ -3,7 +3,6 @@
 // each solve's residual is checked.
 import { apply, matmul, solve } from '../../../graph/build.js';
 import type { Node } from '../../../graph/node.js';
-import { COMPLEMENT } from '../../program.js';
 import { addUp, type Expression, type ExpressionTable, type Term } from '../normal-form.js';
 import {
   identityOf,
@@ -15,6 +14,8 @@ import {
   type Structure,
 } from './factored.js';
 
+/** The guess that a block can be eliminated without pivoting. */
+export const COMPLEMENT = 'complement';
 /** The guess that a solve needs no refinement. One step mostly mends it (Yip 1986). */
 const UNREFINED = 'unrefined';
 /** The terms of low rank may together have this share of the order. */

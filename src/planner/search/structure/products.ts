@@ -16,6 +16,7 @@ export function scaledStructure(term: Term): Structure {
     const values = scalars.map(({ value }) => builder.nodeOf(value));
     const inverted = scalars.map((scalar) => ({ ...scalar, isDivisor: !scalar.isDivisor }));
     const divided: LinearMap = (x) => {
+      if (matrix.factors.length > 0) builder.checkCondition(SCALED, matrix.factors);
       const quotient = addUp([{ ...term, scalars: inverted }], [x, ...values]);
       builder.checkRounding(SCALED, 'range', quotient, [x]);
       return quotient;

@@ -10,9 +10,8 @@ import { BY_HALVES } from '../../../graph/properties/special.js';
 import { postOrder } from '../../../graph/traverse.js';
 import { inLayout } from '../../passes/rewriter.js';
 import type { Pricer } from '../../physical/cost.js';
-import { COMPLEMENT } from '../../program.js';
 import type { Alternative, Expression, ExpressionTable } from '../normal-form.js';
-import { lowRankStructure } from './complement.js';
+import { COMPLEMENT, lowRankStructure } from './complement.js';
 import { Builder, inverseOf, type LinearMap, type Structure } from './factored.js';
 import {
   isSquare,
