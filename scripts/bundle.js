@@ -4,6 +4,7 @@ import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { compacted } from './compact.js';
 import './generators/help.js';
 import { internalNames } from './internal-names.js';
 
@@ -42,19 +43,9 @@ const { metafile } = await build({
   metafile: true,
 });
 
-/** In the middle of the code, the kernels' long string would flush gzip's window, at a cost of 2 kB. */
-function withBinaryLast(code) {
-  const declaration = /^function packedBinary\(\) \{[^}]*\}\n/m.exec(code)?.[0] ?? '';
-  return code.replace(declaration, '') + declaration;
-}
-
-// esbuild leaves comments and regular expressions as they are. One character beyond ASCII makes an
-// engine decode the whole file slowly, and hold it at two bytes a character.
-const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 for (const output of Object.keys(metafile.outputs)) {
   const path = join(root, output);
-  const code = withBinaryLast(readFileSync(path, 'utf8'));
-  writeFileSync(path, code.replace(/[\u0080-\uffff]/g, escaped));
+  writeFileSync(path, await compacted(readFileSync(path, 'utf8'), join(root, '.cache/compacted')));
 }
 
 const bundled = Object.keys(metafile.inputs).flatMap(

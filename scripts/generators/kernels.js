@@ -102,7 +102,7 @@ if (!isCurrent || !existsSync(join(shippedFolder, binaryFile))) {
   const lines = [
     header,
     `export const binaryFile: string = '${binaryFile}';`,
-    `export function packedBinary(): string { return '${packed.toString('base64')}'; }`,
+    `export const packedBinary: string = '${packed.toString('base64')}';`,
     'export interface WasmExports {',
     ...signatures(),
     '}\n',

@@ -8,7 +8,7 @@ let compiled: WebAssembly.Module | undefined;
 let isSupported: boolean | undefined;
 
 function decode(): Uint8Array<ArrayBuffer> {
-  const text = atob(packedBinary());
+  const text = atob(packedBinary);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return decompress(bytes);

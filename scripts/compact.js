@@ -1,0 +1,40 @@
+// The last step for each file of dist/. Less text loads sooner, and makes a user's page smaller.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const TERSER_OPTIONS = {
+  module: true,
+  ecma: 2022,
+  compress: { passes: 1 },
+  // Stack traces keep their names, and short lines.
+  mangle: { keep_classnames: true, keep_fnames: true },
+  keep_classnames: true,
+  format: { preserve_annotations: true, semicolons: false, comments: /@vite-ignore|webpackIgnore/ },
+};
+
+/** In the middle of the code, the kernels' long string would flush gzip's window, at a cost of 2 kB. */
+function withBinaryFirst(code) {
+  const binary = /"[\w+/=]{10000,}"/.exec(code)?.[0];
+  return binary ? `var PACKED_KERNELS=${binary}\n${code.replace(binary, 'PACKED_KERNELS')}` : code;
+}
+
+/** One character beyond ASCII makes an engine decode the whole file slowly, and hold it at two bytes each. */
+function inAscii(code) {
+  const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return code.replace(/[\u0080-\uffff]/g, escaped);
+}
+
+/** Terser takes seconds, so its results are kept in the `cache` folder. */
+export async function compacted(code, cache) {
+  if (process.env.MATPLAN_READABLE) return inAscii(code);
+  const digest = createHash('sha256').update(readFileSync(new URL(import.meta.url)));
+  const path = join(cache, digest.update(code).digest('hex'));
+  if (!existsSync(path)) {
+    const { minify } = await import('terser');
+    const result = await minify(code, structuredClone(TERSER_OPTIONS));
+    mkdirSync(cache, { recursive: true });
+    writeFileSync(path, inAscii(withBinaryFirst(result.code)));
+  }
+  return readFileSync(path, 'utf8');
+}
