@@ -13,6 +13,24 @@ const TERSER_OPTIONS = {
   format: { preserve_annotations: true, semicolons: false, comments: /@vite-ignore|webpackIgnore/ },
 };
 
+/** Arrows are shorter. A function keeps its form if it needs to be hoisted, or has a `this`. */
+async function withArrows(code) {
+  const { default: ts } = await import('typescript');
+  const firstMentions = new Map();
+  for (const { 0: word, index } of code.matchAll(/[\w$]+/g))
+    if (!firstMentions.has(word)) firstMentions.set(word, index);
+  const { statements } = ts.createSourceFile('', code, ts.ScriptTarget.Latest);
+  const pieces = statements.map((statement) => {
+    const { name, body, asteriskToken, modifiers, pos, end } = statement;
+    const text = code.slice(pos, end);
+    const isPlain = ts.isFunctionDeclaration(statement) && !asteriskToken && !modifiers;
+    if (!isPlain || firstMentions.get(name.text) < pos || /\b(this|arguments)\b/.test(text))
+      return text;
+    return `\nconst ${name.text} = ${code.slice(name.end, body.pos)} =>${code.slice(body.pos, end)};`;
+  });
+  return pieces.join('');
+}
+
 /** In the middle of the code, the kernels' long string would flush gzip's window, at a cost of 2 kB. */
 function withBinaryFirst(code) {
   const binary = /"[\w+/=]{10000,}"/.exec(code)?.[0];
@@ -32,7 +50,7 @@ export async function compacted(code, cache) {
   const path = join(cache, digest.update(code).digest('hex'));
   if (!existsSync(path)) {
     const { minify } = await import('terser');
-    const result = await minify(code, structuredClone(TERSER_OPTIONS));
+    const result = await minify(await withArrows(code), structuredClone(TERSER_OPTIONS));
     mkdirSync(cache, { recursive: true });
     writeFileSync(path, inAscii(withBinaryFirst(result.code)));
   }

@@ -69,6 +69,20 @@ async function optimised(binary) {
   return Buffer.from(module.emitBinary());
 }
 
+/**
+ * Each byte that follows one that could be local.get, local.set or local.tee goes to the end, in
+ * reverse. Like code then makes longer matches. wasm/runtime/module.ts puts them back.
+ */
+function withLocalsApart(binary) {
+  const [code, locals] = [[], []];
+  let isLocal = false;
+  for (const byte of binary) {
+    (isLocal ? locals : code).push(byte);
+    isLocal = !isLocal && byte >= 0x20 && byte <= 0x22;
+  }
+  return Uint8Array.from([...code, ...locals.reverse()]);
+}
+
 /** The exported functions as TypeScript sees them, so that calls into wasm are type-checked. */
 function signatures() {
   const declarations = entries.flatMap((name) => [
@@ -98,7 +112,7 @@ if (!isCurrent || !existsSync(join(shippedFolder, binaryFile))) {
   }
   writeFileSync(join(shippedFolder, binaryFile), binary);
   const { compress } = await import('lzma1');
-  const packed = Buffer.from(compress(binary, 9));
+  const packed = Buffer.from(compress(withLocalsApart(binary), 9));
   const lines = [
     header,
     `export const binaryFile: string = '${binaryFile}';`,

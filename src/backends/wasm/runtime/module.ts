@@ -7,11 +7,23 @@ let spareMemory: WebAssembly.Memory | undefined;
 let compiled: WebAssembly.Module | undefined;
 let isSupported: boolean | undefined;
 
+const SIMD = 0xfd;
+const LOCAL_GET = 0x20;
+const LOCAL_SET = 0x21;
+const LOCAL_TEE = 0x22;
+
+/** The indices of locals are stored apart, from the end backwards, which compresses better. */
 function decode(): Uint8Array<ArrayBuffer> {
   const text = atob(packedBinary);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return decompress(bytes);
+  const packed = decompress(bytes);
+  const binary = new Uint8Array(packed.length);
+  for (let at = 0, front = 0, back = packed.length; at < binary.length;) {
+    const byte = (binary[at++] = packed[front++]);
+    if (byte >= LOCAL_GET && byte <= LOCAL_TEE) binary[at++] = packed[--back];
+  }
+  return binary;
 }
 
 /** A module with one function that runs a SIMD instruction on three zero vectors. */
@@ -55,9 +67,6 @@ export function takeMemory(): WebAssembly.Memory | undefined {
   return memory;
 }
 
-const SIMD = 0xfd;
-const LOCAL_GET = 0x20;
-const LOCAL_SET = 0x21;
 /** For each fused multiply-add's opcode, those of the multiplication and the addition. */
 const UNFUSED = new Map([
   [0x85, [0xe6, 0xe4]],
