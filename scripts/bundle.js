@@ -10,6 +10,19 @@ import { internalNames } from './internal-names.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
+const CORE = 'src/api/builders/from-values.ts';
+
+/** These use only the lower layers, which would then be split off. One chunk loads and minifies better. */
+const reachCore = {
+  name: 'reach-core',
+  setup({ onLoad }) {
+    onLoad({ filter: /(webgpu.index|api.blas|help.text)\.ts$/ }, ({ path }) => ({
+      contents: `import ${JSON.stringify(join(root, CORE))};\n${readFileSync(path, 'utf8')}`,
+      loader: 'ts',
+    }));
+  },
+};
+
 rmSync(join(root, 'dist/chunks'), { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
@@ -21,7 +34,7 @@ const { metafile } = await build({
     cli: 'src/cli.ts',
     // Never imported. Naming it keeps the file readers, and their dependencies, out of the chunk
     // that holds Matrix and its builders, so that a user's bundler can drop them.
-    'chunks/core': 'src/api/builders/from-values.ts',
+    'chunks/core': CORE,
   },
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
@@ -40,6 +53,8 @@ const { metafile } = await build({
   mangleProps: process.env.MATPLAN_READABLE
     ? undefined
     : new RegExp(`^(${internalNames(root).join('|')})$`),
+  plugins: [reachCore],
+  logOverride: { 'ignored-bare-import': 'silent' },
   metafile: true,
 });
 

@@ -6,9 +6,9 @@ import { join } from 'node:path';
 const TERSER_OPTIONS = {
   module: true,
   ecma: 2022,
-  compress: { passes: 1 },
+  compress: { passes: 2 },
   // Stack traces keep their names, and short lines.
-  mangle: { keep_classnames: true, keep_fnames: true },
+  mangle: { toplevel: false, module: false },
   keep_classnames: true,
   format: { preserve_annotations: true, semicolons: false, comments: /@vite-ignore|webpackIgnore/ },
 };
@@ -32,9 +32,11 @@ async function withArrows(code) {
 }
 
 /** In the middle of the code, the kernels' long string would flush gzip's window, at a cost of 2 kB. */
-function withBinaryFirst(code) {
+function withBinaryLast(code) {
   const binary = /"[\w+/=]{10000,}"/.exec(code)?.[0];
-  return binary ? `var PACKED_KERNELS=${binary}\n${code.replace(binary, 'PACKED_KERNELS')}` : code;
+  return binary
+    ? `${code.replace(binary, 'PACKED_KERNELS')}\nvar PACKED_KERNELS=${binary}\n`
+    : code;
 }
 
 /** One character beyond ASCII makes an engine decode the whole file slowly, and hold it at two bytes each. */
@@ -52,7 +54,7 @@ export async function compacted(code, cache) {
     const { minify } = await import('terser');
     const result = await minify(await withArrows(code), structuredClone(TERSER_OPTIONS));
     mkdirSync(cache, { recursive: true });
-    writeFileSync(path, inAscii(withBinaryFirst(result.code)));
+    writeFileSync(path, inAscii(withBinaryLast(result.code)));
   }
   return readFileSync(path, 'utf8');
 }

@@ -23,7 +23,8 @@ const LIBRARIES = [
  * Ours wherever the source uses them, though a host has them too or a foreign file mentions them. To use
  * one of them on a host's object, put it in brackets and quotes.
  */
-const OURS = `share table ids gap ends accept allocate allocateArray allocateBytes allocateDense arrayOf assumptions
+const OURS =
+  `share table ids gap ends accept allocate allocateArray allocateBytes allocateDense arrayOf assumptions
   bandPivots bound build bytesPerSecond choice choose colIndices colStride combine
   diagonalPart engine engines facts factorCholesky factorLu gives guesses heads infer
   isAsync isConjugated isEven isExtreme isNegated isTransposed isWhole isZero kernels

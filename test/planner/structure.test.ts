@@ -18,7 +18,9 @@ import {
   zeros,
 } from 'matplan';
 import { describe, expect, it } from 'vitest';
+import { kernelsOf } from '../support/expect.js';
 import { expectAsWritten, general } from '../support/planned.js';
+import { documentedRules } from '../support/rules.js';
 
 const lazy = { lazy: true };
 const N = 600;
@@ -29,7 +31,6 @@ const regular = (order, options = {}) =>
 const positive = (rows, cols) => rand(rows, cols, { seed: ++seed, low: 0.5, high: 1.5 }).eval();
 const definite = (order, A = general(order)) => A.matmul(A.T).add(eye(order)).eval();
 const columns = (M, first, end) => M.slice([0, M.rows], [first, end]);
-const kernelsOf = (M) => M.plan().steps.map(({ kernel }) => kernel);
 
 function factored(M) {
   M.logDet();
@@ -183,6 +184,14 @@ describe.each(Object.entries(cases))('%s', (rule, formulas) => {
       expect(result.sub(written[i]).norm('fro')).toBeLessThan(1e-10 * written[i].norm('fro'));
     });
   });
+});
+
+it('every rule of the manual has cases', () => {
+  expect([...Object.keys(cases), 'leading-vectors'].sort()).toEqual(documentedRules('structure'));
+});
+
+it('a Gram matrix with a scalar inside is still definite', () => {
+  expect(kernelsOf(P.T.scale(4).matmul(P).inverse())).toContain('cholesky');
 });
 
 describe('a structured matrix', () => {

@@ -89,7 +89,7 @@ function isConjugate(node: Node): boolean {
 }
 
 /** The factors of a product from left to right, with transposes and conjugates moved onto them. */
-function factorsOf(root: Node): Factor[] {
+function factorsOf(root: Node, skipsScalars = false): Factor[] {
   const factors: Factor[] = [];
   const stack: Factor[] = [{ node: root, isTransposed: false, isConjugated: false }];
   for (let part = stack.pop(), count = 0; part; part = stack.pop(), count++) {
@@ -98,6 +98,7 @@ function factorsOf(root: Node): Factor[] {
     if (count >= MOST_PARTS) return [{ node: root, isTransposed: false, isConjugated: false }];
     if (node.op === 'transpose') stack.push({ node: a, isTransposed: !isTransposed, isConjugated });
     else if (isConjugate(node)) stack.push({ node: a, isTransposed, isConjugated: !isConjugated });
+    else if (skipsScalars && node.op === 'scale') stack.push({ ...part, node: a });
     else if (node.op !== 'matmul') factors.push(part);
     else for (const input of isTransposed ? [a, b] : [b, a]) stack.push({ ...part, node: input });
   }
@@ -127,13 +128,13 @@ export function isAdjointOf(a: Node, b: Node, facts: Facts): boolean {
 
 /** Whether a product reads the same as its conjugate transpose, as Xᴴ·X does. */
 export function isSymmetricProduct(product: Node, facts: Facts): boolean {
-  const factors = factorsOf(product);
+  const factors = factorsOf(product, product.type.kind === 'float');
   return factors.length > 1 && areMirrored(factors, factors, facts);
 }
 
 /** Whether a product, if it is symmetric, is Xᴴ·X, or Xᴴ·M·X with an M that is likely definite. */
 export function isGramProduct(product: Node, facts: Facts): boolean {
-  const factors = factorsOf(product);
+  const factors = factorsOf(product, product.type.kind === 'float');
   const middle = factors[factors.length >> 1].node;
   return factors.length % 2 === 0 || (middle !== product && facts.of(LIKELY_DEFINITE, middle));
 }

@@ -69,7 +69,7 @@ const cases = {
   'sum-of-product': [() => A.matmul(B).sum(lazy), () => withNaN.matmul(B).sum(lazy)],
   'sampled-product': [() => S.hadamard(U.matmul(V.T)), () => A.hadamard(U.matmul(V.T))],
   'part-of-sum': [
-    () => S.hadamard(U.matmul(V.T).sub(A)),
+    () => U.matmul(V.T).sub(A).diagonal(),
     () => withNaN.matmul(B).add(A).trace(lazy),
   ],
   'gram-product': [() => A.T.matmul(A), () => A.matmul(A)],
