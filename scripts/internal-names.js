@@ -23,15 +23,14 @@ const LIBRARIES = [
  * Ours wherever the source uses them, though a host has them too or a foreign file mentions them. To use
  * one of them on a host's object, put it in brackets and quotes.
  */
-const OURS =
-  `share table ids gap ends accept allocate allocateArray allocateBytes allocateDense arrayOf assumptions
-  bandPivots bound build bytesPerSecond choice choose colIndices colStride combine
-  diagonalPart engine engines facts factorCholesky factorLu gives guesses heads infer
-  isAsync isConjugated isEven isExtreme isNegated isTransposed isWhole isZero kernels
-  layout leaves multiply needs node notes offDiagonal offer ofSlot pace parallel
-  params parts pin places planOptions pointer program rcond reasons recalled
-  remembered room rowIndices rowStride rule scales selector slot snapshot stepSeconds
-  stored structure takes terms tick traffic transposed width`.split(/\s+/);
+const OURS = `accept allocate allocateArray allocateDense arrayOf assumptions bandPivots bound
+  build bytesPerSecond choice choose colIndices colStride diagonalPart ends engine
+  engines factorCholesky factorLu facts gap gives guesses heads ids infer isAsync
+  isConjugated isEven isExtreme isNegated isTransposed isWhole isZero kernels layout
+  leaves multiply needs node notes ofSlot offDiagonal offer pace parallel params pin
+  planOptions pointer program rcond reasons recalled remembered room rowIndices
+  rowStride rule scales selector share slot snapshot stepSeconds stored structure
+  takes terms traffic transposed`.split(/\s+/);
 
 const wordsOf = (text) => text.match(/[A-Za-z_]\w*/g) ?? [];
 

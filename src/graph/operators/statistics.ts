@@ -2,7 +2,7 @@
 import { float64 } from '../../storage/builtin-types.js';
 import { requireDimensions } from '../../storage/room.js';
 import type { Node, Signature } from '../node.js';
-import { ofFirst, sizeOf, type OperatorTable } from '../operator.js';
+import { ofFirst, signature, sizeOf, type OperatorTable } from '../operator.js';
 import { reducedCount, type Axis } from './reductions.js';
 
 interface Along {
@@ -72,7 +72,7 @@ export const statisticsOperators: OperatorTable<StatisticsParams> = {
   },
   quantile: { infer: ([a, q], { axis }) => perLine(a, axis, sizeOf(q)), bound: ofFirst },
   centre: {
-    infer: ([a]) => ({ ...perLine(a, 0), layout: layoutLike(a) }),
+    infer: ([a]) => signature(a, a, layoutLike(a)),
     entries: (_, [entries]) => 2 * entries,
     bound: ({ inputs }, [a, mean]) => (inputs.length === 2 ? a + mean : Infinity),
     expand({ inputs: [a, ...lines], rows, cols, layout }, apply) {

@@ -12,14 +12,18 @@ import type { Row } from './header.js';
 import { findFrame, isLabelledRow, type CsvLayout, type Sample } from './layout.js';
 import { cellsOf, NO_MARK, NO_NUMBERS, RowScanner } from './scanner.js';
 
-/** The sample ends after this many lines, or after fewer if they are long. */
+/** The sample ends after this many lines, or after fewer if they are long or leave nothing in doubt. */
 const SAMPLE = {
   lines: 1000,
+  plainLines: 24,
   bytes: 2 ** 16,
   fewestLines: 16,
   mostBytes: 2 ** 22,
   remarks: 50_000,
 };
+/** Any first cell, and then at least three plain numbers, of which the last has a fraction. */
+const PLAIN_LINE =
+  /^[\w./:-]+([,\t ])(?:-?\d+(?:\.\d+)?(?:e[+-]?\d+)?\1){2,}-?\d+\.\d+(?:e[+-]?\d+)?$/i;
 const LONGEST_LINE = 2 ** 12;
 const SEPARATOR_HINT = /^"?sep=(.)"?$/i;
 const COMMENT = /^\s*#+(?:\s|$)/;
@@ -36,6 +40,7 @@ function sampleLines(
   let counted = -skipped;
   let size = 0;
   let remarks = 0;
+  let plain = 0;
   for (let start = 0, end = 0; start < bytes.length; start = end) {
     while (!endsLine(bytes[end])) end++;
     const line = textOf(bytes.subarray(start, Math.min(end, start + LONGEST_LINE)));
@@ -47,7 +52,9 @@ function sampleLines(
     if (isRemark && !isFree && ++remarks > SAMPLE.remarks) return { lines, end };
     if (isRemark || ++counted <= 0) continue;
     size += end - start;
-    const isLong = size > SAMPLE.bytes && counted >= SAMPLE.fewestLines;
+    plain = PLAIN_LINE.test(line) ? plain + 1 : 0;
+    const isLong =
+      (size > SAMPLE.bytes && counted >= SAMPLE.fewestLines) || plain >= SAMPLE.plainLines;
     if (counted >= SAMPLE.lines || isLong || (size > SAMPLE.mostBytes && counted > 2))
       return { lines, end };
   }
