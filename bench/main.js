@@ -1,4 +1,6 @@
 // npm run bench -- [name ...] [--peers a,b] [--threads n] [--seconds s] [--json file] [--list]
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -15,17 +17,11 @@ const { values: flags, positionals: filters } = parseArgs({
     seconds: { type: 'string', default: '1' },
     json: { type: 'string' },
     list: { type: 'boolean' },
+    file: { type: 'string' },
   },
 });
-
 const folder = new URL('cases/', import.meta.url);
-const files = readdirSync(folder)
-  .filter((name) => name.endsWith('.js'))
-  .sort();
-const modules = await Promise.all(files.map((name) => import(new URL(name, folder).href)));
-const cases = modules
-  .flatMap((module) => module.default)
-  .filter(({ name }) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
+const { threads } = configure({ threads: flags.threads && Number(flags.threads) });
 
 async function race(benchmark) {
   const peers = flags.peers?.split(',');
@@ -36,38 +32,44 @@ async function race(benchmark) {
   return withTargets(benchmark, await measure(benchmark, contenders, Number(flags.seconds)));
 }
 
-if (flags.list) {
-  console.log(cases.map(({ name }) => name).join('\n'));
-} else {
-  const { threads } = configure({ threads: flags.threads && Number(flags.threads) });
-  const host = {
-    cpu: cpus()[0].model,
-    cores: cpus().length,
-    threads,
-    node: process.version,
-    seconds: Number(flags.seconds),
-  };
-  console.log(
-    `${host.cpu}, ${threads} threads, Node ${host.node}. Medians ± half the interquartile range.`,
-  );
-
+async function runCases(file) {
+  const { default: cases } = await import(new URL(file, folder).href);
+  const isChosen = ({ name }) =>
+    filters.length === 0 || filters.some((word) => name.includes(word));
   const rows = [];
-  for (const benchmark of cases) {
+  for (const benchmark of cases.filter(isChosen)) {
+    if (flags.list) {
+      console.log(benchmark.name);
+      continue;
+    }
     const row = benchmark.figure
       ? withLimit(benchmark, await benchmark.figure())
       : await race(benchmark);
-    if (!row) {
-      console.log(`\n${benchmark.name}\n  skipped: this machine lacks what it needs`);
-      continue;
-    }
-    printRow(row);
-    rows.push(row);
+    if (row) printRow(rows[rows.push(row) - 1]);
+    else console.log(`\n${benchmark.name}\n  skipped: this machine lacks what it needs`);
   }
-  for (const row of groupRows(rows)) {
-    printRow(row);
-    rows.push(row);
-  }
-  if (flags.json) writeFileSync(flags.json, JSON.stringify({ host, rows }, null, 2));
+  const groups = groupRows(rows);
+  groups.forEach(printRow);
+  stopPython();
+  process.send([...rows, ...groups], () => process.exit());
 }
-stopPython();
-process.exit();
+
+/** Each file has a process of its own: the heap that a peer leaves behind would slow every later case. */
+async function runFiles() {
+  const [{ model: cpu }, cores] = [cpus()[0], cpus().length];
+  const host = { cpu, cores, threads, node: process.version, seconds: Number(flags.seconds) };
+  if (!flags.list)
+    console.log(
+      `${cpu}, ${threads} threads, Node ${host.node}. Medians ± half the interquartile range.`,
+    );
+  const rows = [];
+  for (const file of readdirSync(folder).sort()) {
+    const child = fork(process.argv[1], [...process.argv.slice(2), '--file', file]);
+    child.on('message', (some) => rows.push(...some));
+    const [status] = await once(child, 'close');
+    process.exitCode ||= status ?? 1;
+    if (flags.json) writeFileSync(flags.json, JSON.stringify({ host, rows }, null, 2));
+  }
+}
+
+await (flags.file ? runCases(flags.file) : runFiles());

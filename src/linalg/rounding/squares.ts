@@ -72,18 +72,21 @@ function addDense(a: Dense, step: number, rows: number[], cols: number[]): boole
   const { rows: rowCount, cols: colCount, offset, rowStride, colStride } = a;
   const rowShift = binShift(rowCount);
   const colShift = binShift(colCount);
+  const stride = step * colStride * width;
   let negatives = 0;
-  for (let row = 0, col = 0; row < rowCount; row++, col -= colCount) {
-    let sum = 0;
-    for (; col < colCount; col += step) {
-      const at = (offset + row * rowStride + col * colStride) * width;
-      const value = values[at];
-      const square = step * (value * value + (width > 1 ? values[at + 1] * values[at + 1] : 0));
-      negatives |= +(value < 0);
-      sum += square;
-      cols[col >> colShift] += square;
+  for (let part = 0; part < width; part++) {
+    for (let row = 0, col = 0; row < rowCount; row++, col -= colCount) {
+      let sum = 0;
+      let at = (offset + row * rowStride + col * colStride) * width + part;
+      for (; col < colCount; col += step, at += stride) {
+        const value = values[at];
+        const square = step * value * value;
+        negatives += Math.abs(value) - value;
+        sum += square;
+        cols[col >> colShift] += square;
+      }
+      rows[row >> rowShift] += sum;
     }
-    rows[row >> rowShift] += sum;
   }
   return negatives > 0;
 }
