@@ -58,7 +58,7 @@ function table(members, prefix = /^$/) {
   return markdown(hasOthers ? [...header, 'Beside others'] : header, lines);
 }
 
-const FAMILY = /^(basics|broadcast|complex128|iterative|statistics), /;
+const FAMILY = /^(basics|broadcast|complex128|iterative|statistics), |^structure: /;
 
 /** One line for a family of cases: its mean, its range and its misses. */
 function summary([title, pattern, fits = COLUMNS['Beside NumPy or SciPy']]) {
@@ -104,13 +104,14 @@ const sections = {
   programs: table(named(/^(further )?programs, /), /^programs, |(?<=^further) programs/),
   kernels: table(kernels),
   sparse: table(named(/^(sparse|read )/), /^sparse, /),
-  planner: table(named(/^(applications|4×4|planning)/)),
+  planner: table(named(/^(applications|4×4|planning|formula)/)),
   families: summaries([
     [
       'Small expressions, beside their best form by hand',
       /^expression/,
       against('best form by hand'),
     ],
+    ['Structured formulas, beside the expert by hand', /^structure/, against('the expert by hand')],
     [
       'Schur form, matrix functions and equations',
       /^(Schur|complex eig|eigh with|sqrtm|logm)|equation/,

@@ -81,6 +81,7 @@ const cases = {
     ],
     'in a chain': () => x.T.matmul(A.kron(B).inverse()).matmul(S).matmul(C.kron(E)).matmul(Y),
     'normal equations': (K = vstack([A, C]).eval().kron(E)) => K.T.matmul(K).solve(Y),
+    'a power': () => A.kron(B).power(5).matmul(x),
     'a multiple': () => A.kron(B).scale(-3).solve(x),
     'complex, and its adjoint': () => [Ac.kron(B).H.solve(xc), A.kron(B).matmul(xc)],
     determinants: (K = A.div(3).kron(B.div(-3))) => [K.det(lazy), K.detSign(lazy), K.logDet(lazy)],
@@ -91,6 +92,7 @@ const cases = {
     'an inverse in a chain': () => Y.T.matmul(updated().inverse()).matmul(Y),
     'from the right': () => x.T.matmul(D.add(u.matmul(v.T)).inverse()),
     'a multiple of the identity': () => Z.matmul(Z.T).add(eye(N).scale(0.5)).solve(Y),
+    'a multiple': () => updated().scale(2).solve(x),
     'a core matrix': () => D.add(Z.matmul(W).matmul(Z.T).div(50)).solve(x),
     'two updates': () => S.add(u.matmul(v.T).div(N)).sub(Z.matmul(Z.T).scale(0.01)).T.solve(Y),
     'a sparse base': () => updated(eye(N).sub(T)).solve(x),
@@ -155,6 +157,7 @@ const cases = {
   },
   'expand-square': {
     'a norm': () => X.sub(fit()).norm('fro', lazy),
+    'by rows and by columns': () => [0, 1].map((axis) => X.sub(fit()).pow(2).sum({ axis })),
     'with a mean': () => X.sub(fit()).sub(0.5).pow(2).sum(lazy),
   },
   'sampled-chain': {

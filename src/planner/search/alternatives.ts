@@ -176,8 +176,9 @@ export class StepPricer {
       const plain = { ...this.solve(matrix, operand), rule: 'inverse-to-solve' };
       return [plain, ...this.structures.solves(matrix, operand)];
     }
-    if (structure.kind !== 'power') return this.structures.products(applied, operand);
-    if (structure.exponent > MOST_REPEATS || !this.isDense(operand)) return [];
+    const structured = this.structures.products(applied, operand);
+    if (structure.kind !== 'power' || structure.exponent > MOST_REPEATS || !this.isDense(operand))
+      return structured;
     const once =
       matrix.structure.kind === 'inverse'
         ? this.solve(matrix.structure.parts[0], operand)
@@ -187,7 +188,8 @@ export class StepPricer {
       for (let i = 0; i < structure.exponent; i++) result = once.build([base, result]);
       return result;
     };
-    return [{ ...once, seconds: structure.exponent * once.seconds, build, rule: 'repeat-product' }];
+    const seconds = structure.exponent * once.seconds;
+    return [{ ...once, seconds, build, rule: 'repeat-product' }, ...structured];
   }
 }
 
@@ -485,7 +487,9 @@ export class Enumerator {
       const halved = this.halved(matrix);
       if (halved) alternatives.push(sameAs(table.part(part, [halved, ...mask]), 'half-solve'));
       if (part === 'trace' && matrix.transposed && matrix.rows === matrix.cols && this.budget >= 0)
-        alternatives.push(...this.rotations(structure.parts), ...this.expansions(matrix));
+        alternatives.push(...this.rotations(structure.parts));
+      if (part !== 'sampled' && this.budget >= 0)
+        alternatives.push(...this.expansions(part, matrix));
     }
     return alternatives;
   }
@@ -507,12 +511,12 @@ export class Enumerator {
   }
 
   /** trace((A + B)·C) → trace(A·C + B·C), so that no term is as large as the sum. */
-  private expansions(product: Expression): Alternative[] {
+  private expansions(part: Part, product: Expression): Alternative[] {
     const { factors } = product;
     const end = [0, factors.length - 1].find((i) => factors[i].structure.kind === 'sum');
     if (end === undefined || factors[end].terms.some(({ body }) => this.steps.isFullAtom(body)))
       return [];
-    return [sameAs(this.table.part('trace', [this.multipliedOut(product, end)]), 'expand-square')];
+    return [sameAs(this.table.part(part, [this.multipliedOut(product, end)]), 'expand-square')];
   }
 
   /** trace(A·B) → trace(B·A) */

@@ -302,11 +302,13 @@ export class Normalization {
     const { table } = this;
     const { kind, parts } = a.structure;
     if (kind === 'diagonal' && axis !== 1) return table.part('trace', parts);
-    // The sum of A∘B is the trace of Aᵀ·B.
-    if (kind === 'sampled' && axis === undefined && parts.every((part) => this.isLight(part)))
-      return table.part('trace', [
-        table.product([transposeOf(parts[0]), parts[1]].flatMap(({ factors }) => factors)),
-      ]);
+    // The row sums of A∘B are the diagonal of A·Bᵀ.
+    if (kind === 'sampled' && parts.every((part) => this.isLight(part))) {
+      const [left, right] = axis === 1 ? parts : parts.map(transposeOf);
+      const product = table.product([...left.factors, ...transposeOf(right).factors]);
+      const sums = table.part(axis === undefined ? 'trace' : 'diagonal', [product]);
+      return axis === 0 ? sums.transposed : sums;
+    }
     const isWorthEntering = (body: Expression): boolean =>
       isComposite(body) &&
       body.structure.kind !== 'sampled' &&

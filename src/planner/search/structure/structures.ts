@@ -80,7 +80,8 @@ export class Structures implements Setting {
   isCheap(matrix: Expression): boolean {
     if (!isSquare(matrix)) return false;
     const body = matrix.terms.length === 1 ? matrix.terms[0].body : matrix;
-    if (body.terms.length === 1 && this.of(body)) return true;
+    // Updates of updates would multiply the solves.
+    if ((body !== matrix || body.terms.length === 1) && this.of(body)) return true;
     const flops = this.pricer.factoring(this.table.representativeOf(body))?.offer.flops ?? 0;
     return flops < CHEAP_SHARE * matrix.rows ** 3;
   }
@@ -149,8 +150,7 @@ export class Structures implements Setting {
 
   private productWith(matrix: Expression): Product | undefined {
     const { structure, type, rows, cols } = matrix;
-    if (matrix.canonical.structure.kind !== 'call' || rows * cols < SMALLEST_ORDER ** 2)
-      return undefined;
+    if (structure.kind === 'product' || rows * cols < SMALLEST_ORDER ** 2) return undefined;
     if (structure.kind === 'call' && structure.op === 'expm') {
       return (builder, x) => {
         builder.rules.add(EXPM_ACTION);
