@@ -24,7 +24,7 @@ const LIBRARIES = [
  * one of them on a host's object, put it in brackets and quotes.
  */
 const OURS = `accept allocate allocateArray allocateDense arrayOf assumptions bandPivots bound
-  build bytesPerSecond choice choose colIndices colStride diagonalPart ends engine
+  build bytesPerSecond choice choose colIndices colStride diagonalPart engine
   engines factorCholesky factorLu facts gap gives guesses heads ids infer isAsync
   isConjugated isEven isExtreme isNegated isTransposed isWhole isZero kernels layout
   leaves multiply needs node notes ofSlot offDiagonal offer pace parallel params pin

@@ -7,13 +7,21 @@ export function sumOfRows(a: Dense, list: ArrayLike<number>): Dense {
   const { type, cols, offset, rowStride, colStride } = a;
   const values = a.values as FloatArray;
   const sums = zeroDense({ type, rows: 1, cols });
-  const block = Math.sqrt(list.length);
+  const startOf = (i: number): number => offset + (list[i] | 0) * rowStride;
+  const block = 4 * Math.ceil(Math.sqrt(list.length) / 4);
   // The totals, and then the sums of the current block.
   const partial = new Float64Array(2 * cols);
   for (let i = 0; i < list.length;) {
-    for (const end = Math.min(i + block, list.length); i < end; i++) {
-      let from = offset + (list[i] | 0) * rowStride;
-      for (let at = cols; at < 2 * cols; at++, from += colStride) partial[at] += values[from];
+    const end = Math.min(i + block, list.length);
+    // Four rows at a time wait for memory together.
+    for (; i + 4 <= end; i += 4) {
+      const [a, b, c, d] = [startOf(i), startOf(i + 1), startOf(i + 2), startOf(i + 3)];
+      for (let at = cols, j = 0; at < 2 * cols; at++, j += colStride)
+        partial[at] += values[a + j] + values[b + j] + (values[c + j] + values[d + j]);
+    }
+    for (; i < end; i++) {
+      for (let at = cols, j = startOf(i); at < 2 * cols; at++, j += colStride)
+        partial[at] += values[j];
     }
     for (let col = 0; col < cols; col++) sums.values[col] = partial[col] += partial[cols + col];
     partial.fill(0, cols);

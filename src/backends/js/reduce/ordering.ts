@@ -21,6 +21,21 @@ function keysOf(type: ElementType, values: Values): ArrayLike<number> {
   return ranks.map((rank) => rank - ranks[values.length]);
 }
 
+/** A function of its own, so that the loop which most entries never leave is compiled tightly. */
+function skipLarger(
+  source: ArrayLike<number>,
+  start: number,
+  stride: number,
+  from: number,
+  end: number,
+  sign: number,
+  limit: number,
+): number {
+  let i = from;
+  for (let at = start + i * stride; i < end && sign * source[at] > limit; at += stride) i++;
+  return i;
+}
+
 /**
  * The first `wanted` entries of a line, in ascending order or with `sign` −1 in descending order.
  * A NaN counts as the largest: it is held as an infinity whose place is a line's length out of range.
@@ -54,8 +69,9 @@ class Ranking {
     let limit = Infinity;
     this.hasNaN = false;
     for (let i = 0; i < stored; i++) {
+      i = skipLarger(source, start, stride, i, stored, sign, limit);
+      if (i === stored) break;
       let key = sign * source[start + i * stride];
-      if (key > limit) continue;
       let place = line.placeOf(i);
       if (Number.isNaN(key)) {
         this.hasNaN = true;

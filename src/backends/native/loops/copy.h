@@ -2,6 +2,12 @@
 #pragma once
 #include "vector.h"
 
+// Asks for the cache line that lies `ahead` elements on, which need not be in the array. Short
+// streams, and those that cross pages, end before the processor's own prefetcher has caught up.
+INLINE void prefetch(const real *place, int64_t ahead) {
+  __builtin_prefetch((const void *)((uintptr_t)place + (uintptr_t)ahead * ELEMENT_BYTES));
+}
+
 INLINE void copy_run(real *to, const real *from, int64_t count) {
   int64_t i = 0;
   for (; i + LANES <= count; i += LANES) {
@@ -41,8 +47,11 @@ static void copy_view(real *to, int64_t to_stride, const real *from, int64_t row
   const int64_t quad_cols = cols & -4;
   for (int64_t col = 0; col < quad_cols; col += 4) {
     for (int64_t row = 0; row < quad_rows; row += 4) {
-      transpose_quads(to + row * to_stride + col, to_stride, from + row + col * col_stride,
-                      col_stride);
+      const real *quads = from + row + col * col_stride;
+      UNROLLED for (int next = 4; next < 8; next++) {
+        prefetch(quads, (next + 4) * col_stride);
+      }
+      transpose_quads(to + row * to_stride + col, to_stride, quads, col_stride);
     }
   }
   for (int64_t row = quad_cols == cols ? quad_rows : 0; row < rows; row++) {

@@ -11,7 +11,8 @@ typedef struct {
   int64_t rows, cols, depth, accumulates;
 } Multiply;
 
-enum { HALF_TILE_ROWS = TILE_ROWS / 2 };
+// A shallow tile is done before its own part of C has arrived, so it asks for a later tile's.
+enum { HALF_TILE_ROWS = TILE_ROWS / 2, SHALLOW_DEPTH = 64 };
 
 // `height`, `vectors` and `is_cut` are constants, so that the sums stay in registers. Rows past
 // `rows` repeat the last one and are not stored. A cut tile has `last` lanes in its last vector.
@@ -21,6 +22,7 @@ INLINE void multiply_tile(const Multiply *job, real alpha, real *c, const real *
   const int64_t b_step = job->b_step_stride;
   const int64_t c_stride = job->c_stride;
   const bool accumulates = job->accumulates;
+  const int64_t ahead = job->cols > 4 * TILE_COLS ? 4 * TILE_COLS : 4 * TILE_ROWS * c_stride;
   int64_t offsets[TILE_ROWS];
   vector sums[TILE_ROWS][TILE_VECTORS];
   FOR_FIRST (i, height, TILE_ROWS) {
@@ -29,6 +31,7 @@ INLINE void multiply_tile(const Multiply *job, real alpha, real *c, const real *
     FOR_FIRST (j, vectors, TILE_VECTORS) {
       sums[i][j] = splat(0);
       if (j * VECTOR_BYTES % 64 == 0) __builtin_prefetch(row + j * LANES, 1);
+      if (job->depth <= SHALLOW_DEPTH) prefetch(row + j * LANES, ahead);
     }
     __builtin_prefetch(row + (vectors - 1) * LANES + last - 1, 1);
   }
@@ -87,6 +90,11 @@ static void multiply(uintptr_t heap, const Multiply *job, real alpha) {
   for (int64_t row = 0; row < job->rows; row += TILE_ROWS, a += job->a_sliver_stride) {
     const int64_t rows = smaller(TILE_ROWS, job->rows - row);
     const real *b = locate(heap, job->b);
+    if (job->depth <= SHALLOW_DEPTH) {
+      for (int64_t i = 0; i < TILE_ROWS * job->depth; i += 64 / ELEMENT_BYTES) {
+        prefetch(a, i + 4 * job->a_sliver_stride);
+      }
+    }
     for (int64_t col = 0; col < job->cols; col += TILE_COLS, b += job->b_sliver_stride) {
       const int64_t cols = smaller(TILE_COLS, job->cols - col);
       multiply_any_tile(job, alpha, c + row * job->c_stride + col, a, b, rows, cols);
