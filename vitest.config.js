@@ -7,8 +7,13 @@ const files = readdirSync(inProject('test'), { recursive: true })
   .filter((name) => name.endsWith('.test.ts'))
   .map((name) => `test/${name.replaceAll('\\', '/')}`);
 const readsSource = (file) => /from '(\.\.\/)+src\//.test(readFileSync(inProject(file), 'utf8'));
-const needsBrowser = (file) => file.startsWith('test/browser/');
-const needsRedis = (file) => file.startsWith('test/cluster/');
+/** These need a browser, Redis or many processes, so each has a script of its own. */
+const APART = {
+  browsers: 'test/browser/',
+  cluster: 'test/cluster/',
+  manual: 'test/package/manual',
+};
+const isApart = (file) => Object.values(APART).some((start) => file.startsWith(start));
 const bundled = (name) => `dist/${name}.js`;
 
 // A project does not inherit `--mode fuzz`, by which `npm run fuzz` asks for a long run.
@@ -28,11 +33,16 @@ export default defineConfig({
     projects: [
       project(
         'bundle',
-        files.filter((file) => !readsSource(file) && !needsBrowser(file) && !needsRedis(file)),
+        files.filter((file) => !readsSource(file) && !isApart(file)),
         bundled,
       ),
-      project('cluster', files.filter(needsRedis), bundled),
-      project('browsers', files.filter(needsBrowser), bundled),
+      ...Object.entries(APART).map(([name, start]) =>
+        project(
+          name,
+          files.filter((file) => file.startsWith(start)),
+          bundled,
+        ),
+      ),
       project(
         'source',
         files.filter(readsSource),
