@@ -99,7 +99,7 @@ async function takeTurn(entry, milliseconds) {
 }
 
 /** `seconds` is about how long each contender runs. */
-export async function measure({ tolerance = 1e-9, warmUpMs = 0 }, contenders, seconds) {
+export async function measure({ tolerance = 1e-9, warmUpMs = 200 }, contenders, seconds) {
   const entries = [];
   const failures = [];
   let reference;
