@@ -46,7 +46,8 @@ function rewrite(
     graph = pushDownSlices(graph, rewriter);
     graph = keepLeadingVectors(graph, rewriter);
     const { guesses } = options;
-    graph = sampleChains(graph, rewriter, mayGuess(options, ABOUT_OPERANDS));
+    if (!rewriter.orderOf(graph).some((node) => pricer.isClaimed(node)))
+      graph = sampleChains(graph, rewriter, mayGuess(options, ABOUT_OPERANDS));
     // Priced on one thread, so that the form, and with it the rounding, is the same on any number.
     const alone = new Pricer(machine, facts, { ...options, backend: 'cpu', isAsync: false });
     const setting = { rewriter, pricer: alone, guesses, flopsAsWritten: flops, optional };

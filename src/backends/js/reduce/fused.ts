@@ -29,9 +29,16 @@ export const fusedReduceKernel = hostKernel({
       if (first > 0 && first % (BLOCK * BLOCKS_PER_TURN) === 0) yield;
       const count = Math.min(BLOCK, rows * cols - first);
       const values = numberBlock(program, inputs, first, count);
+      if (axis === undefined) {
+        // A total for each block keeps the rounding error of a long sum small.
+        let total = neutral;
+        for (let i = 0; i < count; i++) total = combine(total, values[i]);
+        totals[0] = combine(totals[0], total);
+        continue;
+      }
       let row = Math.floor(first / cols);
       for (let i = 0, col = first - row * cols; i < count; i++) {
-        const target = axis === undefined ? 0 : axis === 0 ? col : row;
+        const target = axis === 0 ? col : row;
         totals[target] = combine(totals[target], values[i]);
         if (++col < cols) continue;
         col = 0;
