@@ -194,10 +194,11 @@ export class Structures implements Setting {
     let seconds = 0;
     for (const product of halves) facts.declare(BY_HALVES, product, true);
     for (const node of postOrder([value, ...checks], (other) => given.has(other))) {
-      const { view, factors, expand, entrywise } = operatorOf(node);
-      if (view || node.layout === 'factors') continue;
-      if (factors) factored.add(factorsOf(node.inputs[0], apply).factors.inputs[0]);
-      const choice = entrywise ? undefined : pricer.choose(expand?.(node, apply) ?? node);
+      const operator = operatorOf(node);
+      if (operator.view || node.layout === 'factors') continue;
+      if (operator.factors) factored.add(factorsOf(node.inputs[0], apply).factors.inputs[0]);
+      const priced = operator.expand?.(node, apply) ?? node;
+      const choice = operator.entrywise ? undefined : pricer.choose(priced);
       const bytes = 3 * storedEntries(node, facts) * node.type.bytes;
       seconds += STEP_SECONDS + (choice?.totalSeconds ?? pricer.passSeconds(bytes));
     }
