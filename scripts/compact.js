@@ -52,7 +52,10 @@ export async function compacted(code, cache) {
   const path = join(cache, digest.update(code).digest('hex'));
   if (!existsSync(path)) {
     const { minify } = await import('terser');
-    const result = await minify(await withArrows(code), structuredClone(TERSER_OPTIONS));
+    const options = structuredClone(TERSER_OPTIONS);
+    // Inlining a package's name into its import() drops the comments that keep bundlers off it.
+    if (code.includes('webpackIgnore')) options.compress = false;
+    const result = await minify(await withArrows(code), options);
     mkdirSync(cache, { recursive: true });
     writeFileSync(path, inAscii(withBinaryLast(result.code)));
   }
