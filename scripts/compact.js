@@ -13,7 +13,10 @@ const TERSER_OPTIONS = {
   format: { preserve_annotations: true, semicolons: false, comments: /@vite-ignore|webpackIgnore/ },
 };
 
-/** Arrows are shorter. A function keeps its form if it needs to be hoisted, or has a `this`. */
+/**
+ * Arrows are shorter, though V8 takes longer to load them. A function keeps its form if it needs to be
+ * hoisted, or has a `this`.
+ */
 async function withArrows(code) {
   const { default: ts } = await import('typescript');
   const firstMentions = new Map();
