@@ -39,12 +39,14 @@ export const C_FLAGS = [
   ['-I', cacheFolder, '-I', join(headers, 'include')],
 ].flat();
 const FREESTANDING = ['-ffreestanding', '-fno-stack-protector', '-fvisibility=hidden'];
+const STRIPPING = process.env.MATPLAN_READABLE ? [] : ['-s'];
 
 /** The files of plain constants that C shares, and the prefix that their names get there. */
 const SHARED_CODES = {
   'runtime/native-codes.ts': '',
   'runtime/control.ts': '',
   'elementwise/codes.ts': 'FUNCTION_',
+  'reduce/codes.ts': 'FOLD_',
 };
 
 /** Writes the shared constants as a header, and returns its text. */
@@ -71,7 +73,7 @@ export function loopVariants(arch) {
 }
 
 function sourceHash() {
-  const hash = createHash('sha256').update(writeCodes());
+  const hash = createHash('sha256').update(writeCodes()).update(STRIPPING.join());
   hash.update(readFileSync(fileURLToPath(import.meta.url)));
   const names = readdirSync(sourceFolder, { recursive: true }).filter((name) =>
     /\.[ch]$/.test(name),
@@ -81,7 +83,7 @@ function sourceHash() {
 }
 
 async function linkFlags(system, folder) {
-  if (system === 'linux') return ['-shared', '-nostdlib', '-s', '-Wl,-z,noexecstack'];
+  if (system === 'linux') return ['-shared', '-nostdlib', ...STRIPPING, '-Wl,-z,noexecstack'];
   if (system === 'darwin') return ['-shared', '-nostdlib', '-Wl,-undefined,dynamic_lookup'];
   // Windows binds imports at link time, so node.exe's exports need an import library.
   const library = join(folder, 'node.lib');

@@ -1,4 +1,5 @@
-// Compiles the AssemblyScript kernels and embeds the binary in a module.
+// Compiles the AssemblyScript kernels twice: with the calls into the addon, and without. Both are
+// shipped as files, and the latter is embedded in a module too.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -16,26 +17,28 @@ const sources = readdirSync(sourceFolder, { recursive: true })
 const entries = sources.filter((name) => name.endsWith('exports.ts'));
 const read = (name) => readFileSync(join(sourceFolder, name), 'utf8');
 
-async function compile() {
+async function compile(hasAddon) {
   const { default: asc } = await import('assemblyscript/asc');
   const flags = [
     ['--baseDir', sourceFolder, '--outFile', 'kernels.wasm', '--runtime', 'stub'],
     // Binaryen optimises it below, and needs the names to sort the functions.
     ['--optimizeLevel', '0', '--debug', '--noAssert', '--use', 'abort='],
+    ['--use', `BUILT_FOR_ADDON=${Number(hasAddon)}`],
     ['--enable', 'simd,threads,relaxed-simd'],
     ['--importMemory', '--sharedMemory', '--initialMemory', '2', '--maximumMemory', '65536'],
     // The first kilobyte is the control block; data there would be reset by each new instance.
     ['--memoryBase', '1024'],
   ];
+  const own = entries.filter((name) => hasAddon || name !== 'addon-exports.ts');
   let binary;
-  const { error, stderr } = await asc.main([...entries, ...flags.flat()], {
+  const { error, stderr } = await asc.main([...own, ...flags.flat()], {
     writeFile: (_name, contents) => (binary = Buffer.from(contents)),
   });
   if (error) {
     console.error(stderr.toString());
     process.exit(1);
   }
-  return optimised(binary);
+  return withRoomToUnfuse(await optimised(binary));
 }
 
 /**
@@ -105,11 +108,12 @@ const shippedFolder = fileURLToPath(new URL('../../dist/native/', import.meta.ur
 const isCurrent = existsSync(target) && readFileSync(target, 'utf8').startsWith(header);
 
 if (!isCurrent || !existsSync(join(shippedFolder, binaryFile))) {
-  const binary = withRoomToUnfuse(await compile());
+  const binary = await compile(false);
   mkdirSync(shippedFolder, { recursive: true });
   for (const name of readdirSync(shippedFolder)) {
     if (name.endsWith('.wasm')) rmSync(join(shippedFolder, name));
   }
+  writeFileSync(join(shippedFolder, `addon-${binaryFile}`), await compile(true));
   writeFileSync(join(shippedFolder, binaryFile), binary);
   const { compress } = await import('lzma1');
   const packed = Buffer.from(compress(withLocalsApart(binary), 9));

@@ -8,6 +8,7 @@ import { Inaccurate } from '../linalg/rounding/estimate.js';
 import { measureOnce, sumOf } from '../linalg/rounding/squares.js';
 import { ABOUT_OPERANDS, type PlanOptions, type Program } from '../planner/program.js';
 import { WrongGuess } from '../runtime/kernel.js';
+import { isBuiltinField } from '../storage/element-type.js';
 import type { Storage } from '../storage/storage.js';
 import type { Task } from '../task.js';
 import type { Job } from './prepare.js';
@@ -34,8 +35,8 @@ function guessesAfter(guesses: Guesses, guess: string): Guesses {
   return wrong.length < MOST_WRONG_GUESSES && !wrong.includes(guess) && [...wrong, guess].join(' ');
 }
 
-function isMeasurable({ type: { kind }, rows, cols }: Storage): boolean {
-  return (kind === 'float' || kind === 'complex') && rows * cols > 0;
+function isMeasurable({ type, rows, cols }: Storage): boolean {
+  return isBuiltinField(type) && rows * cols > 0;
 }
 
 function operandSizes({ snapshot }: Job): number[] {

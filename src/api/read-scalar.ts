@@ -41,7 +41,7 @@ export function readEntry(node: Node, row: number, col: number): unknown {
   const entry = readThroughViews(node, row, col);
   if (entry !== undefined) return entry;
   const isWorthEvaluating =
-    node.totalWork > 0 && (node.layout !== 'dense' || sizeOf(node) <= LARGEST_READ_WHOLE);
+    node.work && (node.layout !== 'dense' || sizeOf(node) <= LARGEST_READ_WHOLE);
   if (isWorthEvaluating || (sizeOf(node) <= LARGEST_READ_AT_ONCE && unplannedOrder([node])))
     return entryAt(valueOf(node), row, col);
   return readScalar(slice(node, row, col, 1, 1));

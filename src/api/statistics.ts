@@ -8,7 +8,7 @@ import { operatorOf } from '../graph/operators/index.js';
 import { reducedCount, type Axis } from '../graph/operators/reductions.js';
 import { float64 } from '../storage/builtin-types.js';
 import type { DType } from '../storage/dtype.js';
-import { requireOperations } from '../storage/element-type.js';
+import { isBuiltinField, requireOperations } from '../storage/element-type.js';
 import { checkedShape, isList, shown } from './arguments.js';
 import { columnFromList, scalarNode } from './blocks.js';
 import { extremeOf } from './entrywise.js';
@@ -56,7 +56,7 @@ function isStored(node: Node): boolean {
 export function meanFrom(sum: Node<'reduce'>): Node {
   const [a] = sum.inputs;
   const { fn, axis } = sum.params;
-  return fn === 'sum' && ['float', 'complex'].includes(a.type.kind) && isStored(a)
+  return fn === 'sum' && isBuiltinField(a.type) && isStored(a)
     ? apply('moment', [a], { fn: 'mean', axis, ddof: 0 })
     : over(sum, reducedCount(a, axis));
 }

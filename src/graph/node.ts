@@ -74,8 +74,7 @@ export class Node<K extends Op = Op> implements Signature {
   value: Storage | undefined = undefined;
   notes: Notes | undefined = undefined;
   /** The work of all the runs, and of the last one, that went through this node without keeping it. */
-  totalWork = 0;
-  lastWork = 0;
+  work: { readonly total: number; readonly last: number } | undefined = undefined;
   /** How many nodes were built on this one. More than one means that it may be needed again. */
   readers = 0;
   /** Roughly the bytes that its pending formula has come to hold since it was last weighed. */
@@ -100,6 +99,11 @@ export class Node<K extends Op = Op> implements Signature {
     this.cols = signature.cols;
     this.layout = signature.layout;
     read(this);
+  }
+
+  /** As `sizeOf`, which sees too many kinds of object for an engine to make it fast. */
+  get size(): number {
+    return this.rows * this.cols;
   }
 }
 

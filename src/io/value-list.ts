@@ -1,7 +1,7 @@
 import { DTypeError, LimitError } from '../errors.js';
 import { complex128, elementTypeOf, float64 } from '../storage/builtin-types.js';
 import type { Complex } from '../storage/dtype.js';
-import { widthOf, type ElementType, type Values } from '../storage/element-type.js';
+import { isBuiltinField, widthOf, type ElementType, type Values } from '../storage/element-type.js';
 import type { Storage } from '../storage/storage.js';
 
 const FIRST_CAPACITY = 2 ** 18;
@@ -12,8 +12,7 @@ export type FileValue = number | bigint | Complex;
 
 /** A file's value as an element; undefined if that would change it by more than rounding. */
 export function elementFrom(type: ElementType, value: unknown): unknown {
-  if (typeof value === 'bigint' && (type.kind === 'float' || type.kind === 'complex'))
-    return type.accept(Number(value));
+  if (typeof value === 'bigint' && isBuiltinField(type)) return type.accept(Number(value));
   if (value === undefined || value === null) return undefined;
   if (typeof value === 'object' && type.kind !== 'complex' && type.kind !== 'custom') {
     const { re, im } = value as Complex;

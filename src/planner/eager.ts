@@ -1,6 +1,5 @@
 // A small formula takes less time to compute than to plan, so it runs as it is written.
 import type { Node } from '../graph/node.js';
-import { sizeOf } from '../graph/operator.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { eagerMethodOf, functionOf, invertedSide, type EagerMethod } from '../runtime/eager.js';
 import { MOST_EAGER_ENTRIES } from '../runtime/machine.js';
@@ -23,7 +22,7 @@ const STEP_COST = 2500;
 export function skipsSearch(root: Node): boolean {
   let left = MOST_UNSEARCHED_OPERATIONS;
   function isTiny(node: Node): boolean {
-    if (node.layout !== 'dense' || sizeOf(node) > MOST_UNSEARCHED_ENTRIES) return false;
+    if (node.layout !== 'dense' || node.size > MOST_UNSEARCHED_ENTRIES) return false;
     if (node.op === 'input') return true;
     const isArithmetic = ['matmul', 'transpose', 'broadcast'].includes(node.op);
     return (
@@ -44,7 +43,7 @@ function eliminationCost(order: number, sides: number): number {
 
 /** What computing a node at once may lose beside a plan. `wanted` counts the entries of the results. */
 function costOf(node: Node, method: EagerMethod, wanted: number): number {
-  const size = sizeOf(node);
+  const size = node.size;
   const { inputs } = node;
   const a = inputs[0];
   if (method === 'view') return a.layout === 'dense' ? 0 : 8 * Math.min(node.rows, node.cols);
@@ -60,11 +59,11 @@ function costOf(node: Node, method: EagerMethod, wanted: number): number {
       return eliminationCost(a.rows, node.cols);
     case 'kernel':
       if (node.op === 'take') return size;
-      return node.op === 'reduce' ? sizeOf(a) + 16 * size : size + 6 * sizeOf(a);
+      return node.op === 'reduce' ? a.size + 16 * size : size + 6 * a.size;
     case 'product': {
       const multiplications = size * a.cols;
       if (invertedSide(node) >= 0) return eliminationCost(a.cols, size / (a.cols || 1));
-      if (Math.max(sizeOf(a), sizeOf(inputs[1])) > MOST_EAGER_ENTRIES) return multiplications;
+      if (Math.max(a.size, inputs[1].size) > MOST_EAGER_ENTRIES) return multiplications;
       // A plan runs the same kernel, but may avoid a product that is larger than the results.
       return multiplications / (size > wanted ? 8 : 32);
     }
@@ -95,8 +94,9 @@ function visit(node: Node): boolean {
   const method = eagerMethodOf(node);
   if (!method || ++entered > MOST_EAGER_OPERATIONS) return false;
   const cost = costOf(node, method, wanted);
-  if (cost === Infinity) return false;
-  saving += STEP_COST - cost;
+  if (cost > STEP_COST * MOST_EAGER_OPERATIONS + RUN_COST) return false;
+  // As a small integer it needs no box.
+  saving += STEP_COST - (cost | 0);
   node.visitor = visitor;
   const { inputs } = node;
   const inverted = invertedSide(node);
@@ -123,7 +123,7 @@ export function eagerOrder(roots: readonly Node[]): readonly Node[] | undefined 
   saving = RUN_COST;
   for (const root of roots) {
     // A sparse result has to be a part of its operand, since all else is computed dense.
-    if (root.layout !== 'sparse') wanted += sizeOf(root);
+    if (root.layout !== 'sparse') wanted += root.size;
     else if (!picksEntries(root) && eagerMethodOf(root) !== 'view') return undefined;
   }
   const isSmall =

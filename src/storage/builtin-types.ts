@@ -8,7 +8,7 @@ import {
   isComputedByType,
   type ComputedFunction,
 } from './entrywise-functions.js';
-import { fresh } from './fresh-arrays.js';
+import { fresh } from './host-hooks.js';
 
 const laws = { semiring: true, commutative: true };
 

@@ -135,3 +135,8 @@ export function requireOperations(
 export function widthOf({ kind }: ElementType): number {
   return kind === 'complex' ? 2 : 1;
 }
+
+/** Whether elements are floating-point numbers, real or complex. */
+export function isBuiltinField({ kind }: ElementType): boolean {
+  return kind === 'float' || kind === 'complex';
+}

@@ -6,6 +6,7 @@ import type { DType, InputOf } from '../../storage/dtype.js';
 import { requireOperations, type ElementType } from '../../storage/element-type.js';
 import { withRoom } from '../../storage/room.js';
 import { allocateDense, fillRun } from '../../storage/runs.js';
+import { slabValues } from '../../storage/slabs.js';
 import { diagonalOf, formats, type Format, type Typed } from '../../storage/storage.js';
 import { cooFromTriplets } from '../../storage/triplets.js';
 import { checkedElement, checkedIndex, checkedShape } from '../arguments.js';
@@ -63,7 +64,7 @@ function constant<D extends DType>(
 function constantDiagonal(operation: string, typed: Typed, element: unknown): Node {
   const { type } = typed;
   const length = Math.min(typed.rows, typed.cols);
-  const values = withRoom(operation, typed, length * type.bytes, () => type.allocate(length));
+  const values = withRoom(operation, typed, length * type.bytes, () => slabValues(type, length));
   fillRun(type, values, 0, length, element);
   return leaf(diagonalOf(typed, values));
 }

@@ -4,7 +4,7 @@ import { apply, cast, conj, matmul, solve, transpose } from '../../graph/build.j
 import { is, leaf, type Node } from '../../graph/node.js';
 import { composed, type LinearMap, type Space } from '../../linalg/krylov/space.js';
 import { hasLines } from '../../linalg/sparse/cost.js';
-import type { ElementType } from '../../storage/element-type.js';
+import { isBuiltinField, type ElementType } from '../../storage/element-type.js';
 import { transposedGeometry } from '../../storage/geometry.js';
 import { denseOf, scalarDense, type Compressed, type Dense } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
@@ -74,7 +74,7 @@ export class Operators {
   }
 
   private read(node: Node, reading: Reading): Binder {
-    const isInexact = node.type.kind === 'float' || node.type.kind === 'complex';
+    const isInexact = isBuiltinField(node.type);
     if (node.value || !isInexact || node.layout === 'diagonal' || ++this.pieces > MOST_PIECES) {
       return this.stored(node, reading);
     }

@@ -6,9 +6,7 @@ import { sizeOf } from '../../graph/operator.js';
 import { reducedCount } from '../../graph/operators/reductions.js';
 import { float64 } from '../../storage/builtin-types.js';
 import type { DType, InputOf } from '../../storage/dtype.js';
-import { holdsNumbers } from '../../storage/element-type.js';
-import { forEachStored } from '../../storage/entries.js';
-import { slabDense } from '../../storage/slabs.js';
+import { placesOfNonZeros } from '../../storage/index-lists.js';
 import { asMask, comparisonOf, nonZerosOf } from '../entrywise.js';
 import { readScalar } from '../read-scalar.js';
 import { checkedAxis, reduced, type AxisOptions } from '../reductions.js';
@@ -121,18 +119,7 @@ export abstract class MatrixMasks<D extends DType> extends MatrixCore<D> {
     const stored = valueOf(
       node.layout === 'dense' ? node : apply('toFormat', [node], { format: 'csr' }),
     );
-    const { type, cols, values } = stored;
-    const found: number[] = [];
-    if (stored.format === 'dense' && holdsNumbers(type)) {
-      for (let i = 0, size = sizeOf(stored); i < size; i++) if (values[i] !== 0) found.push(i);
-    } else {
-      forEachStored(stored, (row, col, value) => {
-        if (!type.isZero(value)) found.push(row * cols + col);
-      });
-    }
-    const places = slabDense({ type: float64, rows: found.length, cols: 1 });
-    (places.values as Float64Array).set(found);
-    return this.derive(leaf(places));
+    return this.derive(leaf(placesOfNonZeros(stored)));
   }
 
   private tested<R>(operation: 'any' | 'all', options: AxisOptions | undefined): R {

@@ -1,6 +1,7 @@
+import { largestIn } from '../../backends/native/host-loops.js';
 import { avoidPageFaults } from '../../backends/native/page-faults.js';
 import type { DType } from '../../storage/dtype.js';
-import { onFreshArrays } from '../../storage/fresh-arrays.js';
+import { hostHooks } from '../../storage/host-hooks.js';
 import { checked } from '../calls.js';
 import { signatures } from '../checked/methods.generated.js';
 import { MatrixCore } from './core.js';
@@ -25,6 +26,7 @@ export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
       }
       Object.defineProperties(this.prototype, methods);
     }
-    onFreshArrays(avoidPageFaults);
+    hostHooks.advise = avoidPageFaults;
+    hostHooks.largestIn = largestIn;
   }
 }

@@ -87,6 +87,42 @@ static napi_value link_heap(napi_env env, napi_callback_info info) {
   return function;
 }
 
+// The address of an array's element, or 0 for anything else and for a detached array.
+static uintptr_t address_in(napi_env env, napi_value array, napi_value index) {
+  napi_typedarray_type type;
+  void *data = NULL;
+  int64_t place;
+  if (napi_get_typedarray_info(env, array, &type, NULL, &data, NULL, NULL) != napi_ok) return 0;
+  if (!data || napi_get_value_int64(env, index, &place) != napi_ok) return 0;
+  return (uintptr_t)data + (uintptr_t)place * (type == napi_float64_array ? 8 : 4);
+}
+
+// Runs one loop on the calling thread, with no heap. It takes the loop's code, the size of its
+// elements and its record, in which an address is an array and an index.
+static napi_value run_on_host(napi_env env, napi_callback_info info) {
+  enum { MOST_GIVEN = 20 };
+  napi_value values[MOST_GIVEN];
+  size_t given = MOST_GIVEN;
+  void *data;
+  Call call;
+  if (napi_get_cb_info(env, info, &given, values, NULL, &data) != napi_ok) return NULL;
+  if (given > MOST_GIVEN || napi_get_value_int32(env, values[0], &call.loop) != napi_ok ||
+      napi_get_value_int32(env, values[1], &call.element_bytes) != napi_ok) {
+    return refuse(env);
+  }
+  int64_t *argument = call.arguments;
+  for (size_t i = 2; i < given; i++, argument++) {
+    if (napi_get_value_int64(env, values[i], argument) == napi_ok) continue;
+    *argument = i + 1 < given ? (int64_t)address_in(env, values[i], values[i + 1]) : 0;
+    if (!*argument) return refuse(env);
+    i++;
+  }
+  const InstructionSet *set = data;
+  call.alpha = 1;
+  (call.element_bytes == 8 ? set->doubles : set->singles)->run(0, &call);
+  return NULL;
+}
+
 static napi_value address_of(napi_env env, napi_callback_info info) {
   const uintptr_t data = read_arguments(env, info, NULL, 0);
   if (!data) return refuse(env);
@@ -121,11 +157,13 @@ static napi_value supported_sets(napi_env env) {
   for (uint32_t index = 0, count = 0; index < INSTRUCTION_SET_COUNT; index++) {
     const InstructionSet *set = &INSTRUCTION_SETS[index];
     if (!set->is_supported()) continue;
-    napi_value entry = NULL, name = NULL, number = NULL;
+    napi_value entry = NULL, name = NULL, number = NULL, run = NULL;
     napi_create_object(env, &entry);
     napi_create_string_utf8(env, set->name, NAPI_AUTO_LENGTH, &name);
     napi_create_uint32(env, index, &number);
+    napi_create_function(env, "run", NAPI_AUTO_LENGTH, run_on_host, (void *)set, &run);
     napi_set_named_property(env, entry, "name", name);
+    napi_set_named_property(env, entry, "run", run);
     napi_set_named_property(env, entry, "index", number);
     napi_set_named_property(env, entry, "doubles", block_sizes(env, set->doubles));
     napi_set_named_property(env, entry, "singles", block_sizes(env, set->singles));

@@ -1,6 +1,7 @@
 // Finds and loads the addon. Whatever goes wrong costs only speed, so it fails without a sound.
 import { settings } from '../../settings.js';
-import type { TypedArray } from '../../storage/element-type.js';
+import type { TypedArray, Values } from '../../storage/element-type.js';
+import { binaryFile } from '../wasm/binary.generated.js';
 
 type BlockSizes = readonly [tileRows: number, tileCols: number, depth: number, taskCols: number];
 
@@ -9,6 +10,8 @@ export interface InstructionSet {
   readonly index: number;
   readonly doubles: BlockSizes;
   readonly singles: BlockSizes;
+  /** Runs one loop on this thread. Its record follows, with each address as an array and an index. */
+  readonly run: (loop: number, elementBytes: number, ...record: (number | Values)[]) => void;
 }
 
 /** What addon.c exports. */
@@ -27,6 +30,8 @@ export interface Native {
   /** Workers load it for themselves. */
   readonly path: string;
   readonly instructions: InstructionSet;
+  /** The wasm kernels that call it. */
+  readonly binary: Uint8Array<ArrayBuffer>;
 }
 
 let loaded: { readonly native: Native | undefined } | undefined;
@@ -38,11 +43,14 @@ function shipped(name: string): string {
   return createRequire(import.meta.url).resolve(`#matplan-addon/${name}`);
 }
 
+function readShipped(name: string): Uint8Array<ArrayBuffer> {
+  return process.getBuiltinModule('node:fs').readFileSync(shipped(name));
+}
+
 /** The wasm kernels as a file, which is quicker to read than the embedded copy is to unpack. */
-export function shippedKernels(kernelsFile: string): Uint8Array<ArrayBuffer> | undefined {
+export function shippedKernels(): Uint8Array<ArrayBuffer> | undefined {
   try {
-    if ('Deno' in globalThis) return undefined;
-    return process.getBuiltinModule('node:fs').readFileSync(shipped(kernelsFile));
+    return 'Deno' in globalThis ? undefined : readShipped(binaryFile);
   } catch {
     return undefined;
   }
@@ -56,7 +64,9 @@ function load(): Native | undefined {
     const addon = loaded.exports;
     const wanted = process.env.MATPLAN_INSTRUCTIONS;
     const instructions = addon.instructionSets.find(({ name }) => !wanted || name === wanted);
-    return instructions && { addon, path, instructions };
+    return (
+      instructions && { addon, path, instructions, binary: readShipped(`addon-${binaryFile}`) }
+    );
   } catch {
     return undefined;
   }

@@ -4,7 +4,9 @@
 #include "loops/elementwise.h"
 #include "loops/gemv.h"
 #include "loops/matmul.h"
+#include "loops/reduce.h"
 #include "loops/sparse.h"
+#include "loops/take.h"
 
 static void run(uintptr_t heap, const Call *call) {
   const void *job = call->arguments;
@@ -39,6 +41,27 @@ static void run(uintptr_t heap, const Call *call) {
     break;
   case SPARSE_ROWS:
     sparse_rows(heap, job);
+    break;
+  case SPARSE_COLUMNS:
+    sparse_columns(heap, job);
+    break;
+  case FOLD:
+    fold(heap, job);
+    break;
+  case RUNNING_SUMS:
+    running_sums(heap, job);
+    break;
+  case TAKE:
+    take(heap, job);
+    break;
+  case ADD_ROWS:
+    add_rows(heap, job);
+    break;
+  case ZIP:
+    zip(heap, job);
+    break;
+  case PRODUCT:
+    product(heap, job);
     break;
   default:
     __builtin_trap();

@@ -1,6 +1,7 @@
 // What QR, the SVD and the eigendecompositions share.
 import { DTypeError } from '../../errors.js';
 import { complex128 } from '../../storage/builtin-types.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import { realTypeOf } from '../../storage/promotion.js';
 import type { Shape } from '../../storage/storage.js';
 import { describe } from '../formula.js';
@@ -41,7 +42,7 @@ export function sides({ rows, cols }: Shape): [short: number, long: number] {
 }
 
 export function requireFloating(operation: string, a: Node): void {
-  if (a.type.kind === 'float' || a.type.kind === 'complex') return;
+  if (isBuiltinField(a.type)) return;
   throw new DTypeError(
     `${operation} needs floating-point entries, but ${describe(a)} holds ${a.type.name}. Convert it with astype('float64').`,
   );

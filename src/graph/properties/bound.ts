@@ -1,5 +1,6 @@
 import { float32 } from '../../storage/builtin-types.js';
 import type { ElementType, FloatArray } from '../../storage/element-type.js';
+import { hostHooks } from '../../storage/host-hooks.js';
 import type { Storage } from '../../storage/storage.js';
 import { scanned, type Facts, type Property } from '../facts.js';
 import type { Node } from '../node.js';
@@ -14,19 +15,24 @@ function isAlwaysFinite({ kind }: ElementType): boolean {
   return kind === 'integer' || kind === 'custom';
 }
 
-function largestMagnitude(storage: Storage): number {
-  if (isAlwaysFinite(storage.type)) return Infinity;
-  const values = storage.values as FloatArray;
+function largestIn(values: FloatArray): number {
   let largest = 1;
   for (let i = 0; i < values.length; i++) {
     const magnitude = Math.abs(values[i]);
     if (!(magnitude <= largest)) {
-      if (Number.isNaN(magnitude)) return Infinity;
+      if (Number.isNaN(magnitude)) return NaN;
       largest = magnitude;
     }
   }
+  return largest;
+}
+
+function largestMagnitude(storage: Storage): number {
+  if (isAlwaysFinite(storage.type)) return Infinity;
+  const values = storage.values as FloatArray;
+  const largest = Math.max(1, hostHooks.largestIn?.(values) ?? largestIn(values));
   // A complex modulus is at most twice the larger part.
-  return COARSENESS ** Math.ceil(Math.log(2 * largest) / Math.log(COARSENESS));
+  return COARSENESS ** Math.ceil(Math.log(2 * largest) / Math.log(COARSENESS)) || Infinity;
 }
 
 /** A bound on the magnitudes; Infinity if there may be a NaN or an Infinity among them. */

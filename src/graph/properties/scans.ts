@@ -1,5 +1,5 @@
 // Reads of the data that look for structure. Each is quick on a matrix that has none.
-import type { FloatArray } from '../../storage/element-type.js';
+import { isBuiltinField, type FloatArray } from '../../storage/element-type.js';
 import { entryAt, everyStored, forEachStored } from '../../storage/entries.js';
 import type { Compressed, Dense, Storage } from '../../storage/storage.js';
 import { scanned, type Scan } from '../facts.js';
@@ -142,7 +142,7 @@ export function isHermitian(a: Storage): boolean {
 
 /** Of the real parts. */
 export function hasPositiveDiagonal(a: Storage): boolean {
-  if (a.type.kind !== 'float' && a.type.kind !== 'complex') return false;
+  if (!isBuiltinField(a.type)) return false;
   for (let i = 0; i < Math.min(a.rows, a.cols); i++) {
     const entry = entryAt(a, i, i) as number | { re: number };
     if (!((typeof entry === 'number' ? entry : entry.re) > 0)) return false;

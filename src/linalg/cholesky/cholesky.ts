@@ -3,6 +3,7 @@ import { NotPositiveDefiniteError } from '../../errors.js';
 import { describe } from '../../graph/formula.js';
 import { sizeOf } from '../../graph/operator.js';
 import { LIKELY_DEFINITE } from '../../graph/properties/structure.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import { factorsOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { scale } from '../householder/columns.js';
@@ -12,7 +13,7 @@ import { hermitianCopy, withLuFallback, type Unscaled } from '../solve/hermitian
 import { pivotsOf, type Method } from '../solve/method.js';
 import { solverKernel, type Routines, type View } from '../solve/routines.js';
 import { CONJUGATED, LOWER, UPPER } from '../solve/trsm-flags.js';
-import { copied, isBuiltinField, numbersOf, packedOf, transposed } from '../solve/views.js';
+import { copied, numbersOf, packedOf, transposed } from '../solve/views.js';
 
 /** Overwrites the copy with U. Undefined if the matrix is not positive definite. */
 function* tryCholesky(routines: Routines, { packed }: Unscaled): Task<CholeskyFactors | undefined> {

@@ -2,7 +2,7 @@
 // diagonal, and the case of a single diagonal. Time and memory go with the band, never with n².
 import { BANDS, type Bands } from '../../graph/properties/structure.js';
 import type { Form, Offer, Request } from '../../runtime/kernel.js';
-import type { FloatArray } from '../../storage/element-type.js';
+import { isBuiltinField, type FloatArray } from '../../storage/element-type.js';
 import { forEachStored } from '../../storage/entries.js';
 import { factorsOf, type Storage, type Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
@@ -11,16 +11,7 @@ import type { BandedFactors, DiagonalFactors, LdlFactors, Memory } from '../solv
 import { pivotsOf, type Method } from '../solve/method.js';
 import type { Operand, Routines, View } from '../solve/routines.js';
 import { LOWER, UPPER } from '../solve/trsm-flags.js';
-import {
-  clear,
-  entriesOf,
-  get,
-  isBuiltinField,
-  isFiniteRun,
-  set,
-  transposed,
-  viewOf,
-} from '../solve/views.js';
+import { clear, entriesOf, get, isFiniteRun, set, transposed, viewOf } from '../solve/views.js';
 import { factorSafely, safeSolve, type Elimination } from './safeguards.js';
 
 /** Gathering an entry and its share of the condition estimate cost as much as moving this many. */

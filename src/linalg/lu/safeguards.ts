@@ -2,6 +2,7 @@
 // equilibrate, factor, estimate. If its scaling or its pivot growth is suspect, the matrix is
 // factored again with other scales, and solves are refined.
 import type { Bands } from '../../graph/properties/structure.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import type { Task } from '../../task.js';
 import { withCondition } from '../condition/factors.js';
 import {
@@ -22,7 +23,6 @@ import {
   fillPermutation,
   get,
   indicesOf,
-  isBuiltinField,
   newScales,
   numbersOf,
   spanOf,

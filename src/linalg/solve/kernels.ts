@@ -1,7 +1,7 @@
 // The kernels that factor a matrix to solve with, and those that use the factors.
 import type { Node } from '../../graph/node.js';
 import { WrongGuess, type Offer, type Request } from '../../runtime/kernel.js';
-import { widthOf, type FloatArray } from '../../storage/element-type.js';
+import { isBuiltinField, widthOf, type FloatArray } from '../../storage/element-type.js';
 import { diagonalOf } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { cholesky, choleskyKernel, solveHalf } from '../cholesky/cholesky.js';
@@ -19,7 +19,7 @@ import type { Conditioned, DenseFactors } from './factors.js';
 import type { Method } from './method.js';
 import { solverKernel, type Routines, type SolverKernel, type View } from './routines.js';
 import { triangular } from './triangular.js';
-import { copied, isBuiltinField, isFiniteRun, newMatrix, numbersOf, setIdentity } from './views.js';
+import { copied, isFiniteRun, newMatrix, numbersOf, setIdentity } from './views.js';
 
 type Factored = Conditioned<DenseFactors>;
 type AnyMethod = Method<DenseFactors, unknown, DenseFactors>;

@@ -3,18 +3,18 @@ import type { Node } from '../../graph/node.js';
 import type { Bands } from '../../graph/properties/structure.js';
 import { float32, float64 } from '../../storage/builtin-types.js';
 import type { Complex } from '../../storage/dtype.js';
-import { widthOf, type ElementType, type FloatArray } from '../../storage/element-type.js';
+import {
+  isBuiltinField,
+  widthOf,
+  type ElementType,
+  type FloatArray,
+} from '../../storage/element-type.js';
 import type { Dense, Typed } from '../../storage/storage.js';
 import type { Task } from '../../task.js';
 import { nonFinite } from '../condition/estimate.js';
 import { largestOf, scale } from '../householder/columns.js';
 import type { Memory, PackedParts, Scales } from './factors.js';
 import type { Routines, View } from './routines.js';
-
-/** Whether elements are floating-point numbers, real or complex. */
-export function isBuiltinField(type: ElementType): boolean {
-  return type.kind === 'float' || type.kind === 'complex';
-}
 
 export function get(a: Dense, row: number, col: number): unknown {
   return a.type.read(a.values, a.offset + row * a.rowStride + col * a.colStride);

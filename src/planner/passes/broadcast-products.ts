@@ -4,6 +4,7 @@ import { apply, matmul, transpose } from '../../graph/build.js';
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
 import { operatorOf } from '../../graph/operators/index.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import { rule } from './rewriter.js';
 
 const DEEPEST = 6;
@@ -49,7 +50,7 @@ function spelt(node: Node, depth: number): Node | undefined {
 
 // (S − μ)·B → (S − ones·μ)·B, (A∘w)·B → diag(w)·A·B
 export const broadcastProducts = rule('broadcast-to-product', 'matmul', (inputs, { type }) => {
-  if (type.kind !== 'float' && type.kind !== 'complex') return undefined;
+  if (!isBuiltinField(type)) return undefined;
   const [a, b] = inputs.map((input) => spelt(input, 0));
   return (a ?? b) && matmul(a ?? inputs[0], b ?? inputs[1]);
 });

@@ -82,7 +82,8 @@ class ProductFusion {
 
   /** An element-wise chain can add the product in its own pass, so it is left alone unless it sums products. */
   private isWorthAccumulating(addend: Node): boolean {
-    if (addend.layout !== 'dense') return false;
+    // A stretched line would have to be written out first.
+    if (addend.layout !== 'dense' || addend.op === 'broadcast') return false;
     const isChain = isElementwise(addend) && this.hasOneReader(addend);
     return !isChain || addend.inputs.some(({ op }) => op === 'matmul');
   }

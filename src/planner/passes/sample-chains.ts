@@ -7,6 +7,7 @@ import { sizeOf } from '../../graph/operator.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { ENTRIES } from '../../graph/properties/entries.js';
 import { postOrder } from '../../graph/traverse.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import { chainOf, isElementwise } from './fuse-elementwise.js';
 import { flipped, inLayout, type Rewriter } from './rewriter.js';
 
@@ -15,7 +16,7 @@ const SAMPLING_COST = 16;
 const LONGEST_CHAIN = 32;
 
 function isMask(node: Node, facts: Facts): boolean {
-  const isField = node.type.kind === 'float' || node.type.kind === 'complex';
+  const isField = isBuiltinField(node.type);
   if (node.layout === 'dense' || !isField) return false;
   return SAMPLING_COST * (facts.of(ENTRIES, node) + node.rows + node.cols) < sizeOf(node);
 }

@@ -6,6 +6,7 @@ import type { Node } from '../../graph/node.js';
 import type { Op } from '../../graph/operators/index.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { INFALLIBLE, ORTHOGONAL, ZERO } from '../../graph/properties/special.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import { broadcastProducts } from './broadcast-products.js';
 import { rule, type Rule } from './rewriter.js';
 
@@ -27,7 +28,7 @@ function onFactors<K extends Op>(
 ): Rule {
   // f(A⊗B) → f(A)⊗f(B)
   return rule('kronecker-factors', op, ([a], node, facts) => {
-    const isField = a.type.kind === 'float' || a.type.kind === 'complex';
+    const isField = isBuiltinField(a.type);
     if (a.op !== 'kron' || !isField || !holds(node, a, facts)) return undefined;
     const factors = a.inputs.map((factor) => apply(op, [factor], node.params));
     return apply('kron', factors, {});

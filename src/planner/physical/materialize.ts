@@ -58,16 +58,16 @@ export function nodesToMaterialize(
   const isRoot = new Set(roots);
   const revisited = new Set<Node>();
   const order = postOrder(roots, (node) => {
-    if (node.value || node.totalWork === 0 || isRoot.has(node) || !isMaterializable(node))
-      return false;
+    if (node.value || !node.work || isRoot.has(node) || !isMaterializable(node)) return false;
     revisited.add(node);
     return true;
   });
   const reused = [...revisited].filter((node) => {
+    const { total = 0, last = 0 } = node.work ?? {};
     // Reading the stored result would cost more than the last run did, as for a low-rank product.
-    if (node.layout === 'dense' && sizeOf(node) > node.lastWork) return false;
+    if (node.layout === 'dense' && sizeOf(node) > last) return false;
     const factoring = unformed.has(node) ? luFlops(node.rows, node.rows) : 0;
-    return 2 * node.totalWork >= workOf(plan(node)) + factoring;
+    return 2 * total >= workOf(plan(node)) + factoring;
   });
   const factored = order.flatMap((node) => factoredBy(node) ?? []).slice(-MOST_FACTORED);
   // What was needed again in the last pass will be in this one. Keeping it now saves computing it twice.
@@ -90,7 +90,6 @@ export function recordUnformed(node: Node): void {
 export function recordWork(roots: readonly Node[], work: number): void {
   for (const node of postOrder(roots)) {
     if (node.value) keptRoles.delete(node);
-    node.totalWork += work;
-    node.lastWork = work;
+    else node.work = { total: work + (node.work?.total ?? 0), last: work };
   }
 }

@@ -8,6 +8,9 @@ import { MOST_EAGER_OPERATIONS } from '../eager.js';
 import { isMaterializable } from './materialize.js';
 
 const SHORTEST_STAGE = 24;
+/** A formula this long repays longer plans, between which less is carried. */
+const LONG_FORMULA = 512;
+const SHORTEST_STAGE_OF_LONG = 96;
 const LONGEST_STAGE = 160;
 /** A dense matrix this many times larger than every operand and result, as a low-rank product is, stays unformed. */
 const MOST_GROWTH = 16;
@@ -56,8 +59,9 @@ export function stagesOf(roots: readonly Node[]): Stage[] {
   for (let i = 1; i < count; i++) carried[i] += carried[i - 1];
 
   const stages: Stage[] = [];
-  for (let first = 0; count - first > 2 * SHORTEST_STAGE;) {
-    let last = first + SHORTEST_STAGE - 1;
+  const shortest = count < LONG_FORMULA ? SHORTEST_STAGE : SHORTEST_STAGE_OF_LONG;
+  for (let first = 0; count - first > shortest + SHORTEST_STAGE;) {
+    let last = first + shortest - 1;
     const end = Math.min(first + LONGEST_STAGE, count - SHORTEST_STAGE);
     for (let i = last; i < end; i++) if (carried[i] < carried[last]) last = i;
     const nodes = order.slice(first, (first = last + 1));

@@ -5,6 +5,7 @@ import { is, isAssumed, type Node } from '../../graph/node.js';
 import type { Op } from '../../graph/operators/index.js';
 import { FINITE } from '../../graph/properties/bound.js';
 import { lookUp } from '../../graph/traverse.js';
+import { isBuiltinField } from '../../storage/element-type.js';
 import { isSolvable } from './structure/structures.js';
 import { isMaterializable } from '../physical/materialize.js';
 import { transposedAlternative, type StepPricer } from './alternatives.js';
@@ -166,8 +167,8 @@ export class Normalization {
   private normalFormOf(node: AlgebraicNode, operands: Expression[]): Expression | undefined {
     const { table } = this;
     const [a, b] = operands;
-    const { laws, kind } = node.type;
-    const isField = kind === 'float' || kind === 'complex';
+    const { laws } = node.type;
+    const isField = isBuiltinField(node.type);
     if (!laws.semiring) return undefined;
     switch (node.op) {
       case 'power':

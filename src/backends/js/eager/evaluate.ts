@@ -1,7 +1,6 @@
 // Computes a small formula straight from its graph, with no plan and no fresh intermediates.
 // Whatever is out of the ordinary, an error included, makes it give up and leave the rest to a plan.
 import { is, type Node } from '../../../graph/node.js';
-import { sizeOf } from '../../../graph/operator.js';
 import { operatorOf, type Op } from '../../../graph/operators/index.js';
 import type { RunContext } from '../../../runtime/device.js';
 import {
@@ -18,7 +17,10 @@ import { convert, toCompressed } from '../../../storage/convert.js';
 import { slabDense } from '../../../storage/slabs.js';
 import type { Compressed, Dense, Storage } from '../../../storage/storage.js';
 import { isTask, runSync } from '../../../task.js';
+import { foldOnHost } from '../../native/host-loops.js';
+import { REDUCTION_CODES } from '../../wasm/reduce/reduce.js';
 import { jsKernels } from '../index.js';
+import { foldFor, pairwise, safeScale } from '../reduce/reduce.js';
 import { determinantOf, solveInto } from './elimination.js';
 import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply } from './loops.js';
 import { releaseScratch, scratchDense } from './memory.js';
@@ -28,6 +30,7 @@ const RUN: RunContext = { isAsync: false, checkSingular: true };
 const NEEDS_PLAN = new Error();
 
 const CROSSING_RATIO = 64;
+const LONGEST_CLEARING_LOOP = 64;
 
 const kernels: Partial<Record<Op, Kernel>> = {};
 
@@ -49,11 +52,17 @@ function denseValueOf(node: Node): Dense {
   const value = heldBy(node);
   if (node.layout !== 'dense') hasFilledZeros = true;
   if (value.format === 'dense') return value;
-  if (sizeOf(node) > MOST_EAGER_ENTRIES) throw NEEDS_PLAN;
+  if (node.size > MOST_EAGER_ENTRIES) throw NEEDS_PLAN;
   const dense = scratchDense(node);
   const { values, offset, cols } = dense;
-  (values as FloatArray).fill(0, offset, offset + sizeOf(node));
-  forEachStored(value, (row, col, entry) => (values[offset + row * cols + col] = entry));
+  if (node.size > LONGEST_CLEARING_LOOP) (values as FloatArray).fill(0, offset, offset + node.size);
+  else for (let i = 0; i < node.size; i++) values[offset + i] = 0;
+  if (value.format === 'diagonal') {
+    for (let i = 0; i < Math.min(node.rows, cols); i++)
+      values[offset + i * cols + i] = value.values[value.offset + i * value.stride];
+  } else {
+    forEachStored(value, (row, col, entry) => (values[offset + row * cols + col] = entry));
+  }
   return dense;
 }
 
@@ -153,6 +162,21 @@ function lasting(node: Node, value: Storage): Storage {
   return value;
 }
 
+/** The sum or the norm of a contiguous matrix of floats. Undefined for all else, and if it needs scaling. */
+function quickTotal(node: Node, a: Dense): Dense | undefined {
+  if (!is(node, 'reduce') || node.size !== 1 || a.type.kind !== 'float') return undefined;
+  const { fn } = node.params;
+  if (fn !== 'sum' && fn !== 'norm') return undefined;
+  const count = a.rows * a.cols;
+  const total =
+    foldOnHost(REDUCTION_CODES[fn], a.values, a.offset, count) ??
+    (pairwise(foldFor(a.type, fn), a.values, a.offset, 1, count) as number);
+  if (safeScale(Math.abs(total)) !== 1 || Number.isNaN(total)) return undefined;
+  const result = scratchDense(node);
+  result.values[result.offset] = fn === 'norm' ? Math.sqrt(total) : total;
+  return result;
+}
+
 function compute(node: Node, isKept: boolean): Storage {
   const method = eagerMethodOf(node) as EagerMethod;
   let value;
@@ -169,13 +193,13 @@ function compute(node: Node, isKept: boolean): Storage {
     const operands = node.inputs.map((input, i) => {
       const held = heldBy(input);
       // Rows are gathered from where they are, so their matrix may be of any size.
-      const isInPlace = held.format === 'dense' || isKept || sizeOf(input) > MOST_EAGER_ENTRIES;
+      const isInPlace = held.format === 'dense' || isKept || input.size > MOST_EAGER_ENTRIES;
       const isGathered = node.op === 'take' && i === 0 && isInPlace;
       return isGathered && (held.format === 'dense' || isCompressed(held))
         ? held
         : contiguous(denseValueOf(input));
     });
-    value = runKernel(node, operands);
+    value = quickTotal(node, operands[0] as Dense) ?? runKernel(node, operands);
   } else {
     const isFinal = isKept && node.layout === 'dense';
     value = isFinal ? slabDense(node) : scratchDense(node);
@@ -186,7 +210,7 @@ function compute(node: Node, isKept: boolean): Storage {
     // An absent entry is +0, whatever it was multiplied by.
     if (node.layout !== 'dense') {
       const values = value.values as FloatArray;
-      for (let i = value.offset; i < value.offset + sizeOf(node); i++) values[i] += 0;
+      for (let i = value.offset; i < value.offset + node.size; i++) values[i] += 0;
     }
   }
   return isKept ? lasting(node, value) : value;

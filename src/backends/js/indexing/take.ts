@@ -1,4 +1,5 @@
 // Gathers listed rows and columns. It runs on the host, where it reads only what is listed.
+import { sizeOf } from '../../../graph/operator.js';
 import { storedEntries } from '../../../graph/properties/entries.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import { widthOf, type ElementType, type Values } from '../../../storage/element-type.js';
@@ -8,6 +9,8 @@ import { copyRun } from '../../../storage/runs.js';
 import { bytesIn, type Compressed, type Dense, type Typed } from '../../../storage/storage.js';
 import { csrFromTriplets } from '../../../storage/triplets.js';
 import { slabDense } from '../../../storage/slabs.js';
+import { hostLoopFor } from '../../native/host-loops.js';
+import { TAKE } from '../../wasm/assembly/runtime/native-codes.js';
 import { csrWithLengths } from './assemble.js';
 
 /** Copies the listed elements of a run to consecutive places. */
@@ -31,6 +34,25 @@ function gather(
 /** Overwrites a contiguous result, which starts at the start of its array. */
 export function takeInto(result: Dense, a: Dense, { rows, cols }: Selection): Dense {
   const { type, values, offset, rowStride, colStride } = a;
+  const run = type.kind === 'float' && !cols && hostLoopFor(sizeOf(result));
+  if (run && rows instanceof Float64Array) {
+    run(
+      TAKE,
+      type.bytes,
+      result.values,
+      0,
+      values,
+      offset,
+      rows,
+      0,
+      0,
+      rowStride,
+      colStride,
+      result.rows,
+      result.cols,
+    );
+    return result;
+  }
   if (rows && a.cols === 1 && !cols) {
     gather(type, result.values, 0, values, offset, rowStride, rows);
     return result;

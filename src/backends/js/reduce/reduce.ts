@@ -7,10 +7,11 @@ import {
   type Reduction,
 } from '../../../graph/operators/reductions.js';
 import { axisOf, denseRuns, piecesOf, reductionOffer } from '../../../linalg/reduce/runs.js';
-import { isBuiltinField, scaled } from '../../../linalg/solve/views.js';
+import { scaled } from '../../../linalg/solve/views.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import {
   holdsNumbers,
+  isBuiltinField,
   type ElementType,
   type FloatArray,
   type Values,

@@ -1,8 +1,11 @@
 // Moments, products and running sums of each line, in the arithmetic of any type.
 import { productInRange, shifted } from '../../../linalg/solve/determinant.js';
-import { isBuiltinField } from '../../../linalg/solve/views.js';
 import { float64 } from '../../../storage/builtin-types.js';
-import type { ElementType, FloatArray } from '../../../storage/element-type.js';
+import {
+  isBuiltinField,
+  type ElementType,
+  type FloatArray,
+} from '../../../storage/element-type.js';
 import { entryAt } from '../../../storage/entries.js';
 import { lineKernel, type Line } from './lines.js';
 import { foldFor, pairwise, safeScale, type Fold } from './reduce.js';

@@ -16,6 +16,14 @@ INLINE void copy_run(real *to, const real *from, int64_t count) {
   if (i < count) store_part(to + i, load_part(from + i, count - i), count - i);
 }
 
+INLINE void fill_run(real *to, real value, int64_t count) {
+  int64_t i = 0;
+  for (; i + LANES <= count; i += LANES) {
+    store(to + i, splat(value));
+  }
+  if (i < count) store_part(to + i, splat(value), count - i);
+}
+
 typedef real quad
     __attribute__((vector_size(4 * ELEMENT_BYTES), aligned(ELEMENT_BYTES), may_alias));
 
@@ -40,6 +48,12 @@ static void copy_view(real *to, int64_t to_stride, const real *from, int64_t row
   if (col_stride == 1) {
     for (int64_t row = 0; row < rows; row++) {
       copy_run(to + row * to_stride, from + row * row_stride, cols);
+    }
+    return;
+  }
+  if (col_stride == 0) {
+    for (int64_t row = 0; row < rows; row++) {
+      fill_run(to + row * to_stride, from[row * row_stride], cols);
     }
     return;
   }
@@ -87,7 +101,7 @@ typedef struct {
 
 static void copy(uintptr_t heap, const Copy *job) {
   // Columns that stay in the cache together during a transposing copy.
-  const int64_t width = job->col_stride == 1 ? job->cols : 32;
+  const int64_t width = job->col_stride <= 1 ? job->cols : 32;
   real *to = locate(heap, job->target);
   const real *from = locate(heap, job->source);
   for (int64_t col = 0; col < job->cols; col += width) {

@@ -1,4 +1,4 @@
-// One block of a fused program: gathers the inputs and runs the instructions.
+// One block of a fused program, and one function on whole views.
 #pragma once
 #include "copy.h"
 #include "functions.h"
@@ -13,7 +13,16 @@ typedef struct {
   int32_t code, operands[3];
 } Instruction;
 
-// The scratch has `slot` elements for each operand. `places` has room for a pointer to each.
+// Where an operand's values in a block are. One that does not advance holds only a strip.
+typedef struct {
+  real *values;
+  int64_t advances;
+} Place;
+
+// A longer program goes through its block in strips, so that its intermediates stay in L1.
+enum { STRIP = 1024 / ELEMENT_BYTES };
+
+// The scratch has `slot` elements for each operand, and `places` room for a `Place` of each.
 typedef struct {
   Address target, inputs, instructions;
   int64_t input_count, instruction_count, row, col, rows, cols;
@@ -30,10 +39,9 @@ static const real *gather(uintptr_t heap, const Block *block, const Input *input
   const int64_t col_stride = input->col_stride;
   const real *source = locate(heap, input->values);
   source += block->row * row_stride + block->col * col_stride;
-  if (col_stride == 1 && (rows == 1 || row_stride == cols)) return source;
-  // A repeated row is the same all the way down, and a scalar is the same in every strip too.
-  const bool is_new = block->is_first_row && (block->is_first_col || col_stride != 0);
-  if (row_stride == 0 && !is_new) return slot;
+  if ((cols == 1 || col_stride == 1) && (rows == 1 || row_stride == cols)) return source;
+  // A repeated row is the same all the way down.
+  if (row_stride == 0 && !block->is_first_row) return slot;
   if (col_stride != 0) {
     copy_view(slot, cols, source, row_stride, col_stride, rows, cols);
     return slot;
@@ -143,16 +151,65 @@ static void execute(int code, real *to, const real *a, const real *b, const real
 static void run_block(uintptr_t heap, const Block *block) {
   const Input *inputs = locate(heap, block->inputs);
   const Instruction *instructions = locate(heap, block->instructions);
-  const real **places = locate(heap, block->places);
+  const int64_t count = block->rows * block->cols;
+  const int64_t steps = block->instruction_count;
+  Place *places = locate(heap, block->places);
+  Place *results = places + block->input_count;
   real *slot = locate(heap, block->scratch);
   for (int64_t i = 0; i < block->input_count; i++, slot += block->slot) {
-    places[i] = gather(heap, block, inputs + i, slot);
+    const bool is_scalar = inputs[i].row_stride == 0 && inputs[i].col_stride == 0;
+    if (!is_scalar) {
+      places[i] = (Place){(real *)gather(heap, block, inputs + i, slot), true};
+    } else if (block->is_first_row && block->is_first_col) {
+      fill_run(slot, *(const real *)locate(heap, inputs[i].values), STRIP);
+      places[i] = (Place){slot, false};
+    }
   }
-  for (int64_t i = 0; i < block->instruction_count; i++, slot += block->slot) {
-    const int32_t *operands = instructions[i].operands;
-    real *target = i == block->instruction_count - 1 ? locate(heap, block->target) : slot;
-    execute(instructions[i].code, target, places[operands[0]], places[operands[1]],
-            places[operands[2]], block->rows * block->cols);
-    places[block->input_count + i] = target;
+  for (int64_t i = 0; i < steps; i++, slot += block->slot) {
+    results[i] = i == steps - 1 ? (Place){locate(heap, block->target), true} : (Place){slot, false};
+  }
+  for (int64_t start = 0; start < count; start += STRIP) {
+    for (int64_t i = 0; i < steps; i++) {
+      const Place a = places[instructions[i].operands[0]];
+      const Place b = places[instructions[i].operands[1]];
+      const Place c = places[instructions[i].operands[2]];
+      execute(instructions[i].code, results[i].values + start * results[i].advances,
+              a.values + start * a.advances, b.values + start * b.advances,
+              c.values + start * c.advances, smaller(STRIP, count - start));
+    }
+  }
+}
+
+// A function of one or two views, into a contiguous target.
+typedef struct {
+  Address target;
+  View operands[2];
+  int64_t rows, cols, code;
+} Zip;
+
+static void zip(uintptr_t heap, const Zip *job) {
+  const int64_t cols = job->cols;
+  // A strip is part of one row, or several whole rows if they are short.
+  const int64_t strip_rows = cols < STRIP ? STRIP / cols : 1;
+  real *target = locate(heap, job->target);
+  real slots[2][STRIP];
+  for (int64_t row = 0; row < job->rows; row += strip_rows) {
+    const int64_t rows = smaller(strip_rows, job->rows - row);
+    for (int64_t col = 0; col < cols; col += STRIP) {
+      const int64_t width = smaller(STRIP, cols - col);
+      const real *runs[2];
+      for (int i = 0; i < 2; i++) {
+        const View view = job->operands[i];
+        runs[i] = (const real *)locate(heap, view.values) + row * view.row_stride;
+        runs[i] += col * view.col_stride;
+        if ((cols == 1 || view.col_stride == 1) && (rows == 1 || view.row_stride == cols)) continue;
+        const bool is_repeated = view.row_stride == 0 && (view.col_stride == 0 || cols <= STRIP);
+        if (!is_repeated || row + col == 0) {
+          copy_view(slots[i], width, runs[i], view.row_stride, view.col_stride, rows, width);
+        }
+        runs[i] = slots[i];
+      }
+      execute(job->code, target + row * cols + col, runs[0], runs[1], runs[1], rows * width);
+    }
   }
 }

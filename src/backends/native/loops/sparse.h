@@ -70,3 +70,50 @@ static void sparse_rows(uintptr_t heap, const SparseRows *job) {
       y[row] = sparse_dot(values + start, indices + start, count, x, stride);
   }
 }
+
+// Adds the transpose of the rows from `first` to `end`, times x, to a contiguous y. Only the
+// columns from `low` to `high` take part.
+typedef struct {
+  Address y, x, starts, indices, values;
+  int64_t x_stride, width, first, end, low, high;
+} SparseColumns;
+
+INLINE int64_t first_entry_from(const int32_t *indices, int64_t start, int64_t stop, int64_t col) {
+  if (start == stop || indices[start] >= col) return start;
+  if (indices[stop - 1] < col) return stop;
+  while (start < stop) {
+    const int64_t middle = (start + stop) / 2;
+    if (indices[middle] < col)
+      start = middle + 1;
+    else
+      stop = middle;
+  }
+  return start;
+}
+
+static void sparse_columns(uintptr_t heap, const SparseColumns *job) {
+  real *y = locate(heap, job->y);
+  const int32_t *starts = locate(heap, job->starts);
+  const int32_t *indices = locate(heap, job->indices);
+  const real *values = locate(heap, job->values);
+  const int64_t width = job->width;
+  for (int64_t row = job->first; row < job->end; row++) {
+    const real *x = (const real *)locate(heap, job->x) + row * job->x_stride;
+    const int64_t start = first_entry_from(indices, starts[row], starts[row + 1], job->low);
+    const int64_t stop = first_entry_from(indices, start, starts[row + 1], job->high);
+    for (int64_t col = 0; col < width; col += 2 * LANES) {
+      const int64_t first = smaller(LANES, width - col);
+      const int64_t second = smaller(LANES, width - col - first);
+      const vector low = load_part(x + col, first);
+      const vector high = load_part(x + col + first, second);
+      for (int64_t i = start; i < stop; i++) {
+        real *to = y + indices[i] * width + col;
+        const vector factor = splat(values[i]);
+        const vector low_sum = multiply_add(factor, low, load_part(to, first));
+        const vector high_sum = multiply_add(factor, high, load_part(to + first, second));
+        store_part(to, low_sum, first);
+        store_part(to + first, high_sum, second);
+      }
+    }
+  }
+}

@@ -42,6 +42,12 @@ typedef unsigned_bits unsigned_mask __attribute__((vector_size(VECTOR_BYTES)));
 #define FOR_FIRST(index, count, most)                                                              \
   UNROLLED for (int index = 0; index < most; index++) if (index < count)
 
+// A matrix as the host passes it.
+typedef struct {
+  Address values;
+  int64_t row_stride, col_stride;
+} View;
+
 INLINE int64_t smaller(int64_t a, int64_t b) {
   return a < b ? a : b;
 }

@@ -1,6 +1,7 @@
 import type { Node } from '../../../graph/node.js';
 import { sizeOf } from '../../../graph/operator.js';
 import type { Form, Offer } from '../../../runtime/kernel.js';
+import { isBuiltinField } from '../../../storage/element-type.js';
 import type { Task } from '../../../task.js';
 import { INT32, UINT8 } from '../assembly/elementwise/codes.js';
 import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
@@ -8,10 +9,6 @@ import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
 
 const PART_OFFSETS = { real: 0, imag: 1 };
-
-function isFloating({ type: { kind } }: Node): boolean {
-  return kind === 'float' || kind === 'complex';
-}
 
 const INTEGER_CODES: Partial<Record<string, number>> = { uint8: UINT8, int32: INT32 };
 
@@ -22,8 +19,9 @@ function codeOf(a: HeapDense): number {
 function conversionOffer(node: Node, form: Form, name?: string): Offer | undefined {
   const [operand] = node.inputs;
   const { kind, name: source } = operand.type;
-  const isReadable = isFloating(operand) || (kind === 'integer' && INTEGER_CODES[source]);
-  const isWritable = isFloating(node) || (node.op === 'mask' && node.type.dtype === 'uint8');
+  const isReadable = isBuiltinField(operand.type) || (kind === 'integer' && INTEGER_CODES[source]);
+  const isWritable =
+    isBuiltinField(node.type) || (node.op === 'mask' && node.type.dtype === 'uint8');
   if (node.layout !== 'dense' || !isReadable || !isWritable) return undefined;
   const traffic = sizeOf(node) * (node.type.bytes + operand.type.bytes);
   return { name, takes: [form], gives: 'dense', flops: 0, traffic, pace: 'vector', parallel: true };

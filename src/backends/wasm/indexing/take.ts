@@ -1,6 +1,6 @@
 import { denseTraffic, isFloat } from '../../../linalg/cost.js';
 import { indicesIn } from '../../../storage/index-lists.js';
-import { addressOf, viewArguments, type HeapDense } from '../operands.js';
+import { addressOf, locatedView, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 
 /** Keeps a gather on the heap when the steps around it run there. */
@@ -13,7 +13,7 @@ export const heapTakeKernel = wasmKernel({
     return { takes, gives: 'dense', flops: 0, traffic: denseTraffic(node), pace: 'vector' };
   },
   *run({ node }, [a, ...lists]: readonly HeapDense[], heap) {
-    const result = heap.allocateDense(node);
+    const result = heap.allocateResult(node);
     const addresses = { rows: 0, cols: 0 };
     node.params.lines.forEach((lines, i) => {
       indicesIn('take', lines, { ...lists[i], values: heap.view(lists[i].values) }, a[lines]);
@@ -22,8 +22,8 @@ export const heapTakeKernel = wasmKernel({
     yield* heap.call(
       'takeLines',
       node.type.bytes,
-      addressOf(result),
-      ...viewArguments(a),
+      heap.locate(result.values),
+      ...locatedView(heap, a),
       node.rows,
       node.cols,
       addresses.rows,

@@ -1,7 +1,6 @@
 // The tuned product without a session, for formulas that are too small to repay one.
 import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
-import { SHORTEST_DEEP_PART } from '../assembly/matmul/tuning.js';
 import { idleInstance } from '../runtime/device.js';
 import type { Instance } from '../runtime/instance.js';
 
@@ -24,9 +23,6 @@ function stageOn(instance: Instance): Stage {
   };
 }
 
-/** Up to this size, copying an array to the heap is quicker than asking for its address. */
-const MOST_STAGED_BESIDE_ADDON = 384;
-
 /** c = a·b, all contiguous and row-major. False if there is no heap. */
 export function multiplySmall(
   c: FloatArray,
@@ -41,24 +37,18 @@ export function multiplySmall(
   if (stage?.instance !== instance) stage = stageOn(instance);
   const size = c.BYTES_PER_ELEMENT;
   const area = size === 8 ? stage.doubles : stage.singles;
-  // Vectors and deep products are put together on the heap.
-  const reachesHost = instance.native && Math.min(rows, cols) > 1 && depth < SHORTEST_DEEP_PART;
-  const isStaged = (array: FloatArray): boolean =>
-    !reachesHost || array.length <= MOST_STAGED_BESIDE_ADDON;
-  const locate = (array: FloatArray, slot: number): number => {
-    if (!isStaged(array)) return instance.addressOf(array);
-    if (array !== c) area.set(array, slot * MOST_EAGER_ENTRIES);
-    return area.byteOffset + slot * MOST_EAGER_ENTRIES * size;
-  };
+  const locate = (slot: number): number => area.byteOffset + slot * MOST_EAGER_ENTRIES * size;
+  area.set(a, MOST_EAGER_ENTRIES);
+  area.set(b, 2 * MOST_EAGER_ENTRIES);
   instance.useThreads(1);
   instance.exports.product(
     size === 8 ? 0 : 1,
-    locate(c, 0),
+    locate(0),
     cols,
-    locate(a, 1),
+    locate(1),
     depth,
     1,
-    locate(b, 2),
+    locate(2),
     cols,
     1,
     rows,
@@ -67,6 +57,6 @@ export function multiplySmall(
     1,
     0,
   );
-  if (isStaged(c)) c.set(area.subarray(0, c.length));
+  c.set(area.subarray(0, c.length));
   return true;
 }

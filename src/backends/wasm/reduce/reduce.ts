@@ -135,7 +135,14 @@ export const reductionKernels = [
       if (!isFloat(node.inputs[0]) || held.format !== 'dense') return undefined;
       const flops = sizeOf(held);
       const traffic = flops * node.inputs[0].type.bytes;
-      return { takes: ['strided', 'dense'], gives: 'dense', flops, traffic, pace: 'vector' };
+      return {
+        takes: ['strided', 'dense'],
+        gives: 'dense',
+        flops,
+        traffic,
+        pace: 'vector',
+        parallel: true,
+      };
     },
     *run({ node }, [a, extremes]: readonly HeapDense[], heap) {
       const { fn, axis } = node.params;
@@ -145,7 +152,7 @@ export const reductionKernels = [
       yield* heap.call(
         'locateExtremes',
         addressOf(result),
-        runsRecord(heap, a, a.values.pointer, walk),
+        runsRecord(heap, a, heap.locate(a.values), walk),
         addressOf(extremes),
         Number(!isSigned(fn)),
         Number(axis === undefined),

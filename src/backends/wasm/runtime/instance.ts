@@ -57,7 +57,7 @@ export class Instance {
       tick: (): void => this.onTick?.(),
       stalled: (round: number): void => this.checkPatience(round),
     };
-    const instance = new WebAssembly.Instance(kernelModule(), {
+    const instance = new WebAssembly.Instance(kernelModule(native), {
       env: { memory: this.memory },
       host,
       math: Math as unknown as WebAssembly.ModuleImports,
@@ -123,7 +123,7 @@ export class Instance {
   }
 
   private threadSetup(): ThreadSetup {
-    const setup = { module: kernelModule(), memory: this.memory };
+    const setup = { module: kernelModule(this.native), memory: this.memory };
     if (!this.native) return setup;
     const record = this.exports.allocateBytes(LINK_BYTES) >>> 0;
     if (record === 0) throw outOfMemory(LINK_BYTES);

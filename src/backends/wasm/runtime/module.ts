@@ -1,10 +1,11 @@
-import { shippedKernels } from '../../native/addon.js';
-import { binaryFile, packedBinary } from '../binary.generated.js';
+import { shippedKernels, type Native } from '../../native/addon.js';
+import { packedBinary } from '../binary.generated.js';
 import { decompress } from './lzma.js';
 import { createMemory, heapBytes } from './memory.js';
 
 let spareMemory: WebAssembly.Memory | undefined;
-let compiled: WebAssembly.Module | undefined;
+/** Without the calls into the addon, and with them. */
+const compiled: WebAssembly.Module[] = [];
 let isSupported: boolean | undefined;
 
 const SIMD = 0xfd;
@@ -84,12 +85,13 @@ function unfused(code: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
   return code;
 }
 
-export function kernelModule(): WebAssembly.Module {
-  if (!compiled) {
-    const relaxed = shippedKernels(binaryFile) ?? decode();
-    compiled = new WebAssembly.Module(
-      WebAssembly.validate(probe(RELAXED_MULTIPLY_ADD)) ? relaxed : unfused(relaxed),
-    );
-  }
-  return compiled;
+function compile(native: Native | undefined): WebAssembly.Module {
+  const relaxed = native?.binary ?? shippedKernels() ?? decode();
+  return new WebAssembly.Module(
+    WebAssembly.validate(probe(RELAXED_MULTIPLY_ADD)) ? relaxed : unfused(relaxed),
+  );
+}
+
+export function kernelModule(native: Native | undefined): WebAssembly.Module {
+  return (compiled[native ? 1 : 0] ??= compile(native));
 }

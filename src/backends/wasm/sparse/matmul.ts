@@ -78,9 +78,12 @@ function timesDenseKernel(side: number): Kernel {
     op: 'matmul',
     offer(request) {
       const offer = inWasm(request, timesDenseOffer(request, side));
-      const isNative =
-        request.node.type.kind === 'float' && !scatters(request.operands[side].format, side);
-      return offer && !isNative ? { ...offer, instructions: 'wasm' } : offer;
+      const { type, rows, cols } = request.node;
+      const scattersVector =
+        scatters(request.operands[side].format, side) && (side ? rows : cols) === 1;
+      return offer && (type.kind !== 'float' || scattersVector)
+        ? { ...offer, instructions: 'wasm' }
+        : offer;
     },
     *run({ node }, inputs: readonly (HeapLines | HeapDense)[], heap) {
       const [a, x] = inputs;

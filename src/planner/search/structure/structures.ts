@@ -8,6 +8,7 @@ import { factorsOf, type DeterminantPart } from '../../../graph/operators/solve.
 import { storedEntries } from '../../../graph/properties/entries.js';
 import { BY_HALVES } from '../../../graph/properties/special.js';
 import { postOrder } from '../../../graph/traverse.js';
+import { isBuiltinField } from '../../../storage/element-type.js';
 import { inLayout } from '../../passes/rewriter.js';
 import type { Pricer } from '../../physical/cost.js';
 import type { Alternative, Expression, ExpressionTable } from '../normal-form.js';
@@ -54,8 +55,8 @@ function blockRulesOf({ canonical: { structure } }: Expression): BlockRules | un
 }
 
 /** Whether its structure, if it has any, could be used to solve with it. */
-export function isSolvable({ type: { kind }, rows, cols }: Expression): boolean {
-  return rows === cols && rows >= SMALLEST_ORDER && (kind === 'float' || kind === 'complex');
+export function isSolvable({ type, rows, cols }: Expression): boolean {
+  return rows === cols && rows >= SMALLEST_ORDER && isBuiltinField(type);
 }
 
 export class Structures implements Setting {

@@ -2,9 +2,19 @@
 // Partial results are float64. ../../elementwise/fused.ts writes the records that are read here.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD, NORM, SUM } from '../reduce/codes';
+import { foldNatively } from '../reduce/native';
 import * as steps from '../reduce/steps';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { Address, advance, onHeap, pass, passAddress, passFirst, runLoop } from '../runtime/native';
+import {
+  Address,
+  advance,
+  HAS_ADDON,
+  onHeap,
+  pass,
+  passAddress,
+  passFirst,
+  runLoop,
+} from '../runtime/native';
 import { ENTRYWISE } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
@@ -26,9 +36,15 @@ function combine(fold: i32, a: f64, b: f64): f64 {
   return isSafe(a * a + b * b) ? sqrt(a * a + b * b) : hypot(a, b);
 }
 
-/** Takes a run into a partial result. A norm falls back on `hypot` if the squares overflow or underflow. */
-function foldRun<T>(fold: i32, partial: usize, values: usize, stride: i32, count: i32): void {
-  let run = steps.foldBlock<T>(fold, values, stride, count);
+/** Takes a run's result into a partial one. A norm falls back on `hypot` if the squares are out of range. */
+function takeRun<T>(
+  fold: i32,
+  partial: usize,
+  run: f64,
+  values: usize,
+  stride: i32,
+  count: i32,
+): void {
   if (fold == NORM && isSafe(run)) {
     run = sqrt(run);
   } else if (fold == NORM) {
@@ -38,10 +54,15 @@ function foldRun<T>(fold: i32, partial: usize, values: usize, stride: i32, count
   store<f64>(partial, inline.always(combine(fold, load<f64>(partial), run)));
 }
 
-/** The most entries in a block. */
+function foldRun<T>(fold: i32, partial: usize, values: usize, stride: i32, count: i32): void {
+  takeRun<T>(fold, partial, steps.foldBlock<T>(fold, values, stride, count), values, stride, count);
+}
+
+/** The most entries in a block. The addon cuts its blocks into strips itself, and a call to it takes time. */
 const BLOCK = 512;
+const NATIVE_BLOCK = 2048;
 /** A block of scratch memory has room for a vector store that starts at its last entry. */
-const SLOT = BLOCK + 16;
+const SLOT = (HAS_ADDON ? NATIVE_BLOCK : BLOCK) + 16;
 /** Up to this length, setting up a vector loop for each row takes longer than a plain sum. */
 const SHORT_ROW = 24;
 /** A tile has this many rows, so that an operand stored by columns is read by whole cache lines. */
@@ -85,6 +106,14 @@ export class Program {
   blockCols: i32;
   /** For each tile across the reduced direction, a partial result for each entry of the result. */
   partials: usize;
+}
+
+function isNative(program: Program): bool {
+  return HAS_ADDON && program.isNative != 0;
+}
+
+function blockSize(program: Program): i32 {
+  return isNative(program) ? NATIVE_BLOCK : BLOCK;
 }
 
 function entry<Record>(table: usize, index: i32): Record {
@@ -233,11 +262,53 @@ function foldInto<T>(program: Program, block: Block, task: i32, values: usize): 
   }
 }
 
+/** The same in the addon, with one call for all the runs of the block. */
+function foldIntoNatively<T>(program: Program, block: Block, task: i32, values: usize): void {
+  const fold = program.fold;
+  let first = task;
+  let count = 1;
+  let gap = 1;
+  let stride = 1;
+  if (program.axis == ACROSS) {
+    first = (block.col / program.tileCols) * program.rows + block.row;
+    count = block.rows;
+    gap = block.cols;
+  } else if (program.axis == DOWN) {
+    first = (block.row / program.tileRows) * layerLength(program) + block.col;
+    count = stride = block.cols;
+  }
+  const length = (block.rows * block.cols) / count;
+  const partials = at<f64>(program.partials, first);
+  const spare = at<T>(block.scratch, (program.inputCount + program.instructionCount) * SLOT);
+  const isNorm = fold == NORM;
+  foldNatively(
+    sizeof<T>(),
+    fold,
+    isNorm ? spare : partials,
+    values,
+    count,
+    gap,
+    stride,
+    length,
+    0,
+    !isNorm,
+  );
+  for (let i = 0; isNorm && i < count; i++)
+    takeRun<T>(
+      NORM,
+      at<f64>(partials, i),
+      read<f64>(spare, i),
+      at<T>(values, i * gap),
+      stride,
+      length,
+    );
+}
+
 function runTile<T>(program: Program, task: i32): void {
   const operandCount = program.inputCount + program.instructionCount;
   const block = create<Block>();
-  // The addon keeps its own pointers there.
-  block.operands = allocate<u64>(operandCount);
+  // The addon keeps its own records there.
+  block.operands = allocate<v128>(operandCount);
   block.scratch = allocate<T>(operandCount + 2, SLOT);
   for (let i = 0; i < operandCount; i++)
     write<usize>(block.operands, i, at<T>(block.scratch, i * SLOT));
@@ -246,18 +317,20 @@ function runTile<T>(program: Program, task: i32): void {
   const left = (task % tilesAcross) * program.tileCols;
   const bottom = min(program.rows, top + program.tileRows);
   const right = min(program.cols, left + program.tileCols);
-  const blockRows = program.blockCols == program.cols ? BLOCK / program.cols : 1;
+  const blockRows = program.blockCols == program.cols ? blockSize(program) / program.cols : 1;
   for (block.col = left; block.col < right; block.col += block.cols) {
     block.cols = min(program.blockCols, right - block.col);
     for (block.row = top; block.row < bottom; block.row += block.rows) {
       block.rows = min(blockRows, bottom - block.row);
       const isTop = block.row == top;
       const isLeft = block.col == left;
-      const values = program.isNative
+      const values = isNative(program)
         ? runBlockNatively<T>(program, block, isTop, isLeft)
         : runBlock<T>(program, block, isTop, isLeft);
       if (sizeof<T>() < 16) {
-        if (program.fold != NO_FOLD) foldInto<T>(program, block, task, values);
+        if (program.fold == NO_FOLD) continue;
+        if (isNative(program)) foldIntoNatively<T>(program, block, task, values);
+        else foldInto<T>(program, block, task, values);
       }
     }
   }
@@ -267,9 +340,10 @@ function runTile<T>(program: Program, task: i32): void {
 }
 
 function chooseTiles(program: Program): void {
+  const size = blockSize(program);
   program.tileRows = min(program.rows, max(LEAST_TILE_ROWS, STREAM_TASK_ELEMENTS / program.cols));
-  program.tileCols = divideUp(STREAM_TASK_ELEMENTS / program.tileRows, BLOCK) * BLOCK;
-  program.blockCols = min(program.cols, BLOCK);
+  program.tileCols = divideUp(STREAM_TASK_ELEMENTS / program.tileRows, size) * size;
+  program.blockCols = min(program.cols, size);
   for (let i = 0; i < program.inputCount; i++) {
     const input = entry<Input>(program.inputs, i);
     if (

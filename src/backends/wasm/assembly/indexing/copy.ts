@@ -7,6 +7,8 @@ import { copyStrided } from '../vector/real';
 
 /** Square blocks keep both sides of a transposing copy in cache. */
 const BLOCK = 32;
+/** The rows in one task, if they are no longer than a block. */
+const NARROW_BAND = 256;
 
 @unmanaged
 class Copy {
@@ -17,12 +19,13 @@ class Copy {
   colStride: i32;
   rows: i32;
   cols: i32;
+  bandRows: i32;
 }
 
 function copyBand<T>(job: Copy, band: i32): void {
-  const end = min(job.rows, (band + 1) * BLOCK);
+  const first = band * job.bandRows;
+  const end = first + min(job.bandRows, job.rows - first);
   if (usesNative<f64>() && (sizeof<T>() == 8 || sizeof<T>() == 4)) {
-    const first = band * BLOCK;
     const target = advance<T>(job.target, first * job.targetStride);
     passFirst(target, advance<T>(job.source, first * job.rowStride), job.targetStride);
     pass(3, job.rowStride, job.colStride, end - first, job.cols, 0, 0);
@@ -32,7 +35,7 @@ function copyBand<T>(job: Copy, band: i32): void {
   const width = job.colStride == 1 ? job.cols : BLOCK;
   for (let col = 0; col < job.cols; col += width) {
     const count = min(width, job.cols - col);
-    for (let row = band * BLOCK; row < end; row++) {
+    for (let row = first; row < end; row++) {
       const target = at<T>(onHeap(job.target), row * job.targetStride + col);
       const source = at<T>(onHeap(job.source), row * job.rowStride + col * job.colStride);
       if (job.colStride == 1 && count > BLOCK) {
@@ -62,8 +65,9 @@ export function copyMatrix<T>(
   job.colStride = colStride;
   job.rows = rows;
   job.cols = cols;
+  job.bandRows = cols > BLOCK ? BLOCK : NARROW_BAND;
   parallelFor<Copy>(
-    divideUp(rows, BLOCK),
+    divideUp(rows, job.bandRows),
     <f64>rows * cols * 4,
     job,
     (job: Copy, band: i32): void => copyBand<T>(job, band),

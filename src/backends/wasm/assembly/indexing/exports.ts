@@ -1,11 +1,8 @@
 import { allocate, release } from '../runtime/memory';
-import { Address } from '../runtime/native';
+import { Address, pass, passAddress, passFirst, runLoop, usesNative } from '../runtime/native';
+import { TAKE } from '../runtime/native-codes';
 import { read, write } from '../runtime/simd';
-import { copyMatrix, transfer } from './copy';
-
-export function transferBytes(target: f64, source: f64, bytes: f64): void {
-  transfer(<Address>target, <Address>source, <i64>bytes);
-}
+import { copyMatrix } from './copy';
 
 export function copyView(
   elementBytes: i32,
@@ -42,8 +39,8 @@ function gather<T>(target: usize, line: usize, offsets: usize, count: i32): void
 /** Gathers listed rows and columns of floats into a row-major target. */
 export function takeLines(
   elementBytes: usize,
-  target: usize,
-  source: usize,
+  targetAddress: f64,
+  sourceAddress: f64,
   rowStride: i32,
   colStride: i32,
   rows: i32,
@@ -51,6 +48,15 @@ export function takeLines(
   rowList: usize,
   colList: usize,
 ): void {
+  if (usesNative<f64>()) {
+    passFirst(<Address>targetAddress, <Address>sourceAddress, rowList);
+    passAddress(3, colList);
+    pass(4, rowStride, colStride, rows, cols, 0, 0);
+    runLoop(TAKE, elementBytes, 0);
+    return;
+  }
+  let target = <usize>targetAddress;
+  const source = <usize>sourceAddress;
   const offsets = allocate<i32>(cols);
   for (let col = 0; col < cols; col++) write<i32>(offsets, col, listed(colList, col) * colStride);
   for (let row = 0; row < rows; row++) {

@@ -1,10 +1,8 @@
-import { USES_NATIVE } from '../runtime/control';
 import { Address } from '../runtime/native';
 import { FLOAT64 } from '../runtime/simd';
 import { complexGemm } from './complex-gemm';
 import { gemm } from './gemm';
 import { multiplyBytes } from './integer';
-import { useNativeMicrokernel } from './native';
 import { useSimd128 } from './simd128';
 import { mirror, mirrorComplex } from './symmetrize';
 
@@ -14,19 +12,6 @@ export function useBuiltinMicrokernels(): void {
   useSimd128<f32>();
   useSimd128<i64>();
   useSimd128<i32>();
-}
-
-/** Puts the addon's loops in their place. Every thread must then have a call record. */
-export function useNativeLoops(
-  precision: i32,
-  tileRows: i32,
-  tileCols: i32,
-  slabDepth: i32,
-  taskCols: i32,
-): void {
-  store<i32>(USES_NATIVE, 1);
-  if (precision == FLOAT64) useNativeMicrokernel<f64>(tileRows, tileCols, slabDepth, taskCols);
-  else useNativeMicrokernel<f32>(tileRows, tileCols, slabDepth, taskCols);
 }
 
 /** An `Address` comes as a number, which holds it exactly. */

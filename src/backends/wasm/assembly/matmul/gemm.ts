@@ -2,7 +2,7 @@
 // block of C, slab by slab, and packs for itself what it needs: threads share nothing but operands.
 // Every entry sums its terms in the same order however the work is split.
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { Address, advance, onHeap, usesNative } from '../runtime/native';
+import { Address, advance, HAS_ADDON, onHeap, usesNative } from '../runtime/native';
 import { availableThreads, isWorthSharing, parallelFor } from '../runtime/parallel';
 import { at, divideUp, read, write } from '../runtime/simd';
 import { addScaled, clear } from '../vector/real';
@@ -164,12 +164,12 @@ function takeCols<T>(product: Product, slab: Slab, cols: i32, buffer: usize): vo
 function packsA<T>(product: Product): bool {
   const kernel = product.kernel;
   const isNear = abs(product.aColStride) <= NEAR_STEP_BYTES / <i32>sizeof<T>();
-  return !kernel.readsInPlace || !(isNear || product.depth <= kernel.tileRows);
+  return !HAS_ADDON || !kernel.readsInPlace || !(isNear || product.depth <= kernel.tileRows);
 }
 
 function packsB<T>(product: Product, rows: i32): bool {
   const kernel = product.kernel;
-  if (!kernel.readsInPlace || product.bColStride != 1) return true;
+  if (!HAS_ADDON || !kernel.readsInPlace || product.bColStride != 1) return true;
   const isNear = abs(product.bRowStride) <= NEAR_STEP_BYTES / <i32>sizeof<T>();
   return rows > kernel.tileRows * (isNear ? 12 : 0);
 }

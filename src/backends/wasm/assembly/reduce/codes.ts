@@ -16,6 +16,9 @@ export const NO_FOLD = 8;
 export const MEAN = 9;
 export const VARIANCE = 10;
 export const DEVIATION = 11;
+/** In the addon: the first place of a given entry, or of a given magnitude. */
+export const PLACE = 12;
+export const ABS_PLACE = 13;
 
 /** What a fused program reduces: each column, each row, or all entries. */
 export const DOWN = 0;

@@ -1,6 +1,7 @@
 // Finds where runs first have their extremes. A NaN always matches: if there is one, it is the extreme.
-import { onHeap } from '../runtime/native';
+import { HAS_ADDON, onHeap, usesNative } from '../runtime/native';
 import { at, lanes, read, write } from '../runtime/simd';
+import { locateNatively } from './native';
 import { Runs, SHORT_PANEL } from './runs';
 import { loadApart } from './steps';
 
@@ -58,6 +59,10 @@ export function locate<T>(
   isAbsolute: bool,
   isOverall: bool,
 ): void {
+  if (HAS_ADDON && usesNative<T>()) {
+    locateNatively<T>(result, runs, targets, isAbsolute, isOverall);
+    return;
+  }
   const liesSideBySide = runs.gap == 1 && runs.stride > 1;
   const paired =
     !isOverall && (liesSideBySide || runs.length <= LONGEST_SCANNED) ? runs.count & ~1 : 0;

@@ -1,17 +1,29 @@
 // Pairwise reductions. How the work is cut depends on the shape alone, never on the threads.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { Address, advance, isOnHost, pass, passFirst, runLoop } from '../runtime/native';
+import {
+  Address,
+  advance,
+  isOnHost,
+  pass,
+  passFirst,
+  runLoop,
+  usesNative,
+} from '../runtime/native';
 import { COPY } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';
 import { ABS_SUM, COUNT, DEVIATION, MEAN, NORM, SUM } from './codes';
+import { foldNatively, foldOneNatively } from './native';
 import { accumulateRows, combine, combining, foldBlock, neutral } from './steps';
 
 /** The most terms that are added one after the other; anything longer is reduced in halves. */
 const LONGEST_CHAIN = 64;
 /** A contiguous run is reduced in this many chains at once. */
 const CHAINS = 8;
+/** The addon sums in two levels of chains, so it takes longer runs at once. */
+const LONGEST_NATIVE_RUN = 8192;
+const DEEPEST_NATIVE_PANEL = 512;
 /** How many runs one task takes when they lie side by side. */
 const PANEL = 512;
 /** A call for each run of up to this length would cost more than its entries; so many fit the L1 cache. */
@@ -52,24 +64,13 @@ class Job {
   taskRuns: i32;
 }
 
-/** This thread's room for one panel. */
-let stagingArea: usize = 0;
-
-/** Copies a piece of an operand that lies on the host into the cache, with rows `stride` apart. */
-function stage(
-  isSingle: bool,
-  source: Address,
-  rowStride: i32,
-  colStride: i32,
-  rows: i32,
-  cols: i32,
-  stride: i32,
-): usize {
-  if (stagingArea == 0) stagingArea = allocate<f64>(LONGEST_CHAIN + 1, PANEL);
-  passFirst(stagingArea, source, stride);
-  pass(3, rowStride, colStride, rows, cols, 0, 0);
-  runLoop(COPY, isSingle ? 4 : 8, 0);
-  return stagingArea;
+/** Copies a short run of float64 from the host to the heap. The caller releases it. */
+function staged(source: Address, stride: i32, count: i32): usize {
+  const copy = allocate<f64>(count);
+  passFirst(copy, source, 0);
+  pass(3, 0, stride, 1, count, 0, 0);
+  runLoop(COPY, 8, 0);
+  return copy;
 }
 
 /** A scaled deviation. The order of the two steps keeps it from overflowing. */
@@ -96,21 +97,20 @@ function fold(
   centre: f64,
   scale: f64,
 ): f64 {
-  if (count <= (stride == 1 && scale == 1 ? CHAINS : 1) * LONGEST_CHAIN) {
-    let x = <usize>start;
-    if (isOnHost(start)) {
-      // A run that was not contiguous stays so, and is then summed in the same order.
-      const staged = stride == 1 ? 1 : 2;
-      x =
-        staged == 1
-          ? stage(isSingle, start, 0, 1, 1, count, 0)
-          : stage(isSingle, start, stride, 1, count, 1, staged);
-      stride = staged;
+  if (scale != 1) {
+    if (count <= LONGEST_CHAIN && isOnHost(start)) {
+      const copy = staged(start, stride, count);
+      const sum = scaledSum(fn, copy, 1, count, centre, scale);
+      release(copy);
+      return sum;
     }
-    if (isSingle) return foldBlock<f32>(fn, x, stride, count, centre);
-    return scale == 1
-      ? foldBlock<f64>(fn, x, stride, count, centre)
-      : scaledSum(fn, x, stride, count, centre, scale);
+    if (count <= LONGEST_CHAIN) return scaledSum(fn, <usize>start, stride, count, centre, scale);
+  } else if (usesNative<f64>()) {
+    if (count <= LONGEST_NATIVE_RUN)
+      return foldOneNatively(isSingle ? 4 : 8, fn, start, stride, count, centre);
+  } else if (count <= (stride == 1 ? CHAINS : 1) * LONGEST_CHAIN) {
+    if (isSingle) return foldBlock<f32>(fn, <usize>start, stride, count, centre);
+    return foldBlock<f64>(fn, <usize>start, stride, count, centre);
   }
   const half = (count / 2) & -CHAINS;
   const middle = isSingle ? advance<f32>(start, half * stride) : advance<f64>(start, half * stride);
@@ -149,27 +149,22 @@ function foldRun(job: Job, run: i32): f64 {
 function foldPanel(job: Job, partials: usize, run: i32, place: i32, depth: i32, width: i32): void {
   const runs = job.runs;
   const fn = job.fn;
-  if (depth <= LONGEST_CHAIN) {
-    const empty = neutral(fn);
-    for (let i = 0; i <= width; i++) write<f64>(partials, i, empty);
+  if (depth <= (usesNative<f64>() ? DEEPEST_NATIVE_PANEL : LONGEST_CHAIN)) {
     const start = runs.address(run * runs.gap + place * runs.stride);
     const isSingle = runs.precision == FLOAT32;
-    let x = <usize>start;
-    let stride = runs.stride;
-    let gap = runs.gap;
-    if (isOnHost(start) && gap == 1) {
-      x = stage(isSingle, start, stride, 1, depth, width, width);
-      stride = width;
-    } else if (isOnHost(start)) {
-      x = stage(isSingle, start, gap, stride, width, depth, depth + 1);
-      stride = 1;
-      gap = depth + 1;
-    }
+    const stride = runs.stride;
+    const gap = runs.gap;
     const centres: usize = job.centres == 0 ? 0 : at<f64>(job.centres, run);
+    if (usesNative<f64>()) {
+      foldNatively(isSingle ? 4 : 8, fn, partials, start, width, gap, stride, depth, centres);
+      return;
+    }
+    const empty = neutral(fn);
+    for (let i = 0; i <= width; i++) write<f64>(partials, i, empty);
     if (isSingle) {
-      accumulateRows<f32>(fn, partials, x, stride, depth, width, gap, centres);
+      accumulateRows<f32>(fn, partials, <usize>start, stride, depth, width, gap, centres);
     } else {
-      accumulateRows<f64>(fn, partials, x, stride, depth, width, gap, centres);
+      accumulateRows<f64>(fn, partials, <usize>start, stride, depth, width, gap, centres);
     }
     return;
   }
@@ -186,6 +181,8 @@ function panelWidth(job: Job): i32 {
   const isCentredAsOne = job.isOverall && job.centres != 0;
   if (runs.starts != 0 || job.scale != 1 || isCentredAsOne) return 0;
   if (runs.gap == 1 && runs.stride > 1) return PANEL;
+  if (usesNative<f64>() && runs.length <= DEEPEST_NATIVE_PANEL)
+    return runs.length <= LONGEST_SHORT_RUN ? PANEL : SHORT_PANEL;
   return runs.length <= LONGEST_SHORT_RUN ? SHORT_PANEL : 0;
 }
 
@@ -250,6 +247,8 @@ function quotients(job: Job, fn: i32, divisor: f64, takesRoot: bool): usize {
   const totals = foldRuns(job);
   const count = job.isOverall ? 1 : job.runs.count;
   const isSingle = job.runs.precision == FLOAT32;
+  // Extremes and counts are never out of range.
+  if (fn > NORM) return totals;
   for (let i = 0; i < count; i++) {
     let total = read<f64>(totals, i);
     const scale = isSingle ? 1 : inline.always(safeScale(fn, total));

@@ -1,5 +1,4 @@
 import { release, tryAllocate } from './memory';
-import { setCallRecord } from './native';
 import { helpWithNextBatch, setTicking } from './parallel';
 
 export function allocateBytes(bytes: f64): usize {
@@ -16,8 +15,4 @@ export function help(): void {
 
 export function useTicks(ticks: bool): void {
   setTicking(ticks);
-}
-
-export function useCallRecord(record: usize): void {
-  setCallRecord(record);
 }

@@ -10,6 +10,13 @@ export const COLUMN_SUMS = 6;
 export const SYMMETRIC_SUMS = 7;
 export const ENTRYWISE = 8;
 export const SPARSE_ROWS = 9;
+export const SPARSE_COLUMNS = 10;
+export const FOLD = 11;
+export const RUNNING_SUMS = 12;
+export const TAKE = 13;
+export const ADD_ROWS = 14;
+export const ZIP = 15;
+export const PRODUCT = 16;
 
 /** Byte offsets in a thread's call record. The arguments are 64-bit integers. */
 export const CALL_IS_RUNNING = 0;

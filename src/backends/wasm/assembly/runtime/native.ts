@@ -2,13 +2,22 @@
 // order of the loop's record in C, and then runs it.
 import { HEAP_LIMIT_PAGES, USES_NATIVE } from './control';
 import { runNativeLoop } from './host';
-import { CALL_ALPHA, CALL_ARGUMENTS, CALL_ELEMENT_BYTES, CALL_LOOP } from './native-codes';
+import {
+  CALL_ALPHA,
+  CALL_ARGUMENTS,
+  CALL_BYTES,
+  CALL_ELEMENT_BYTES,
+  CALL_LOOP,
+} from './native-codes';
 
 /**
  * Bytes from the start of the heap. Only the addon can follow an address that lies outside it, which
  * is that of a typed array on the host.
  */
 export type Address = i64;
+
+/** The build sets it. It is false in the binary that a page gets, which so loses all that needs the addon. */
+export const HAS_ADDON: bool = BUILT_FOR_ADDON != 0;
 
 /** This thread's own. */
 let callRecord: usize = 0;
@@ -18,7 +27,7 @@ export function setCallRecord(record: usize): void {
 }
 
 export function usesNative<T>(): bool {
-  return isFloat<T>() && load<i32>(USES_NATIVE) != 0;
+  return HAS_ADDON && isFloat<T>() && load<i32>(USES_NATIVE) != 0;
 }
 
 export function advance<T>(address: Address, elements: i32): Address {
@@ -26,7 +35,7 @@ export function advance<T>(address: Address, elements: i32): Address {
 }
 
 export function isOnHost(address: Address): bool {
-  return <u64>address >= (<u64>load<u32>(HEAP_LIMIT_PAGES)) << 16;
+  return HAS_ADDON && <u64>address >= (<u64>load<u32>(HEAP_LIMIT_PAGES)) << 16;
 }
 
 /** Traps for an address outside the heap. */
@@ -55,6 +64,11 @@ export function pass(place: i32, a: i32, b: i32, c: i32, d: i32, e: i32, f: i32)
   store<i64>(target, d, 24);
   store<i64>(target, e, 32);
   store<i64>(target, f, 40);
+}
+
+/** Eight bytes of this thread's record that no loop reads. */
+export function spareArgument(): usize {
+  return callRecord + CALL_BYTES - 8;
 }
 
 export function runLoop(loop: i32, elementBytes: usize, alpha: f64): void {

@@ -1,6 +1,5 @@
 // A `Job` argument points to the record of job.ts. Functions that may leave zeros among their
 // result's values tell whether they did.
-import { Address } from '../runtime/native';
 import { COMPLEX128, FLOAT32, FLOAT64 } from '../runtime/simd';
 import { assemble } from './assemble';
 import { Job } from './job';
@@ -13,7 +12,6 @@ import {
 } from './multifrontal/layout';
 import { solveTriangular, TriangularSolve } from './multifrontal/solve';
 import { eliminateTree, Panels } from './multifrontal/tree';
-import { gatherNatively } from './native';
 import { compressRows, expandStarts, extractDiagonal, intoDense, transpose } from './rearrange';
 import { revalue } from './revalue';
 import { countProduct, fillProduct } from './spgemm';
@@ -27,33 +25,6 @@ export function csrTimesDense(precision: i32, job: Job): void {
   else if (precision == FLOAT32) timesDense<f32>(job);
   else if (precision == COMPLEX128) timesDense<v128>(job);
   else unreachable();
-}
-
-/** The gathering case of `csrTimesDense`, whose arrays may lie on the host. It needs the addon. */
-export function csrTimesRows(
-  elementBytes: i32,
-  y: f64,
-  x: f64,
-  xStride: i32,
-  width: i32,
-  starts: f64,
-  indices: f64,
-  values: f64,
-  rows: i32,
-  entries: i32,
-): void {
-  gatherNatively(
-    elementBytes,
-    <Address>y,
-    <Address>x,
-    xStride,
-    width,
-    <Address>starts,
-    <Address>indices,
-    <Address>values,
-    rows,
-    entries,
-  );
 }
 
 export function csrProductCount(job: Job): f64 {

@@ -1,9 +1,10 @@
-// Compressed rows times a dense view, in the addon's loop: native/loops/sparse.h.
+// Compressed rows times a dense view, in the addon's loops: native/loops/sparse.h.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { create, destroy } from '../runtime/memory';
 import { Address, pass, passFirst, passAddress, runLoop } from '../runtime/native';
-import { SPARSE_ROWS } from '../runtime/native-codes';
+import { SPARSE_COLUMNS, SPARSE_ROWS } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
+import { Job } from './job';
 
 @unmanaged
 class Gather {
@@ -54,4 +55,20 @@ export function gatherNatively(
   job.parts = <i32>min<f64>(rows, ceil(work / STREAM_TASK_ELEMENTS));
   parallelFor<Gather>(job.parts, 2 * work, job, gatherPart);
   destroy(job);
+}
+
+/** As `scatterRows` in spmm.ts. */
+export function scatterNatively(
+  elementBytes: i32,
+  job: Job,
+  first: i32,
+  end: i32,
+  low: i32,
+  high: i32,
+): void {
+  passFirst(job.y.address, job.x.address, job.a.starts);
+  passAddress(3, job.a.indices);
+  passAddress(4, job.a.values);
+  pass(5, job.x.rowStride, job.high, first, end, low, high);
+  runLoop(SPARSE_COLUMNS, elementBytes, 0);
 }

@@ -2,13 +2,13 @@
 // product from the other side is the transpose of one of these.
 import { copyMatrix } from '../indexing/copy';
 import { allocate, create, destroy, release } from '../runtime/memory';
-import { usesNative } from '../runtime/native';
+import { HAS_ADDON, usesNative } from '../runtime/native';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
 import { SPMM_GATHER, SPMM_SCATTER } from './codes';
 import { Csr, isZero, plus, scaledSum, times, View, zero } from './csr';
 import { forColumnRanges, forRows, Job } from './job';
-import { gatherNatively } from './native';
+import { gatherNatively, scatterNatively } from './native';
 
 /** The columns whose sums stay in four registers. */
 function blockWidth<T>(): i32 {
@@ -121,6 +121,10 @@ function scatterRows<T>(job: Job, first: i32, end: i32, low: i32, high: i32): vo
   const values = a.values;
   const width = job.high;
   const y = job.y.address;
+  if (usesNative<T>() && width > 1) {
+    scatterNatively(<i32>sizeof<T>(), job, first, end, low, high);
+    return;
+  }
   for (let row = first; row < end; row++) {
     const start = low > 0 ? a.firstEntryFrom(row, low) : a.start(row);
     const stop = high < a.cols ? a.firstEntryFrom(row, high) : a.start(row + 1);
@@ -160,7 +164,7 @@ function multiplyRuns<T>(job: Job): void {
     forColumnRanges(job, a, job.high, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
       scatterRows<T>(job, first, end, low, high),
     );
-  } else if (usesNative<T>() && !a.diagonal) {
+  } else if (HAS_ADDON && usesNative<T>() && !a.diagonal) {
     const x = job.x;
     const entries = a.start(a.rows);
     gatherNatively(
