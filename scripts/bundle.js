@@ -23,6 +23,18 @@ const reachCore = {
   },
 };
 
+/** Only the core's chunk imports it. See src/backends/native/presence.ts. */
+const presenceApart = {
+  name: 'presence-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /\/presence\.js$/ }, () => ({
+      path: './presence.js',
+      external: true,
+      sideEffects: false,
+    }));
+  },
+};
+
 rmSync(join(root, 'dist/chunks'), { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
@@ -53,7 +65,7 @@ const { metafile } = await build({
   mangleProps: process.env.MATPLAN_READABLE
     ? undefined
     : new RegExp(`^(${internalNames(root).join('|')})$`),
-  plugins: [reachCore],
+  plugins: [reachCore, presenceApart],
   logOverride: { 'ignored-bare-import': 'silent' },
   metafile: true,
 });
@@ -62,6 +74,9 @@ for (const output of Object.keys(metafile.outputs)) {
   const path = join(root, output);
   writeFileSync(path, await compacted(readFileSync(path, 'utf8'), join(root, '.cache/compacted')));
 }
+
+for (const [name, value] of Object.entries({ presence: true, 'presence.browser': false }))
+  writeFileSync(join(root, `dist/chunks/${name}.js`), `export const MAY_HAVE_ADDON = ${value};\n`);
 
 const bundled = Object.keys(metafile.inputs).flatMap(
   (path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? [],

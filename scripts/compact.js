@@ -6,7 +6,7 @@ import { join } from 'node:path';
 const TERSER_OPTIONS = {
   module: true,
   ecma: 2022,
-  compress: { passes: 2 },
+  compress: { passes: 2, pure_getters: true },
   // Stack traces keep their names, and short lines.
   mangle: { toplevel: false, module: false },
   keep_classnames: true,

@@ -23,14 +23,17 @@ const LIBRARIES = [
  * Ours wherever the source uses them, though a host has them too or a foreign file mentions them. To use
  * one of them on a host's object, put it in brackets and quotes.
  */
-const OURS = `accept allocate allocateArray allocateDense arrayOf assumptions bandPivots bound
-  build bytesPerSecond choice choose colIndices colStride diagonalPart engine
-  engines factorCholesky factorLu facts gap gives guesses heads ids infer isAsync
-  isConjugated isEven isExtreme isNegated isTransposed isWhole isZero kernels layout
-  leaves multiply needs node notes ofSlot offDiagonal offer pace parallel params pin
-  planOptions pointer program rcond reasons recalled remembered room rowIndices
-  rowStride rule scales selector share slot snapshot stepSeconds stored structure
-  takes terms traffic transposed`.split(/\s+/);
+const OURS = `accelerator accept allocate allocateArray allocateDense arrayOf assumptions
+  asWritten bandPivots beginStep bound build bytesPerSecond caption choice choose
+  colIndices colStride competes declare diagonalPart download engine engines
+  factorCholesky factorLu facts flopsPerSecond gap gives guesses handsOver heads ids
+  infer isAsync isConfirmed isConjugated isEven isExtreme isLikely isNegated isNew
+  isRepeat isSparse isStep isTransposed isVectorised isWhole isZero kernels
+  largestAllowed latencySeconds layout leaves mayRecall multiply needs node notes
+  offDiagonal offer ofSlot ordered overrides owners pace parallel params pin planOptions
+  pointer program rcond reasons recalled remembered remote requireUsable room rowIndices
+  rowStride rule rulesFor scales selector setAwaited share slot snapshot stepSeconds
+  stored structure takes terms traffic transfers transposed whyNot whyOff`.split(/\s+/);
 
 const wordsOf = (text) => text.match(/[A-Za-z_]\w*/g) ?? [];
 

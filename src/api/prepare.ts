@@ -3,7 +3,7 @@ import { currentMachine } from '../backends/machine.js';
 import { askStorage, type Ask } from '../graph/facts.js';
 import type { Node } from '../graph/node.js';
 import { PlanCache } from '../planner/cache.js';
-import { nodesToMaterialize } from '../planner/physical/materialize.js';
+import { nodesToMaterialize, workOf } from '../planner/physical/materialize.js';
 import type { PlanOptions, Program } from '../planner/program.js';
 import { takeSnapshot, type Capture, type Query } from '../planner/snapshot.js';
 import { isBorrowed } from '../storage/storage.js';
@@ -71,13 +71,13 @@ export function prepare(
     const shown = lifted === roots ? written : lifted.slice(0, written.length);
     return takeSnapshot({ roots: lifted, written: shown, rules, optional });
   }
-  const planAlone = (node: Node): Program => {
+  const workAlone = (node: Node): number => {
     const snapshot = snapshotOf([node], { written: [node], rules: [] });
-    return programOf({ snapshot, planOptions, cache: sharedCache });
+    return workOf(programOf({ snapshot, planOptions, cache: sharedCache }));
   };
   // Only the results that were asked for may be rounded to float32.
   const [required, optional] =
-    planOptions.precision === 'full' ? nodesToMaterialize(query.roots, planAlone) : [[], []];
+    planOptions.precision === 'full' ? nodesToMaterialize(query.roots, workAlone) : [[], []];
   const kept = [...required, ...optional];
   const snapshot = snapshotOf([...query.roots, ...kept], query, optional.length);
   return { owners: [...asked, ...kept], snapshot, planOptions, cache: sharedCache };

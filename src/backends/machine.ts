@@ -5,6 +5,7 @@ import { currentRegistry, type Registry } from '../runtime/registry.js';
 import { settings, type Settings } from '../settings.js';
 import { jsKernels } from './js/index.js';
 import { currentNative } from './native/addon.js';
+import { MAY_HAVE_ADDON } from './native/presence.js';
 import { withNativeRates } from './native/rates.js';
 import { wasmKernels } from './wasm/index.js';
 import { heapBytes, heapLimit } from './wasm/runtime/memory.js';
@@ -27,7 +28,8 @@ function describeMachine(
   const usesWasm = wasm && hasWasm();
   const native = usesWasm ? currentNative()?.instructions.name : undefined;
   const kernels = [...jsKernels, ...(usesWasm ? wasmKernels(native ?? 'wasm') : [])];
-  let { engines, transfers } = native ? withNativeRates(baseProfile, native) : baseProfile;
+  let { engines, transfers } =
+    MAY_HAVE_ADDON && native ? withNativeRates(baseProfile, native) : baseProfile;
   for (const extension of extensions) {
     kernels.push(...extension.kernels);
     engines = { ...extension.engines, ...engines };

@@ -1,14 +1,41 @@
 // Sends a pass to the workers as a BullMQ flow, watches it, and takes it away again.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FlowJob, FlowProducer, Queue } from 'bullmq';
-import * as errors from '../errors.js';
+import {
+  BackendError,
+  ConvergenceError,
+  DTypeError,
+  IndexError,
+  LimitError,
+  MatplanError,
+  NonFiniteError,
+  NotPositiveDefiniteError,
+  OptionError,
+  ParseError,
+  ShapeError,
+  SingularMatrixError,
+} from '../errors.js';
 import type { Dealer } from '../scan/evaluate.js';
 import { wait, type Task } from '../task.js';
 import type { SummaryRecord } from './format.js';
 import { finalSummary, jobTree, type JobTree } from './jobs.js';
 import { leaseKey, pulseKey, type Link } from './redis.js';
 
-const { BackendError } = errors;
+// Listed, because a namespace object would end up in every user's page.
+const errors = {
+  BackendError,
+  ConvergenceError,
+  DTypeError,
+  IndexError,
+  LimitError,
+  MatplanError,
+  NonFiniteError,
+  NotPositiveDefiniteError,
+  OptionError,
+  ParseError,
+  ShapeError,
+  SingularMatrixError,
+};
 
 /** In milliseconds. The jobs of a program that has died are dropped this long after. */
 const LEASE = 60_000;

@@ -75,6 +75,8 @@ export class Node<K extends Op = Op> implements Signature {
   notes: Notes | undefined = undefined;
   /** The work of all the runs, and of the last one, that went through this node without keeping it. */
   work: { readonly total: number; readonly last: number } | undefined = undefined;
+  /** Set when it is kept because its like in a loop's last pass was needed again, until it is read. */
+  role = 0;
   /** How many nodes were built on this one. More than one means that it may be needed again. */
   readers = 0;
   /** Roughly the bytes that its pending formula has come to hold since it was last weighed. */

@@ -2,7 +2,7 @@
 import type { Node } from '../graph/node.js';
 import { operatorOf } from '../graph/operators/index.js';
 import { eagerMethodOf, functionOf, invertedSide, type EagerMethod } from '../runtime/eager.js';
-import { MOST_EAGER_ENTRIES } from '../runtime/machine.js';
+import { MOST_EAGER_ENTRIES, MOST_LOOPED_ENTRIES } from '../runtime/machine.js';
 import { holdsNumbers } from '../storage/element-type.js';
 import { entrywiseFunction } from '../storage/entrywise-functions.js';
 
@@ -17,6 +17,11 @@ const LARGEST_ELIMINATED = 32;
 // Costs are in additions of a plain loop. These two are what running a cached plan takes.
 const RUN_COST = 6000;
 const STEP_COST = 2500;
+/** On larger matrices they take this many times as long, as the arithmetic drives the planner out of the cache. */
+const COLD_FACTOR = 5;
+
+/** The whole time of a node in one of the host's vector loops, which is the most that a plan could save. */
+export type LoopCost = (node: Node) => number;
 
 /** Whether a formula in a plan is too small to search. */
 export function skipsSearch(root: Node): boolean {
@@ -87,14 +92,21 @@ let visitor = {};
 let entered = 0;
 let wanted = 0;
 let saving = 0;
+let loopCostOf: LoopCost | undefined;
+let looped = 0;
 
 function visit(node: Node): boolean {
   if (node.value || node.op === 'input') return holdsNumbers(node.type);
   if (node.visitor === visitor) return true;
   const method = eagerMethodOf(node);
   if (!method || ++entered > MOST_EAGER_OPERATIONS) return false;
-  const cost = costOf(node, method, wanted);
-  if (cost > STEP_COST * MOST_EAGER_OPERATIONS + RUN_COST) return false;
+  let cost = costOf(node, method, wanted);
+  const inLoop = cost > STEP_COST && loopCostOf ? loopCostOf(node) : Infinity;
+  if (inLoop < cost) {
+    cost = inLoop;
+    looped++;
+  }
+  if (cost > STEP_COST * MOST_EAGER_OPERATIONS) return false;
   // As a small integer it needs no box.
   saving += STEP_COST - (cost | 0);
   node.visitor = visitor;
@@ -116,18 +128,23 @@ function visit(node: Node): boolean {
  * The pending nodes of a user's formulas, each after its inputs, if they are better computed at once
  * than planned. An inverse that is only multiplied by is left out.
  */
-export function eagerOrder(roots: readonly Node[]): readonly Node[] | undefined {
+export function eagerOrder(
+  roots: readonly Node[],
+  loopCost?: LoopCost,
+): readonly Node[] | undefined {
   const nodes: Node[] = (order = []);
   visitor = {};
-  entered = wanted = 0;
+  loopCostOf = loopCost;
+  entered = wanted = looped = 0;
   saving = RUN_COST;
   for (const root of roots) {
     // A sparse result has to be a part of its operand, since all else is computed dense.
     if (root.layout !== 'sparse') wanted += root.size;
     else if (!picksEntries(root) && eagerMethodOf(root) !== 'view') return undefined;
   }
-  const isSmall =
-    wanted <= MOST_EAGER_ENTRIES * roots.length && !roots.some(isAnnotated) && roots.every(visit);
+  const most = loopCost ? MOST_LOOPED_ENTRIES : MOST_EAGER_ENTRIES;
+  const isSmall = wanted <= most * roots.length && !roots.some(isAnnotated) && roots.every(visit);
   order = NO_NODES;
+  if (looped > 0) saving += (COLD_FACTOR - 1) * (RUN_COST + STEP_COST * entered);
   return isSmall && saving >= 0 ? nodes : undefined;
 }

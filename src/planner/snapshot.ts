@@ -61,7 +61,7 @@ function isPlainScalar({ value, notes }: Node): boolean {
   return value.type.kind === 'float' && !isBorrowed(value);
 }
 
-function mixed(hash: number, token: unknown): number {
+export function mixed(hash: number, token: unknown): number {
   let code = typeof token === 'number' ? token : 0;
   if (typeof token === 'string')
     for (let i = 0; i < token.length; i++) code = (31 * code + token.charCodeAt(i)) | 0;

@@ -4,6 +4,7 @@ import type { Node } from '../graph/node.js';
 import { operatorOf, type Op } from '../graph/operators/index.js';
 import { holdsNumbers } from '../storage/element-type.js';
 import type { FunctionName } from '../storage/entrywise-functions.js';
+import { MOST_EAGER_ENTRIES } from './machine.js';
 
 /** `kernel` calls the operation's first JavaScript kernel, which must take dense operands and no choice. */
 export type EagerMethod = 'view' | 'entrywise' | 'product' | 'elimination' | 'kernel';
@@ -53,6 +54,11 @@ export function eagerMethodOf(node: Node): EagerMethod | undefined {
   }
   const movesData = method === 'view' || method === 'kernel';
   return type.kind === 'float' || (movesData && holdsNumbers(type)) ? method : undefined;
+}
+
+/** Only the addon's loops take a matrix this large without a plan. */
+export function isLargeForEager({ size, layout }: Node): boolean {
+  return size > MOST_EAGER_ENTRIES && layout === 'dense';
 }
 
 /** The operand of a product that is a pending inverse, and is solved with instead: 0, 1 or else −1. */

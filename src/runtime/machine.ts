@@ -16,3 +16,5 @@ export interface Machine {
 
 /** The most entries that a matrix may have in a formula that runs without a plan. */
 export const MOST_EAGER_ENTRIES = 4096;
+/** The same, for an operation that the host does in one vector loop. */
+export const MOST_LOOPED_ENTRIES = 2 ** 16;

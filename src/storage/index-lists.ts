@@ -1,11 +1,7 @@
 // Lists of rows or columns, in any order and with repeats.
 import { IndexError } from '../errors.js';
-import { float64 } from './builtin-types.js';
 import type { Lines } from './drafts/draft.js';
-import { holdsNumbers } from './element-type.js';
-import { forEachStored } from './entries.js';
-import { slabDense } from './slabs.js';
-import type { Dense, Storage } from './storage.js';
+import type { Dense } from './storage.js';
 
 /** The listed rows and columns. No list stands for all of them. */
 export type Selection = Partial<Record<Lines, ArrayLike<number>>>;
@@ -44,23 +40,4 @@ export function indicesIn(
     }
   }
   return list;
-}
-
-/** A column of row-major indices, for a plain matrix that is dense or held by rows. */
-export function placesOfNonZeros(a: Storage): Dense {
-  const { type, rows, cols, values } = a;
-  if (a.format !== 'dense' || !holdsNumbers(type)) {
-    const found: number[] = [];
-    forEachStored(a, (row, col, value) => type.isZero(value) || found.push(row * cols + col));
-    const places = slabDense({ type: float64, rows: found.length, cols: 1 });
-    (places.values as Float64Array).set(found);
-    return places;
-  }
-  // Without branches, which a mask would mispredict.
-  let count = 0;
-  for (let i = 0; i < rows * cols; i++) count += +(values[i] !== 0);
-  const places = slabDense({ type: float64, rows: count, cols: 1 });
-  const list = places.values;
-  for (let i = 0, at = 0; at < count; at += +(values[i++] !== 0)) list[at] = i;
-  return places;
 }

@@ -1,3 +1,4 @@
+import { placesOfNonZeros } from '../../backends/js/indexing/find.js';
 import { LimitError } from '../../errors.js';
 import { apply, cast, unmasked } from '../../graph/build.js';
 import { describe } from '../../graph/formula.js';
@@ -6,7 +7,6 @@ import { sizeOf } from '../../graph/operator.js';
 import { reducedCount } from '../../graph/operators/reductions.js';
 import { float64 } from '../../storage/builtin-types.js';
 import type { DType, InputOf } from '../../storage/dtype.js';
-import { placesOfNonZeros } from '../../storage/index-lists.js';
 import { asMask, comparisonOf, nonZerosOf } from '../entrywise.js';
 import { readScalar } from '../read-scalar.js';
 import { checkedAxis, reduced, type AxisOptions } from '../reductions.js';

@@ -1,5 +1,6 @@
 import { largestIn } from '../../backends/native/host-loops.js';
 import { avoidPageFaults } from '../../backends/native/page-faults.js';
+import { MAY_HAVE_ADDON } from '../../backends/native/presence.js';
 import type { DType } from '../../storage/dtype.js';
 import { hostHooks } from '../../storage/host-hooks.js';
 import { checked } from '../calls.js';
@@ -26,7 +27,9 @@ export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
       }
       Object.defineProperties(this.prototype, methods);
     }
-    hostHooks.advise = avoidPageFaults;
-    hostHooks.largestIn = largestIn;
+    if (MAY_HAVE_ADDON) {
+      hostHooks.advise = avoidPageFaults;
+      hostHooks.largestIn = largestIn;
+    }
   }
 }

@@ -87,18 +87,27 @@ static napi_value link_heap(napi_env env, napi_callback_info info) {
   return function;
 }
 
-// The address of an array's element, or 0 for anything else and for a detached array.
+// The address of an element of floats or bytes, or 0 for anything else and for a detached array.
 static uintptr_t address_in(napi_env env, napi_value array, napi_value index) {
   napi_typedarray_type type;
   void *data = NULL;
   int64_t place;
   if (napi_get_typedarray_info(env, array, &type, NULL, &data, NULL, NULL) != napi_ok) return 0;
   if (!data || napi_get_value_int64(env, index, &place) != napi_ok) return 0;
-  return (uintptr_t)data + (uintptr_t)place * (type == napi_float64_array ? 8 : 4);
+  return (uintptr_t)data + (uintptr_t)place * (type == napi_float64_array   ? 8
+                                               : type == napi_float32_array ? 4
+                                                                            : 1);
 }
 
-// Runs one loop on the calling thread, with no heap. It takes the loop's code, the size of its
-// elements and its record, in which an address is an array and an index.
+// What a function that runs loops on the host keeps, in a buffer of its own.
+typedef struct {
+  const InstructionSet *instructions;
+  // It has a whole cache line to spare, for alignment.
+  char room[HOST_ROOM_BYTES + 64];
+} HostLink;
+
+// Runs one loop on the calling thread, with scratch memory for its heap. It takes the loop's code,
+// the size of its elements and its record, in which an address is an array and an index.
 static napi_value run_on_host(napi_env env, napi_callback_info info) {
   enum { MOST_GIVEN = 20 };
   napi_value values[MOST_GIVEN];
@@ -110,17 +119,31 @@ static napi_value run_on_host(napi_env env, napi_callback_info info) {
       napi_get_value_int32(env, values[1], &call.element_bytes) != napi_ok) {
     return refuse(env);
   }
+  const HostLink *link = data;
+  const uintptr_t heap = ((uintptr_t)link->room + 63) & -(uintptr_t)64;
   int64_t *argument = call.arguments;
   for (size_t i = 2; i < given; i++, argument++) {
     if (napi_get_value_int64(env, values[i], argument) == napi_ok) continue;
-    *argument = i + 1 < given ? (int64_t)address_in(env, values[i], values[i + 1]) : 0;
-    if (!*argument) return refuse(env);
+    const uintptr_t address = i + 1 < given ? address_in(env, values[i], values[i + 1]) : 0;
+    if (!address) return refuse(env);
+    *argument = (Address)(address - heap);
     i++;
   }
-  const InstructionSet *set = data;
+  const InstructionSet *set = link->instructions;
   call.alpha = 1;
-  (call.element_bytes == 8 ? set->doubles : set->singles)->run(0, &call);
+  (call.element_bytes == 8 ? set->doubles : set->singles)->run(heap, &call);
   return NULL;
+}
+
+static napi_value link_host(napi_env env, const InstructionSet *set) {
+  napi_value buffer = NULL, function = NULL;
+  void *data = NULL;
+  if (napi_create_arraybuffer(env, sizeof(HostLink), &data, &buffer) != napi_ok) return NULL;
+  ((HostLink *)data)->instructions = set;
+  napi_create_function(env, "run", NAPI_AUTO_LENGTH, run_on_host, data, &function);
+  // The function keeps the buffer alive.
+  napi_set_named_property(env, function, "link", buffer);
+  return function;
 }
 
 static napi_value address_of(napi_env env, napi_callback_info info) {
@@ -157,13 +180,12 @@ static napi_value supported_sets(napi_env env) {
   for (uint32_t index = 0, count = 0; index < INSTRUCTION_SET_COUNT; index++) {
     const InstructionSet *set = &INSTRUCTION_SETS[index];
     if (!set->is_supported()) continue;
-    napi_value entry = NULL, name = NULL, number = NULL, run = NULL;
+    napi_value entry = NULL, name = NULL, number = NULL;
     napi_create_object(env, &entry);
     napi_create_string_utf8(env, set->name, NAPI_AUTO_LENGTH, &name);
     napi_create_uint32(env, index, &number);
-    napi_create_function(env, "run", NAPI_AUTO_LENGTH, run_on_host, (void *)set, &run);
     napi_set_named_property(env, entry, "name", name);
-    napi_set_named_property(env, entry, "run", run);
+    napi_set_named_property(env, entry, "run", link_host(env, set));
     napi_set_named_property(env, entry, "index", number);
     napi_set_named_property(env, entry, "doubles", block_sizes(env, set->doubles));
     napi_set_named_property(env, entry, "singles", block_sizes(env, set->singles));

@@ -2,6 +2,7 @@
 import { settings } from '../../settings.js';
 import type { TypedArray, Values } from '../../storage/element-type.js';
 import { binaryFile } from '../wasm/binary.generated.js';
+import { MAY_HAVE_ADDON } from './presence.js';
 
 type BlockSizes = readonly [tileRows: number, tileCols: number, depth: number, taskCols: number];
 
@@ -50,7 +51,7 @@ function readShipped(name: string): Uint8Array<ArrayBuffer> {
 /** The wasm kernels as a file, which is quicker to read than the embedded copy is to unpack. */
 export function shippedKernels(): Uint8Array<ArrayBuffer> | undefined {
   try {
-    return 'Deno' in globalThis ? undefined : readShipped(binaryFile);
+    return MAY_HAVE_ADDON && !('Deno' in globalThis) ? readShipped(binaryFile) : undefined;
   } catch {
     return undefined;
   }
@@ -75,5 +76,5 @@ function load(): Native | undefined {
 /** Undefined if it is turned off, missing, refused, or has no loops for this processor. */
 export function currentNative(): Native | undefined {
   const { native, wasm } = settings();
-  return native && wasm ? (loaded ??= { native: load() }).native : undefined;
+  return MAY_HAVE_ADDON && native && wasm ? (loaded ??= { native: load() }).native : undefined;
 }

@@ -2,11 +2,13 @@
 // LOOPS names the result.
 #include "loops/copy.h"
 #include "loops/elementwise.h"
+#include "loops/francis.h"
 #include "loops/gemv.h"
 #include "loops/matmul.h"
 #include "loops/reduce.h"
 #include "loops/sparse.h"
 #include "loops/take.h"
+#include "loops/whole.h"
 
 static void run(uintptr_t heap, const Call *call) {
   const void *job = call->arguments;
@@ -48,20 +50,35 @@ static void run(uintptr_t heap, const Call *call) {
   case FOLD:
     fold(heap, job);
     break;
-  case RUNNING_SUMS:
-    running_sums(heap, job);
-    break;
   case TAKE:
     take(heap, job);
     break;
   case ADD_ROWS:
     add_rows(heap, job);
     break;
-  case ZIP:
-    zip(heap, job);
+  case MARK_NON_ZEROS:
+    mark_non_zeros(heap, job);
     break;
-  case PRODUCT:
-    product(heap, job);
+  case CHASE_BULGE:
+    chase_bulge(heap, job);
+    break;
+  case WHOLE_COPY:
+    whole_copy(heap, job);
+    break;
+  case WHOLE_MASK:
+    whole_mask(heap, job);
+    break;
+  case WHOLE_FUNCTION:
+    whole_function(heap, job);
+    break;
+  case WHOLE_PRODUCT:
+    whole_product(heap, job);
+    break;
+  case WHOLE_REDUCTION:
+    whole_reduction(heap, job);
+    break;
+  case WHOLE_PLACES:
+    whole_places(heap, job);
     break;
   default:
     __builtin_trap();

@@ -4,28 +4,29 @@
 // no plan can avoid forming it, or if its like in the last pass of a loop was needed again.
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { operatorOf, type Op } from '../../graph/operators/index.js';
+import { operatorOf, viewed, type Op } from '../../graph/operators/index.js';
 import { luFlops } from '../../graph/operators/lu.js';
 import { postOrder } from '../../graph/traverse.js';
 import type { Program } from '../program.js';
+import { mixed } from '../snapshot.js';
 
 /** Planning and running one step takes about as long as this many flops. */
 const STEP_FLOPS = 20000;
+const FREE_GATHERS = 3;
 /** In a long pending loop, only the last passes' factors are worth their memory. */
 const MOST_FACTORED = 4;
 
 /** Every plan forms these, at far more cost than keeping them. */
 const ALWAYS_FORMED: readonly Op[] = ['locate', 'cumsum', 'sort', 'argsort'];
 
-/** Of the nodes that were kept for their role, until a later run has read them. */
-const keptRoles = new WeakMap<Node, string>();
-
 /** Matrices that a run has solved with through their structure. Forming one means factoring it too. */
 const unformed = new WeakSet<Node>();
 
 /** What a node has in common with its like in every other pass of a loop. */
-function roleOf({ op, layout, rows, cols, inputs }: Node): string {
-  return [op, layout, rows, cols, ...inputs.map(sizeOf)].join();
+function roleOf({ op, layout, rows, cols, inputs }: Node): number {
+  let role = mixed(mixed(mixed(rows, op), cols), layout);
+  for (const { size } of inputs) role = mixed(role, size);
+  return role || 1;
 }
 
 export function workOf({ flops, steps }: Program): number {
@@ -35,6 +36,10 @@ export function workOf({ flops, steps }: Program): number {
 /** Views are free, and an inverse is better served by its matrix's factors. */
 export function isMaterializable(node: Node): boolean {
   return node.layout !== 'factors' && node.op !== 'inverse' && !operatorOf(node).view;
+}
+
+function isStored(node: Node): boolean {
+  return viewed(node).value?.format === 'dense';
 }
 
 /** The pending matrix that a node factors, if the caller may still hold it. */
@@ -53,7 +58,7 @@ function factoredBy(node: Node): Node | undefined {
  */
 export function nodesToMaterialize(
   roots: readonly Node[],
-  plan: (node: Node) => Program,
+  workFor: (node: Node) => number,
 ): [required: Node[], optional: Node[]] {
   const isRoot = new Set(roots);
   const revisited = new Set<Node>();
@@ -66,17 +71,21 @@ export function nodesToMaterialize(
     const { total = 0, last = 0 } = node.work ?? {};
     // Reading the stored result would cost more than the last run did, as for a low-rank product.
     if (node.layout === 'dense' && sizeOf(node) > last) return false;
+    // Gathering again is cheaper than a new array, for the first few times.
+    if (node.op === 'take' && node.inputs.every(isStored) && total < FREE_GATHERS * last)
+      return false;
     const factoring = unformed.has(node) ? luFlops(node.rows, node.rows) : 0;
-    return 2 * total >= workOf(plan(node)) + factoring;
+    return 2 * total >= workFor(node) + factoring;
   });
   const factored = order.flatMap((node) => factoredBy(node) ?? []).slice(-MOST_FACTORED);
   // What was needed again in the last pass will be in this one. Keeping it now saves computing it twice.
-  const roles = new Set([...reused.map(roleOf), ...order.map((node) => keptRoles.get(node))]);
-  roles.delete(undefined);
-  const expected = order.filter((node) => roles.size > 0 && roles.has(roleOf(node)));
-  for (const node of expected) keptRoles.set(node, roleOf(node));
-  const whole = postOrder(roots, (node) => node.op === 'slice' || revisited.has(node));
-  const formed = whole.filter(({ op }) => ALWAYS_FORMED.includes(op));
+  const roles = new Set([...reused.map(roleOf), ...order.map(({ role }) => role)]);
+  roles.delete(0);
+  const expected = order.filter((node) => roles.size > 0 && !node.value && roles.has(roleOf(node)));
+  for (const node of expected) node.role = roleOf(node);
+  const isFormed = ({ op }: Node): boolean => ALWAYS_FORMED.includes(op);
+  const isPart = (node: Node): boolean => node.op === 'slice' || revisited.has(node);
+  const formed = order.some(isFormed) ? postOrder(roots, isPart).filter(isFormed) : [];
   const others = (nodes: Node[]): Node[] =>
     nodes.filter((node) => !isRoot.has(node) && isRoot.add(node));
   return [others([...reused, ...expected, ...formed]), others(factored)];
@@ -89,7 +98,7 @@ export function recordUnformed(node: Node): void {
 /** Adds a run's work to each pending node in it. Call it before `settle` drops the roots' inputs. */
 export function recordWork(roots: readonly Node[], work: number): void {
   for (const node of postOrder(roots)) {
-    if (node.value) keptRoles.delete(node);
+    if (node.value) node.role = 0;
     else node.work = { total: work + (node.work?.total ?? 0), last: work };
   }
 }

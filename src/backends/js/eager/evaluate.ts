@@ -7,6 +7,7 @@ import {
   eagerMethodOf,
   functionOf,
   invertedSide,
+  isLargeForEager,
   type EagerMethod,
 } from '../../../runtime/eager.js';
 import type { Kernel } from '../../../runtime/kernel.js';
@@ -14,16 +15,16 @@ import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
 import { convert, toCompressed } from '../../../storage/convert.js';
-import { slabDense } from '../../../storage/slabs.js';
 import type { Compressed, Dense, Storage } from '../../../storage/storage.js';
 import { isTask, runSync } from '../../../task.js';
-import { foldOnHost } from '../../native/host-loops.js';
-import { REDUCTION_CODES } from '../../wasm/reduce/reduce.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import { jsKernels } from '../index.js';
+import { selectionOf, takeInto } from '../indexing/take.js';
 import { foldFor, pairwise, safeScale } from '../reduce/reduce.js';
 import { determinantOf, solveInto } from './elimination.js';
-import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply } from './loops.js';
-import { releaseScratch, scratchDense } from './memory.js';
+import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply, transposed } from './loops.js';
+import { lastingDense, recycle, releaseScratch, scratchDense } from './memory.js';
+import { computeNatively, hasNativeLoop, spentAfter } from './native.js';
 
 const RUN: RunContext = { isAsync: false, checkSingular: true };
 /** Thrown to give up. It is made once, as a stack trace would cost more than the formula. */
@@ -112,19 +113,6 @@ function viewOf(node: Node, value: Storage): Storage {
   return viewOf(node, dense);
 }
 
-function transposed({ type, rows, cols, values, offset, rowStride, colStride }: Dense): Dense {
-  return {
-    format: 'dense',
-    type,
-    rows: cols,
-    cols: rows,
-    values,
-    offset,
-    rowStride: colStride,
-    colStride: rowStride,
-  };
-}
-
 function solve(target: Dense, a: Dense, b?: Dense): void {
   if (!solveInto(target, a, b)) throw NEEDS_PLAN;
 }
@@ -135,6 +123,7 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
   const side = invertedSide(node);
   const a = denseValueOf(side === 0 ? inputs[0].inputs[0] : inputs[0]);
   const b = inputs.length > 1 ? denseValueOf(side === 1 ? inputs[1].inputs[0] : inputs[1]) : a;
+  if (MAY_HAVE_ADDON && computeNatively(target, node, a, b)) return false;
   if (method === 'entrywise') {
     applyEntrywise(
       target,
@@ -157,7 +146,7 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
 /** A value that owns its memory, in the format that the node's layout asks for. */
 function lasting(node: Node, value: Storage): Storage {
   if (node.layout === 'diagonal') return convert(value, 'diagonal');
-  if (node.layout === 'dense') return copy(slabDense(node), value as Dense);
+  if (node.layout === 'dense') return copy(lastingDense(node), value as Dense);
   if (value.format === 'dense' || value.format === 'diagonal') throw NEEDS_PLAN;
   return value;
 }
@@ -168,9 +157,7 @@ function quickTotal(node: Node, a: Dense): Dense | undefined {
   const { fn } = node.params;
   if (fn !== 'sum' && fn !== 'norm') return undefined;
   const count = a.rows * a.cols;
-  const total =
-    foldOnHost(REDUCTION_CODES[fn], a.values, a.offset, count) ??
-    (pairwise(foldFor(a.type, fn), a.values, a.offset, 1, count) as number);
+  const total = pairwise(foldFor(a.type, fn), a.values, a.offset, 1, count) as number;
   if (safeScale(Math.abs(total)) !== 1 || Number.isNaN(total)) return undefined;
   const result = scratchDense(node);
   result.values[result.offset] = fn === 'norm' ? Math.sqrt(total) : total;
@@ -189,7 +176,11 @@ function compute(node: Node, isKept: boolean): Storage {
       throw NEEDS_PLAN;
     value =
       isCompressed(held) && held.format === node.params.format ? held : runKernel(node, [held]);
-  } else if (method === 'kernel') {
+  } else if (is(node, 'take') && node.inputs[0].layout === 'dense') {
+    const [a, ...lists] = node.inputs.map(denseValueOf);
+    const target = isKept ? lastingDense(node) : scratchDense(node);
+    return takeInto(target, a, selectionOf(node, lists.map(contiguous)));
+  } else if (method === 'kernel' && !(MAY_HAVE_ADDON && hasNativeLoop(node))) {
     const operands = node.inputs.map((input, i) => {
       const held = heldBy(input);
       // Rows are gathered from where they are, so their matrix may be of any size.
@@ -202,7 +193,7 @@ function compute(node: Node, isKept: boolean): Storage {
     value = quickTotal(node, operands[0] as Dense) ?? runKernel(node, operands);
   } else {
     const isFinal = isKept && node.layout === 'dense';
-    value = isFinal ? slabDense(node) : scratchDense(node);
+    value = isFinal ? lastingDense(node) : scratchDense(node);
     hasFilledZeros = false;
     const isChecked = computeInto(value, node, method) || hasFilledZeros;
     if (isChecked && !isFiniteMatrix(value)) throw NEEDS_PLAN;
@@ -231,10 +222,14 @@ export function evaluateEagerly(
       const node = order[i];
       showsFormat ||= node.layout === 'sparse' && node.op !== 'toFormat' && isKept(node);
     }
+    const spent =
+      MAY_HAVE_ADDON && order.some(isLargeForEager) ? spentAfter(order, isKept) : undefined;
     for (let i = 0; i < order.length; i++) {
       const node = order[i];
       if (!isKept(node)) node.scratch = node.value ?? compute(node, false);
       else keep(node, (node.scratch = node.value ?? compute(node, true)));
+      if (MAY_HAVE_ADDON && spent)
+        for (const source of spent.get(node) ?? []) recycle(source.scratch as Dense);
     }
     return true;
   } catch {

@@ -5,10 +5,9 @@ import type { FloatArray } from '../../../storage/element-type.js';
 import { entrywiseFunction, type FunctionName } from '../../../storage/entrywise-functions.js';
 import { isContiguous } from '../../../storage/geometry.js';
 import type { Dense } from '../../../storage/storage.js';
-import { NATIVE_FUNCTIONS } from '../../native/functions.js';
-import { hostLoopFor, runOnViews } from '../../native/host-loops.js';
-import { COPY, PRODUCT, ZIP } from '../../wasm/assembly/runtime/native-codes.js';
-import { codeOf } from '../../wasm/elementwise/fused.js';
+import { runWhole } from '../../native/host-loops.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
+import { WHOLE_COPY } from '../../wasm/assembly/runtime/native-codes.js';
 import { multiplySmall } from '../../wasm/matmul/small.js';
 import { hasWasm } from '../../wasm/runtime/module.js';
 import { scratchDense } from './memory.js';
@@ -16,25 +15,11 @@ import { scratchDense } from './memory.js';
 /** A larger product is faster in WebAssembly, copies included. */
 const MOST_PLAIN_MULTIPLICATIONS = 1024;
 
-export function copy(target: Dense, { values, offset, rowStride, colStride }: Dense): Dense {
-  const { type, rows, cols, values: out } = target;
-  const run = type.kind === 'float' && hostLoopFor(rows * cols);
-  if (run) {
-    run(
-      COPY,
-      type.bytes,
-      out,
-      target.offset,
-      values,
-      offset,
-      cols,
-      rowStride,
-      colStride,
-      rows,
-      cols,
-    );
+export function copy(target: Dense, a: Dense): Dense {
+  const { type, values, offset, rowStride, colStride } = a;
+  const { rows, cols, values: out } = target;
+  if (MAY_HAVE_ADDON && type.kind === 'float' && runWhole(rows * cols, WHOLE_COPY, target, a))
     return target;
-  }
   for (let row = 0, at = target.offset; row < rows; row++) {
     for (let col = 0, i = offset + row * rowStride; col < cols; col++, i += colStride)
       out[at++] = values[i];
@@ -44,6 +29,27 @@ export function copy(target: Dense, { values, offset, rowStride, colStride }: De
 
 export function contiguous(a: Dense): Dense {
   return isContiguous(a) ? a : copy(scratchDense(a), a);
+}
+
+export function transposed({
+  type,
+  rows,
+  cols,
+  values,
+  offset,
+  rowStride,
+  colStride,
+}: Dense): Dense {
+  return {
+    format: 'dense',
+    type,
+    rows: cols,
+    cols: rows,
+    values,
+    offset,
+    rowStride: colStride,
+    colStride: rowStride,
+  };
 }
 
 function runOf(view: Dense): FloatArray {
@@ -56,14 +62,9 @@ function runOf(view: Dense): FloatArray {
 export function multiply(target: Dense, left: Dense, right: Dense): void {
   const { rows, cols } = target;
   const depth = left.cols;
-  const operations = rows * cols * depth;
-  if (hostLoopFor(operations)) {
-    const isReadable = right.colStride === 1 || rows === 1 || cols === 1;
-    runOnViews(operations, PRODUCT, target, left, isReadable ? right : contiguous(right), depth);
-    return;
-  }
   const isStaged =
-    operations > MOST_PLAIN_MULTIPLICATIONS && depth * Math.max(rows, cols) <= MOST_EAGER_ENTRIES;
+    rows * cols * depth > MOST_PLAIN_MULTIPLICATIONS &&
+    depth * Math.max(rows, cols) <= MOST_EAGER_ENTRIES;
   if (isStaged && settings().wasm && hasWasm()) {
     if (multiplySmall(runOf(target), runOf(left), runOf(right), rows, cols, depth)) return;
   }
@@ -109,16 +110,13 @@ export function applyEntrywise(
   right: Dense,
   third: Dense,
 ): void {
-  const size = target.rows * target.cols;
-  const isNative = hostLoopFor(size) && fn !== 'where' && NATIVE_FUNCTIONS.has(fn);
-  if (isNative && runOnViews(size, ZIP, target, left, right, codeOf(target.type, fn))) return;
   const step = right.rows * right.cols > 1 && (right.rowStride || right.colStride) ? 1 : 0;
   const first = contiguous(left);
   const second = step ? contiguous(right) : right;
   const c = target.values as FloatArray;
   const a = first.values as FloatArray;
   const b = second.values as FloatArray;
-  const end = target.offset + size;
+  const end = target.offset + target.rows * target.cols;
   let at = target.offset;
   let i = first.offset;
   let j = second.offset;

@@ -1,5 +1,5 @@
 // Gathers listed rows and columns. It runs on the host, where it reads only what is listed.
-import { sizeOf } from '../../../graph/operator.js';
+import type { Node } from '../../../graph/node.js';
 import { storedEntries } from '../../../graph/properties/entries.js';
 import { hostKernel } from '../../../runtime/kernel.js';
 import { widthOf, type ElementType, type Values } from '../../../storage/element-type.js';
@@ -10,6 +10,7 @@ import { bytesIn, type Compressed, type Dense, type Typed } from '../../../stora
 import { csrFromTriplets } from '../../../storage/triplets.js';
 import { slabDense } from '../../../storage/slabs.js';
 import { hostLoopFor } from '../../native/host-loops.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import { TAKE } from '../../wasm/assembly/runtime/native-codes.js';
 import { csrWithLengths } from './assemble.js';
 
@@ -31,21 +32,21 @@ function gather(
   }
 }
 
-/** Overwrites a contiguous result, which starts at the start of its array. */
+/** Overwrites a contiguous result. */
 export function takeInto(result: Dense, a: Dense, { rows, cols }: Selection): Dense {
   const { type, values, offset, rowStride, colStride } = a;
-  const run = type.kind === 'float' && !cols && hostLoopFor(sizeOf(result));
-  if (run && rows instanceof Float64Array) {
+  const run = MAY_HAVE_ADDON && type.kind === 'float' && hostLoopFor(result.rows * result.cols);
+  if (run && !Array.isArray(rows) && !Array.isArray(cols)) {
+    const address = (list: unknown) => (list ? [list as Float64Array, 0] : [0]);
     run(
       TAKE,
       type.bytes,
       result.values,
-      0,
+      result.offset,
       values,
       offset,
-      rows,
-      0,
-      0,
+      ...address(rows),
+      ...address(cols),
       rowStride,
       colStride,
       result.rows,
@@ -54,13 +55,14 @@ export function takeInto(result: Dense, a: Dense, { rows, cols }: Selection): De
     return result;
   }
   if (rows && a.cols === 1 && !cols) {
-    gather(type, result.values, 0, values, offset, rowStride, rows);
+    gather(type, result.values, result.offset, values, offset, rowStride, rows);
     return result;
   }
   for (let row = 0; row < result.rows; row++) {
     const from = offset + (indexAt(rows, row) | 0) * rowStride;
-    if (cols) gather(type, result.values, row * result.cols, values, from, colStride, cols);
-    else copyRun(type, result.values, row * result.cols, values, from, result.cols, colStride);
+    const to = result.offset + row * result.cols;
+    if (cols) gather(type, result.values, to, values, from, colStride, cols);
+    else copyRun(type, result.values, to, values, from, result.cols, colStride);
   }
   return result;
 }
@@ -108,6 +110,14 @@ function takeCompressed(typed: Typed, a: Compressed, width: number, { rows, cols
   return csrFromTriplets(typed, rowIndices, result.indices, result.values);
 }
 
+export function selectionOf({ params, inputs }: Node<'take'>, lists: readonly Dense[]): Selection {
+  const selection: Selection = { rows: undefined, cols: undefined };
+  params.lines.forEach((lines, i) => {
+    selection[lines] = indicesIn('take', lines, lists[i], inputs[0][lines]);
+  });
+  return selection;
+}
+
 export const takeKernel = hostKernel({
   name: 'take',
   op: 'take',
@@ -123,10 +133,7 @@ export const takeKernel = hostKernel({
     };
   },
   run({ node }, [a, ...lists]: readonly [Dense | Compressed, ...Dense[]]) {
-    const selection: Selection = {};
-    node.params.lines.forEach((lines, i) => {
-      selection[lines] = indicesIn('take', lines, lists[i], a[lines]);
-    });
+    const selection = selectionOf(node, lists);
     if (a.format === 'dense') return takeInto(slabDense(node), a, selection);
     if (a.format === 'csr') return takeCompressed(node, a, a.cols, selection);
     const { type, rows, cols } = node;

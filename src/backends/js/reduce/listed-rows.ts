@@ -2,6 +2,7 @@
 import type { FloatArray } from '../../../storage/element-type.js';
 import { zeroDense, type Dense } from '../../../storage/storage.js';
 import { hostLoopFor } from '../../native/host-loops.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import { ADD_ROWS } from '../../wasm/assembly/runtime/native-codes.js';
 
 /** Of a real matrix, in float64. The rows are added in blocks, which keeps the rounding errors small. */
@@ -11,7 +12,7 @@ export function sumOfRows(a: Dense, list: Float64Array): Dense {
   const sums = zeroDense({ type, rows: 1, cols });
   const startOf = (i: number): number => offset + (list[i] | 0) * rowStride;
   const block = 4 * Math.ceil(Math.sqrt(list.length));
-  const run = colStride === 1 && hostLoopFor(list.length * cols);
+  const run = MAY_HAVE_ADDON && colStride === 1 && hostLoopFor(list.length * cols);
   // The totals, and then the sums of the current block.
   const partial = new Float64Array(2 * cols);
   for (let i = 0; i < list.length;) {

@@ -147,3 +147,23 @@ static void pack(uintptr_t heap, const Pack *job) {
               depth, lines);
   }
 }
+
+typedef struct {
+  Address target, source;
+  int64_t count;
+} MarkNonZeros;
+
+// Writes a byte for each entry: 1 unless it is zero.
+static void mark_non_zeros(uintptr_t heap, const MarkNonZeros *job) {
+  typedef int8_t marks __attribute__((vector_size(LANES), aligned(1), may_alias));
+  int8_t *to = locate(heap, job->target);
+  const real *from = locate(heap, job->source);
+  const int64_t count = job->count;
+  int64_t i = 0;
+  for (; i + LANES <= count; i += LANES) {
+    *(marks *)(to + i) = __builtin_convertvector(-(load(from + i) != 0), marks);
+  }
+  for (; i < count; i++) {
+    to[i] = from[i] != 0;
+  }
+}

@@ -1,4 +1,4 @@
-// One block of a fused program, and one function on whole views.
+// One block of a fused program: gathers the inputs and runs the instructions.
 #pragma once
 #include "copy.h"
 #include "functions.h"
@@ -176,40 +176,6 @@ static void run_block(uintptr_t heap, const Block *block) {
       execute(instructions[i].code, results[i].values + start * results[i].advances,
               a.values + start * a.advances, b.values + start * b.advances,
               c.values + start * c.advances, smaller(STRIP, count - start));
-    }
-  }
-}
-
-// A function of one or two views, into a contiguous target.
-typedef struct {
-  Address target;
-  View operands[2];
-  int64_t rows, cols, code;
-} Zip;
-
-static void zip(uintptr_t heap, const Zip *job) {
-  const int64_t cols = job->cols;
-  // A strip is part of one row, or several whole rows if they are short.
-  const int64_t strip_rows = cols < STRIP ? STRIP / cols : 1;
-  real *target = locate(heap, job->target);
-  real slots[2][STRIP];
-  for (int64_t row = 0; row < job->rows; row += strip_rows) {
-    const int64_t rows = smaller(strip_rows, job->rows - row);
-    for (int64_t col = 0; col < cols; col += STRIP) {
-      const int64_t width = smaller(STRIP, cols - col);
-      const real *runs[2];
-      for (int i = 0; i < 2; i++) {
-        const View view = job->operands[i];
-        runs[i] = (const real *)locate(heap, view.values) + row * view.row_stride;
-        runs[i] += col * view.col_stride;
-        if ((cols == 1 || view.col_stride == 1) && (rows == 1 || view.row_stride == cols)) continue;
-        const bool is_repeated = view.row_stride == 0 && (view.col_stride == 0 || cols <= STRIP);
-        if (!is_repeated || row + col == 0) {
-          copy_view(slots[i], width, runs[i], view.row_stride, view.col_stride, rows, width);
-        }
-        runs[i] = slots[i];
-      }
-      execute(job->code, target + row * cols + col, runs[0], runs[1], runs[1], rows * width);
     }
   }
 }

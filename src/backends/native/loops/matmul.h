@@ -102,37 +102,6 @@ static void multiply(uintptr_t heap, const Multiply *job, real alpha) {
   }
 }
 
-// C = A·B with no frame and no packing, for matrices that fit the cache. C is contiguous, and B has
-// adjacent columns unless C is a vector.
-typedef struct {
-  Address c;
-  View a, b;
-  int64_t rows, cols, depth;
-} Product;
-
-static void product(uintptr_t heap, const Product *job) {
-  // A vector is computed in the direction in which its matrix can be read by whole vectors.
-  const bool is_turned =
-      job->cols == 1 ? job->a.row_stride == 1 : job->rows == 1 && job->b.col_stride != 1;
-  const View a = is_turned ? (View){job->b.values, job->b.col_stride, job->b.row_stride} : job->a;
-  const View b = is_turned ? (View){job->a.values, job->a.col_stride, job->a.row_stride} : job->b;
-  const Multiply tiles = {
-      .c = job->c,
-      .a = a.values,
-      .b = b.values,
-      .c_stride = is_turned ? job->rows : job->cols,
-      .a_row_stride = a.row_stride,
-      .a_step_stride = a.col_stride,
-      .a_sliver_stride = TILE_ROWS * a.row_stride,
-      .b_step_stride = b.row_stride,
-      .b_sliver_stride = TILE_COLS,
-      .rows = is_turned ? job->cols : job->rows,
-      .cols = is_turned ? job->rows : job->cols,
-      .depth = job->depth,
-  };
-  multiply(heap, &tiles, 1);
-}
-
 // As `SolveStrip` in assembly/matmul/microkernel.ts.
 typedef struct {
   Address sliver, x, b;

@@ -188,36 +188,3 @@ static __attribute__((noinline)) void fold(uintptr_t heap, const Fold *job) {
     __builtin_trap();
   }
 }
-
-// Running sums of `count` runs, laid out as in `Fold`. Each is taken in order, in float64.
-typedef struct {
-  Address target, values;
-  int64_t target_gap, target_stride, count, gap, stride, length;
-} RunningSums;
-
-// Several runs at once hide the time that each addition waits for the last.
-enum { RUNNING_SUMS_AT_ONCE = 8 };
-
-INLINE void sum_runs(const RunningSums *job, real *to, const real *from, int count) {
-  double sums[RUNNING_SUMS_AT_ONCE] = {0};
-  for (int64_t i = 0; i < job->length; i++, to += job->target_stride, from += job->stride) {
-    FOR_FIRST (k, count, RUNNING_SUMS_AT_ONCE) {
-      sums[k] += from[k * job->gap];
-      to[k * job->target_gap] = (real)sums[k];
-    }
-  }
-}
-
-static void running_sums(uintptr_t heap, const RunningSums *given) {
-  // A copy, which the stores cannot be taken to change.
-  const RunningSums job = *given;
-  real *to = locate(heap, job.target);
-  const real *from = locate(heap, job.values);
-  int64_t run = 0;
-  for (; run + RUNNING_SUMS_AT_ONCE <= job.count; run += RUNNING_SUMS_AT_ONCE) {
-    sum_runs(&job, to + run * job.target_gap, from + run * job.gap, RUNNING_SUMS_AT_ONCE);
-  }
-  for (; run < job.count; run++) {
-    sum_runs(&job, to + run * job.target_gap, from + run * job.gap, 1);
-  }
-}

@@ -42,12 +42,6 @@ typedef unsigned_bits unsigned_mask __attribute__((vector_size(VECTOR_BYTES)));
 #define FOR_FIRST(index, count, most)                                                              \
   UNROLLED for (int index = 0; index < most; index++) if (index < count)
 
-// A matrix as the host passes it.
-typedef struct {
-  Address values;
-  int64_t row_stride, col_stride;
-} View;
-
 INLINE int64_t smaller(int64_t a, int64_t b) {
   return a < b ? a : b;
 }
@@ -151,6 +145,14 @@ INLINE vector square_root(vector value) {
   return INTRINSIC(sqrt)(value);
 #else
   return BY_PRECISION(vsqrtq_f64, vsqrtq_f32)(value);
+#endif
+}
+
+INLINE double root(double value) {
+#if defined(__x86_64__)
+  return _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set_sd(value)));
+#else
+  return vgetq_lane_f64(vsqrtq_f64(vdupq_n_f64(value)), 0);
 #endif
 }
 

@@ -63,7 +63,7 @@ function runsRecord(heap: Heap, a: Operand, start: number, axis: Axis | undefine
   return heap.words([...values, precisionOf(a), starts, count, gap, stride, length, lastLength]);
 }
 
-const RUN_CODES = {
+export const RUN_CODES = {
   ...REDUCTION_CODES,
   mean: codes.MEAN,
   variance: codes.VARIANCE,

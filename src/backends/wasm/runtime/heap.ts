@@ -4,6 +4,7 @@ import type { ElementType, TypedArray, Values } from '../../../storage/element-t
 import { denseOf, type Dense, type Typed } from '../../../storage/storage.js';
 import { wait, type Task } from '../../../task.js';
 import { avoidPageFaults } from '../../native/page-faults.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import { LARGEST_DEEP_RESULT } from '../assembly/matmul/tuning.js';
 import type { WasmExports } from '../binary.generated.js';
 import { bytesOf, kindOf, kindOfType, type ArrayKind, type Block } from './block.js';
@@ -108,7 +109,8 @@ export class Heap implements Session<Block> {
     const { type, rows, cols } = typed;
     // A product puts a smaller result together on the heap.
     const isLarge = rows * cols > LARGEST_DEEP_RESULT && type.kind === 'float';
-    if (!isLarge || !this.givesResult || !this.reachesHost) return this.allocateDense(typed);
+    if (!MAY_HAVE_ADDON || !isLarge || !this.givesResult || !this.reachesHost)
+      return this.allocateDense(typed);
     const block = new HostBlock(
       kindOfType(type),
       rows * cols,
@@ -121,7 +123,8 @@ export class Heap implements Session<Block> {
 
   /** The block's `Address`, for an export that passes it on to the addon. It may lie outside the heap. */
   locate(block: Block): number {
-    if (!(block instanceof HostBlock) || block.copy || this.substitutes) return block.pointer;
+    if (!MAY_HAVE_ADDON || !(block instanceof HostBlock) || block.copy || this.substitutes)
+      return block.pointer;
     block.array ??= uninitialisedArray(block.Kind, block.length);
     return this.instance.addressOf(attached(block.array, block.length));
   }
@@ -176,7 +179,7 @@ export class Heap implements Session<Block> {
       this.hold(block);
       return block;
     }
-    if (this.reachesHost && array.byteLength >= SMALLEST_IN_PLACE_BYTES)
+    if (MAY_HAVE_ADDON && this.reachesHost && array.byteLength >= SMALLEST_IN_PLACE_BYTES)
       return this.leaveOnHost(array, lasting);
     block = this.allocateArray(kindOf(array), array.length);
     yield* this.copy(this.view(block), array);
@@ -185,10 +188,11 @@ export class Heap implements Session<Block> {
   }
 
   *download(block: Block): Task<Values> {
-    const onHost = block instanceof HostBlock && !block.copy ? block.array : undefined;
+    const onHost =
+      MAY_HAVE_ADDON && block instanceof HostBlock && !block.copy ? block.array : undefined;
     // An operand's array may be borrowed, so only a result's is handed out.
     if (onHost && !this.hostBlocks.has(onHost)) return onHost;
-    if (this.reachesHost && bytesOf(block) >= SMALLEST_TRANSFERRED_BYTES) {
+    if (MAY_HAVE_ADDON && this.reachesHost && bytesOf(block) >= SMALLEST_TRANSFERRED_BYTES) {
       const array = uninitialisedArray(block.Kind, block.length);
       this.callHere('transferBytes', [
         this.instance.addressOf(array),
@@ -200,7 +204,7 @@ export class Heap implements Session<Block> {
     const view = this.view(block);
     if (!this.run.isAsync || block.length <= COPY_CHUNK) return copyOut(view);
     const array = new block.Kind(block.length);
-    avoidPageFaults(array);
+    if (MAY_HAVE_ADDON) avoidPageFaults(array);
     yield* this.copy(array, view);
     return array;
   }
@@ -219,7 +223,7 @@ export class Heap implements Session<Block> {
   }
 
   release(block: Block): void {
-    if (block instanceof HostBlock) {
+    if (MAY_HAVE_ADDON && block instanceof HostBlock) {
       if (block.array) this.hostBlocks.delete(block.array);
       if (block.copy) this.release(block.copy);
       return;

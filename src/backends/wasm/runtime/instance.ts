@@ -1,5 +1,6 @@
 import type { TypedArray } from '../../../storage/element-type.js';
 import type { Native } from '../../native/addon.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import {
   FAILED,
   FIRST_CALL_RECORD,
@@ -65,7 +66,7 @@ export class Instance {
     this.exports = instance.exports as unknown as WasmExports;
     this.exports.useBuiltinMicrokernels();
     this.heapStart = native?.addon.addressOf(this.control) ?? 0;
-    if (!native) return;
+    if (!MAY_HAVE_ADDON || !native) return;
     native.addon.askForHugePages(this.control, heapBytes());
     this.exports.useCallRecord(FIRST_CALL_RECORD);
     this.exports.useNativeLoops(FLOAT64, ...native.instructions.doubles);
@@ -114,7 +115,7 @@ export class Instance {
     this.markFailed();
     this.startedLeader?.stop();
     this.helpers?.forEach((helper) => helper?.stop());
-    if (!this.hasReachedHost) return;
+    if (!MAY_HAVE_ADDON || !this.hasReachedHost) return;
     for (const record of this.callRecords) {
       const words = new Int32Array(this.bufferUpTo(record + LINK_BYTES), record, LINK_BYTES / 4);
       // A loop is short, and the failed flag keeps the next one from starting.
@@ -124,7 +125,7 @@ export class Instance {
 
   private threadSetup(): ThreadSetup {
     const setup = { module: kernelModule(this.native), memory: this.memory };
-    if (!this.native) return setup;
+    if (!MAY_HAVE_ADDON || !this.native) return setup;
     const record = this.exports.allocateBytes(LINK_BYTES) >>> 0;
     if (record === 0) throw outOfMemory(LINK_BYTES);
     new Uint8Array(this.bufferUpTo(record + LINK_BYTES), record, LINK_BYTES).fill(0);

@@ -9,6 +9,7 @@ import {
 import type { Kernel } from '../../../runtime/kernel.js';
 import { isByRows, type Diagonal } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import * as codes from '../assembly/sparse/codes.js';
 import { addressOf, locatedView, precisionOf, type HeapDense } from '../operands.js';
 import type { Block } from '../runtime/block.js';
@@ -88,7 +89,13 @@ function timesDenseKernel(side: number): Kernel {
     *run({ node }, inputs: readonly (HeapLines | HeapDense)[], heap) {
       const [a, x] = inputs;
       const readsRuns = x.format === 'dense' && (x.cols === 1 || x.colStride === 1);
-      if (heap.isNative && node.type.kind === 'float' && a.format === 'csr' && readsRuns)
+      if (
+        MAY_HAVE_ADDON &&
+        heap.isNative &&
+        node.type.kind === 'float' &&
+        a.format === 'csr' &&
+        readsRuns
+      )
         return yield* timesRows(heap, heap.allocateResult(node), a, x);
       const result = heap.allocateDense(node);
       const job = timesDenseJob(

@@ -2,6 +2,8 @@
 // down a column-major Hessenberg matrix. The driver, linalg/eigen/schur.ts, keeps the matrix small
 // enough for the cache.
 import { makeReflector } from '../householder/reflector';
+import { pass, passFirst, runLoop, spareArgument, usesNative } from '../runtime/native';
+import { CHASE_BULGE } from '../runtime/native-codes';
 import { at, multiplyAdd, read, write } from '../runtime/simd';
 import { timesI } from '../vector/complex';
 
@@ -131,6 +133,14 @@ export function chaseBulge(
   const reflect = width == 1 ? reflectTriples : reflectComplexTriples;
   const top = ahead < order ? from : 0;
   for (let k = from; k < to; k++, isNew = false) {
+    if (usesNative<f64>() && width == 1 && !isNew && k < min(to, end - 2) - 1) {
+      // The addon takes the plain steps, and leaves the others to this loop.
+      passFirst(h, z, spareArgument());
+      pass(3, stride, order, k, min(to, end - 2), top, 3 + 2 * ahead);
+      runLoop(CHASE_BULGE, sizeof<f64>(), 0);
+      k = load<i32>(spareArgument());
+      if (k == to) return;
+    }
     // The last reflector has two entries, and there may be no third line.
     const last = min(2, end - k - 1);
     const length = (last + 1) * width;

@@ -1,6 +1,8 @@
 // Casts between the floats, to and from complex numbers and masks, and from int32.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { create, destroy } from '../runtime/memory';
+import { passFirst, runLoop, usesNative } from '../runtime/native';
+import { MARK_NON_ZEROS } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { COMPLEX128, divideUp, FLOAT32, FLOAT64, read, write } from '../runtime/simd';
 import { complex, modulus } from '../vector/complex';
@@ -23,6 +25,12 @@ function convertPart(job: Conversion, task: i32): void {
   const end = min(job.count, (task + 1) * STREAM_TASK_ELEMENTS);
   let i = task * STREAM_TASK_ELEMENTS;
   // Masks are converted often, and their loops are short enough for the branches below to dominate.
+  if (usesNative<f64>() && (from == FLOAT64 || from == FLOAT32) && to == UINT8) {
+    const bytes: usize = from == FLOAT64 ? 8 : 4;
+    passFirst(target + i, source + bytes * i, end - i);
+    runLoop(MARK_NON_ZEROS, bytes, 0);
+    return;
+  }
   if (from == FLOAT64 && to == UINT8) {
     for (; i < end; i++) write<u8>(target, i, <u8>(read<f64>(source, i) != 0));
   } else if (from == UINT8 && to == FLOAT64) {

@@ -19,6 +19,8 @@ export const DEVIATION = 11;
 /** In the addon: the first place of a given entry, or of a given magnitude. */
 export const PLACE = 12;
 export const ABS_PLACE = 13;
+/** More than any of the codes above. */
+export const CODES = 16;
 
 /** What a fused program reduces: each column, each row, or all entries. */
 export const DOWN = 0;

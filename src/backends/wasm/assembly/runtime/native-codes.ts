@@ -12,11 +12,19 @@ export const ENTRYWISE = 8;
 export const SPARSE_ROWS = 9;
 export const SPARSE_COLUMNS = 10;
 export const FOLD = 11;
-export const RUNNING_SUMS = 12;
-export const TAKE = 13;
-export const ADD_ROWS = 14;
-export const ZIP = 15;
-export const PRODUCT = 16;
+export const TAKE = 12;
+export const ADD_ROWS = 13;
+export const MARK_NON_ZEROS = 14;
+export const CHASE_BULGE = 15;
+export const WHOLE_COPY = 16;
+export const WHOLE_MASK = 17;
+export const WHOLE_FUNCTION = 18;
+export const WHOLE_PRODUCT = 19;
+export const WHOLE_REDUCTION = 20;
+export const WHOLE_PLACES = 21;
+
+/** The scratch memory of a loop that JavaScript calls. */
+export const HOST_ROOM_BYTES = 24576;
 
 /** Byte offsets in a thread's call record. The arguments are 64-bit integers. */
 export const CALL_IS_RUNNING = 0;

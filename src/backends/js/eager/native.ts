@@ -1,0 +1,98 @@
+// The operations that the addon does whole. With it, larger formulas run without a plan.
+import { is, type Node } from '../../../graph/node.js';
+import { viewed } from '../../../graph/operators/index.js';
+import { reducedCount } from '../../../graph/operators/reductions.js';
+import {
+  eagerMethodOf,
+  functionOf,
+  invertedSide,
+  isLargeForEager,
+} from '../../../runtime/eager.js';
+import { MOST_LOOPED_ENTRIES } from '../../../runtime/machine.js';
+import type { Dense } from '../../../storage/storage.js';
+import { NATIVE_FUNCTIONS } from '../../native/functions.js';
+import { hostLoopFor, runWhole } from '../../native/host-loops.js';
+import { CODES } from '../../wasm/assembly/reduce/codes.js';
+import {
+  TAKE,
+  WHOLE_FUNCTION,
+  WHOLE_MASK,
+  WHOLE_PRODUCT,
+  WHOLE_REDUCTION,
+} from '../../wasm/assembly/runtime/native-codes.js';
+import { codeOf } from '../../wasm/elementwise/fused.js';
+import { RUN_CODES } from '../../wasm/reduce/reduce.js';
+import { contiguous, transposed } from './loops.js';
+
+/** The code of the addon's loop for a node, or 0 if it has none. */
+function loopOf(node: Node): number {
+  const { op, type, inputs } = node;
+  const source = inputs[0].type;
+  if (source.kind !== 'float') return 0;
+  if (op === 'mask') return type.bytes === 1 ? WHOLE_MASK : 0;
+  if (type !== source) return 0;
+  if (op === 'matmul') return invertedSide(node) < 0 ? WHOLE_PRODUCT : 0;
+  if (op === 'take') return TAKE;
+  if (op === 'reduce' || (is(node, 'moment') && node.params.fn === 'mean')) return WHOLE_REDUCTION;
+  const isEntrywise = eagerMethodOf(node) === 'entrywise' && inputs.length < 3;
+  return isEntrywise && NATIVE_FUNCTIONS.has(functionOf(node)) ? WHOLE_FUNCTION : 0;
+}
+
+/** A `LoopCost`, in additions of a plain loop. */
+export function loopCostOf(node: Node): number {
+  const { op, size, inputs } = node;
+  const fits = size <= MOST_LOOPED_ENTRIES && inputs.every(({ layout }) => layout === 'dense');
+  if (!fits || !loopOf(node)) return Infinity;
+  if (op !== 'matmul') return (op === 'take' ? size : inputs[0].size) / 4;
+  return operationsOf(node) / 40 + (size + inputs[0].size + inputs[1].size) / 8;
+}
+
+function operationsOf({ op, size, inputs }: Node): number {
+  return op === 'matmul' ? size * inputs[0].cols : inputs[0].size;
+}
+
+export function hasNativeLoop(node: Node): boolean {
+  return node.inputs[0].layout === 'dense' && !!hostLoopFor(operationsOf(node)) && loopOf(node) > 0;
+}
+
+/** False if there is no addon, no loop for this node, or too little to do. */
+export function computeNatively(target: Dense, node: Node, a: Dense, b: Dense): boolean {
+  const operations = operationsOf(node);
+  const loop = hostLoopFor(operations) && loopOf(node);
+  if (!loop) return false;
+  let detail = a.cols;
+  if (loop === WHOLE_FUNCTION) {
+    detail = codeOf(a.type, functionOf(node));
+  } else if (loop === WHOLE_REDUCTION) {
+    const { fn, axis } = (node as Node<'reduce' | 'moment'>).params;
+    detail = RUN_CODES[fn] + CODES * reducedCount(a, axis);
+    if (axis === 0) a = transposed(a);
+    else if (axis === undefined) a = { ...contiguous(a), colStride: 1 };
+  } else if (loop === WHOLE_MASK) {
+    a = contiguous(a);
+  }
+  return runWhole(operations, loop, target, a, b, detail);
+}
+
+/** For each node, the large intermediates whose scratch memory is free once it is computed. */
+export function spentAfter(
+  order: readonly Node[],
+  isKept: (node: Node) => boolean,
+): Map<Node, Node[]> {
+  const lastReaders = new Map<Node, Node>();
+  for (const node of order) {
+    const method = eagerMethodOf(node);
+    // A kernel may hand on its operand's array.
+    const isPlain = method !== 'kernel' || hasNativeLoop(node);
+    for (const source of node.inputs.map(viewed)) {
+      if (!isPlain) lastReaders.delete(source);
+      else if (lastReaders.has(source)) lastReaders.set(source, node);
+    }
+    const ownsScratch = isPlain && method !== 'view' && !node.value && !isKept(node);
+    if (ownsScratch && isLargeForEager(node)) lastReaders.set(node, node);
+  }
+  const spent = new Map<Node, Node[]>();
+  for (const [source, reader] of lastReaders)
+    spent.set(reader, [...(spent.get(reader) ?? []), source]);
+  return spent;
+}
