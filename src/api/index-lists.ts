@@ -88,5 +88,6 @@ export function taken(operation: string, a: Node, lists: IndexLists): Node {
   requireOnly(operation, lists, LINES);
   const listed = LINES.filter((lines) => lists[lines] !== undefined);
   const nodes = listed.map((lines) => listNode(operation, lines, lists[lines], a[lines]));
+  if (nodes.length === 2 && lists.rows === lists.cols) nodes[1] = nodes[0];
   return listed.length === 0 ? a : apply('take', [a, ...nodes], { lines: listed });
 }

@@ -67,7 +67,8 @@ export function stretched(operation: string, operands: readonly Node[]): readonl
 }
 
 export function sameShapePair(operation: string, a: Node, b: unknown): readonly Node[] {
-  return stretched(operation, operandPair(operation, a, b));
+  const pair = operandPair(operation, a, b);
+  return a.rows === pair[1].rows && a.cols === pair[1].cols ? pair : stretched(operation, pair);
 }
 
 export function inField(node: Node): Node {

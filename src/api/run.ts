@@ -82,6 +82,9 @@ export function evaluateNodesAsync(
   options: RunOptions = {},
 ): Promise<void> {
   requireRunOptions(options);
+  // A small formula is over at once, and so has the bits that eval() gives it.
+  const isPlain = !options.signal?.aborted && Object.keys(options).every((name) => name === 'signal');
+  if (isPlain && settleEagerly(nodes)) return Promise.resolve();
   return runAsync(evaluation(nodes, options, true), options.signal);
 }
 

@@ -1,6 +1,6 @@
 import type { ElementType } from '../storage/element-type.js';
 import { promote } from '../storage/promotion.js';
-import { Node } from './node.js';
+import { NO_PARAMS, Node } from './node.js';
 import { operatorFor } from './operators/index.js';
 import type { Op, OpParams } from './operators/index.js';
 
@@ -33,12 +33,13 @@ export function cast(node: Node, type: ElementType): Node {
 
 /** Both operands in their common type: kernels never see mixed types. */
 export function promoted(a: Node, b: Node): [Node, Node] {
+  if (a.type === b.type) return [a, b];
   const type = promote(a.type, b.type);
   return [cast(a, type), cast(b, type)];
 }
 
 export function transpose(a: Node): Node {
-  return apply('transpose', [a], {});
+  return apply('transpose', [a], NO_PARAMS);
 }
 
 /** A built-in type that is not complex is its own conjugate, and gets no node. */
@@ -53,7 +54,7 @@ export function adjoint(a: Node): Node {
 }
 
 export function matmul(a: Node, b: Node): Node {
-  return apply('matmul', [a, b], {});
+  return apply('matmul', [a, b], NO_PARAMS);
 }
 
 export function solve(a: Node, b: Node): Node {

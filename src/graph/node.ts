@@ -25,7 +25,7 @@ export interface Notes {
 }
 
 const NO_INPUTS: readonly Node[] = [];
-const NO_PARAMS = {};
+export const NO_PARAMS = {};
 /** About what a node takes, with its list of inputs and its `Matrix`. */
 export const NODE_BYTES = 256;
 /** A leaf that has been read this often is held by the caller anyway. */

@@ -14,7 +14,8 @@ import type { Mass } from '../../linalg/krylov/basis.js';
 import { hermitianPairs, type Eigenpair, type Pencil } from '../../linalg/krylov/hermitian.js';
 import { meritOf, type Which } from '../../linalg/krylov/search.js';
 import { factorBelow, stepsBeforeFactoring } from '../../linalg/krylov/shifts.js';
-import { isHermitian, type LinearMap, type Space } from '../../linalg/krylov/space.js';
+import { asymmetryOf, isRounding, type LinearMap, type Space } from '../../linalg/krylov/space.js';
+import { float64 } from '../../storage/builtin-types.js';
 import type { BuiltinDType } from '../../storage/dtype.js';
 import { widthOf, type ElementType } from '../../storage/element-type.js';
 import { diagonalOf, scalarDense, type Compressed } from '../../storage/storage.js';
@@ -135,8 +136,10 @@ function* innerProduct(space: Space, mass: Node, rows: Node): Task<Mass> {
   };
 }
 
-function* requireHermitian(pencil: Pencil, node: Node, multiply: LinearMap): Task<void> {
-  if (yield* isHermitian(pencil.space, multiply, pencil.length, node.type.epsilon)) return;
+/** Returns the asymmetry that it found. */
+function* requireHermitian(pencil: Pencil, node: Node, multiply: LinearMap): Task<number> {
+  const asymmetry = yield* asymmetryOf(pencil.space, multiply, pencil.length);
+  if (isRounding(asymmetry, node.type.epsilon)) return asymmetry;
   const [kind, mirror] = node.type.kind === 'complex' ? ['Hermitian', 'Aᴴ'] : ['symmetric', 'Aᵀ'];
   throw new ShapeError(
     `eigsh needs a ${kind} matrix, and ${describe(node)} is not. Use eigs(), or pass (A + ${mirror}) / 2.`,
@@ -243,9 +246,13 @@ function* eigenpairs<D extends BuiltinDType>(
       diagonalize,
       wayOut: 'pass a matrix and a shift near the eigenvalues',
     };
-    yield* requireHermitian(pencil, a, pencil.multiply);
+    const asymmetry = yield* requireHermitian(pencil, a, pencil.multiply);
     if (mass && givenMass) yield* requireHermitian(pencil, mass, yield* givenMass(space));
     if (symmetric) pencil.multiply = yield* symmetric(space);
+    const { value } = a;
+    const isMirrored = asymmetry < 4 * Number.EPSILON && a.type === float64 && type === float64;
+    if (isMirrored && value?.format === 'dense' && space.symmetricProductWith)
+      pencil.multiply = yield* space.symmetricProductWith(value);
     if (!stored) return yield* fromEnd(pencil, request);
     return yield* (shift === undefined ? smallest : byFactoring)(pencil, request, stored);
   });

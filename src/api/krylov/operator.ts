@@ -103,6 +103,8 @@ export class Operators {
     const isReady = node.layout === 'dense' || (node.value && hasLines(node.value));
     if (!isReady) node = apply('toFormat', [node], { format: 'csr' });
     this.needed.add(node);
+    // It is computed on the way, and the caller is likely to use it again.
+    if (given.layout === 'sparse' && !given.value) this.needed.add(given);
     return (space) => {
       const value = valueOf(node) as Compressed | Dense;
       const view = reading.isTransposed ? { ...value, ...transposedGeometry(value) } : value;

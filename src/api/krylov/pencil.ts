@@ -2,7 +2,7 @@
 import { DTypeError, OptionError, ShapeError, SingularMatrixError } from '../../errors.js';
 import { apply, cast } from '../../graph/build.js';
 import { describe } from '../../graph/formula.js';
-import { leaf, type Node } from '../../graph/node.js';
+import { is, leaf, type Node } from '../../graph/node.js';
 import { nonFinite } from '../../linalg/condition/estimate.js';
 import type { Diagonalize } from '../../linalg/krylov/projection.js';
 import {
@@ -73,7 +73,8 @@ export function requireShiftable(operation: string, a: Node, which: unknown): vo
 
 export function inRows(node: Node, type: ElementType): Node {
   const converted = cast(node, type);
-  return converted.value?.format === 'csr'
+  const format = is(converted, 'toFormat') ? converted.params.format : converted.value?.format;
+  return format === 'csr'
     ? converted
     : apply('toFormat', [converted], { format: 'csr' });
 }

@@ -1,6 +1,7 @@
 import { DTypeError } from '../../errors.js';
 import { apply, cast, promoted } from '../../graph/build.js';
 import { requireSquare } from '../../graph/checks.js';
+import { NO_PARAMS } from '../../graph/node.js';
 import { elementTypeOf } from '../../storage/builtin-types.js';
 import type { DType, FieldOf, InputOf, Promoted } from '../../storage/dtype.js';
 import { requireOperations } from '../../storage/element-type.js';
@@ -24,7 +25,7 @@ export abstract class MatrixAlgebra<D extends DType> extends MatrixCore<D> {
   matmul<E extends DType>(other: Matrix<E>): Matrix<Promoted<D, E>> {
     const pair = promoted(this.share(), nodeOf('matmul', other));
     requireOperations('matmul', pair[0].type, 'add', 'mul');
-    return this.derive(apply('matmul', pair, {}));
+    return this.derive(apply('matmul', pair, NO_PARAMS));
   }
 
   /**

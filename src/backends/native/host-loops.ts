@@ -6,7 +6,7 @@ import { ABS_MAX } from '../wasm/assembly/reduce/codes.js';
 import { FOLD } from '../wasm/assembly/runtime/native-codes.js';
 import { currentNative, type InstructionSet } from './addon.js';
 
-const FEWEST_OPERATIONS = 256;
+const FEWEST_OPERATIONS = 160;
 
 /** Undefined if there is no addon, or nothing to gain on so few operations. */
 export function hostLoopFor(operations: number): InstructionSet['run'] | undefined {

@@ -1,5 +1,6 @@
 // Selection by lists of indices.
 import type { Lines } from '../../storage/drafts/draft.js';
+import type { Node } from '../node.js';
 import { movesEntries, signature, sizeOf, type OperatorTable } from '../operator.js';
 
 export interface IndexingParams {
@@ -8,6 +9,11 @@ export interface IndexingParams {
    * so that one plan serves all lists of a length.
    */
   take: { lines: readonly Lines[] };
+}
+
+/** The same list for rows and columns picks a principal submatrix. */
+function ofPrincipalPart({ inputs }: Pick<Node, 'inputs'>, [holds]: readonly boolean[]): boolean {
+  return holds && inputs[1] === inputs[2];
 }
 
 export const indexingOperators: OperatorTable<IndexingParams> = {
@@ -19,5 +25,7 @@ export const indexingOperators: OperatorTable<IndexingParams> = {
       return signature(a, shape, a.layout === 'dense' ? 'dense' : 'sparse');
     },
     entries: (node, [entries]) => (entries * sizeOf(node)) / Math.max(1, sizeOf(node.inputs[0])),
+    symmetric: ofPrincipalPart,
+    definite: ofPrincipalPart,
   },
 };

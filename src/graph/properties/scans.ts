@@ -6,6 +6,8 @@ import { scanned, type Scan } from '../facts.js';
 
 /** The side of the squares in which a dense matrix is compared with its transpose. */
 const TILE = 32;
+/** Entries that are counted between two looks at the count. */
+const COUNTED_RUN = 256;
 
 type Visit = (row: number, col: number) => void;
 
@@ -71,6 +73,13 @@ export function hasNoStructure(a: Storage): boolean {
   return !type.isZero(entryAt(a, rows - 1, 0)) && !type.isZero(entryAt(a, 0, cols - 1));
 }
 
+function countRun({ type, values }: Dense, from: number, end: number): number {
+  let count = 0;
+  if (type.kind === 'float') for (let i = from; i < end; i++) count += +(values[i] !== 0);
+  else for (let i = from; i < end; i++) count += +!type.isZero(type.read(values, i));
+  return count;
+}
+
 /** The non-zeros of a dense matrix; undefined as soon as they pass this share of what was read. */
 export function countNonZeros(a: Dense, fullShare: number): number | undefined {
   const headStart = Math.min(a.cols, 256);
@@ -80,8 +89,10 @@ export function countNonZeros(a: Dense, fullShare: number): number | undefined {
     const start = a.offset + row * a.rowStride;
     const first = start + (ends?.[2 * row] ?? 0);
     const end = Math.max(first, start + (ends ? ends[2 * row + 1] + 1 : a.cols));
-    for (let i = skipZeros(a, first, end, 1); i < end; i = skipZeros(a, i + 1, end, 1)) {
-      if (++count > headStart + (i - a.offset) * fullShare) return undefined;
+    for (let i = first; i < end; i += COUNTED_RUN) {
+      const stop = Math.min(end, i + COUNTED_RUN);
+      count += countRun(a, i, stop);
+      if (count > headStart + (stop - 1 - a.offset) * fullShare) return undefined;
     }
   }
   return count;

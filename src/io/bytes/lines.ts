@@ -37,7 +37,7 @@ export function inWholeLines<T>(reader: LineReader<T>): Sink<T> {
     const needed = size + piece.length;
     if (needed > 4 * PIECE_BYTES) requireBytes('One row of the file', needed);
     if (needed > buffer.length) {
-      const larger = new Uint8Array(2 * needed);
+      const larger = new Uint8Array(size > 0 ? 2 * needed : needed + 1);
       larger.set(buffer.subarray(0, size));
       buffer = larger;
     }

@@ -48,7 +48,7 @@ function usualGap({ rows, width }: Frame): number {
 /** A little more than the file has, if its rows are as long as the sample's. Growing costs a copy. */
 function guessedRows({ rows }: Frame, size: number): number {
   const span = rows[rows.length - 1].offset - rows[0].offset;
-  return size < 2 ** 20 || span === 0 ? 0 : (1.1 * size * (rows.length - 1)) / span;
+  return span === 0 ? 0 : (1.1 * size * (rows.length - 1)) / span;
 }
 
 export class Body {
@@ -63,6 +63,7 @@ export class Body {
   private readonly checksNumbers: boolean;
   /** Whether the columns that are read are the file's own, in order. */
   private readonly readsAll: boolean;
+  private readonly readsAllButLabels: boolean;
   private readonly faults = new Map<number, Faults>();
   private readonly labels: string[] = [];
   private readonly usualGap: number;
@@ -104,6 +105,10 @@ export class Body {
     this.checksNumbers = numericMarks.length > 0 || (wanted ?? float64).kind !== 'float';
     this.readsAll =
       this.places.length === frame.width && this.places.every((place, col) => place === col);
+    this.readsAllButLabels =
+      frame.labels !== 'none' &&
+      this.places.length === frame.width - 1 &&
+      this.places.every((place, col) => place === col + 1);
     this.usualGap = usualGap(frame);
   }
 
@@ -113,6 +118,7 @@ export class Body {
     const { width, delimiter } = this.frame;
     const { maxRows = Infinity } = this.request;
     const isPlain = this.readsAll && !this.checksNumbers;
+    const isLabelled = this.readsAllButLabels && !this.checksNumbers;
     while (scanner.hasLines && this.rows < maxRows) {
       const hasMark = notation.isProven && notation.decimal !== delimiter;
       const mark = hasMark ? notation.decimal.charCodeAt(0) : NO_MARK;
@@ -122,6 +128,7 @@ export class Body {
         this.rows = this.forgotten + values.count / width;
         if (scanner.position === scanner.bytes.length || this.rows === maxRows) break;
       }
+      if (isLabelled && held.line === 0 && !values.isComplex && this.takeLabelledRow(mark)) continue;
       const marked = scanner.markedLine();
       if (marked !== undefined && this.isComment(marked)) {
         scanner.skipLine();
@@ -167,6 +174,18 @@ export class Body {
       columns: names && kept.map((col) => names[places[col]] ?? ''),
       rowLabels: labels === 'none' ? undefined : this.labels,
     };
+  }
+
+  /** False unless the next row has a label, and then a plain number in every column. */
+  private takeLabelledRow(mark: number): boolean {
+    const { scanner, values, places } = this;
+    const { line } = scanner;
+    const label = scanner.readLabelledRow(values.parts, values.count, places.length, mark);
+    if (label === undefined) return false;
+    this.takeLabel(label, line);
+    values.count += places.length;
+    this.rows++;
+    return true;
   }
 
   private requireRoom(rows: number): void {

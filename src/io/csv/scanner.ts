@@ -2,7 +2,7 @@
 import { ParseError } from '../../errors.js';
 import { textOf } from '../bytes/encoding.js';
 import { endsLine, LINE_FEED, RETURN, SPACE, TAB } from '../bytes/lines.js';
-import { DecimalScanner, isDigit } from '../decimals.js';
+import { DecimalScanner, isDigit, ZERO } from '../decimals.js';
 
 const QUOTE = 34;
 const HASH = 35;
@@ -124,6 +124,22 @@ export class RowScanner extends DecimalScanner {
       this.position = position + 1;
       this.line++;
     }
+  }
+
+  /**
+   * Reads one row that has a bare label and then `width` plain numbers, which go to `target`. It gives
+   * the label, or undefined and reads nothing.
+   */
+  readLabelledRow(target: Float64Array, count: number, width: number, mark: number): string | undefined {
+    const { bytes, position } = this;
+    // Anything before the digits may start a quote, a comment or a blank.
+    if (bytes[position] < ZERO || this.delimiter === SPACE) return undefined;
+    const label = this.bareText(position);
+    const isCut = bytes[this.position++] === this.delimiter;
+    const room = Math.min(target.length, count + width);
+    if (isCut && label && this.readPlainRows(target, count, room, width, mark) > count) return label;
+    this.position = position;
+    return undefined;
   }
 
   /** Whether the row is a line with nothing on it. */

@@ -51,6 +51,8 @@ export interface Space {
     width: number,
   ): Task<unknown>;
   productWith(matrix: Compressed | Modified | Dense): Task<LinearMap>;
+  /** Reads one triangle of a row-major float64 matrix, which halves the traffic. */
+  symmetricProductWith?(matrix: Dense): Task<LinearMap>;
   /** For the result of `incompleteLu`. */
   solveWith(factors: Modified): Task<LinearMap>;
   /** Factors a CSR matrix, first by Cholesky if it `mayBeDefinite`. `node` names it in errors. */
@@ -136,13 +138,8 @@ export function* fillRandom(space: Space, x: Vector, seed: number): Task<void> {
   yield* normalize(space, x);
 }
 
-/** Whether Re(yᴴ·A·x) = Re(xᴴ·A·y) for two pseudo-random vectors. A NaN passes. */
-export function* isHermitian(
-  space: Space,
-  multiply: LinearMap,
-  length: number,
-  epsilon = Number.EPSILON,
-): Task<boolean> {
+/** How far Re(yᴴ·A·x) is from Re(xᴴ·A·y) for two pseudo-random unit vectors, beside the length of A·x. */
+export function* asymmetryOf(space: Space, multiply: LinearMap, length: number): Task<number> {
   const vectors = [space.create(length), space.create(length), space.create(length)];
   const [x, y, image] = vectors;
   yield* fillRandom(space, x, 0);
@@ -153,5 +150,14 @@ export function* isHermitian(
   yield* multiply(image, y);
   const back = yield* space.dot(x, image);
   vectors.forEach((vector) => space.release(vector));
-  return !(Math.abs(there - back) > Math.sqrt(Math.max(epsilon, Number.EPSILON)) * scale);
+  return Math.abs(there - back) / scale;
+}
+
+/** Whether an `asymmetryOf` may be due to rounding at this epsilon. A NaN passes. */
+export function isRounding(asymmetry: number, epsilon = Number.EPSILON): boolean {
+  return !(asymmetry > Math.sqrt(Math.max(epsilon, Number.EPSILON)));
+}
+
+export function* isHermitian(space: Space, multiply: LinearMap, length: number, epsilon?: number): Task<boolean> {
+  return isRounding(yield* asymmetryOf(space, multiply, length), epsilon);
 }

@@ -49,6 +49,11 @@ function heldBy(node: Node): Storage {
 /** Set when absent entries were written out as zeros, which a NaN or an Infinity would spoil. */
 let hasFilledZeros = false;
 
+/** Apart from its caller, which would otherwise set up the closure's variables on every call. */
+function scatterInto({ values, offset, cols }: Dense, sparse: Storage): void {
+  forEachStored(sparse, (row, col, entry) => (values[offset + row * cols + col] = entry));
+}
+
 function denseValueOf(node: Node): Dense {
   const value = heldBy(node);
   if (node.layout !== 'dense') hasFilledZeros = true;
@@ -62,7 +67,7 @@ function denseValueOf(node: Node): Dense {
     for (let i = 0; i < Math.min(node.rows, cols); i++)
       values[offset + i * cols + i] = value.values[value.offset + i * value.stride];
   } else {
-    forEachStored(value, (row, col, entry) => (values[offset + row * cols + col] = entry));
+    scatterInto(dense, value);
   }
   return dense;
 }
@@ -164,6 +169,15 @@ function quickTotal(node: Node, a: Dense): Dense | undefined {
   return result;
 }
 
+function kernelOperands(node: Node, isKept: boolean): Storage[] {
+    return node.inputs.map((input, i) => {
+      const held = heldBy(input);
+      // Rows are gathered from where they are, so their matrix may be of any size.
+      const isGathered = node.op === 'take' && i === 0 && (isKept || input.size > MOST_EAGER_ENTRIES);
+      return isGathered && isCompressed(held) ? held : contiguous(denseValueOf(input));
+    });
+}
+
 function compute(node: Node, isKept: boolean): Storage {
   const method = eagerMethodOf(node) as EagerMethod;
   let value;
@@ -181,15 +195,7 @@ function compute(node: Node, isKept: boolean): Storage {
     const target = isKept ? lastingDense(node) : scratchDense(node);
     return takeInto(target, a, selectionOf(node, lists.map(contiguous)));
   } else if (method === 'kernel' && !(MAY_HAVE_ADDON && hasNativeLoop(node))) {
-    const operands = node.inputs.map((input, i) => {
-      const held = heldBy(input);
-      // Rows are gathered from where they are, so their matrix may be of any size.
-      const isInPlace = held.format === 'dense' || isKept || input.size > MOST_EAGER_ENTRIES;
-      const isGathered = node.op === 'take' && i === 0 && isInPlace;
-      return isGathered && (held.format === 'dense' || isCompressed(held))
-        ? held
-        : contiguous(denseValueOf(input));
-    });
+    const operands = kernelOperands(node, isKept);
     value = quickTotal(node, operands[0] as Dense) ?? runKernel(node, operands);
   } else {
     const isFinal = isKept && node.layout === 'dense';

@@ -78,31 +78,33 @@ function takeCompressed(typed: Typed, a: Compressed, width: number, { rows, cols
     first[cols[i - 1]] = i;
     if (cols[i] < cols[i - 1]) isAscending = false;
   }
-  function forEachTaken(visit: (row: number, col: number, entry: number) => void): void {
+  const { starts, indices } = a;
+  const lengths = new Int32Array(typed.rows + 1);
+  /** Counts the entries of each row, or lists their columns and where they come from. */
+  function pass(columns?: Int32Array, sources?: Int32Array): number {
+    let count = 0;
     for (let row = 0; row < typed.rows; row++) {
-      const line = indexAt(rows, row);
-      for (let entry = a.starts[line]; entry < a.starts[line + 1]; entry++) {
-        const col = a.indices[entry];
-        if (!cols) visit(row, col, entry);
-        else for (let i = first[col]; i > 0; i = next[i]) visit(row, i - 1, entry);
+      const line = indexAt(rows, row) | 0;
+      const before = count;
+      for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
+        for (let i = cols ? first[indices[entry]] : indices[entry] + 1; i > 0; i = cols ? next[i] : 0) {
+          if (columns && sources) {
+            columns[count] = i - 1;
+            sources[count] = entry;
+          }
+          count++;
+        }
       }
+      if (!columns) lengths[row + 1] = count - before;
     }
+    return count;
   }
 
-  const lengths = new Int32Array(typed.rows + 1);
-  let count = 0;
-  forEachTaken((row) => {
-    lengths[row + 1]++;
-    count++;
-  });
+  const count = pass();
   const bytes = bytesIn('csr', typed, count);
   const result = withRoom('take', typed, bytes, () => csrWithLengths(typed, lengths));
   const sources = new Int32Array(count);
-  count = 0;
-  forEachTaken((_, col, entry) => {
-    result.indices[count] = col;
-    sources[count++] = entry;
-  });
+  pass(result.indices, sources);
   gather(a.type, result.values, 0, a.values, 0, 1, sources);
   if (isAscending) return result;
   const rowIndices = sources;

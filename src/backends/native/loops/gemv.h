@@ -106,7 +106,7 @@ static void column_sums(uintptr_t heap, const Gemv *job, real alpha) {
   }
 }
 
-// Adds to y the terms of the columns from `first` to `end`, a multiple of four, of a lower triangle
+// Adds to y the terms of the columns from `first` to `end` of a lower triangle
 // that is held by columns, and those of their mirror images.
 typedef struct {
   Address y, a, x;
@@ -130,7 +130,17 @@ static void symmetric_sums(uintptr_t heap, const Symv *job) {
   const real *x = locate(heap, job->x);
   const int64_t stride = job->stride;
   const int64_t order = job->order;
-  for (int64_t col = job->first; col < job->end; col += RUNS_AT_ONCE) {
+  int64_t col = job->first;
+  for (; (job->end - col) % RUNS_AT_ONCE != 0; col++) {
+    const real *a = (const real *)locate(heap, job->a) + col * stride;
+    real sum = y[col] + a[col] * x[col];
+    for (int64_t row = col + 1; row < order; row++) {
+      sum += a[row] * x[row];
+      y[row] += a[row] * x[col];
+    }
+    y[col] = sum;
+  }
+  for (; col < job->end; col += RUNS_AT_ONCE) {
     const real *a = (const real *)locate(heap, job->a) + col * stride;
     vector factors[RUNS_AT_ONCE];
     vector dots[RUNS_AT_ONCE] = {0};

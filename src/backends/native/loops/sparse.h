@@ -1,6 +1,6 @@
 // Compressed rows times a dense matrix or vector (SpMV, SpMM).
 #pragma once
-#include "vector.h"
+#include "copy.h"
 
 // Overwrites one of `parts` runs of the rows of a contiguous y, which have `width` columns.
 typedef struct {
@@ -26,6 +26,15 @@ INLINE real sparse_dot(const real *values, const int32_t *indices, int64_t count
                        int64_t stride) {
   real sum = 0;
   int64_t i = 0;
+  if (count >= 16) {
+    // A long row is summed in the lanes of a short vector, which waits less for each addition.
+    quad sums = {0};
+    for (; i + 4 <= count; i += 4) {
+      const quad factors = {x[indices[i] * stride], x[indices[i + 1] * stride], x[indices[i + 2] * stride], x[indices[i + 3] * stride]};
+      sums += *(const quad *)(values + i) * factors;
+    }
+    sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
   for (; i + 2 <= count; i += 2) {
     sum += values[i] * x[indices[i] * stride] + values[i + 1] * x[indices[i + 1] * stride];
   }

@@ -80,12 +80,9 @@ static bool times_vector(uintptr_t heap, Address y, View a, View x, int64_t rows
   return true;
 }
 
-// One packed sliver of B stays in L1.
-enum { WHOLE_SLAB_DEPTH = 128 };
+_Static_assert(SLAB_DEPTH * TILE_COLS * ELEMENT_BYTES <= HOST_ROOM_BYTES, "room for a sliver");
 
-_Static_assert(WHOLE_SLAB_DEPTH *TILE_COLS *ELEMENT_BYTES <= HOST_ROOM_BYTES, "room");
-
-// The detail is the depth.
+// The detail is the depth. It is cut into the frame's slabs, so the sums are the same.
 static void whole_product(uintptr_t heap, const Whole *job) {
   const View a = job->operands[0];
   const View b = job->operands[1];
@@ -95,7 +92,7 @@ static void whole_product(uintptr_t heap, const Whole *job) {
     return;
   const bool is_read_often = job->rows > 8 * TILE_ROWS && job->cols > TILE_COLS;
   const bool packs = job->cols > 1 && (b.col_stride != 1 || is_read_often);
-  const int64_t slabs = (depth + WHOLE_SLAB_DEPTH - 1) / WHOLE_SLAB_DEPTH;
+  const int64_t slabs = (depth + SLAB_DEPTH - 1) / SLAB_DEPTH;
   const int64_t slab_depth = (depth + slabs - 1) / slabs;
   // Unpacked, all slivers go in one call.
   const int64_t width = packs ? TILE_COLS : job->cols;

@@ -14,12 +14,20 @@ import type { Heap } from '../runtime/heap.js';
 import { jobAt, linesAt, linesOf, type HeapLines } from '../sparse/job.js';
 import { timesDenseJob } from '../sparse/matmul.js';
 import { multifrontalKernels } from '../sparse/multifrontal.js';
+import { transposeStorage } from '../sparse/structure.js';
 
 const SECONDS_PER_ELEMENT = 1e-9;
 /** Less work than this is not worth starting the workers for. */
 const FEWEST_SHARED_ELEMENTS = 2 ** 15;
 /** A factorisation takes about as long as a pass over this many elements for each entry. */
 const FACTORING_PASSES = 200;
+
+/**
+ * A product by columns scatters its terms, which is slower than gathering them and hard to share. So
+ * after about as many products as a copy by rows costs, it gets one, unless that would be very large.
+ */
+const USES_BEFORE_TURNING = 8;
+const MOST_TURNED_ENTRIES = 2 ** 25;
 
 /** A row-major matrix with rows of `length` numbers. */
 function rowsOf(values: Block, length: number, width: number): HeapDense {
@@ -110,12 +118,29 @@ export class HeapSpace implements Space {
         return this.product(result, dense, denseOf({ type, rows: cols, cols: 1 }, x), 0);
       });
     }
-    const lines = yield* this.uploaded(matrix);
-    return this.mapOf(matrix.values.length + rows, (y, x) => {
+    let lines = yield* this.uploaded(matrix);
+    const size = matrix.values.length;
+    const isWorthTurning = matrix.format === 'csc' && size >= FEWEST_SHARED_ELEMENTS && size <= MOST_TURNED_ENTRIES;
+    let uses = 0;
+    return this.mapOf(size + rows, function* (y, x) {
+      if (isWorthTurning && ++uses === USES_BEFORE_TURNING) {
+        lines = yield* transposeStorage(heap, lines, 'csr');
+        // The copy outlives this step.
+        heap.endStep();
+      }
       const result = denseOf({ type, rows, cols: 1 }, y);
       const job = timesDenseJob(result, lines, denseOf({ type, rows: cols, cols: 1 }, x), 0);
-      return heap.call('csrTimesDense', precisionOf(matrix), jobAt(heap, job));
+      yield* heap.call('csrTimesDense', precisionOf(matrix), jobAt(heap, job));
     });
+  }
+
+  *symmetricProductWith(matrix: Dense): Task<LinearMap> {
+    const { heap } = this;
+    const { rows, offset, rowStride } = matrix;
+    const values = yield* heap.upload(matrix.values, false);
+    return this.mapOf(rows * rows, (y, x) =>
+      heap.call('symmetricProduct', y.pointer, heap.locate(values) + 8 * offset, rowStride, x.pointer, rows),
+    );
   }
 
   *solveWith(factors: Modified): Task<LinearMap> {

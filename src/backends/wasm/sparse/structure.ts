@@ -136,7 +136,7 @@ function* fromCoo(heap: Heap, a: HeapCoo): Task<HeapCompressed> {
   return { format: 'csr', type, rows, cols, starts, indices: colIndices, values };
 }
 
-function* transposeStorage(heap: Heap, a: HeapLines, format: LinedFormat): Task<HeapLines> {
+export function* transposeStorage(heap: Heap, a: HeapLines, format: LinedFormat): Task<HeapLines> {
   const result = allocateLines(heap, a, format, a.indices.length);
   yield* heap.call(
     'csrTranspose',

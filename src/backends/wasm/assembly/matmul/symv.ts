@@ -1,6 +1,6 @@
 // A real symmetric matrix times a vector, from the lower triangle alone: each entry is read once.
 import { allocateZeroed, create, destroy, release } from '../runtime/memory';
-import { pass, passFirst, runLoop, usesNative } from '../runtime/native';
+import { Address, onHeap, pass, passFirst, runLoop, usesNative } from '../runtime/native';
 import { SYMMETRIC_SUMS } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, multiplyAdd, read, sumLanes, write } from '../runtime/simd';
@@ -11,7 +11,7 @@ const SYMMETRIC_TASK_COLS = 128;
 
 @unmanaged
 class Symv {
-  a: usize;
+  a: Address;
   stride: i32;
   order: i32;
   x: usize;
@@ -22,7 +22,7 @@ class Symv {
 /** The terms of four columns, and of their mirror images, over an even number of rows from `row` on. */
 function addFourColumns(job: Symv, y: usize, col: i32, row: i32): void {
   const line = (<usize>job.stride) << 3;
-  const column0 = at<f64>(job.a, col * job.stride);
+  const column0 = at<f64>(<usize>job.a, col * job.stride);
   const column1 = column0 + line;
   const column2 = column1 + line;
   const column3 = column2 + line;
@@ -59,7 +59,7 @@ function addFourColumns(job: Symv, y: usize, col: i32, row: i32): void {
 /** The terms of `cols` columns, and of their mirror images, from the diagonal down to `end`. */
 function addCorner(job: Symv, y: usize, first: i32, cols: i32, end: i32): void {
   for (let col = first; col < first + cols; col++) {
-    const column = at<f64>(job.a, col * job.stride);
+    const column = at<f64>(onHeap(job.a), col * job.stride);
     const factor = read<f64>(job.x, col);
     let sum = read<f64>(y, col) + read<f64>(column, col) * factor;
     for (let row = col + 1; row < end; row++) {
@@ -76,13 +76,13 @@ function addBand(job: Symv, task: i32): void {
   const y = at<f64>(job.sums, task * order);
   const end = order - (divideUp(order, SYMMETRIC_TASK_COLS) - 1 - task) * SYMMETRIC_TASK_COLS;
   const first = task == 0 ? order & 3 : end - SYMMETRIC_TASK_COLS;
-  if (task == 0) addCorner(job, y, 0, first, order);
   if (usesNative<f64>()) {
     passFirst(y, job.a, job.x);
-    pass(3, job.stride, order, first, end, 0, 0);
+    pass(3, job.stride, order, task == 0 ? 0 : first, end, 0, 0);
     runLoop(SYMMETRIC_SUMS, sizeof<f64>(), 0);
     return;
   }
+  if (task == 0) addCorner(job, y, 0, first, order);
   for (let col = first; col < end; col += 4) {
     addCorner(job, y, col, 4, col + 4);
     addFourColumns(job, y, col, col + 4);
@@ -90,7 +90,7 @@ function addBand(job: Symv, task: i32): void {
 }
 
 /** Overwrites y with A·x, for a column-major A whose lower triangle is read (BLAS symv). */
-export function symv(y: usize, a: usize, stride: i32, x: usize, order: i32): void {
+export function symv(y: usize, a: Address, stride: i32, x: usize, order: i32): void {
   const tasks = divideUp(order, SYMMETRIC_TASK_COLS);
   const job = create<Symv>();
   job.a = a;

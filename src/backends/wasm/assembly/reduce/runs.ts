@@ -3,15 +3,14 @@ import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import {
   Address,
-  advance,
-  isOnHost,
+  advance, HAS_ADDON, isOnHost,
   pass,
   passFirst,
   runLoop,
   usesNative,
 } from '../runtime/native';
 import { COPY } from '../runtime/native-codes';
-import { parallelFor } from '../runtime/parallel';
+import { isWorthSharing, parallelFor } from '../runtime/parallel';
 import { at, divideUp, FLOAT32, read, write } from '../runtime/simd';
 import { ABS_SUM, COUNT, DEVIATION, MEAN, NORM, SUM } from './codes';
 import { foldNatively, foldOneNatively } from './native';
@@ -24,6 +23,7 @@ const CHAINS = 8;
 /** The addon sums in two levels of chains, so it takes longer runs at once. */
 const LONGEST_NATIVE_RUN = 8192;
 const DEEPEST_NATIVE_PANEL = 512;
+const MOST_LAYERS = 256;
 /** How many runs one task takes when they lie side by side. */
 const PANEL = 512;
 /** A call for each run of up to this length would cost more than its entries; so many fit the L1 cache. */
@@ -203,6 +203,32 @@ function foldSomeRuns(job: Job, task: i32): void {
   release(levels);
 }
 
+function layerDepth(runs: Runs): i32 {
+  return max(STREAM_TASK_ELEMENTS / runs.count, divideUp(runs.length, MOST_LAYERS));
+}
+
+function foldLayer(job: Job, layer: i32): void {
+  const runs = job.runs;
+  const place = layer * layerDepth(runs);
+  const depth = min(layerDepth(runs), runs.length - place);
+  const levels = allocate<f64>(33 - clz(depth / LONGEST_CHAIN), runs.count + 1);
+  foldPanel(job, levels, 0, place, depth, runs.count);
+  memory.copy(at<f64>(job.partials, layer * runs.count), levels, <usize>runs.count * 8);
+  release(levels);
+}
+
+/** One panel of long runs is too few tasks, so the threads share its depth. It needs the addon. */
+function foldByLayers(job: Job): void {
+  const count = job.runs.count;
+  const layers = divideUp(job.runs.length, layerDepth(job.runs));
+  const results = job.partials;
+  job.partials = allocate<f64>(layers, count);
+  parallelFor<Job>(layers, <f64>count * job.runs.length, job, foldLayer);
+  foldNatively(8, combining(job.fn), results, job.partials, count, 1, count, layers);
+  release(job.partials);
+  job.partials = results;
+}
+
 /** One float64 for each result, and room for one more. The caller releases them. */
 function foldRuns(job: Job): usize {
   const runs = job.runs;
@@ -212,7 +238,10 @@ function foldRuns(job: Job): usize {
     runs.starts != 0 ? read<i32>(runs.starts, runs.count) / max(runs.count, 1) : runs.length;
   job.taskRuns = max(max(1, panelWidth(job)), STREAM_TASK_ELEMENTS / max(length, 8));
   const tasks = divideUp(runs.count, job.taskRuns);
-  parallelFor<Job>(tasks, <f64>runs.count * length, job, foldSomeRuns);
+  const work = <f64>runs.count * length;
+  if (HAS_ADDON && usesNative<f64>() && tasks == 1 && panelWidth(job) == PANEL && isWorthSharing(work))
+    foldByLayers(job);
+  else parallelFor<Job>(tasks, work, job, foldSomeRuns);
   if (job.isOverall) {
     const total = fold(combining(job.fn), false, partials, 1, runs.count, 0, 1);
     store<f64>(partials, combine(job.fn, total, foldAbsent(job, job.absent, centreOf(job, 0))));

@@ -24,7 +24,7 @@ export const WHOLE_REDUCTION = 20;
 export const WHOLE_PLACES = 21;
 
 /** The scratch memory of a loop that JavaScript calls. */
-export const HOST_ROOM_BYTES = 24576;
+export const HOST_ROOM_BYTES = 49152;
 
 /** Byte offsets in a thread's call record. The arguments are 64-bit integers. */
 export const CALL_IS_RUNNING = 0;
