@@ -27,7 +27,7 @@ export function checkedShape(operation: string, rows: number, cols: number): Sha
     }
   }
   requireDimensions(operation, { rows, cols });
-  return { rows, cols };
+  return { rows: rows | 0, cols: cols | 0 };
 }
 
 export function isIndex(index: unknown, count: number): boolean {
@@ -40,7 +40,7 @@ export function checkedIndex(
   index: number,
   count: number,
 ): number {
-  if (isIndex(index, count)) return index;
+  if (isIndex(index, count)) return index | 0;
   throw new IndexError(
     `${operation}: there is no ${axis} ${shown(index)} among ${count} ${axis}s. Indices start at 0.`,
   );
@@ -122,7 +122,7 @@ export function checkedRange(
     start <= end &&
     end <= count
   )
-    return [start, end - start];
+    return [start | 0, (end - start) | 0];
   throw new IndexError(
     `${operation}: the ${axis} range must be [start, end] with 0 ≤ start ≤ end ≤ ${count}, but is [${String(range)}].`,
   );

@@ -12,6 +12,11 @@ import { isRegistryEmpty } from './registry.js';
 /** About the flops that the largest formulas without a plan have. */
 const EAGER_WORK = 1e6;
 
+/** Gathering stored lines again costs less than a new array for them, the first few times. */
+function workToRedo({ op, inputs }: Node): number {
+  return op === 'take' && inputs[0].value ? 6 * EAGER_WORK : 0;
+}
+
 /** The order in which the formulas would be computed without a plan. A user's rules and kernels need one. */
 export function unplannedOrder(roots: readonly Node[]): readonly Node[] | undefined {
   return isRegistryEmpty()
@@ -31,7 +36,7 @@ export function settleEagerly(roots: readonly Node[]): boolean {
   if (!order) return false;
   // A new array for a large intermediate is dear, so that is kept by the rules of a plan.
   const hasLarge = MAY_HAVE_ADDON && order.some(isLargeForEager);
-  const kept = hasLarge ? [...roots, ...nodesToMaterialize(roots, () => 0)[0]] : roots;
+  const kept = hasLarge ? [...roots, ...nodesToMaterialize(roots, workToRedo)[0]] : roots;
   if (hasLarge) recordWork(kept, EAGER_WORK);
   const isKept = (node: Node): boolean =>
     kept.includes(node) || (node.readers > 1 && !isLargeForEager(node) && isKeptEagerly(node));

@@ -62,6 +62,5 @@ export function solve(a: Node, b: Node): Node {
 }
 
 export function slice(a: Node, row: number, col: number, rows: number, cols: number): Node {
-  // An index that came from a Float64Array would make engines box every view's offset.
-  return apply('slice', [a], { row: row | 0, col: col | 0, rows: rows | 0, cols: cols | 0 });
+  return apply('slice', [a], { row, col, rows, cols });
 }

@@ -62,7 +62,8 @@ export function isLargeForEager({ size, layout }: Node): boolean {
 }
 
 /** The operand of a product that is a pending inverse, and is solved with instead: 0, 1 or else −1. */
-export function invertedSide({ op, inputs }: Node): number {
-  if (op !== 'matmul') return -1;
+export function invertedSide({ op, inputs, size }: Node): number {
+  // With so many right-hand sides, a product by the inverse is the quicker.
+  if (op !== 'matmul' || size > MOST_EAGER_ENTRIES) return -1;
   return inputs[0].op === 'inverse' ? 0 : inputs[1].op === 'inverse' ? 1 : -1;
 }

@@ -21,11 +21,27 @@ export function blockOrder(t: Columns, k: number): number {
   return k + 1 < t.rows && sizeAt(t, k + 1, k) !== 0 ? 2 : 1;
 }
 
+/** As `offsetsOfPair`. Each QR step asks for them, and complex arithmetic would take longer than a small step. */
+function offsetsOfRealPair({ values, stride }: Columns, k: number): Complex[] {
+  const corner = k * (stride + 1);
+  const b = values[corner + stride];
+  const c = values[corner + 1];
+  const half = 0.5 * (values[corner] - values[corner + stride + 1]);
+  const unit = unitScale(Math.abs(half) + Math.sqrt(Math.abs(b)) * Math.sqrt(Math.abs(c)));
+  const discriminant = (half * unit) ** 2 + (b && c && b * unit * (c * unit));
+  const step = Math.sqrt(Math.abs(discriminant)) / unit;
+  if (discriminant < 0) return [{ re: half, im: step }, { re: half, im: -step }];
+  const far = half < 0 ? half - step : half + step;
+  const near = half && step ? (b / far) * -c : half - step;
+  return [{ re: far, im: 0 }, { re: near, im: 0 }];
+}
+
 /**
  * The eigenvalues of the 2×2 block [[a, b], [c, d]] in row k, less d. The second is the nearer to
  * d; a conjugate pair has its positive imaginary part first.
  */
 function offsetsOfPair(h: Columns, k: number): Complex[] {
+  if (h.width === 1) return offsetsOfRealPair(h, k);
   const [b, c] = [entry(h, k, k + 1), entry(h, k + 1, k)];
   const half = scaled(minus(entry(h, k, k), entry(h, k + 1, k + 1)), 0.5);
   const unit = unitScale(sizeOf(half) + Math.sqrt(sizeOf(b)) * Math.sqrt(sizeOf(c)));

@@ -4,7 +4,7 @@
 // no plan can avoid forming it, or if its like in the last pass of a loop was needed again.
 import type { Node } from '../../graph/node.js';
 import { sizeOf } from '../../graph/operator.js';
-import { operatorOf, viewed, type Op } from '../../graph/operators/index.js';
+import { operatorOf, type Op } from '../../graph/operators/index.js';
 import { luFlops } from '../../graph/operators/lu.js';
 import { postOrder } from '../../graph/traverse.js';
 import type { Program } from '../program.js';
@@ -12,7 +12,6 @@ import { mixed } from '../snapshot.js';
 
 /** Planning and running one step takes about as long as this many flops. */
 const STEP_FLOPS = 20000;
-const FREE_GATHERS = 3;
 /** In a long pending loop, only the last passes' factors are worth their memory. */
 const MOST_FACTORED = 4;
 
@@ -36,10 +35,6 @@ export function workOf({ flops, steps }: Program): number {
 /** Views are free, and an inverse is better served by its matrix's factors. */
 export function isMaterializable(node: Node): boolean {
   return node.layout !== 'factors' && node.op !== 'inverse' && !operatorOf(node).view;
-}
-
-function isStored(node: Node): boolean {
-  return viewed(node).value?.format === 'dense';
 }
 
 /** The pending matrix that a node factors, if the caller may still hold it. */
@@ -71,9 +66,6 @@ export function nodesToMaterialize(
     const { total = 0, last = 0 } = node.work ?? {};
     // Reading the stored result would cost more than the last run did, as for a low-rank product.
     if (node.layout === 'dense' && sizeOf(node) > last) return false;
-    // Gathering again is cheaper than a new array, for the first few times.
-    if (node.op === 'take' && node.inputs.every(isStored) && total < FREE_GATHERS * last)
-      return false;
     const factoring = unformed.has(node) ? luFlops(node.rows, node.rows) : 0;
     return 2 * total >= workFor(node) + factoring;
   });

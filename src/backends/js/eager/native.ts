@@ -42,6 +42,7 @@ function loopOf(node: Node): number {
 export function loopCostOf(node: Node): number {
   const { op, size, inputs } = node;
   const fits = size <= MOST_LOOPED_ENTRIES && inputs.every(({ layout }) => layout === 'dense');
+  if (fits && op === 'assemble' && node.type.kind === 'float') return size;
   if (!fits || !loopOf(node)) return Infinity;
   if (op !== 'matmul') return (op === 'take' ? size : inputs[0].size) / 4;
   return operationsOf(node) / 40 + (size + inputs[0].size + inputs[1].size) / 8;

@@ -179,32 +179,39 @@ static void whole_reduction(uintptr_t heap, const Whole *job) {
   }
 }
 
-// The first places of the non-zeros among `detail` adjacent bytes, as many as the target has rows.
-// A target with no columns gets their number instead. It holds float64.
+// Bit k tells whether byte k is not zero, for `count` bytes up to 64.
+INLINE uint64_t non_zero_bits(const uint8_t *bytes, int64_t count) {
+  uint64_t marks = 0;
+#if defined(__x86_64__)
+  if (count == 64) {
+    UNROLLED for (int half = 0; half < 64; half += 32) {
+      const __m256i run = _mm256_loadu_si256((const __m256i *)(bytes + half));
+      const uint32_t zeros = _mm256_movemask_epi8(_mm256_cmpeq_epi8(run, _mm256_setzero_si256()));
+      marks |= (uint64_t)~zeros << half;
+    }
+    return marks;
+  }
+#endif
+  for (int64_t i = 0; i < count; i++) {
+    marks |= (uint64_t)(bytes[i] != 0) << i;
+  }
+  return marks;
+}
+
+// The places of the non-zeros among `detail` adjacent bytes, which the target has just room for. A
+// target with no columns gets their number instead. It holds float64.
 static void whole_places(uintptr_t heap, const Whole *job) {
-  typedef uint64_t word __attribute__((aligned(1), may_alias));
-  const uint64_t low_bits = 0x7f7f7f7f7f7f7f7f;
   const uint8_t *bytes = locate(heap, job->operands[0].values);
   double *target = locate(heap, job->target);
+  const int64_t length = job->detail;
   const int64_t room = job->rows * job->cols;
   int64_t count = 0;
-  for (int64_t start = 0; start < job->detail; start += 64) {
-    // Bit k tells of byte start + k.
-    uint64_t marks = 0;
-    int64_t i = 0;
-    for (; i < 64 && start + i + 8 <= job->detail; i += 8) {
-      const uint64_t eight = *(const word *)(bytes + start + i);
-      const uint64_t high_bits = (((eight & low_bits) + low_bits) | eight) & ~low_bits;
-      marks |= (high_bits * 0x0002040810204081) >> 56 << i;
-      if (room == 0) count += (high_bits >> 7) * 0x0101010101010101 >> 56;
-    }
-    for (; i < 64 && start + i < job->detail; i++) {
-      marks |= (uint64_t)(bytes[start + i] != 0) << i;
-      if (room == 0) count += bytes[start + i] != 0;
-    }
+  for (int64_t start = 0; start < length; start += 64) {
+    uint64_t marks = non_zero_bits(bytes + start, smaller(64, length - start));
+    if (room == 0) count += __builtin_popcountll(marks);
     for (; marks != 0 && count < room; marks &= marks - 1) {
       target[count++] = (double)(start + __builtin_ctzll(marks));
     }
   }
-  if (job->cols == 0) target[0] = (double)count;
+  if (room == 0) target[0] = (double)count;
 }

@@ -373,14 +373,16 @@ function reduceTiles<T>(program: Program, tilesDown: i32, tilesAcross: i32): voi
   const stride = layerLength(program);
   const partials = allocate<f64>(layers, stride);
   program.partials = partials;
-  for (let i = 0; i < layers * stride; i++) write<f64>(partials, i, steps.neutral(program.fold));
+  const empty = steps.neutral(program.fold);
+  const result = onHeap(program.result);
+  for (let i = 0; i < layers * stride; i++) write<f64>(partials, i, empty);
   runTiles<T>(program, tilesDown * tilesAcross);
   for (let i = 0; i < length; i++) {
     let total = read<f64>(partials, i);
     for (let layer = 1; layer < layers; layer++) {
       total = combine(program.fold, total, read<f64>(partials, layer * stride + i));
     }
-    write<T>(onHeap(program.result), i, <T>total);
+    write<T>(result, i, <T>total);
   }
   release(partials);
 }

@@ -161,7 +161,9 @@ function multiplyRuns<T>(job: Job): void {
   if (job.option == SPMM_SCATTER) {
     memory.fill(job.y.address, 0, <usize>a.cols * <usize>job.high * sizeof<T>());
     addDiagonal<T>(job, 0, a.rows);
-    forColumnRanges(job, a, job.high, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
+    // The addon takes several columns in the time of one.
+    const weight = usesNative<T>() ? divideUp(job.high, 4) : job.high;
+    forColumnRanges(job, a, weight, (job: Job, first: i32, end: i32, low: i32, high: i32): void =>
       scatterRows<T>(job, first, end, low, high),
     );
   } else if (HAS_ADDON && usesNative<T>() && !a.diagonal) {
