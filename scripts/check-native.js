@@ -8,21 +8,18 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { C_FLAGS, loopVariants, sourceFolder, THIS_PLATFORM, writeCodes } from './addon.js';
 
-const test = fileURLToPath(new URL('../test/backends/native/edges.c', import.meta.url));
+const testFolder = fileURLToPath(new URL('../test/backends/native/', import.meta.url));
+const test = join(testFolder, 'edges.c');
 const scratch = mkdtempSync(join(tmpdir(), 'matplan-native-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const run = (command, ...args) => execFileSync(command, args, { stdio: 'inherit' });
 
-const sources = readdirSync(sourceFolder, { recursive: true }).filter((name) =>
-  /\.[ch]$/.test(name),
+const sources = [sourceFolder, testFolder].flatMap((folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => /\.[ch]$/.test(name))
+    .map((name) => join(folder, name)),
 );
-run(
-  'clang-format',
-  '--dry-run',
-  '--Werror',
-  test,
-  ...sources.map((name) => join(sourceFolder, name)),
-);
+run('clang-format', '--dry-run', '--Werror', ...sources);
 
 const { instructionSets } = createRequire(import.meta.url)(`#matplan-addon/${THIS_PLATFORM}.node`);
 // Without optimisation nothing is unrolled, which keeps the instrumented build quick.

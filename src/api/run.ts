@@ -6,7 +6,7 @@ import type { Program } from '../planner/program.js';
 import { DeviceFault } from '../runtime/device.js';
 import { execute, type StepListener } from '../scheduler/execute.js';
 import { requireRoom } from '../scheduler/limits.js';
-import { unborrowed, type Storage } from '../storage/storage.js';
+import { intact, unborrowed, type Storage } from '../storage/storage.js';
 import { runAsync, runSync, type Task } from '../task.js';
 import { settleEagerly } from './eager.js';
 import { asWrongGuess, runWithGuesses, type Outcome } from './guesses.js';
@@ -83,12 +83,13 @@ export function evaluateNodesAsync(
 ): Promise<void> {
   requireRunOptions(options);
   // A small formula is over at once, and so has the bits that eval() gives it.
-  const isPlain = !options.signal?.aborted && Object.keys(options).every((name) => name === 'signal');
+  const isPlain =
+    !options.signal?.aborted && Object.keys(options).every((name) => name === 'signal');
   if (isPlain && settleEagerly(nodes)) return Promise.resolve();
   return runAsync(evaluation(nodes, options, true), options.signal);
 }
 
 export function valueOf(node: Node): Storage {
   if (!node.value) evaluateNodes([node]);
-  return node.value as Storage;
+  return intact(node.value as Storage);
 }

@@ -15,7 +15,7 @@ import { widthOf } from '../storage/element-type.js';
 import { isContiguous } from '../storage/geometry.js';
 import { indicesIn } from '../storage/index-lists.js';
 import { blockOf, copyOfDense } from '../storage/runs.js';
-import { denseOf, isBorrowed, type Dense, type Storage } from '../storage/storage.js';
+import { denseOf, intact, isBorrowed, type Dense, type Storage } from '../storage/storage.js';
 
 /** Copying a larger block would cost more than planning for its offsets. */
 const MOST_COPIED_ENTRIES = 2 ** 18;
@@ -25,7 +25,7 @@ const MOST_REMEMBERED = 4;
 const recentBlocks = new WeakMap<Storage, Map<string, Storage>>();
 
 function extracted(source: Node, block: Block, mayShare: boolean): Storage | undefined {
-  const value = source.value as Storage;
+  const value = intact(source.value as Storage);
   const { row, col, rows, cols } = block;
   if (value.format === 'csr' || value.format === 'csc') {
     const [first, lines] = value.format === 'csr' ? [row, rows] : [col, cols];
@@ -75,7 +75,7 @@ function operandFor(
 function settleSumOfRows(node: Node): void {
   const [group] = node.inputs;
   if (!is(node, 'reduce') || !is(group, 'take') || !isFloat(group)) return;
-  const [a, list] = group.inputs.map(({ value }) => value);
+  const [a, list] = group.inputs.map(({ value }) => value && intact(value));
   const isSum = node.params.fn === 'sum' && node.params.axis === 0;
   if (!isSum || a?.format !== 'dense' || [node, group, ...group.inputs].some(isAnnotated)) return;
   if (list && group.params.lines.join() === 'rows')
@@ -96,15 +96,16 @@ export function withSlicesAsOperands(roots: readonly Node[]): readonly Node[] {
   const known = new Map<Storage, Map<string, Storage>>();
   const isRoot = new Set(pushed);
   const rebuilt = new Map<Node, Node>();
+  const isRebuilt = (node: Node): boolean => rebuilt.has(node);
+  const latest = (node: Node): Node => rebuilt.get(node) ?? node;
   for (const node of order) {
     const operand = is(node, 'slice') && operandFor(node, isRoot.has(node), known);
-    const inputs = node.inputs.map((input) => rebuilt.get(input) ?? input);
     if (operand) rebuilt.set(node, operand);
-    else if (node.inputs.some((input) => rebuilt.has(input)))
-      rebuilt.set(node, withInputs(node, inputs));
+    else if (node.inputs.some(isRebuilt))
+      rebuilt.set(node, withInputs(node, node.inputs.map(latest)));
   }
   for (const [value, blocks] of known) {
     if (!isBorrowed(value)) recentBlocks.set(value, new Map([...blocks].slice(-MOST_REMEMBERED)));
   }
-  return pushed.map((root) => rebuilt.get(root) ?? root);
+  return pushed.map(latest);
 }

@@ -1,7 +1,7 @@
 import { recall, remember } from '../graph/remembered.js';
 import type { Operand, Program, Step } from '../planner/program.js';
 import type { Device, RunContext, Session, Value } from '../runtime/device.js';
-import type { Dense, Factors, Storage } from '../storage/storage.js';
+import { intact, type Dense, type Factors, type Storage } from '../storage/storage.js';
 import { isTask, type Task } from '../task.js';
 import { footprint } from './limits.js';
 import { Reporter } from './progress.js';
@@ -28,15 +28,17 @@ function* runStep(
   onTimed?: (seconds: number) => void,
 ): Task<void> {
   const { kernel, node, offer } = step;
-  const session = kernel.device && (yield* slots.session(kernel.device));
+  const session =
+    kernel.device && (slots.opened(kernel.device) ?? (yield* slots.session(kernel.device)));
   if (session?.room !== undefined && session.room < footprint(step)) {
     yield* slots.spill(step.operands.map(({ slot }) => slot));
   }
   const inputs: Value[] = [];
   for (const operand of step.operands) {
-    const value = session
-      ? yield* slots.onDevice(operand.slot, session)
-      : yield* slots.onHost(operand.slot);
+    const { slot } = operand;
+    const value =
+      slots.known(slot, session) ??
+      (yield* session ? slots.upload(slot, session) : slots.onHost(slot));
     inputs.push(seenAs(value, operand));
   }
   session?.beginStep(step, givesResult);
@@ -70,7 +72,7 @@ export function* execute(
   };
   const slots = new Slots(run);
   const resultSlots = new Set(program.results.map(({ slot }) => slot));
-  leaves.forEach((leaf, slot) => slots.putLasting(slot, leaf));
+  leaves.forEach((leaf, slot) => slots.putLasting(slot, intact(leaf)));
   for (const { slot, owner, key } of program.recalled)
     slots.putLasting(slot, recall(leaves[owner], key) as Factors);
   try {

@@ -42,6 +42,18 @@ export class Slots {
 
   constructor(private readonly run: RunContext) {}
 
+  /** This and `known` spare most steps the cost of a generator. */
+  opened(device: Device): Session | undefined {
+    return this.sessions.get(device);
+  }
+
+  /** The value where it already is: on a device, or without a session on the host. */
+  known(index: number, session: Session | undefined): Value | undefined {
+    const { host, copies } = this.slots[index] as Slot;
+    for (const copy of copies) if (copy.session === session) return copy.value;
+    return session ? undefined : host;
+  }
+
   *session<S extends Session>(device: Device<S>): Task<S> {
     const session = this.sessions.get(device) ?? (yield* device.open(this.run));
     this.sessions.set(device, session);
@@ -78,12 +90,10 @@ export class Slots {
     return slot.host;
   }
 
-  *onDevice(index: number, session: Session): Task<Value> {
+  *upload(index: number, session: Session): Task<Value> {
     const slot = this.slots[index] as Slot;
-    const known = slot.copies.find((copy) => copy.session === session);
-    if (known) return known.value;
-    const copy = yield* mapBuffers(yield* this.onHost(index), (array) =>
-      this.upload(array as Values, session, slot.isLasting),
+    const copy = yield* mapBuffers(slot.host ?? (yield* this.onHost(index)), (array) =>
+      this.uploadArray(array as Values, session, slot.isLasting),
     );
     this.hold(slot, session, copy);
     return copy;
@@ -107,7 +117,7 @@ export class Slots {
     for (const session of this.sessions.values()) session.close();
   }
 
-  private *upload(array: Values, session: Session, isLasting: boolean): Task<object> {
+  private *uploadArray(array: Values, session: Session, isLasting: boolean): Task<object> {
     const isOurs = !borrowedArrays.has(array);
     const buffer = yield* session.upload(array, isLasting && isOurs);
     if (isOurs) this.originals.set(buffer, array);

@@ -1,5 +1,6 @@
 // Moves elements in bulk, without making a value of each.
 import { widthOf, type ElementType, type Values } from './element-type.js';
+import { hostHooks } from './host-hooks.js';
 import { withRoom } from './room.js';
 import { denseOf, type Dense, type Shape, type Typed } from './storage.js';
 
@@ -70,6 +71,7 @@ export function blockOf(dense: Dense, row: number, col: number, { rows, cols }: 
 /** Copies any dense view into one of the same shape whose rows are contiguous. */
 export function copyBlock(target: Dense, source: Dense): void {
   const { type, rows, cols, values, offset, rowStride, colStride } = source;
+  if (hostHooks.copyBlock?.(target, source)) return;
   if (cols === 1 && target.rowStride === 1) {
     return copyRun(type, target.values, target.offset, values, offset, rows, rowStride);
   }

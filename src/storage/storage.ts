@@ -1,5 +1,6 @@
 // Storage that the graph has seen is never written to again, so it can key caches and share buffers.
 // The formats are generic in their buffers: typed arrays on the host, handles on a device.
+import { BackendError } from '../errors.js';
 import type { ElementType, Values } from './element-type.js';
 
 /** How a matrix is stored. */
@@ -155,4 +156,12 @@ export function buffersOfMatrix(matrix: Stored<object, object>): Record<string, 
   }
   const { rowIndices, colIndices, values } = matrix;
   return { rowIndices, colIndices, values };
+}
+
+/** The owner of a borrowed array can give its buffer away or shrink it, and native loops check no bounds. */
+export function intact(storage: Storage): Storage {
+  if (storage.values.length >= storage.rows * storage.cols || !isBorrowed(storage)) return storage;
+  throw new BackendError(
+    'An array that came with copy: false was detached or shortened. Leave that option out to keep a copy.',
+  );
 }

@@ -13,7 +13,7 @@ const differences = (n, cancels = (_row) => true) => {
 };
 
 function expectClose(build, tolerance = 1e-13) {
-  const [actual, expected] = [build().eval(), build().eval(asWritten)];
+  const [actual, expected] = [build().eval({}), build().eval(asWritten)];
   expect(actual.sub(expected).norm('fro')).toBeLessThanOrEqual(tolerance * expected.norm('fro'));
 }
 
@@ -50,6 +50,8 @@ describe('a guess', () => {
     const build = () => centred(X).T.matmul(centred(Y)).matmul(v);
     expectClose(build);
     expect((await build().evalAsync()).toArray()).toEqual(build().toArray());
+    const planned = { optimize: true };
+    expect((await build().evalAsync(planned)).toArray()).toEqual(build().eval(planned).toArray());
   });
 
   it('keeps a sum of squares positive', () => {
@@ -124,7 +126,9 @@ describe('a loop', () => {
 
   it('pays for a failed guess once, and gets it back on good data with the same bits', () => {
     const good = operands(0);
-    const before = formula(...good).toArray();
+    const before = formula(...good)
+      .eval({})
+      .toArray();
     const passes = Array.from({ length: 6 }, () => failuresOf(formula(...operands(1e9))).join());
     expect(passes.map((failure) => /skipped/.test(failure))).toEqual([
       false,

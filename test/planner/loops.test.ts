@@ -1,5 +1,6 @@
 import {
   compile,
+  configure,
   diag,
   evaluate,
   eye,
@@ -13,7 +14,7 @@ import {
   vector,
   zeros,
 } from 'matplan';
-import { describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { evaluateEagerly } from '../../src/backends/js/eager/evaluate.js';
 import { postOrder } from '../../src/graph/traverse.js';
 import { stagesOf } from '../../src/planner/physical/stages.js';
@@ -340,6 +341,11 @@ it('solves with a diagonal matrix and a sparse right side sparsely', () => {
 });
 
 describe('whole programs', () => {
+  // With the addon these sizes need no plan, and at-once.test.ts has their like.
+  const { native } = configure();
+  beforeAll(() => void configure({ native: false }));
+  afterAll(() => void configure({ native }));
+
   it('computes each pass of a training loop once, with one plan', () => {
     const [X, V] = [general(4000, 90), general(80, 70)];
     function train(passes, keep = (A) => A) {

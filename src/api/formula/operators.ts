@@ -1,5 +1,5 @@
 // MATLAB's operators, in terms of the methods of Matrix.
-import { ShapeError } from '../../errors.js';
+import { ParseError, ShapeError } from '../../errors.js';
 import { bigint, complex128, float64 } from '../../storage/builtin-types.js';
 import type { ElementType } from '../../storage/element-type.js';
 import {
@@ -249,8 +249,12 @@ export function binaryOperator(symbol: string): Binary {
       return comparison('eq', 'eq');
     case '~=':
       return comparison('ne', 'ne');
+    case '&':
+      return logical('hadamard');
+    case '|':
+      return logical('maximum');
     default:
-      return logical(symbol === '&' ? 'hadamard' : 'maximum');
+      throw new ParseError(`there is no operator ${symbol}.`);
   }
 }
 

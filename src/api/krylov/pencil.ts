@@ -74,9 +74,7 @@ export function requireShiftable(operation: string, a: Node, which: unknown): vo
 export function inRows(node: Node, type: ElementType): Node {
   const converted = cast(node, type);
   const format = is(converted, 'toFormat') ? converted.params.format : converted.value?.format;
-  return format === 'csr'
-    ? converted
-    : apply('toFormat', [converted], { format: 'csr' });
+  return format === 'csr' ? converted : apply('toFormat', [converted], { format: 'csr' });
 }
 
 export function* factorRows(

@@ -1,4 +1,4 @@
-import { largestIn } from '../../backends/native/host-loops.js';
+import { copyBlockNatively, largestIn } from '../../backends/native/host-loops.js';
 import { avoidPageFaults } from '../../backends/native/page-faults.js';
 import { MAY_HAVE_ADDON } from '../../backends/native/presence.js';
 import type { DType } from '../../storage/dtype.js';
@@ -30,6 +30,7 @@ export class Matrix<D extends DType = 'float64'> extends MatrixCore<D> {
     if (MAY_HAVE_ADDON) {
       hostHooks.advise = avoidPageFaults;
       hostHooks.largestIn = largestIn;
+      hostHooks.copyBlock = copyBlockNatively;
     }
   }
 }

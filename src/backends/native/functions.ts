@@ -1,21 +1,7 @@
+import type { ElementType } from '../../storage/element-type.js';
 import type { FunctionName } from '../../storage/entrywise-functions.js';
 
-/** The entry-wise functions that have a loop in loops/elementwise.h. */
-export const NATIVE_FUNCTIONS: ReadonlySet<FunctionName> = new Set([
-  'add',
-  'sub',
-  'mul',
-  'div',
-  'neg',
-  'abs',
-  'sqrt',
-  'exp',
-  'log',
-  'maximum',
-  'minimum',
-  'gt',
-  'ge',
-  'eq',
-  'ne',
-  'where',
-] as const);
+/** Whether loops/elementwise.h has a function that wasm has a loop for. */
+export function isAlsoNative({ kind, bytes }: ElementType, fn: FunctionName): boolean {
+  return kind === 'float' && fn !== 'sin' && fn !== 'cos' && (fn !== 'pow' || bytes === 8);
+}

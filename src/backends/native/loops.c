@@ -6,6 +6,7 @@
 #include "loops/gemv.h"
 #include "loops/matmul.h"
 #include "loops/reduce.h"
+#include "loops/sort.h"
 #include "loops/sparse.h"
 #include "loops/take.h"
 #include "loops/whole.h"
@@ -62,8 +63,8 @@ static void run(uintptr_t heap, const Call *call) {
   case CHASE_BULGE:
     chase_bulge(heap, job);
     break;
-  case WHOLE_COPY:
-    whole_copy(heap, job);
+  case WHOLE_CAST:
+    whole_cast(heap, job);
     break;
   case WHOLE_MASK:
     whole_mask(heap, job);
@@ -79,6 +80,12 @@ static void run(uintptr_t heap, const Call *call) {
     break;
   case WHOLE_PLACES:
     whole_places(heap, job);
+    break;
+  case CONVERT:
+    convert(heap, job);
+    break;
+  case SORT:
+    sort_lines(heap, job);
     break;
   default:
     __builtin_trap();

@@ -128,7 +128,8 @@ export class Body {
         this.rows = this.forgotten + values.count / width;
         if (scanner.position === scanner.bytes.length || this.rows === maxRows) break;
       }
-      if (isLabelled && held.line === 0 && !values.isComplex && this.takeLabelledRow(mark)) continue;
+      if (isLabelled && held.line === 0 && !values.isComplex && this.takeLabelledRow(mark))
+        continue;
       const marked = scanner.markedLine();
       if (marked !== undefined && this.isComment(marked)) {
         scanner.skipLine();

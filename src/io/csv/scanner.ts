@@ -130,14 +130,20 @@ export class RowScanner extends DecimalScanner {
    * Reads one row that has a bare label and then `width` plain numbers, which go to `target`. It gives
    * the label, or undefined and reads nothing.
    */
-  readLabelledRow(target: Float64Array, count: number, width: number, mark: number): string | undefined {
+  readLabelledRow(
+    target: Float64Array,
+    count: number,
+    width: number,
+    mark: number,
+  ): string | undefined {
     const { bytes, position } = this;
     // Anything before the digits may start a quote, a comment or a blank.
     if (bytes[position] < ZERO || this.delimiter === SPACE) return undefined;
     const label = this.bareText(position);
     const isCut = bytes[this.position++] === this.delimiter;
     const room = Math.min(target.length, count + width);
-    if (isCut && label && this.readPlainRows(target, count, room, width, mark) > count) return label;
+    if (isCut && label && this.readPlainRows(target, count, room, width, mark) > count)
+      return label;
     this.position = position;
     return undefined;
   }

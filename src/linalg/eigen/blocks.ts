@@ -30,10 +30,17 @@ function offsetsOfRealPair({ values, stride }: Columns, k: number): Complex[] {
   const unit = unitScale(Math.abs(half) + Math.sqrt(Math.abs(b)) * Math.sqrt(Math.abs(c)));
   const discriminant = (half * unit) ** 2 + (b && c && b * unit * (c * unit));
   const step = Math.sqrt(Math.abs(discriminant)) / unit;
-  if (discriminant < 0) return [{ re: half, im: step }, { re: half, im: -step }];
+  if (discriminant < 0)
+    return [
+      { re: half, im: step },
+      { re: half, im: -step },
+    ];
   const far = half < 0 ? half - step : half + step;
   const near = half && step ? (b / far) * -c : half - step;
-  return [{ re: far, im: 0 }, { re: near, im: 0 }];
+  return [
+    { re: far, im: 0 },
+    { re: near, im: 0 },
+  ];
 }
 
 /**

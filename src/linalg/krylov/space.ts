@@ -158,6 +158,11 @@ export function isRounding(asymmetry: number, epsilon = Number.EPSILON): boolean
   return !(asymmetry > Math.sqrt(Math.max(epsilon, Number.EPSILON)));
 }
 
-export function* isHermitian(space: Space, multiply: LinearMap, length: number, epsilon?: number): Task<boolean> {
+export function* isHermitian(
+  space: Space,
+  multiply: LinearMap,
+  length: number,
+  epsilon?: number,
+): Task<boolean> {
   return isRounding(yield* asymmetryOf(space, multiply, length), epsilon);
 }

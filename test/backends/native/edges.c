@@ -2,58 +2,9 @@
 // the size that its loop may touch, so AddressSanitizer sees any step past it. The entries are
 // small integers, so every sum is exact. scripts/check-native.js builds this for each variant of
 // the loops.
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-
-#include "../../../src/backends/native/loops.c"
-
-static long checks;
-static void *allocations[16];
-static int allocation_count;
-// Stands for the wasm heap, for what a loop takes as a 32-bit address.
-static char *heap;
-
-#define EXPECT(condition)                                                                          \
-  do {                                                                                             \
-    checks++;                                                                                      \
-    if (!(condition)) {                                                                            \
-      printf("%s:%d: %s\n", __func__, __LINE__, #condition);                                       \
-      exit(1);                                                                                     \
-    }                                                                                              \
-  } while (0)
-#define AT(pointer) ((Address)((uintptr_t)(pointer) - (uintptr_t)heap))
-#define RUN(code, factor, ...)                                                                     \
-  do {                                                                                             \
-    Call call = {.loop = code, .alpha = factor, .arguments = {__VA_ARGS__}};                       \
-    LOOPS.run((uintptr_t)heap, &call);                                                             \
-  } while (0)
-
-static void *allocate(int64_t bytes) {
-  return allocations[allocation_count++] = malloc(bytes);
-}
-
-static void free_all(void) {
-  while (allocation_count > 0) {
-    free(allocations[--allocation_count]);
-  }
-}
-
-static real *random_reals(int64_t count) {
-  static uint32_t state = 1;
-  real *values = allocate(count * sizeof(real));
-  for (int64_t i = 0; i < count; i++) {
-    state = state * 1664525u + 1013904223u;
-    values[i] = (int)(state >> 29) - 4;
-  }
-  return values;
-}
-
-static real *duplicate(const real *values, int64_t count) {
-  return memcpy(allocate(count * sizeof(real)), values, count * sizeof(real));
-}
+#include "harness.h"
+#include "lines.h"
+#include "whole.h"
 
 static void check_multiply(int rows, int cols, int depth, bool is_transposed, bool accumulates) {
   const int row_stride = is_transposed ? 1 : depth;
@@ -148,7 +99,7 @@ static void check_gemv(int rows, int cols, int loop, int y_stride, bool is_direc
 }
 
 static void check_symv(int order) {
-  const int first = order % 4;
+  const int first = order % 3;
   const real *a = random_reals(order * order);
   const real *x = random_reals(order);
   real *y = random_reals(order);
@@ -165,15 +116,17 @@ static void check_symv(int order) {
 }
 
 static void check_sparse(int rows, int width, int parts) {
-  enum { COLS = 5 };
+  enum { COLS = 23 };
   int32_t *starts = allocate((rows + 1) * sizeof(int32_t));
   starts[0] = 0;
   for (int row = 0; row < rows; row++) {
     starts[row + 1] = starts[row] + row * 7 % (COLS + 1);
   }
   int32_t *indices = allocate(starts[rows] * sizeof(int32_t));
-  for (int i = 0; i < starts[rows]; i++) {
-    indices[i] = i % COLS;
+  for (int row = 0; row < rows; row++) {
+    for (int i = starts[row]; i < starts[row + 1]; i++) {
+      indices[i] = row % 2 ? i - starts[row] : COLS - (starts[row + 1] - i);
+    }
   }
   const real *values = random_reals(starts[rows]);
   const real *x = random_reals(COLS * width);
@@ -188,6 +141,21 @@ static void check_sparse(int rows, int width, int parts) {
       sum += values[entry] * x[indices[entry] * width + i % width];
     }
     EXPECT(y[i] == sum);
+  }
+  // The transposed product, in two ranges of columns.
+  real *sums = random_reals(COLS * width);
+  real *wanted = duplicate(sums, COLS * width);
+  RUN(SPARSE_COLUMNS, 0, AT(sums), AT(y), AT(starts), AT(indices), AT(values), width, width, 0,
+      rows, 0, parts);
+  RUN(SPARSE_COLUMNS, 0, AT(sums), AT(y), AT(starts), AT(indices), AT(values), width, width, 0,
+      rows, parts, COLS);
+  for (int i = 0; i < rows * width; i++) {
+    for (int entry = starts[i / width]; entry < starts[i / width + 1]; entry++) {
+      wanted[indices[entry] * width + i % width] += values[entry] * y[i];
+    }
+  }
+  for (int i = 0; i < COLS * width; i++) {
+    EXPECT(sums[i] == wanted[i]);
   }
   free_all();
 }
@@ -213,26 +181,69 @@ static void check_block(int rows, int cols) {
   free_all();
 }
 
-static void check_function(int code, long double (*oracle)(long double), real x) {
+static void check_function(int code, long double (*oracle)(long double), real x, int units) {
   real value;
   execute(code, &value, &x, &x, &x, 1);
   const real wanted = (real)oracle(x);
   const real unit = BY_PRECISION(nextafter, nextafterf)(fabs(wanted), INFINITY) - fabs(wanted);
-  EXPECT(value == wanted || (isnan(value) && isnan(wanted)) || fabs(value - wanted) <= unit);
+  EXPECT(value == wanted || (isnan(value) && isnan(wanted)) ||
+         fabs(value - wanted) <= units * unit);
+  EXPECT(wanted != 0 || signbit(value) == signbit(wanted));
+}
+
+static long double sign_of(long double x) {
+  return x > 0 ? 1 : x < 0 ? -1 : x;
+}
+
+static void check_each_function(real x) {
+  check_function(FUNCTION_EXP, expl, x, 1);
+  check_function(FUNCTION_LOG, logl, x, 1);
+  check_function(FUNCTION_EXPM1, expm1l, x, 2);
+  check_function(FUNCTION_TANH, tanhl, x, 3);
+  check_function(FUNCTION_FLOOR, floorl, x, 0);
+  check_function(FUNCTION_CEIL, ceill, x, 0);
+  check_function(FUNCTION_ROUND, rintl, x, 0);
+  check_function(FUNCTION_TRUNC, truncl, x, 0);
+  check_function(FUNCTION_SIGN, sign_of, x, 0);
 }
 
 static void check_functions(void) {
-  const real specials[] = {0, -0.0, 1, -1, INFINITY, -INFINITY, NAN, 1e30, -1e30};
+  const real specials[] = {0, -0.0, 1, -1, 0.5, -2.5, 1e-30, INFINITY, -INFINITY, NAN, 1e30, -1e30};
   for (size_t i = 0; i < sizeof specials / sizeof *specials; i++) {
-    check_function(FUNCTION_EXP, expl, specials[i]);
-    check_function(FUNCTION_LOG, logl, specials[i]);
+    check_each_function(specials[i]);
   }
   const double range = BY_PRECISION(750, 105);
-  for (double x = -range; x < range; x += range / 50021) {
-    check_function(FUNCTION_EXP, expl, x);
-    check_function(FUNCTION_LOG, logl, (real)expl(x));
-    check_function(FUNCTION_LOG, logl, 1 + x / range);
+  for (double x = -range; x < range; x += range / 20011) {
+    check_each_function(x);
+    check_each_function(x / range);
+    check_function(FUNCTION_LOG, logl, (real)expl(x), 1);
+    check_function(FUNCTION_LOG, logl, 1 + x / range, 1);
   }
+}
+
+// A chased bulge is a similarity: H·Zᵀ stays Zᵀ·(the first H), and one bulge is left further down.
+static void check_chase(int order) {
+  real *h = random_reals(order * order);
+  real *z = random_reals(order * order);
+  for (int i = 0; i < order * order; i++) {
+    const int row = i % order, col = i / order;
+    z[i] = row == col;
+    h[i] = row > col + 1 && row > 3 ? 0 : h[i] + (real)0.5;
+  }
+  const real *before = duplicate(h, order * order);
+  RUN(CHASE_BULGE, 0, AT(h), AT(z), 64, order, order, 1, order - 2, 0, order);
+  EXPECT(*(int32_t *)(heap + 64) == order - 2);
+  for (int i = 0; i < order * order; i++) {
+    const int row = i % order, col = i / order;
+    double difference = 0;
+    for (int k = 0; k < order; k++) {
+      difference +=
+          z[k * order + row] * h[col * order + k] - before[k * order + row] * z[col * order + k];
+    }
+    EXPECT(fabs(difference) < BY_PRECISION(1e-12, 1e-3));
+    EXPECT(row <= col + 1 || col >= order - 3 || h[i] == 0);
+  }
+  free_all();
 }
 
 int main(void) {
@@ -250,10 +261,21 @@ int main(void) {
       check_gemv(cols, rows, COLUMN_SUMS, 1, true);
       check_sparse(rows, cols, 1 + cols % 4);
       if (rows * cols + LANES <= SLOT) check_block(rows, cols);
+      check_lines(rows, cols);
+      check_whole(rows, cols);
     }
   }
   for (int order = 1; order <= 4 * LANES + 5; order++) {
     check_symv(order);
+    check_chase(order + 3);
+  }
+  const int long_sides[] = {255, 257, 1100, 4099};
+  for (size_t i = 0; i < sizeof long_sides / sizeof *long_sides; i++) {
+    check_lines(9, long_sides[i]);
+    check_lines(long_sides[i], 3);
+    check_whole(long_sides[i], 2);
+    check_whole(2, long_sides[i]);
+    check_whole_product(9 * TILE_ROWS, TILE_COLS + 1, long_sides[i] % 600, i & 1, i & 2);
   }
   check_functions();
   printf("%ld checks\n", checks);

@@ -9,6 +9,8 @@ function formulas(dtype) {
   const random = (rows, cols, seed) => randn(rows, cols, { seed, dtype }).eval();
   const [A, B, C] = [random(150, 131, 1), random(131, 149, 2), random(150, 131, 3)];
   const [tall, x] = [random(2100, 11, 4), random(131, 1, 5)];
+  const long = random(7000, 13, 6);
+  const listed = Array.from({ length: 140 }, (_, i) => (i + (i >> 3) * 5) % 131);
   const entry = (i, j) => ((i * 7 + j) % 13 === 0 ? i - j : 0);
   const S = fromFunction(150, 131, entry, { format: 'csr', dtype });
   const definite = () => A.T.matmul(A).add(eye(131, { dtype }).scale(131)).eval();
@@ -24,7 +26,18 @@ function formulas(dtype) {
     chain: () => A.hadamard(C).add(A.scale(2)).sub(x.T).maximum(B.col(0).T),
     functions: () => where(A.gt(0), A.abs().log(), C.exp().div(C.abs().sqrt().add(1))),
     reduction: () => A.sub(C).abs().sum({ axis: 0 }),
+    costly: () => A.tanh().add(C.expm1()).add(A.abs().pow(1.5)).add(C.sign()),
+    rounding: () => A.floor().add(C.ceil()).add(A.scale(3).round()).add(C.trunc()),
     sums: () => A.sum({ axis: 1 }),
+    norms: () => A.sub(C).norm({ axis: 0 }),
+    deviations: () => long.std({ axis: 0 }),
+    extremes: () => A.argmin({ axis: 1 }).add(B.argmax({ axis: 0 }).max()),
+    mask: () => A.gt(C),
+    cast: () => A.astype(dtype === 'float64' ? 'float32' : 'float64'),
+    gather: () => A.abs().take({ rows: listed, cols: listed }).neg(),
+    sorted: () => tall.sort({ axis: 0 }).add(tall.argsort({ axis: 1 })),
+    transposedSparse: () => S.T.matmul(A),
+    schur: () => A.slice([0, 40], [0, 40]).eig().values.abs().sort(),
     sparseByVector: () => S.matmul(x),
     sparseByMatrix: () => S.matmul(B),
     lu: () =>
@@ -50,8 +63,9 @@ for (const [dtype, tolerance] of Object.entries({ float64: 1e-11, float32: 1e-4 
     const expected = onJavaScript(build);
     const scale = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     const values = build().eval({ backend: 'workers' }).toTypedArray();
-    const isClose = values.every((value, i) => Math.abs(value - expected[i]) <= tolerance * scale);
-    assert(isClose, `${name} in ${dtype} is wrong`);
+    const isClose = (value, i) => Math.abs(value - expected[i]) <= tolerance * scale;
+    assert(values.every(isClose), `${name} in ${dtype} is wrong`);
+    assert(build().toTypedArray().every(isClose), `${name} in ${dtype} is wrong without options`);
     // An asynchronous run works on copies in the heap, and a synchronous one on the arrays themselves.
     const copied = await build().evalAsync({ backend: 'workers' });
     assert.deepEqual(copied.toTypedArray(), values, `${name} in ${dtype} has other bits`);

@@ -15,7 +15,7 @@ import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
 import { convert, toCompressed } from '../../../storage/convert.js';
-import type { Compressed, Dense, Storage } from '../../../storage/storage.js';
+import { intact, type Compressed, type Dense, type Storage } from '../../../storage/storage.js';
 import { isTask, runSync } from '../../../task.js';
 import { MAY_HAVE_ADDON } from '../../native/presence.js';
 import { jsKernels } from '../index.js';
@@ -43,7 +43,7 @@ export function runKernel(node: Node, operands: readonly Storage[]): Storage {
 }
 
 function heldBy(node: Node): Storage {
-  return node.value ?? (node.scratch as Storage);
+  return node.value ? intact(node.value) : (node.scratch as Storage);
 }
 
 /** Set when absent entries were written out as zeros, which a NaN or an Infinity would spoil. */
@@ -128,15 +128,10 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
   const side = invertedSide(node);
   const a = denseValueOf(side === 0 ? inputs[0].inputs[0] : inputs[0]);
   const b = inputs.length > 1 ? denseValueOf(side === 1 ? inputs[1].inputs[0] : inputs[1]) : a;
-  if (MAY_HAVE_ADDON && computeNatively(target, node, a, b)) return false;
+  const c = inputs.length > 2 ? denseValueOf(inputs[2]) : target;
+  if (MAY_HAVE_ADDON && computeNatively(target, node, a, b, c)) return false;
   if (method === 'entrywise') {
-    applyEntrywise(
-      target,
-      functionOf(node),
-      a,
-      b,
-      inputs.length > 2 ? denseValueOf(inputs[2]) : target,
-    );
+    applyEntrywise(target, functionOf(node), a, b, c);
   } else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
   else if (side < 0 && method === 'product') {
     // The loop takes four columns at a time, so a long column is computed as a row.
@@ -170,12 +165,12 @@ function quickTotal(node: Node, a: Dense): Dense | undefined {
 }
 
 function kernelOperands(node: Node, isKept: boolean): Storage[] {
-    return node.inputs.map((input, i) => {
-      const held = heldBy(input);
-      // Rows are gathered from where they are, so their matrix may be of any size.
-      const isGathered = node.op === 'take' && i === 0 && (isKept || input.size > MOST_EAGER_ENTRIES);
-      return isGathered && isCompressed(held) ? held : contiguous(denseValueOf(input));
-    });
+  return node.inputs.map((input, i) => {
+    const held = heldBy(input);
+    // Rows are gathered from where they are, so their matrix may be of any size.
+    const isGathered = node.op === 'take' && i === 0 && (isKept || input.size > MOST_EAGER_ENTRIES);
+    return isGathered && isCompressed(held) ? held : contiguous(denseValueOf(input));
+  });
 }
 
 function compute(node: Node, isKept: boolean): Storage {

@@ -5,9 +5,8 @@ import type { FloatArray } from '../../../storage/element-type.js';
 import { entrywiseFunction, type FunctionName } from '../../../storage/entrywise-functions.js';
 import { isContiguous } from '../../../storage/geometry.js';
 import type { Dense } from '../../../storage/storage.js';
-import { runWhole } from '../../native/host-loops.js';
+import { copyBlockNatively } from '../../native/host-loops.js';
 import { MAY_HAVE_ADDON } from '../../native/presence.js';
-import { WHOLE_COPY } from '../../wasm/assembly/runtime/native-codes.js';
 import { multiplySmall } from '../../wasm/matmul/small.js';
 import { hasWasm } from '../../wasm/runtime/module.js';
 import { scratchDense } from './memory.js';
@@ -16,10 +15,9 @@ import { scratchDense } from './memory.js';
 const MOST_PLAIN_MULTIPLICATIONS = 1024;
 
 export function copy(target: Dense, a: Dense): Dense {
-  const { type, values, offset, rowStride, colStride } = a;
+  const { values, offset, rowStride, colStride } = a;
   const { rows, cols, values: out } = target;
-  if (MAY_HAVE_ADDON && type.kind === 'float' && runWhole(rows * cols, WHOLE_COPY, target, a))
-    return target;
+  if (MAY_HAVE_ADDON && copyBlockNatively(target, a)) return target;
   for (let row = 0, at = target.offset; row < rows; row++) {
     for (let col = 0, i = offset + row * rowStride; col < cols; col++, i += colStride)
       out[at++] = values[i];

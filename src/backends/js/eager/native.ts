@@ -10,11 +10,12 @@ import {
 } from '../../../runtime/eager.js';
 import { MOST_LOOPED_ENTRIES } from '../../../runtime/machine.js';
 import type { Dense } from '../../../storage/storage.js';
-import { NATIVE_FUNCTIONS } from '../../native/functions.js';
+import { isAlsoNative } from '../../native/functions.js';
 import { hostLoopFor, runWhole } from '../../native/host-loops.js';
 import { CODES } from '../../wasm/assembly/reduce/codes.js';
 import {
   TAKE,
+  WHOLE_CAST,
   WHOLE_FUNCTION,
   WHOLE_MASK,
   WHOLE_PRODUCT,
@@ -30,12 +31,14 @@ function loopOf(node: Node): number {
   const source = inputs[0].type;
   if (source.kind !== 'float') return 0;
   if (op === 'mask') return type.bytes === 1 ? WHOLE_MASK : 0;
+  if (op === 'cast') return type.kind === 'float' ? WHOLE_CAST : 0;
   if (type !== source) return 0;
   if (op === 'matmul') return invertedSide(node) < 0 ? WHOLE_PRODUCT : 0;
   if (op === 'take') return TAKE;
   if (op === 'reduce' || (is(node, 'moment') && node.params.fn === 'mean')) return WHOLE_REDUCTION;
-  const isEntrywise = eagerMethodOf(node) === 'entrywise' && inputs.length < 3;
-  return isEntrywise && NATIVE_FUNCTIONS.has(functionOf(node)) ? WHOLE_FUNCTION : 0;
+  if (eagerMethodOf(node) !== 'entrywise') return 0;
+  const fn = functionOf(node);
+  return codeOf(type, fn) >= 0 && isAlsoNative(type, fn) ? WHOLE_FUNCTION : 0;
 }
 
 /** A `LoopCost`, in additions of a plain loop. */
@@ -44,6 +47,7 @@ export function loopCostOf(node: Node): number {
   const fits = size <= MOST_LOOPED_ENTRIES && inputs.every(({ layout }) => layout === 'dense');
   if (fits && op === 'assemble' && node.type.kind === 'float') return size;
   if (!fits || !loopOf(node)) return Infinity;
+  // Fusing saves nothing of a costly function, so it counts as any other.
   if (op !== 'matmul') return (op === 'take' ? size : inputs[0].size) / 4;
   return operationsOf(node) / 40 + (size + inputs[0].size + inputs[1].size) / 8;
 }
@@ -57,7 +61,7 @@ export function hasNativeLoop(node: Node): boolean {
 }
 
 /** False if there is no addon, no loop for this node, or too little to do. */
-export function computeNatively(target: Dense, node: Node, a: Dense, b: Dense): boolean {
+export function computeNatively(target: Dense, node: Node, a: Dense, b: Dense, c: Dense): boolean {
   const operations = operationsOf(node);
   const loop = hostLoopFor(operations) && loopOf(node);
   if (!loop) return false;
@@ -69,10 +73,10 @@ export function computeNatively(target: Dense, node: Node, a: Dense, b: Dense): 
     detail = RUN_CODES[fn] + CODES * reducedCount(a, axis);
     if (axis === 0) a = transposed(a);
     else if (axis === undefined) a = { ...contiguous(a), colStride: 1 };
-  } else if (loop === WHOLE_MASK) {
+  } else if (loop === WHOLE_MASK || loop === WHOLE_CAST) {
     a = contiguous(a);
   }
-  return runWhole(operations, loop, target, a, b, detail);
+  return runWhole(operations, loop, target, a, b, detail, c);
 }
 
 /** For each node, the large intermediates whose scratch memory is free once it is computed. */

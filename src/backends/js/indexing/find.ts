@@ -1,5 +1,5 @@
 import { float64 } from '../../../storage/builtin-types.js';
-import { holdsNumbers } from '../../../storage/element-type.js';
+import { holdsNumbers, type Values } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
 import { slabDense } from '../../../storage/slabs.js';
 import { denseOf, type Dense, type Storage } from '../../../storage/storage.js';
@@ -20,18 +20,26 @@ function placesInMask(mask: Dense, size: number): Dense | undefined {
   return places;
 }
 
+/** Without branches, which a mask would mispredict. */
+function placesInRun(values: Values, size: number): Dense {
+  let count = 0;
+  for (let i = 0; i < size; i++) count += +(values[i] !== 0);
+  const places = column(count);
+  const list = places.values as Float64Array;
+  for (let i = 0, at = 0; at < count; at += +(values[i++] !== 0)) list[at] = i;
+  return places;
+}
+
 /** A column of row-major indices, for a plain matrix that is dense or held by rows. */
 export function placesOfNonZeros(a: Storage): Dense {
   const { type, rows, cols, values } = a;
   const size = rows * cols;
-  const found: number[] = [];
   if (a.format === 'dense' && holdsNumbers(type)) {
     const places = MAY_HAVE_ADDON && type.bytes === 1 && placesInMask(a, size);
-    if (places) return places;
-    for (let i = 0; i < size; i++) if (values[i] !== 0) found.push(i);
-  } else {
-    forEachStored(a, (row, col, value) => type.isZero(value) || found.push(row * cols + col));
+    return places || placesInRun(values, size);
   }
+  const found: number[] = [];
+  forEachStored(a, (row, col, value) => type.isZero(value) || found.push(row * cols + col));
   const places = column(found.length);
   (places.values as Float64Array).set(found);
   return places;

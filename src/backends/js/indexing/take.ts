@@ -87,7 +87,11 @@ function takeCompressed(typed: Typed, a: Compressed, width: number, { rows, cols
       const line = indexAt(rows, row) | 0;
       const before = count;
       for (let entry = starts[line]; entry < starts[line + 1]; entry++) {
-        for (let i = cols ? first[indices[entry]] : indices[entry] + 1; i > 0; i = cols ? next[i] : 0) {
+        for (
+          let i = cols ? first[indices[entry]] : indices[entry] + 1;
+          i > 0;
+          i = cols ? next[i] : 0
+        ) {
           if (columns && sources) {
             columns[count] = i - 1;
             sources[count] = entry;

@@ -9,6 +9,8 @@ import { CompressedBuilder } from '../../../storage/compressed-builder.js';
 import type { Values } from '../../../storage/element-type.js';
 import { entryAt } from '../../../storage/entries.js';
 import { zeroDense, type Compressed, type Dense } from '../../../storage/storage.js';
+import { MAY_HAVE_ADDON } from '../../native/presence.js';
+import { sortNatively } from './native-sort.js';
 
 const ENTRIES_PER_PAUSE = 2 ** 16;
 
@@ -22,7 +24,7 @@ export class Line {
   readonly length: number;
   /** For a sparse matrix, the place in its line of each of the values. */
   readonly places: ArrayLike<number> | undefined;
-  private readonly gap: number = 0;
+  readonly gap: number = 0;
 
   constructor(
     readonly matrix: Dense | Compressed,
@@ -117,6 +119,11 @@ export function lineKernel<K extends keyof StatisticsParams>(op: K, prepare: Pre
           ? zeroDense(node)
           : new CompressedBuilder(sparseFormat(node), node, 2 * (line.places?.length ?? 0));
       const isSparse = result instanceof CompressedBuilder;
+      const isSort = op === 'sort' || op === 'argsort';
+      if (MAY_HAVE_ADDON && isSort && !isSparse && a.format === 'dense') {
+        const runs = { count, gap: line.gap, stride: line.stride, length: line.length };
+        if (yield* sortNatively(result, { gap, stride }, a, runs, op === 'argsort')) return result;
+      }
       const write: Write = isSparse
         ? (place, element) => result.push(place, element)
         : (place, element) => type.write(result.values, line.index * gap + place * stride, element);

@@ -37,7 +37,10 @@ export function sumOfRows(a: Dense, list: Float64Array): Dense {
     }
     // Four rows at a time wait for memory together.
     for (; i + 4 <= end; i += 4) {
-      const [a, b, c, d] = [startOf(i), startOf(i + 1), startOf(i + 2), startOf(i + 3)];
+      const a = startOf(i);
+      const b = startOf(i + 1);
+      const c = startOf(i + 2);
+      const d = startOf(i + 3);
       for (let at = cols, j = 0; at < 2 * cols; at++, j += colStride)
         partial[at] += values[a + j] + values[b + j] + (values[c + j] + values[d + j]);
     }

@@ -62,6 +62,17 @@ function spreadOf(line: Line, divisor: number, takesRoot: boolean): unknown {
   return takesRoot ? Math.sqrt(scaled) / scale : scaled / scale / scale;
 }
 
+/** The product of a line of floats, or 0 if it overflows or nears underflow on the way. */
+function plainProduct({ matrix, start, stride, stored }: Line): number {
+  const values = matrix.values as FloatArray;
+  let product = 1;
+  for (let i = 0; i < stored; i++) {
+    product *= values[start + i * stride];
+    if (!(Math.abs(product) > 1e-300 && Math.abs(product) < Infinity)) return 0;
+  }
+  return product;
+}
+
 export const statisticsKernels = [
   lineKernel('moment', (line, write, { params: { fn, ddof } }) => () => {
     const divisor = Math.max(0, line.length - ddof);
@@ -70,6 +81,8 @@ export const statisticsKernels = [
   lineKernel('prod', (line, write, node) => () => {
     const type = workingType(node.type);
     const first = line.stored < line.length ? type.zero : type.one;
+    const plain = first === 1 && type === float64 && plainProduct(line);
+    if (plain) return write(0, plain);
     write(0, shifted(type, ...productInRange(type, first, line.stored, (i) => line.storedAt(i))));
   }),
   lineKernel('cumsum', (line, write, node) => (sums, first, step) => {

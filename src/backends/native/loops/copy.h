@@ -151,10 +151,27 @@ static void pack(uintptr_t heap, const Pack *job) {
 typedef struct {
   Address target, source;
   int64_t count;
-} MarkNonZeros;
+} Convert;
+
+// From this precision to the other.
+static void convert(uintptr_t heap, const Convert *job) {
+  typedef BY_PRECISION(float, double) other;
+  typedef other others
+      __attribute__((vector_size(4 * sizeof(other)), aligned(sizeof(other)), may_alias));
+  other *to = locate(heap, job->target);
+  const real *from = locate(heap, job->source);
+  const int64_t count = job->count;
+  int64_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    *(others *)(to + i) = __builtin_convertvector(*(const quad *)(from + i), others);
+  }
+  for (; i < count; i++) {
+    to[i] = (other)from[i];
+  }
+}
 
 // Writes a byte for each entry: 1 unless it is zero.
-static void mark_non_zeros(uintptr_t heap, const MarkNonZeros *job) {
+static void mark_non_zeros(uintptr_t heap, const Convert *job) {
   typedef int8_t marks __attribute__((vector_size(LANES), aligned(1), may_alias));
   int8_t *to = locate(heap, job->target);
   const real *from = locate(heap, job->source);

@@ -81,13 +81,29 @@ INLINE vector compute(int code, vector a, vector b, vector c) {
   case FUNCTION_NEG:
     return -a;
   case FUNCTION_ABS:
-    return (vector)((mask)a & ~(mask)splat(-0.0));
+    return magnitude(a);
   case FUNCTION_SQRT:
     return square_root(a);
   case FUNCTION_EXP:
     return exponential(a);
   case FUNCTION_LOG:
-    return logarithm(a);
+    return logarithm(a, &c);
+  case FUNCTION_FLOOR:
+    return rounded_down(a);
+  case FUNCTION_CEIL:
+    return rounded_up(a);
+  case FUNCTION_ROUND:
+    return rounded(a);
+  case FUNCTION_TRUNC:
+    return truncated(a);
+  case FUNCTION_SIGN:
+    return choose(magnitude(a) > 0, with_sign_of(a, splat(1)), a);
+  case FUNCTION_EXPM1:
+    return exponential_less_one(a);
+  case FUNCTION_TANH:
+    return hyperbolic_tangent(a);
+  case FUNCTION_POW:
+    return power(a, b);
   case FUNCTION_MAXIMUM:
     return extreme(a, b, true);
   case FUNCTION_MINIMUM:
@@ -119,7 +135,7 @@ INLINE void sweep(int code, real *to, const real *a, const real *b, const real *
   store_part(to + i, last, rest);
 }
 
-// Gives each function a loop of its own. native/functions.ts lists the same ones.
+// Gives each function a loop of its own. native/functions.ts tells which it has.
 static void execute(int code, real *to, const real *a, const real *b, const real *c,
                     int64_t count) {
 #define LOOP_FOR(name)                                                                             \
@@ -136,6 +152,14 @@ static void execute(int code, real *to, const real *a, const real *b, const real
     LOOP_FOR(SQRT)
     LOOP_FOR(EXP)
     LOOP_FOR(LOG)
+    LOOP_FOR(FLOOR)
+    LOOP_FOR(CEIL)
+    LOOP_FOR(ROUND)
+    LOOP_FOR(TRUNC)
+    LOOP_FOR(SIGN)
+    LOOP_FOR(EXPM1)
+    LOOP_FOR(TANH)
+    LOOP_FOR(POW)
     LOOP_FOR(MAXIMUM)
     LOOP_FOR(MINIMUM)
     LOOP_FOR(GT)

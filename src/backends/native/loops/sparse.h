@@ -30,7 +30,8 @@ INLINE real sparse_dot(const real *values, const int32_t *indices, int64_t count
     // A long row is summed in the lanes of a short vector, which waits less for each addition.
     quad sums = {0};
     for (; i + 4 <= count; i += 4) {
-      const quad factors = {x[indices[i] * stride], x[indices[i + 1] * stride], x[indices[i + 2] * stride], x[indices[i + 3] * stride]};
+      const quad factors = {x[indices[i] * stride], x[indices[i + 1] * stride],
+                            x[indices[i + 2] * stride], x[indices[i + 3] * stride]};
       sums += *(const quad *)(values + i) * factors;
     }
     sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);

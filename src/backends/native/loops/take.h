@@ -38,23 +38,26 @@ INLINE int64_t consecutive(const double *list, int64_t count) {
 }
 
 // Rows that go through the columns together, so that each index is read once for all of them.
-enum { ROWS_TAKEN_AT_ONCE = 16 };
+enum { ROWS_TAKEN_AT_ONCE = 8 };
 
 static void take_columns(uintptr_t heap, const Take *job, int64_t top, int64_t rows) {
   const double *list = locate(heap, job->col_list);
   const int64_t cols = job->cols;
   real *to = (real *)locate(heap, job->target) + top * cols;
-  const real *lines[ROWS_TAKEN_AT_ONCE];
+  const real *lines[ROWS_TAKEN_AT_ONCE] = {0};
   for (int64_t row = 0; row < rows; row++) {
     lines[row] = listed_row(heap, job, top + row);
   }
   for (int64_t col = 0, length = 1; col < cols; col += length) {
     const int64_t offset = (job->col_list ? (int64_t)list[col] : col) * job->col_stride;
     if (job->col_stride == 1) length = consecutive(list + col, cols - col);
-    for (int64_t row = 0; row < rows && length > 1; row++) {
-      copy_run(to + row * cols + col, lines[row] + offset, length);
+    if (length > 1) {
+      for (int64_t row = 0; row < rows; row++) {
+        copy_run(to + row * cols + col, lines[row] + offset, length);
+      }
+      continue;
     }
-    for (int64_t row = 0; row < rows && length == 1; row++) {
+    FOR_FIRST (row, rows, ROWS_TAKEN_AT_ONCE) {
       to[row * cols + col] = lines[row][offset];
     }
   }

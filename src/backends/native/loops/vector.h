@@ -148,6 +148,35 @@ INLINE vector square_root(vector value) {
 #endif
 }
 
+// To whole numbers. The nearest is the even one in a tie.
+#if defined(__AVX512F__) && ELEMENT_BYTES == 8
+#define ROUND_WITH(value, x86_mode, neon_name) _mm512_roundscale_pd(value, x86_mode)
+#elif defined(__AVX512F__)
+#define ROUND_WITH(value, x86_mode, neon_name) _mm512_roundscale_ps(value, x86_mode)
+#elif defined(__AVX2__) && ELEMENT_BYTES == 8
+#define ROUND_WITH(value, x86_mode, neon_name) _mm256_round_pd(value, x86_mode)
+#elif defined(__AVX2__)
+#define ROUND_WITH(value, x86_mode, neon_name) _mm256_round_ps(value, x86_mode)
+#else
+#define ROUND_WITH(value, x86_mode, neon_name) BY_PRECISION(neon_name##_f64, neon_name##_f32)(value)
+#endif
+
+INLINE vector rounded(vector value) {
+  return ROUND_WITH(value, _MM_FROUND_TO_NEAREST_INT, vrndnq);
+}
+
+INLINE vector rounded_down(vector value) {
+  return ROUND_WITH(value, _MM_FROUND_TO_NEG_INF, vrndmq);
+}
+
+INLINE vector rounded_up(vector value) {
+  return ROUND_WITH(value, _MM_FROUND_TO_POS_INF, vrndpq);
+}
+
+INLINE vector truncated(vector value) {
+  return ROUND_WITH(value, _MM_FROUND_TO_ZERO, vrndq);
+}
+
 INLINE double root(double value) {
 #if defined(__x86_64__)
   return _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set_sd(value)));

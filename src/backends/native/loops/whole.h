@@ -14,35 +14,34 @@ typedef struct {
 // The target is contiguous, and has `rows` and `cols`. Each loop says what its `detail` is.
 typedef struct {
   Address target;
-  View operands[2];
   int64_t rows, cols, detail;
+  View operands[3];
 } Whole;
 
-static void whole_copy(uintptr_t heap, const Whole *job) {
-  const View a = job->operands[0];
-  copy(heap,
-       &(Copy){job->target, a.values, job->cols, a.row_stride, a.col_stride, job->rows, job->cols});
+// From this precision to the other. The operand is contiguous.
+static void whole_cast(uintptr_t heap, const Whole *job) {
+  convert(heap, &(Convert){job->target, job->operands[0].values, job->rows * job->cols});
 }
 
 // The operand is contiguous.
 static void whole_mask(uintptr_t heap, const Whole *job) {
-  mark_non_zeros(heap,
-                 &(MarkNonZeros){job->target, job->operands[0].values, job->rows * job->cols});
+  mark_non_zeros(heap, &(Convert){job->target, job->operands[0].values, job->rows * job->cols});
 }
 
-// The detail is the function's code. The target may be the first operand.
+// The detail is the function's code.
 static void whole_function(uintptr_t heap, const Whole *job) {
   const int64_t cols = job->cols;
   // A strip is part of one row, or several whole rows if they are short.
   const int64_t strip_rows = cols < STRIP ? STRIP / cols : 1;
   real *target = locate(heap, job->target);
-  real slots[2][STRIP];
+  const int operands = job->detail == FUNCTION_WHERE ? 3 : 2;
+  real(*slots)[STRIP] = locate(heap, 0);
   for (int64_t row = 0; row < job->rows; row += strip_rows) {
     const int64_t rows = smaller(strip_rows, job->rows - row);
     for (int64_t col = 0; col < cols; col += STRIP) {
       const int64_t width = smaller(STRIP, cols - col);
-      const real *runs[2];
-      for (int i = 0; i < 2; i++) {
+      const real *runs[3] = {0};
+      for (int i = 0; i < operands; i++) {
         const View view = job->operands[i];
         runs[i] = (const real *)locate(heap, view.values) + row * view.row_stride;
         runs[i] += col * view.col_stride;
@@ -53,7 +52,8 @@ static void whole_function(uintptr_t heap, const Whole *job) {
         }
         runs[i] = slots[i];
       }
-      execute(job->detail, target + row * cols + col, runs[0], runs[1], runs[1], rows * width);
+      execute(job->detail, target + row * cols + col, runs[0], runs[1], runs[operands - 1],
+              rows * width);
     }
   }
 }
@@ -80,7 +80,7 @@ static bool times_vector(uintptr_t heap, Address y, View a, View x, int64_t rows
   return true;
 }
 
-_Static_assert(SLAB_DEPTH * TILE_COLS * ELEMENT_BYTES <= HOST_ROOM_BYTES, "room for a sliver");
+_Static_assert(SLAB_DEPTH *TILE_COLS *ELEMENT_BYTES <= HOST_ROOM_BYTES, "room for a sliver");
 
 // The detail is the depth. It is cut into the frame's slabs, so the sums are the same.
 static void whole_product(uintptr_t heap, const Whole *job) {

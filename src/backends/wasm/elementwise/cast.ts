@@ -4,7 +4,7 @@ import type { Form, Offer } from '../../../runtime/kernel.js';
 import { isBuiltinField } from '../../../storage/element-type.js';
 import type { Task } from '../../../task.js';
 import { INT32, UINT8 } from '../assembly/elementwise/codes.js';
-import { addressOf, copyOf, precisionOf, type HeapDense } from '../operands.js';
+import { addressOf, copyOf, locatedView, precisionOf, type HeapDense } from '../operands.js';
 import { wasmKernel } from '../runtime/device.js';
 import type { Heap } from '../runtime/heap.js';
 
@@ -28,12 +28,13 @@ function conversionOffer(node: Node, form: Form, name?: string): Offer | undefin
 }
 
 function* converted(heap: Heap, node: Node, a: HeapDense): Task<HeapDense> {
-  const result = heap.allocateDense(node);
+  const isNative = a.type.kind === 'float' && node.type.kind !== 'complex' && node.type !== a.type;
+  const result = isNative ? heap.allocateResult(node) : heap.allocateDense(node);
   yield* heap.call(
     'convertPrecision',
-    addressOf(result),
+    heap.locate(result.values),
     codeOf(result),
-    addressOf(a),
+    isNative ? locatedView(heap, a)[0] : addressOf(a),
     codeOf(a),
     sizeOf(a),
   );

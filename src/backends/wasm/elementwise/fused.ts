@@ -9,7 +9,7 @@ import { entrywiseFunction, type FunctionName } from '../../../storage/entrywise
 import { isContiguous, transposedGeometry, type Geometry } from '../../../storage/geometry.js';
 import type { Typed } from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
-import { NATIVE_FUNCTIONS } from '../../native/functions.js';
+import { isAlsoNative } from '../../native/functions.js';
 import * as codes from '../assembly/elementwise/codes.js';
 import { ACROSS, ALL_ENTRIES, DOWN, NO_FOLD } from '../assembly/reduce/codes.js';
 import {
@@ -67,8 +67,6 @@ const INSTRUCTION_CODES: Record<ElementType['kind'], Partial<Record<FunctionName
 
 /** Indexed by axis. */
 const AXIS_CODES = [DOWN, ACROSS];
-/** The fields of a `Program` record that the kernel fills in itself. */
-const WORKING_FIELDS = [0, 0, 0, 0];
 /** Reading an operand that is stored by columns takes as long as this many more passes. */
 const GATHERING_PASSES = 5;
 
@@ -79,8 +77,8 @@ export function codeOf(type: ElementType, fn: FunctionName): number {
   return INSTRUCTION_CODES[type.kind][fn] ?? -1;
 }
 
-function hasNativeLoops({ kind }: ElementType, program: Work['program']): boolean {
-  return kind === 'float' && program.every(({ fn }) => NATIVE_FUNCTIONS.has(fn));
+function hasNativeLoops(type: ElementType, program: Work['program']): boolean {
+  return program.every(({ fn }) => isAlsoNative(type, fn));
 }
 
 /** The step between entries if the whole view is one run, which short rows need to be fast. */
@@ -101,6 +99,10 @@ function isBetterTurned(views: readonly Geometry[]): boolean {
   return 2 * full.filter(isByColumns).length > full.length;
 }
 
+function heapView(_heap: Heap, a: HeapDense): ReturnType<typeof viewArguments> {
+  return viewArguments(a);
+}
+
 function* runProgram(
   heap: Heap,
   typed: Typed,
@@ -115,30 +117,26 @@ function* runProgram(
   const [{ rows, cols }] = inputs;
   const isFlat = axis === undefined && inputs.every((input) => flatStride(input) !== undefined);
   const isNative = heap.isNative && hasNativeLoops(typed.type, program);
-  const viewOf = (a: HeapDense) => (isNative ? locatedView(heap, a) : viewArguments(a));
-  const views = inputs.flatMap((input) => {
-    const [address, ...strides] = viewOf(input);
-    return [...addressWords(address), ...(isFlat ? [0, flatStride(input) ?? 0] : strides)];
-  });
-  const instructions = program.flatMap(({ fn, operands: [a, b = a, c = a] }) => [
-    codeOf(typed.type, fn),
-    a,
-    b,
-    c,
-  ]);
+  const viewOf = isNative ? locatedView : heapView;
   const result = isNative && !fn ? heap.allocateResult(typed) : heap.allocateDense(typed);
-  const record = heap.words([
-    ...addressWords(viewOf(result)[0]),
-    Number(isNative),
-    ...(isFlat ? [1, rows * cols] : [rows, cols]),
-    heap.words(views),
-    inputs.length,
-    heap.words(instructions),
-    program.length,
-    fn === undefined ? NO_FOLD : REDUCTION_CODES[fn],
-    axis === undefined ? ALL_ENTRIES : AXIS_CODES[isTurned ? 1 - axis : axis],
-    ...WORKING_FIELDS,
-  ]);
+  const words: number[] = addressWords(viewOf(heap, result)[0]);
+  words.push(Number(isNative), isFlat ? 1 : rows, isFlat ? rows * cols : cols);
+  words.push(inputs.length, program.length, fn === undefined ? NO_FOLD : REDUCTION_CODES[fn]);
+  words.push(axis === undefined ? ALL_ENTRIES : AXIS_CODES[isTurned ? 1 - axis : axis]);
+  while (words.length < codes.PROGRAM_WORDS) words.push(0);
+  for (const input of inputs) {
+    const [address, rowStride, colStride] = viewOf(heap, input);
+    const [low, high] = addressWords(address);
+    words.push(low, high, isFlat ? 0 : rowStride, isFlat ? (flatStride(input) ?? 0) : colStride);
+  }
+  for (const { fn, operands } of program)
+    words.push(
+      codeOf(typed.type, fn),
+      operands[0],
+      operands[1] ?? operands[0],
+      operands[2] ?? operands[0],
+    );
+  const record = heap.words(words);
   yield* heap.call('elementwise', precisionOf(typed), record);
   return result;
 }

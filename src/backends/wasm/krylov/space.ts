@@ -120,7 +120,8 @@ export class HeapSpace implements Space {
     }
     let lines = yield* this.uploaded(matrix);
     const size = matrix.values.length;
-    const isWorthTurning = matrix.format === 'csc' && size >= FEWEST_SHARED_ELEMENTS && size <= MOST_TURNED_ENTRIES;
+    const isWorthTurning =
+      matrix.format === 'csc' && size >= FEWEST_SHARED_ELEMENTS && size <= MOST_TURNED_ENTRIES;
     let uses = 0;
     return this.mapOf(size + rows, function* (y, x) {
       if (isWorthTurning && ++uses === USES_BEFORE_TURNING) {
@@ -139,7 +140,14 @@ export class HeapSpace implements Space {
     const { rows, offset, rowStride } = matrix;
     const values = yield* heap.upload(matrix.values, false);
     return this.mapOf(rows * rows, (y, x) =>
-      heap.call('symmetricProduct', y.pointer, heap.locate(values) + 8 * offset, rowStride, x.pointer, rows),
+      heap.call(
+        'symmetricProduct',
+        y.pointer,
+        heap.locate(values) + 8 * offset,
+        rowStride,
+        x.pointer,
+        rows,
+      ),
     );
   }
 

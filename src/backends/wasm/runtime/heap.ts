@@ -182,7 +182,8 @@ export class Heap implements Session<Block> {
     if (MAY_HAVE_ADDON && this.reachesHost && array.byteLength >= SMALLEST_IN_PLACE_BYTES)
       return this.leaveOnHost(array, lasting);
     block = this.allocateArray(kindOf(array), array.length);
-    yield* this.copy(this.view(block), array);
+    if (this.run.isAsync) yield* this.copy(this.view(block), array);
+    else (this.view(block) as Float64Array).set(array as Float64Array);
     if (lasting) cache.offer(array, block);
     return block;
   }
@@ -285,7 +286,6 @@ export class Heap implements Session<Block> {
   private *copy(target: TypedArray, source: TypedArray): Task<void> {
     const to = target as Float64Array;
     const from = source as Float64Array;
-    if (!this.run.isAsync) return to.set(from);
     for (let start = 0; start < from.length; start += COPY_CHUNK) {
       to.set(from.subarray(start, start + COPY_CHUNK), start);
       yield;

@@ -1,8 +1,8 @@
 // Casts between the floats, to and from complex numbers and masks, and from int32.
 import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { create, destroy } from '../runtime/memory';
-import { passFirst, runLoop, usesNative } from '../runtime/native';
-import { MARK_NON_ZEROS } from '../runtime/native-codes';
+import { Address, passFirst, runLoop, usesNative } from '../runtime/native';
+import { CONVERT, MARK_NON_ZEROS } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { COMPLEX128, divideUp, FLOAT32, FLOAT64, read, write } from '../runtime/simd';
 import { complex, modulus } from '../vector/complex';
@@ -10,25 +10,26 @@ import { INT32, UINT8 } from './codes';
 
 @unmanaged
 class Conversion {
-  target: usize;
+  target: Address;
   to: i32;
-  source: usize;
+  source: Address;
   from: i32;
   count: i32;
 }
 
 function convertPart(job: Conversion, task: i32): void {
-  const source = job.source;
-  const target = job.target;
+  const source = <usize>job.source;
+  const target = <usize>job.target;
   const from = job.from;
   const to = job.to;
   const end = min(job.count, (task + 1) * STREAM_TASK_ELEMENTS);
   let i = task * STREAM_TASK_ELEMENTS;
   // Masks are converted often, and their loops are short enough for the branches below to dominate.
-  if (usesNative<f64>() && (from == FLOAT64 || from == FLOAT32) && to == UINT8) {
-    const bytes: usize = from == FLOAT64 ? 8 : 4;
-    passFirst(target + i, source + bytes * i, end - i);
-    runLoop(MARK_NON_ZEROS, bytes, 0);
+  if (usesNative<f64>() && (from == FLOAT64 || from == FLOAT32) && to != COMPLEX128 && to != from) {
+    const bytes: i64 = from == FLOAT64 ? 8 : 4;
+    const targetBytes: i64 = to == UINT8 ? 1 : 12 - bytes;
+    passFirst(job.target + targetBytes * i, job.source + bytes * i, end - i);
+    runLoop(to == UINT8 ? MARK_NON_ZEROS : CONVERT, <usize>bytes, 0);
     return;
   }
   if (from == FLOAT64 && to == UINT8) {
@@ -50,8 +51,8 @@ function convertPart(job: Conversion, task: i32): void {
   }
 }
 
-/** Between two precisions. A complex source gives its modulus. */
-export function convertRun(target: usize, to: i32, source: usize, from: i32, count: i32): void {
+/** Between two precisions. A complex source gives its modulus. Real floats may lie on the host, if the target is one or a mask. */
+export function convertRun(target: Address, to: i32, source: Address, from: i32, count: i32): void {
   const job = create<Conversion>();
   job.target = target;
   job.to = to;

@@ -33,3 +33,6 @@ export const POW = 26;
 /** What a conversion takes besides the three precisions. Only zeros and ones become uint8. */
 export const UINT8 = 8;
 export const INT32 = 9;
+
+/** The room for a `Program` record. Its inputs follow, and then its instructions. */
+export const PROGRAM_WORDS = 16;

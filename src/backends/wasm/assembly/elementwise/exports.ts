@@ -1,15 +1,10 @@
+import { Address } from '../runtime/native';
 import { FLOAT32, FLOAT64 } from '../runtime/simd';
 import { convertRun } from './cast';
 import { Program, runProgram } from './program';
 
-export function convertPrecision(
-  target: usize,
-  to: i32,
-  source: usize,
-  from: i32,
-  count: i32,
-): void {
-  convertRun(target, to, source, from, count);
+export function convertPrecision(target: f64, to: i32, source: f64, from: i32, count: i32): void {
+  convertRun(<Address>target, to, <Address>source, from, count);
 }
 
 export function elementwise(precision: i32, record: usize): void {

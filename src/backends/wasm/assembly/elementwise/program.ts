@@ -19,6 +19,7 @@ import { ENTRYWISE } from '../runtime/native-codes';
 import { parallelFor } from '../runtime/parallel';
 import { at, divideUp, lanes, read, write } from '../runtime/simd';
 import { copyStrided } from '../vector/real';
+import { PROGRAM_WORDS } from './codes';
 import { execute, STEP_BYTES } from './instructions';
 import { hypot } from './math';
 
@@ -94,12 +95,12 @@ export class Program {
   isNative: i32;
   rows: i32;
   cols: i32;
-  inputs: usize;
   inputCount: i32;
-  instructions: usize;
   instructionCount: i32;
   fold: i32;
   axis: i32;
+  inputs: usize;
+  instructions: usize;
   tileRows: i32;
   tileCols: i32;
   /** A block is part of one row, or several whole rows if they are short. */
@@ -390,6 +391,8 @@ function reduceTiles<T>(program: Program, tilesDown: i32, tilesAcross: i32): voi
 /** T is f32, f64, or v128 for complex numbers, which are never reduced. */
 export function runProgram<T>(program: Program): void {
   if (program.rows == 0 || program.cols == 0) return;
+  program.inputs = changetype<usize>(program) + 4 * PROGRAM_WORDS;
+  program.instructions = changetype<usize>(entry<Input>(program.inputs, program.inputCount));
   chooseTiles(program);
   const tilesDown = divideUp(program.rows, program.tileRows);
   const tilesAcross = divideUp(program.cols, program.tileCols);

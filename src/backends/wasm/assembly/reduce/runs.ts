@@ -3,7 +3,9 @@ import { STREAM_TASK_ELEMENTS } from '../matmul/tuning';
 import { allocate, create, destroy, release } from '../runtime/memory';
 import {
   Address,
-  advance, HAS_ADDON, isOnHost,
+  advance,
+  HAS_ADDON,
+  isOnHost,
   pass,
   passFirst,
   runLoop,
@@ -239,7 +241,13 @@ function foldRuns(job: Job): usize {
   job.taskRuns = max(max(1, panelWidth(job)), STREAM_TASK_ELEMENTS / max(length, 8));
   const tasks = divideUp(runs.count, job.taskRuns);
   const work = <f64>runs.count * length;
-  if (HAS_ADDON && usesNative<f64>() && tasks == 1 && panelWidth(job) == PANEL && isWorthSharing(work))
+  if (
+    HAS_ADDON &&
+    usesNative<f64>() &&
+    tasks == 1 &&
+    panelWidth(job) == PANEL &&
+    isWorthSharing(work)
+  )
     foldByLayers(job);
   else parallelFor<Job>(tasks, work, job, foldSomeRuns);
   if (job.isOverall) {

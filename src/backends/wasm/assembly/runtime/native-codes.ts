@@ -16,12 +16,14 @@ export const TAKE = 12;
 export const ADD_ROWS = 13;
 export const MARK_NON_ZEROS = 14;
 export const CHASE_BULGE = 15;
-export const WHOLE_COPY = 16;
+export const WHOLE_CAST = 16;
 export const WHOLE_MASK = 17;
 export const WHOLE_FUNCTION = 18;
 export const WHOLE_PRODUCT = 19;
 export const WHOLE_REDUCTION = 20;
 export const WHOLE_PLACES = 21;
+export const CONVERT = 22;
+export const SORT = 23;
 
 /** The scratch memory of a loop that JavaScript calls. */
 export const HOST_ROOM_BYTES = 49152;
