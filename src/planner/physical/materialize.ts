@@ -14,6 +14,7 @@ import { mixed } from '../snapshot.js';
 const STEP_FLOPS = 20000;
 /** In a long pending loop, only the last passes' factors are worth their memory. */
 const MOST_FACTORED = 4;
+const MOST_HISTORY_BYTES = 2 ** 28;
 
 /** Every plan forms these, at far more cost than keeping them. */
 const ALWAYS_FORMED: readonly Op[] = ['locate', 'cumsum', 'sort', 'argsort'];
@@ -45,6 +46,20 @@ function factoredBy(node: Node): Node | undefined {
   if (!factors) return undefined;
   if (matrix.op === 'transpose' && factors === 'operandOrTranspose') matrix = matrix.inputs[0];
   return matrix.value || matrix.op === 'cast' ? undefined : matrix;
+}
+
+/**
+ * A history that is read backwards would be computed from its start for each read. So the third run
+ * through a node keeps its likes of earlier passes too, the latest first.
+ */
+function earlierLikes(reused: readonly Node[]): Node[] {
+  const retraced = reused.filter(({ work }) => work && work.total >= 2 * work.last);
+  const roles = retraced.map(roleOf);
+  let bytes = 0;
+  const fits = ({ size, type }: Node): boolean => (bytes += size * type.bytes) < MOST_HISTORY_BYTES;
+  return postOrder(retraced)
+    .reverse()
+    .filter((node) => !node.value && roles.includes(roleOf(node)) && fits(node));
 }
 
 /**
@@ -80,7 +95,7 @@ export function nodesToMaterialize(
   const formed = order.some(isFormed) ? postOrder(roots, isPart).filter(isFormed) : [];
   const others = (nodes: Node[]): Node[] =>
     nodes.filter((node) => !isRoot.has(node) && isRoot.add(node));
-  return [others([...reused, ...expected, ...formed]), others(factored)];
+  return [others([...reused, ...expected, ...earlierLikes(reused), ...formed]), others(factored)];
 }
 
 export function recordUnformed(node: Node): void {
