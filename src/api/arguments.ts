@@ -18,6 +18,9 @@ export function shown(value: unknown): string {
   return 'matmul' in value ? 'a matrix' : 'an object';
 }
 
+// The checks below return `value | 0`. A whole number from a Float64Array is held as a double, and would
+// make engines box that field of every later view, which halves the speed of small formulas.
+
 export function checkedShape(operation: string, rows: number, cols: number): Shape {
   for (const size of [rows, cols]) {
     if (!Number.isInteger(size) || size < 0) {

@@ -83,9 +83,7 @@ export function evaluateNodesAsync(
 ): Promise<void> {
   requireRunOptions(options);
   // A small formula is over at once, and so has the bits that eval() gives it.
-  const isPlain =
-    !options.signal?.aborted && Object.keys(options).every((name) => name === 'signal');
-  if (isPlain && settleEagerly(nodes)) return Promise.resolve();
+  if (Object.keys(options).length === 0 && settleEagerly(nodes)) return Promise.resolve();
   return runAsync(evaluation(nodes, options, true), options.signal);
 }
 

@@ -16,6 +16,7 @@ import { isContiguous } from '../storage/geometry.js';
 import { indicesIn } from '../storage/index-lists.js';
 import { blockOf, copyOfDense } from '../storage/runs.js';
 import { denseOf, intact, isBorrowed, type Dense, type Storage } from '../storage/storage.js';
+import { settleEagerly } from './eager.js';
 
 /** Copying a larger block would cost more than planning for its offsets. */
 const MOST_COPIED_ENTRIES = 2 ** 18;
@@ -85,7 +86,11 @@ function settleSumOfRows(node: Node): void {
 /** Formulas with the same values as `roots`. */
 export function withSlicesAsOperands(roots: readonly Node[]): readonly Node[] {
   let order = postOrder(roots);
-  order.forEach(settleSumOfRows);
+  for (const node of order) {
+    settleSumOfRows(node);
+    // A routine reads its operands whole, so a plan gains nothing by holding their small formulas.
+    if (node.op === 'routine') settleEagerly(node.inputs);
+  }
   if (!order.some(({ op }) => op === 'slice')) return roots;
   let pushed = roots;
   const isPushed = (node: Node): boolean => node.op === 'slice' && !node.inputs[0].value;

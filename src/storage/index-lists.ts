@@ -35,7 +35,7 @@ export function indicesIn(
   const list = all.length === rows * cols ? all : all.subarray(offset, offset + rows * cols);
   for (let i = 0; i < list.length; i++) {
     const index = list[i];
-    if (index >>> 0 !== index || index >= count) {
+    if ((index | 0) !== index || index < 0 || index >= count) {
       throw notAnIndex(operation, lines, String(index), i, count);
     }
   }

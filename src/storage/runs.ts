@@ -68,6 +68,12 @@ export function blockOf(dense: Dense, row: number, col: number, { rows, cols }: 
   return { format: 'dense', type, rows, cols, values, offset, rowStride, colStride };
 }
 
+export function transposedDense(dense: Dense): Dense {
+  const { format, type, rows: cols, cols: rows, values, offset } = dense;
+  const { rowStride: colStride, colStride: rowStride } = dense;
+  return { format, type, rows, cols, values, offset, rowStride, colStride };
+}
+
 /** Copies any dense view into one of the same shape whose rows are contiguous. */
 export function copyBlock(target: Dense, source: Dense): void {
   const { type, rows, cols, values, offset, rowStride, colStride } = source;

@@ -1,5 +1,15 @@
 // Formulas on mid-sized matrices, which the addon's loops compute without a plan.
-import { BackendError, compile, configure, eye, full, hstack, matrix, where } from 'matplan';
+import {
+  BackendError,
+  compile,
+  configure,
+  eye,
+  full,
+  hstack,
+  LimitError,
+  matrix,
+  where,
+} from 'matplan';
 import { afterEach, expect, it, vi } from 'vitest';
 import { computeNatively } from '../../src/backends/js/eager/native.js';
 import { currentNative } from '../../src/backends/native/addon.js';
@@ -117,6 +127,20 @@ describeIf(currentNative() !== undefined, 'the addon', 'a mid-sized formula', ()
   it('leaves the absent entries of an identity unspoilt by a NaN', () => {
     const A = general(50).set(0, 0, NaN);
     expect(eye(50).matmul(A).eval().get(1, 0)).toBe(A.get(1, 0));
+  });
+
+  it('is still right when compiled, after the addon is turned off', () => {
+    const outer = compile((A) => A.matmul(A.T).tanh());
+    const A = general(150, 3);
+    const expected = outer(A);
+    configure({ native: false });
+    expectClose(outer(A), expected, 1e-14);
+  });
+
+  it('keeps to the size limit', () => {
+    const x = general(200, 1);
+    configure({ sizeLimit: 1e5 });
+    expect(() => x.matmul(x.T).eval()).toThrow(LimitError);
   });
 
   it('is planned if a plan could save much', () => {

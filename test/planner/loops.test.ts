@@ -362,12 +362,15 @@ describe('whole programs', () => {
     expect(lazy.steps).toBeLessThan(1.2 * train(40, (A) => A.eval()).steps);
   });
 
-  it.each([(Y) => Y.sum(), (Y) => Y.toArray()])('reads a history backwards in linear time', (read) => {
-    const A = general(80);
-    const history = [A];
-    for (let i = 0; i < 60; i++) history.push(history[i].matmul(A).tanh());
-    expect(counted(() => history.reverse().forEach(read)).steps).toBeLessThan(5 * 120);
-  });
+  it.each([(Y) => Y.sum(), (Y) => Y.toArray()])(
+    'reads a history backwards in linear time',
+    (read) => {
+      const A = general(80);
+      const history = [A];
+      for (let i = 0; i < 60; i++) history.push(history[i].matmul(A).tanh());
+      expect(counted(() => history.reverse().forEach(read)).steps).toBeLessThan(5 * 120);
+    },
+  );
 
   it('needs no new plan for the mean of a group of another size', () => {
     const X = general(3000, 20);

@@ -79,6 +79,7 @@ function weights(a: Columns, i: number, first: number, end: number): number[] {
 /** The power of two that equalises the norms of column i and row i within the block, or 1. */
 function balancingFactor(a: Columns, i: number, first: number, end: number): number {
   const [ofColumn, ofRow] = weights(a, i, first, end);
+  if (ofRow < 2 * ofColumn && ofColumn < 2 * ofRow) return 1;
   const factor = 2 ** Math.round((Math.log2(ofRow) - Math.log2(ofColumn)) / 2);
   if (!(ofColumn * factor + ofRow / factor < WORTHWHILE_SHARE * (ofColumn + ofRow))) return 1;
   const [wholeColumn, wholeRow] = weights(a, i, 0, a.rows);

@@ -2,6 +2,7 @@
 import type { FloatArray, Values } from '../../storage/element-type.js';
 import { widthOf } from '../../storage/element-type.js';
 import { entryAt, everyStored, forEachStored } from '../../storage/entries.js';
+import { transposedDense } from '../../storage/runs.js';
 import {
   isBorrowed,
   type Compressed,
@@ -133,28 +134,6 @@ function samplingStep({ rows, cols }: Shape, samples: number): number {
   return step;
 }
 
-function transposed({
-  format,
-  type,
-  values,
-  offset,
-  rows,
-  cols,
-  rowStride,
-  colStride,
-}: Dense): Dense {
-  return {
-    format,
-    type,
-    rows: cols,
-    cols: rows,
-    values,
-    offset,
-    rowStride: colStride,
-    colStride: rowStride,
-  };
-}
-
 /** Of a matrix that is not empty. A dense one is estimated from about `samples` entries. */
 export function measure(a: Storage, samples = Infinity): Measurement {
   const { type } = a;
@@ -162,7 +141,7 @@ export function measure(a: Storage, samples = Infinity): Measurement {
   let isSigned = type.kind !== 'float';
   if (a.format === 'dense' && type.kind !== 'custom') {
     // A column is read as a row, which is the quicker way through it.
-    const [line, along, across] = a.cols === 1 ? [transposed(a), cols, rows] : [a, rows, cols];
+    const [line, along, across] = a.cols === 1 ? [transposedDense(a), cols, rows] : [a, rows, cols];
     isSigned = addDense(line, samplingStep(line, samples), along, across) || isSigned;
   } else if ((a.format === 'csr' || a.format === 'csc') && type.kind === 'float') {
     isSigned = a.format === 'csr' ? addLines(a, rows, cols) : addLines(a, cols, rows);

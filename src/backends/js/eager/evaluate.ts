@@ -15,6 +15,7 @@ import { MOST_EAGER_ENTRIES } from '../../../runtime/machine.js';
 import type { FloatArray } from '../../../storage/element-type.js';
 import { forEachStored } from '../../../storage/entries.js';
 import { convert, toCompressed } from '../../../storage/convert.js';
+import { transposedDense } from '../../../storage/runs.js';
 import { intact, type Compressed, type Dense, type Storage } from '../../../storage/storage.js';
 import { isTask, runSync } from '../../../task.js';
 import { MAY_HAVE_ADDON } from '../../native/presence.js';
@@ -22,7 +23,7 @@ import { jsKernels } from '../index.js';
 import { selectionOf, takeInto } from '../indexing/take.js';
 import { foldFor, pairwise, safeScale } from '../reduce/reduce.js';
 import { determinantOf, solveInto } from './elimination.js';
-import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply, transposed } from './loops.js';
+import { applyEntrywise, contiguous, copy, isFiniteMatrix, multiply } from './loops.js';
 import { lastingDense, recycle, releaseScratch, scratchDense } from './memory.js';
 import { computeNatively, hasNativeLoop, spentAfter } from './native.js';
 
@@ -132,11 +133,11 @@ function computeInto(target: Dense, node: Node, method: EagerMethod): boolean {
   if (MAY_HAVE_ADDON && computeNatively(target, node, a, b, c)) return false;
   if (method === 'entrywise') {
     applyEntrywise(target, functionOf(node), a, b, c);
-  } else if (side === 1) solve(transposed(target), transposed(b), transposed(a));
+  } else if (side === 1) solve(transposedDense(target), transposedDense(b), transposedDense(a));
   else if (side < 0 && method === 'product') {
     // The loop takes four columns at a time, so a long column is computed as a row.
     if (node.cols === 1 && node.rows > 8)
-      multiply(transposed(target), transposed(b), transposed(a));
+      multiply(transposedDense(target), transposedDense(b), transposedDense(a));
     else multiply(target, a, b);
   } else if (is(node, 'det')) target.values[target.offset] = determinantOf(a, node.params.part);
   else solve(target, a, inputs.length > 1 ? b : undefined);

@@ -29,27 +29,6 @@ export function contiguous(a: Dense): Dense {
   return isContiguous(a) ? a : copy(scratchDense(a), a);
 }
 
-export function transposed({
-  type,
-  rows,
-  cols,
-  values,
-  offset,
-  rowStride,
-  colStride,
-}: Dense): Dense {
-  return {
-    format: 'dense',
-    type,
-    rows: cols,
-    cols: rows,
-    values,
-    offset,
-    rowStride: colStride,
-    colStride: rowStride,
-  };
-}
-
 function runOf(view: Dense): FloatArray {
   const { values, offset, rows, cols } = contiguous(view);
   const array = values as FloatArray;
@@ -62,7 +41,7 @@ export function multiply(target: Dense, left: Dense, right: Dense): void {
   const depth = left.cols;
   const isStaged =
     rows * cols * depth > MOST_PLAIN_MULTIPLICATIONS &&
-    depth * Math.max(rows, cols) <= MOST_EAGER_ENTRIES;
+    Math.max(depth * rows, depth * cols, rows * cols) <= MOST_EAGER_ENTRIES;
   if (isStaged && settings().wasm && hasWasm()) {
     if (multiplySmall(runOf(target), runOf(left), runOf(right), rows, cols, depth)) return;
   }

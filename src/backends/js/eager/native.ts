@@ -9,6 +9,8 @@ import {
   isLargeForEager,
 } from '../../../runtime/eager.js';
 import { MOST_LOOPED_ENTRIES } from '../../../runtime/machine.js';
+import { settings } from '../../../settings.js';
+import { transposedDense } from '../../../storage/runs.js';
 import type { Dense } from '../../../storage/storage.js';
 import { isAlsoNative } from '../../native/functions.js';
 import { hostLoopFor, runWhole } from '../../native/host-loops.js';
@@ -23,7 +25,7 @@ import {
 } from '../../wasm/assembly/runtime/native-codes.js';
 import { codeOf } from '../../wasm/elementwise/fused.js';
 import { RUN_CODES } from '../../wasm/reduce/reduce.js';
-import { contiguous, transposed } from './loops.js';
+import { contiguous } from './loops.js';
 
 /** The code of the addon's loop for a node, or 0 if it has none. */
 function loopOf(node: Node): number {
@@ -31,7 +33,7 @@ function loopOf(node: Node): number {
   const source = inputs[0].type;
   if (source.kind !== 'float') return 0;
   if (op === 'mask') return type.bytes === 1 ? WHOLE_MASK : 0;
-  if (op === 'cast') return type.kind === 'float' ? WHOLE_CAST : 0;
+  if (op === 'cast') return type.kind === 'float' && type !== source ? WHOLE_CAST : 0;
   if (type !== source) return 0;
   if (op === 'matmul') return invertedSide(node) < 0 ? WHOLE_PRODUCT : 0;
   if (op === 'take') return TAKE;
@@ -44,7 +46,8 @@ function loopOf(node: Node): number {
 /** A `LoopCost`, in additions of a plain loop. */
 export function loopCostOf(node: Node): number {
   const { op, size, inputs } = node;
-  const fits = size <= MOST_LOOPED_ENTRIES && inputs.every(({ layout }) => layout === 'dense');
+  const most = Math.min(MOST_LOOPED_ENTRIES, settings().sizeLimit / 8);
+  const fits = size <= most && inputs.every(({ layout }) => layout === 'dense');
   if (fits && op === 'assemble' && node.type.kind === 'float') return size;
   if (!fits || !loopOf(node)) return Infinity;
   // Fusing saves nothing of a costly function, so it counts as any other.
@@ -71,7 +74,7 @@ export function computeNatively(target: Dense, node: Node, a: Dense, b: Dense, c
   } else if (loop === WHOLE_REDUCTION) {
     const { fn, axis } = (node as Node<'reduce' | 'moment'>).params;
     detail = RUN_CODES[fn] + CODES * reducedCount(a, axis);
-    if (axis === 0) a = transposed(a);
+    if (axis === 0) a = transposedDense(a);
     else if (axis === undefined) a = { ...contiguous(a), colStride: 1 };
   } else if (loop === WHOLE_MASK || loop === WHOLE_CAST) {
     a = contiguous(a);

@@ -3,7 +3,13 @@ import type { Node } from '../../../graph/node.js';
 import { factorWith } from '../../../linalg/krylov/factors.js';
 import type { Inverse, LinearMap, Space } from '../../../linalg/krylov/space.js';
 import { complex128, float64 } from '../../../storage/builtin-types.js';
-import { denseOf, type Compressed, type Dense, type Modified } from '../../../storage/storage.js';
+import {
+  bytesIn,
+  denseOf,
+  type Compressed,
+  type Dense,
+  type Modified,
+} from '../../../storage/storage.js';
 import type { Task } from '../../../task.js';
 import { ACCUMULATE, CONJUGATE_A } from '../assembly/matmul/flags.js';
 import { multiplyComplex } from '../matmul/complex.js';
@@ -39,6 +45,7 @@ function rowsOf(values: Block, length: number, width: number): HeapDense {
 export class HeapSpace implements Space {
   /** Holds the coefficients of `project` and `accumulate`. */
   private small: Block | undefined;
+  private readonly denseBlocks = new Map<Dense['values'], Block>();
 
   constructor(
     private readonly heap: Heap,
@@ -112,7 +119,7 @@ export class HeapSpace implements Space {
     const { heap } = this;
     const { type, rows, cols } = matrix;
     if (matrix.format === 'dense') {
-      const dense = { ...matrix, values: yield* heap.upload(matrix.values, false) };
+      const dense = { ...matrix, values: yield* this.denseValues(matrix) };
       return this.mapOf(rows * cols, (y, x) => {
         const result = denseOf({ type, rows, cols: 1 }, y);
         return this.product(result, dense, denseOf({ type, rows: cols, cols: 1 }, x), 0);
@@ -124,7 +131,11 @@ export class HeapSpace implements Space {
       matrix.format === 'csc' && size >= FEWEST_SHARED_ELEMENTS && size <= MOST_TURNED_ENTRIES;
     let uses = 0;
     return this.mapOf(size + rows, function* (y, x) {
-      if (isWorthTurning && ++uses === USES_BEFORE_TURNING) {
+      if (
+        isWorthTurning &&
+        ++uses === USES_BEFORE_TURNING &&
+        heap.room > 2 * bytesIn('csr', matrix, size)
+      ) {
         lines = yield* transposeStorage(heap, lines, 'csr');
         // The copy outlives this step.
         heap.endStep();
@@ -138,7 +149,7 @@ export class HeapSpace implements Space {
   *symmetricProductWith(matrix: Dense): Task<LinearMap> {
     const { heap } = this;
     const { rows, offset, rowStride } = matrix;
-    const values = yield* heap.upload(matrix.values, false);
+    const values = yield* this.denseValues(matrix);
     return this.mapOf(rows * rows, (y, x) =>
       heap.call(
         'symmetricProduct',
@@ -202,6 +213,13 @@ export class HeapSpace implements Space {
   private begin(elements: number): void {
     const threads = elements < FEWEST_SHARED_ELEMENTS ? 1 : this.threads;
     this.heap.beginStep({ threads, seconds: elements * SECONDS_PER_ELEMENT });
+  }
+
+  /** A matrix is on the heap once, however many products read it. */
+  private *denseValues({ values }: Dense): Task<Block> {
+    const block = this.denseBlocks.get(values) ?? (yield* this.heap.upload(values, false));
+    this.denseBlocks.set(values, block);
+    return block;
   }
 
   private *uploaded(matrix: Compressed | Modified, isLasting = true): Task<HeapLines> {
