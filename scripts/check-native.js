@@ -1,5 +1,6 @@
 // Tests the addon's C at every edge size under AddressSanitizer and UBSan, in each variant that this
-// processor can run, and checks that it is formatted. It needs clang and its sanitizer runtimes.
+// processor can run, and checks that it is formatted and that gcc accepts it. It needs both
+// compilers, and clang's sanitizer runtimes.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -11,6 +12,7 @@ import { C_FLAGS, loopVariants, sourceFolder, THIS_PLATFORM, writeCodes } from '
 const testFolder = fileURLToPath(new URL('../test/backends/native/', import.meta.url));
 const test = join(testFolder, 'edges.c');
 const scratch = mkdtempSync(join(tmpdir(), 'matplan-native-'));
+const object = join(scratch, 'loops.o');
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const run = (command, ...args) => execFileSync(command, args, { stdio: 'inherit' });
 
@@ -32,6 +34,8 @@ const sanitizers = [
 ];
 writeCodes();
 for (const { name, args } of loopVariants(process.arch)) {
+  // A machine without clang builds with gcc, and would fall back to wasm if that failed.
+  run('gcc', ...C_FLAGS, ...args, '-O0', '-c', join(sourceFolder, 'loops.c'), '-o', object);
   if (!instructionSets.some((set) => name.startsWith(`${set.name}_`))) {
     console.log(`${name}: skipped, as this processor lacks the instructions`);
     continue;

@@ -176,7 +176,8 @@ describeIf(currentNative() !== undefined, 'the addon', 'a mid-sized formula', ()
           .sub(B.abs().mean({ axis: 0 }));
       const compiled = compile(step);
       const B = general(order);
-      let [A, C] = [B, B.clone()];
+      const C = B.clone();
+      let A = B;
       const first = compiled(A, B);
       const before = first.toTypedArray();
       const { arrays } = counted(() => {

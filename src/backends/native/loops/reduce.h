@@ -32,7 +32,8 @@ INLINE wide neutral(Step step) {
 INLINE wide join(Step step, wide a, wide b) {
   if (step == TAKES_MOST) return choose_wide((b > a) | (b != b), b, a);
   if (step == TAKES_LEAST) return choose_wide((b < a) | (b != b), b, a);
-  return step == FINDS ? choose_wide(b < a, b, a) : a + b;
+  if (step == FINDS) return choose_wide(b < a, b, a);
+  return a + b;
 }
 
 INLINE wide term_of(Step step, Terms terms, wide entries, wide places) {
