@@ -1,6 +1,7 @@
 // The inner loops. The build compiles this once for each instruction set and ELEMENT_BYTES, and
 // LOOPS names the result.
 #include "loops/copy.h"
+#include "loops/cumsum.h"
 #include "loops/elementwise.h"
 #include "loops/francis.h"
 #include "loops/gemv.h"
@@ -86,6 +87,9 @@ static void run(uintptr_t heap, const Call *call) {
     break;
   case SORT:
     sort_lines(heap, job);
+    break;
+  case CUMSUM:
+    cumsum(heap, job);
     break;
   default:
     __builtin_trap();

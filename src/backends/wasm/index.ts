@@ -8,6 +8,7 @@ import { complexProductKernels } from './matmul/complex.js';
 import { scalingKernels } from './matmul/diagonal.js';
 import { productKernels, structuredProductKernels } from './matmul/gemm.js';
 import { integerProductKernel } from './matmul/integer.js';
+import { cumsumKernel } from './reduce/cumsum.js';
 import { reductionKernels } from './reduce/reduce.js';
 import { denseSolverKernels } from './solve/routines.js';
 import { sparseElementwiseKernels } from './sparse/elementwise.js';
@@ -25,7 +26,7 @@ export function wasmKernels(native: Instructions): Kernel[] {
     ...onNative(complexProductKernels),
     integerProductKernel,
     ...castKernels,
-    ...onNative([...reductionKernels, heapTakeKernel]),
+    ...onNative([...reductionKernels, cumsumKernel, heapTakeKernel]),
     assemblyKernel,
     ...onNative(denseSolverKernels),
     ...onNative(householderKernels),

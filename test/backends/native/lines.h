@@ -1,4 +1,4 @@
-// Checks of the loops that reduce, sort and gather lines.
+// Checks of the loops that reduce, sum up, sort and gather lines.
 #pragma once
 #include "harness.h"
 
@@ -62,6 +62,24 @@ static void check_sort(int count, int length) {
   free_all();
 }
 
+static void check_cumsum(int rows, int cols, bool is_down, bool is_transposed) {
+  const int row_stride = is_transposed ? 1 : cols;
+  const int col_stride = is_transposed ? rows : 1;
+  const real *source = random_reals(rows * cols);
+  real *target = random_reals(rows * cols);
+  double *sums = memset(allocate(cols * sizeof(double)), 0, cols * sizeof(double));
+  RUN(CUMSUM, 0, AT(target), AT(source), is_down ? AT(sums) : 0, cols, row_stride, col_stride, rows,
+      cols);
+  for (int i = 0; i < rows * cols; i++) {
+    const int row = i / cols;
+    const int col = i % cols;
+    const bool is_first = (is_down ? row : col) == 0;
+    const real before = is_first ? 0 : target[i - (is_down ? cols : 1)];
+    EXPECT(target[i] == before + source[row * row_stride + col * col_stride]);
+  }
+  free_all();
+}
+
 static double *list_of(int count, int among) {
   double *list = allocate(count * sizeof(double));
   for (int i = 0; i < count; i++) {
@@ -98,5 +116,7 @@ static void check_lines(int rows, int cols) {
   check_fold(cols, rows, 1, cols);
   check_fold(rows, cols, 2, 2 * rows);
   check_sort(1 + rows % 2, rows * cols);
+  check_cumsum(rows, cols, true, rows & 1);
+  check_cumsum(rows, cols, false, cols & 1);
   check_take(rows, cols, rows & 1, cols & 1);
 }

@@ -1,5 +1,7 @@
 // A `Runs` argument points to that record.
+import { Address } from '../runtime/native';
 import { FLOAT64 } from '../runtime/simd';
+import { cumsum } from './cumsum';
 import { locate } from './locate';
 import { reduce, Runs } from './runs';
 import { sumByIndex } from './scatter';
@@ -38,4 +40,20 @@ export function sumAcrossLines(
   count: i32,
 ): void {
   sumByIndex(precision, fn, result, length, indices, values, entries, count);
+}
+
+export function runningSums(
+  precision: i32,
+  targetAddress: f64,
+  sourceAddress: f64,
+  rowStride: i32,
+  colStride: i32,
+  rows: i32,
+  cols: i32,
+  isDown: bool,
+): void {
+  const target = <Address>targetAddress;
+  const source = <Address>sourceAddress;
+  if (precision == FLOAT64) cumsum<f64>(target, source, rowStride, colStride, rows, cols, isDown);
+  else cumsum<f32>(target, source, rowStride, colStride, rows, cols, isDown);
 }
