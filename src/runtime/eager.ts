@@ -20,6 +20,7 @@ const KERNELS: readonly Op[] = [
   'band',
   'take',
   'moment',
+  'centre',
   'prod',
   'cumsum',
   'sort',
@@ -52,6 +53,9 @@ export function eagerMethodOf(node: Node): EagerMethod | undefined {
     const operator = operatorOf(node);
     methods.set(op, (method = operator.view ? 'view' : operator.entrywise && 'entrywise'));
   }
+  // Their kernels make a sparse result of a sparse operand only, and here all is computed dense.
+  if (method === 'kernel' && node.layout === 'sparse' && (op === 'sort' || op === 'centre'))
+    return undefined;
   const movesData = method === 'view' || method === 'kernel';
   return type.kind === 'float' || (movesData && holdsNumbers(type)) ? method : undefined;
 }

@@ -64,7 +64,8 @@ function expectElement(actual, expected, dtype, tolerance) {
 }
 
 function check({ run, expected, traits }: Operation, [a, b], dtype, format) {
-  const result = run(matrixOf(a, dtype, format), matrixOf(b, dtype, format));
+  const pending = () => run(matrixOf(a, dtype, format), matrixOf(b, dtype, format));
+  const result = pending();
   const wanted = expected(a, b);
   const tolerance = dtype === 'float32' ? 1e-5 : 1e-13;
   if (typeof wanted !== 'object') return expect(result).toBe(wanted);
@@ -73,8 +74,10 @@ function check({ run, expected, traits }: Operation, [a, b], dtype, format) {
     return expectElement(result, wanted, typeof result === 'bigint' ? dtype : 'float64', tolerance);
   }
   expect(result.shape).toEqual([wanted.rows, wanted.cols]);
-  const entries = result.toArray();
-  map(wanted, (z, i, j) => expectElement(entries[i][j], z, result.dtype, tolerance));
+  // Inside a small formula, a sparse intermediate takes another path than a sparse result.
+  const inner = format === 'dense' ? [] : [pending().toFormat('dense')];
+  for (const entries of [result, ...inner].map((computed) => computed.toArray()))
+    map(wanted, (z, i, j) => expectElement(entries[i][j], z, result.dtype, tolerance));
   if (traits.includes('sparse') && format !== 'dense') expect(result.format).not.toBe('dense');
 }
 

@@ -100,8 +100,18 @@ export const statisticsKernels = [
       write(place, sum);
     }
   }),
-  lineKernel('centre', (line, write, { type }, ...others) => () => {
-    const [mean, divisor = type.one] = others.map((row) => entryAt(row, 0, line.index));
+  lineKernel('centre', (line, write, { type }, ...others) => (centred, first, step) => {
+    const mean = entryAt(others[0], 0, line.index);
+    const divisor = others.length > 1 ? entryAt(others[1], 0, line.index) : type.one;
+    if (centred && type === float64 && !line.places) {
+      const { start, stride, length } = line;
+      const values = line.matrix.values as FloatArray;
+      for (let i = 0; i < length; i++) {
+        const deviation = values[start + i * stride] - (mean as number);
+        centred[first + i * step] = deviation / (divisor as number);
+      }
+      return;
+    }
     const isShifted = 2 * line.stored > line.length;
     for (let i = 0; i < (isShifted ? line.length : line.stored); i++) {
       const entry = isShifted ? type.sub(line.at(i), mean) : line.storedAt(i);
