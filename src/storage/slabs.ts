@@ -35,6 +35,10 @@ export function slabValues(type: ElementType, length: number): Values {
   return type.bytes === 8 ? slabArray(Float64Array, length) : slabArray(Float32Array, length);
 }
 
+export function fitsSlab({ type, rows, cols }: Typed): boolean {
+  return type.kind === 'float' && rows * cols * type.bytes <= pools[1].largest;
+}
+
 /** As `zeroDense`. */
 export function slabDense(typed: Typed): Dense {
   return denseOf(typed, slabValues(typed.type, typed.rows * typed.cols));

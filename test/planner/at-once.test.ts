@@ -116,6 +116,33 @@ describeIf(currentNative() !== undefined, 'the addon', 'a mid-sized formula', ()
     expect((await build().evalAsync()).toArray()).toEqual(build().toArray());
   });
 
+  it.each(['float64', 'float32'])('finds the first extreme or NaN of each line in %s', (dtype) => {
+    const tied = (rows, cols) => general(rows, cols, { dtype }).scale(3).round().set(2, 1, NaN);
+    for (const A of [tied(50, 37), tied(37, 50).T, tied(7000, 3), tied(3, 7000)]) {
+      for (const options of [{ axis: 0 }, { axis: 1 }, { axis: 1, abs: true }]) {
+        for (const build of [() => A.argmax(options), () => A.argmin(options)]) {
+          expect(counted(() => build().eval()).runs).toBe(0);
+          expectClose(build(), onJavaScript(build), 0);
+        }
+      }
+    }
+  });
+
+  it('takes the covariance of a window at once, symmetric and whatever its mean', () => {
+    const returns = general(200, 10).eval();
+    const shifted = returns.add(1e6).eval();
+    for (const name of ['cov', 'corr']) {
+      const build = () => shifted.slice([40, 100])[name]();
+      expect(counted(() => build().eval()).runs).toBe(0);
+      expect(build().toArray()).toEqual(build().eval().T.toArray());
+      expectClose(
+        build(),
+        onJavaScript(() => returns.slice([40, 100])[name]()),
+        1e-8,
+      );
+    }
+  });
+
   it.each([1e-200, 1e200])('keeps sums and norms of entries of %d in range', (size) => {
     const A = full(100, 100, size).eval();
     expect(A.norm() / size).toBeCloseTo(100, 9);

@@ -79,6 +79,9 @@ static void run(uintptr_t heap, const Call *call) {
   case WHOLE_REDUCTION:
     whole_reduction(heap, job);
     break;
+  case WHOLE_SEARCH:
+    whole_search(heap, job);
+    break;
   case WHOLE_PLACES:
     whole_places(heap, job);
     break;

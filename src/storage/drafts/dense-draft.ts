@@ -3,6 +3,7 @@ import { forEachStored } from '../entries.js';
 import { indexAt, type Selection } from '../index-lists.js';
 import { fits } from '../room.js';
 import { allocateDense, blockOf, copyBlock, copyOfDense, fillRun, moveRun } from '../runs.js';
+import { fitsSlab, slabDense } from '../slabs.js';
 import type { Dense, Shape, Storage } from '../storage.js';
 import {
   gridOf,
@@ -68,7 +69,11 @@ export class DenseDraft implements Draft {
   }
 
   read(region: Region): Dense {
-    return copyOfDense('slice', blockOf(this.room, region.row, region.col, region));
+    const block = blockOf(this.room, region.row, region.col, region);
+    if (!fitsSlab(block)) return copyOfDense('slice', block);
+    const copy = slabDense(block);
+    copyBlock(copy, block);
+    return copy;
   }
 
   write(row: number, col: number, block: Storage): void {

@@ -53,6 +53,22 @@ static void check_whole_mean(int rows, int cols) {
   free_all();
 }
 
+static void check_whole_search(int rows, int cols) {
+  const real *a = random_reals(rows * cols);
+  const real *last_col = a + cols - 1;
+  double *places = allocate(rows * sizeof(double));
+  RUN(WHOLE_SEARCH, 0, AT(places), rows, 1, FOLD_PLACE + FOLD_CODES * cols, AT(a), cols, 1,
+      AT(last_col), cols, 0);
+  for (int row = 0; row < rows; row++) {
+    int col = 0;
+    while (a[row * cols + col] != last_col[row * cols]) {
+      col++;
+    }
+    EXPECT(places[row] == col);
+  }
+  free_all();
+}
+
 static void check_conversions(int count) {
   const real *a = random_reals(count);
   BY_PRECISION(float, double) *other = allocate(count * sizeof *other);
@@ -78,5 +94,6 @@ static void check_whole(int rows, int cols) {
   }
   check_whole_function(rows, cols);
   check_whole_mean(rows, cols);
+  check_whole_search(rows, cols);
   check_conversions(rows * cols);
 }

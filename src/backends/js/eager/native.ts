@@ -1,7 +1,7 @@
 // The operations that the addon does whole. With it, larger formulas run without a plan.
 import { is, type Node } from '../../../graph/node.js';
 import { viewed } from '../../../graph/operators/index.js';
-import { reducedCount } from '../../../graph/operators/reductions.js';
+import { isSigned, reducedCount } from '../../../graph/operators/reductions.js';
 import {
   eagerMethodOf,
   functionOf,
@@ -14,7 +14,7 @@ import { transposedDense } from '../../../storage/runs.js';
 import type { Dense } from '../../../storage/storage.js';
 import { isAlsoNative } from '../../native/functions.js';
 import { hostLoopFor, runWhole } from '../../native/host-loops.js';
-import { CODES } from '../../wasm/assembly/reduce/codes.js';
+import { ABS_PLACE, CODES, PLACE } from '../../wasm/assembly/reduce/codes.js';
 import {
   TAKE,
   WHOLE_CAST,
@@ -22,6 +22,7 @@ import {
   WHOLE_MASK,
   WHOLE_PRODUCT,
   WHOLE_REDUCTION,
+  WHOLE_SEARCH,
 } from '../../wasm/assembly/runtime/native-codes.js';
 import { codeOf } from '../../wasm/elementwise/fused.js';
 import { RUN_CODES } from '../../wasm/reduce/reduce.js';
@@ -34,6 +35,7 @@ function loopOf(node: Node): number {
   if (source.kind !== 'float') return 0;
   if (op === 'mask') return type.bytes === 1 ? WHOLE_MASK : 0;
   if (op === 'cast') return type.kind === 'float' && type !== source ? WHOLE_CAST : 0;
+  if (is(node, 'locate')) return node.params.axis === undefined ? 0 : WHOLE_SEARCH;
   if (type !== source) return 0;
   if (op === 'matmul') return invertedSide(node) < 0 ? WHOLE_PRODUCT : 0;
   if (op === 'take') return TAKE;
@@ -76,6 +78,10 @@ export function computeNatively(target: Dense, node: Node, a: Dense, b: Dense, c
     detail = RUN_CODES[fn] + CODES * reducedCount(a, axis);
     if (axis === 0) a = transposedDense(a);
     else if (axis === undefined) a = { ...contiguous(a), colStride: 1 };
+  } else if (loop === WHOLE_SEARCH) {
+    const { fn, axis } = (node as Node<'locate'>).params;
+    detail = (isSigned(fn) ? PLACE : ABS_PLACE) + CODES * reducedCount(a, axis);
+    if (axis === 0) [a, b] = [transposedDense(a), transposedDense(b)];
   } else if (loop === WHOLE_MASK || loop === WHOLE_CAST) {
     a = contiguous(a);
   }

@@ -45,6 +45,16 @@ INLINE void transpose_quads(real *to, int64_t to_stride, const real *from, int64
 // Copies any view into row-major storage.
 static void copy_view(real *to, int64_t to_stride, const real *from, int64_t row_stride,
                       int64_t col_stride, int64_t rows, int64_t cols) {
+  if (cols == 1 && to_stride == 1 && row_stride == 0 && rows > 0) {
+    fill_run(to, *from, rows);
+    return;
+  }
+  if (cols == 1) {
+    for (int64_t row = 0; row < rows; row++) {
+      to[row * to_stride] = from[row * row_stride];
+    }
+    return;
+  }
   if (col_stride == 1) {
     for (int64_t row = 0; row < rows; row++) {
       copy_run(to + row * to_stride, from + row * row_stride, cols);

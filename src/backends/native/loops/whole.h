@@ -179,6 +179,34 @@ static void whole_reduction(uintptr_t heap, const Whole *job) {
   }
 }
 
+// For each row of the first operand, the first place of its entry in the second, which is a column.
+// The detail is as for a reduction, with a FOLD_PLACE. The target holds float64.
+static void whole_search(uintptr_t heap, const Whole *job) {
+  const View a = job->operands[0];
+  const View wanted = job->operands[1];
+  const real *entries = locate(heap, wanted.values);
+  // Address 0 would stand for no centres.
+  const Address room = VECTOR_BYTES;
+  double *centres = locate(heap, room);
+  const int64_t most = (HOST_ROOM_BYTES - room) / sizeof *centres;
+  for (int64_t first = 0; first < job->rows * job->cols; first += most) {
+    const Fold runs = {
+        .results = job->target + first * (int64_t)sizeof(double),
+        .values = advance(a.values, first * a.row_stride),
+        .centres = room,
+        .fn = job->detail % FOLD_CODES,
+        .count = smaller(most, job->rows * job->cols - first),
+        .gap = a.row_stride,
+        .stride = a.col_stride,
+        .length = job->detail / FOLD_CODES,
+    };
+    for (int64_t i = 0; i < runs.count; i++) {
+      centres[i] = entries[(first + i) * wanted.row_stride];
+    }
+    fold(heap, &runs);
+  }
+}
+
 // Bit k tells whether byte k is not zero, for `count` bytes up to 64.
 INLINE uint64_t non_zero_bits(const uint8_t *bytes, int64_t count) {
   uint64_t marks = 0;

@@ -25,6 +25,7 @@ export const WHOLE_PLACES = 21;
 export const CONVERT = 22;
 export const SORT = 23;
 export const CUMSUM = 24;
+export const WHOLE_SEARCH = 25;
 
 /** The scratch memory of a loop that JavaScript calls. */
 export const HOST_ROOM_BYTES = 49152;
