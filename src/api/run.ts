@@ -77,14 +77,11 @@ export function evaluateNodes(nodes: readonly Node[], options?: RunOptions): voi
   runSync(evaluation(nodes, options ?? {}, false), options?.signal);
 }
 
-export function evaluateNodesAsync(
-  nodes: readonly Node[],
-  options: RunOptions = {},
-): Promise<void> {
-  requireRunOptions(options);
-  // A small formula is over at once, and so has the bits that eval() gives it.
-  if (Object.keys(options).length === 0 && settleEagerly(nodes)) return Promise.resolve();
-  return runAsync(evaluation(nodes, options, true), options.signal);
+/** It plans what `evaluateNodes` plans, so that both give the same bits. */
+export function evaluateNodesAsync(nodes: readonly Node[], options?: RunOptions): Promise<void> {
+  if (options !== undefined) requireRunOptions(options);
+  else if (settleEagerly(nodes)) return Promise.resolve();
+  return runAsync(evaluation(nodes, options ?? {}, true), options?.signal);
 }
 
 export function valueOf(node: Node): Storage {

@@ -172,7 +172,8 @@ describe('accuracy', () => {
   });
 
   it('gives the same bits however the rows are filed, awaited or threaded', async () => {
-    const results = (X) => [X.solve(b), X.cov(), gram(X), X.sum(down)];
+    const fit = (X) => gram(X).inverse().matmul(X.T).matmul(b);
+    const results = (X) => [X.solve(b), X.cov(), gram(X), X.sum(down), fit(X)];
     const expected = evaluate(results(await scanA())).map((M) => M.toArray());
     const { threads } = configure();
     configure({ threads: 1 });
